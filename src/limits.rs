@@ -1,0 +1,58 @@
+//! Every size past which asym refuses, and the stack that makes those sizes safe.
+
+pub const FILE_BYTES: usize = 64 << 20;
+/// Brackets and operators around a term. Lists and chains of `,` or `;` count as one level.
+pub const NESTING: usize = 1_000;
+pub const ARITY: usize = 255;
+/// Digits of a number, written or computed.
+pub const DIGITS: usize = 5_000;
+/// Atoms in one body or formula, after `<=>` and nested fixed points are written out.
+pub const FORMULA_ATOMS: usize = 1_000_000;
+/// Ground atoms that wait for one another.
+pub const CALL_DEPTH: usize = 200_000;
+/// Clauses for one predicate before the default form changes from flat to layered.
+pub const FLAT_CLAUSES: usize = 200;
+/// Clauses for one predicate in any form.
+pub const CLAUSES: usize = 200_000;
+/// Errors reported in one run.
+pub const ERRORS: usize = 20;
+
+/// The limits that users can raise.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Ground atoms, argument patterns, or numbers in a range.
+    pub ground: usize,
+    /// Decision-diagram nodes.
+    pub nodes: usize,
+    /// Bytes for the relations of sampled worlds.
+    pub memory: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { ground: 2_000_000, nodes: 1 << 25, memory: 2 << 30 }
+    }
+}
+
+impl Limits {
+    /// Refuses `count` ground things of the kind `what` if that is too many.
+    pub fn check_ground(&self, count: usize, what: &str) -> crate::diagnostic::Result<()> {
+        if count <= self.ground {
+            return Ok(());
+        }
+        Err(crate::diagnostic::Diagnostic::limit(
+            format!("the limit of {} {what} was reached", self.ground),
+            "check that every recursion over numbers ends, or raise the limit with --max-ground",
+        ))
+    }
+}
+
+/// Runs `work` on a stack that holds any recursion over a term within the limits above.
+pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(48 << 20, 64 << 20, work)
+}
+
+/// Runs one step of a recursion whose depth follows the data, growing the stack as it goes.
+pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(4 << 20, 32 << 20, step)
+}

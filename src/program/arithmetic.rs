@@ -1,0 +1,205 @@
+//! Arithmetic expressions, evaluated exactly wherever the result is rational.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use crate::limits;
+use crate::syntax::Number;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expression {
+    Number(Number),
+    /// The argument at this position of the atom that the expression belongs to.
+    Argument(usize),
+    Apply(String, Vec<Expression>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
+impl Comparison {
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Less, Self::AtMost, Self::Equal, Self::Unequal, Self::AtLeast, Self::Greater]
+            .into_iter()
+            .find(|comparison| comparison.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Less => "<",
+            Self::AtMost => "=<",
+            Self::Equal => "=:=",
+            Self::Unequal => "=\\=",
+            Self::AtLeast => ">=",
+            Self::Greater => ">",
+        }
+    }
+
+    pub fn accepts(self, ordering: Ordering) -> bool {
+        match self {
+            Self::Less => ordering.is_lt(),
+            Self::AtMost => ordering.is_le(),
+            Self::Equal => ordering.is_eq(),
+            Self::Unequal => ordering.is_ne(),
+            Self::AtLeast => ordering.is_ge(),
+            Self::Greater => ordering.is_gt(),
+        }
+    }
+
+    /// The comparison with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Greater => Self::Less,
+            symmetric => symmetric,
+        }
+    }
+}
+
+pub fn is_function(name: &str, arity: usize) -> bool {
+    let names = match arity {
+        0 => "pi e",
+        1 => "- + abs sign float integer round floor ceiling truncate sqrt exp log sin cos tan atan",
+        2 => "+ - * / // div mod rem min max ** ^ << >> /\\ \\/ xor",
+        _ => return false,
+    };
+    names.split(' ').any(|known| known == name)
+}
+
+/// A number, or why there is none.
+type Outcome = Result<Number, String>;
+
+/// A little over three bits to a digit.
+const BITS: u64 = limits::DIGITS as u64 * 10 / 3;
+
+fn too_large() -> String {
+    format!("the result needs more than the limit of {} digits", limits::DIGITS)
+}
+
+impl Expression {
+    pub fn evaluate(&self, argument: &impl Fn(usize) -> Outcome) -> Outcome {
+        let value = match self {
+            Self::Number(number) => return Ok(number.clone()),
+            Self::Argument(position) => return argument(*position),
+            Self::Apply(name, operands) => match &operands[..] {
+                [x] => unary(name, x.evaluate(argument)?)?,
+                [x, y] => binary(name, x.evaluate(argument)?, y.evaluate(argument)?)?,
+                _ => approximate(if name == "pi" { std::f64::consts::PI } else { std::f64::consts::E })?,
+            },
+        };
+        if value.bits() > BITS { Err(too_large()) } else { Ok(value) }
+    }
+
+    /// The value of an expression without variables.
+    pub fn constant(&self) -> Option<Number> {
+        self.evaluate(&|_| Err(String::new())).ok()
+    }
+
+    pub fn has_argument(&self) -> bool {
+        match self {
+            Self::Number(_) => false,
+            Self::Argument(_) => true,
+            Self::Apply(_, operands) => operands.iter().any(Self::has_argument),
+        }
+    }
+}
+
+fn approximate(x: f64) -> Outcome {
+    Number::shortest(x).map(Number::Real).ok_or_else(|| "the result is not a finite number".into())
+}
+
+fn double(x: &BigRational) -> f64 {
+    x.to_f64().unwrap_or(f64::NAN)
+}
+
+fn unary(name: &str, x: Number) -> Outcome {
+    let value = x.value();
+    let whole = |r: BigRational| Ok(Number::Integer(r.to_integer()));
+    let function: fn(f64) -> f64 = match name {
+        "+" => return Ok(x),
+        "-" => return Ok(x.negated()),
+        "abs" => return Ok(if value.is_negative() { x.negated() } else { x }),
+        "sign" if matches!(x, Number::Real(_)) => return Ok(Number::Real(value.signum())),
+        "sign" => return whole(value.signum()),
+        "float" => return Ok(Number::Real(value)),
+        "integer" | "round" => return whole(value.round()),
+        "floor" => return whole(value.floor()),
+        "ceiling" => return whole(value.ceil()),
+        "truncate" => return whole(value.trunc()),
+        "sqrt" => f64::sqrt,
+        "exp" => f64::exp,
+        "log" => f64::ln,
+        "sin" => f64::sin,
+        "cos" => f64::cos,
+        "tan" => f64::tan,
+        _ => f64::atan,
+    };
+    approximate(function(double(&value)))
+}
+
+fn binary(name: &str, x: Number, y: Number) -> Outcome {
+    match (name, &x, &y) {
+        ("/" | "//" | "div" | "mod" | "rem", ..) if y.value().is_zero() => Err("division by zero".into()),
+        ("/", ..) => Ok(Number::Real(x.value() / y.value())),
+        ("min", ..) => Ok(if y.value() < x.value() { y } else { x }),
+        ("max", ..) => Ok(if y.value() > x.value() { y } else { x }),
+        ("**" | "^", ..) => power(&x, &y),
+        (_, Number::Integer(a), Number::Integer(b)) => integral(name, a, b),
+        ("+", ..) => Ok(Number::Real(x.value() + y.value())),
+        ("-", ..) => Ok(Number::Real(x.value() - y.value())),
+        ("*", ..) => Ok(Number::Real(x.value() * y.value())),
+        _ => Err(format!("`{name}` needs integers")),
+    }
+}
+
+fn integral(name: &str, a: &BigInt, b: &BigInt) -> Outcome {
+    let shift = || b.to_u64().filter(|&bits| bits <= BITS).ok_or_else(too_large);
+    // ISO Prolog and ProbLog round these two differently below zero, so no answer is safe there.
+    let dialects_differ = |iso: BigInt, problog: BigInt| {
+        if iso == problog {
+            Ok(iso)
+        } else {
+            Err(format!("Prolog and ProbLog disagree on `{a} {name} {b}`; use `div` or `mod`"))
+        }
+    };
+    Ok(Number::Integer(match name {
+        "+" => a + b,
+        "-" => a - b,
+        "*" => a * b,
+        "div" => a.div_floor(b),
+        "mod" => a.mod_floor(b),
+        "//" => dialects_differ(a / b, a.div_floor(b))?,
+        "rem" => dialects_differ(a % b, a.mod_floor(b))?,
+        "<<" => a << shift()?,
+        ">>" => a >> shift()?,
+        "/\\" => a & b,
+        "\\/" => a | b,
+        _ => a ^ b,
+    }))
+}
+
+fn power(base: &Number, exponent: &Number) -> Outcome {
+    let Number::Integer(exponent) = exponent else {
+        return approximate(double(&base.value()).powf(double(&exponent.value())));
+    };
+    let fits = |n: &i32| base.bits().saturating_sub(1) * u64::from(n.unsigned_abs()) <= BITS;
+    let exponent = exponent.to_i32().filter(fits).ok_or_else(too_large)?;
+    match base {
+        Number::Integer(base) if exponent >= 0 => Ok(Number::Integer(base.pow(exponent.unsigned_abs()))),
+        _ if exponent < 0 && base.value().is_zero() => Err("division by zero".into()),
+        _ => Ok(Number::Real(base.value().pow(exponent))),
+    }
+}

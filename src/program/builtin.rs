@@ -1,0 +1,152 @@
+//! The built-in relations on named individuals.
+
+use std::ops::RangeInclusive;
+
+use num_bigint::BigInt;
+
+use super::{Comparison, Const, Constants, Expression, Pred};
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::syntax::Number;
+
+/// One occurrence of a built-in goal. Its atom has the goal's variables as arguments.
+#[derive(Clone, Debug)]
+pub struct Builtin {
+    pub operation: Operation,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Operation {
+    Compare(Comparison, Expression, Expression),
+    /// The first argument is the value.
+    Is(Expression),
+    /// The first argument is an integer in the range.
+    Between(Expression, Expression),
+    /// The standard order of the two arguments.
+    Order(Comparison),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AggregateFunction {
+    Card,
+    Sum,
+    Prod,
+    Min,
+    Max,
+}
+
+/// `holds(xs)` stands for: the function of `{ys | member(xs, ys)}` compares so with the bound.
+#[derive(Clone, Debug)]
+pub struct Aggregate {
+    pub function: AggregateFunction,
+    pub holds: Pred,
+    pub member: Pred,
+    pub comparison: Comparison,
+    /// Over the arguments of `holds`.
+    pub bound: Expression,
+    pub span: Span,
+}
+
+/// Arguments by position; an anonymous individual is `None`.
+type Arguments<'a> = &'a [Option<Const>];
+
+impl Expression {
+    /// The value at some individuals, or an error at `span`.
+    pub fn at(&self, arguments: Arguments, constants: &Constants, span: Span) -> Result<Number> {
+        let anonymous = std::cell::Cell::new(false);
+        let argument = |position: usize| {
+            anonymous.set(arguments[position].is_none());
+            let constant = arguments[position].ok_or_else(String::new)?;
+            let number =
+                constants.number(constant).ok_or_else(|| format!("{} is not a number", constants.text(constant)))?;
+            Ok((*number).clone())
+        };
+        self.evaluate(&argument).map_err(|cause| match anonymous.get() {
+            true => on_anonymous("arithmetic", span),
+            false => Diagnostic::input(format!("arithmetic fails: {cause}"), "add a goal that keeps such values out")
+                .at(span),
+        })
+    }
+}
+
+fn on_anonymous(what: &str, span: Span) -> Diagnostic {
+    Diagnostic::input(
+        format!("{what} on an anonymous individual, which the zero-one law does not cover"),
+        "bind the variable to named constants, with listed facts or a goal such as `between(0,10,T)`",
+    )
+    .at(span)
+}
+
+impl Builtin {
+    pub fn holds(&self, arguments: Arguments, constants: &Constants) -> Result<bool> {
+        let value = |expression: &Expression| expression.at(arguments, constants, self.span);
+        Ok(match &self.operation {
+            Operation::Compare(comparison, left, right) => {
+                comparison.accepts(value(left)?.value().cmp(&value(right)?.value()))
+            }
+            Operation::Is(expression) => {
+                let text = value(expression)?.to_string();
+                arguments[0].is_some_and(|result| *constants.text(result) == text)
+            }
+            Operation::Between(low, high) => {
+                let range = self.range(value(low)?, value(high)?)?;
+                let number = arguments[0].and_then(|constant| constants.number(constant));
+                matches!(number.as_deref(), Some(Number::Integer(n)) if range.contains(n))
+            }
+            Operation::Order(comparison) => {
+                let (left, right) =
+                    arguments[0].zip(arguments[1]).ok_or_else(|| on_anonymous("ordering", self.span))?;
+                comparison.accepts(constants.compare(left, right).ok_or_else(|| {
+                    Diagnostic::input("only atoms and numbers can be ordered", "name these individuals with atoms")
+                        .at(self.span)
+                })?)
+            }
+        })
+    }
+
+    /// Whether the other arguments determine the values of the first.
+    pub fn generates(&self) -> bool {
+        matches!(self.operation, Operation::Is(_) | Operation::Between(..))
+    }
+
+    /// Whether it generates the same numbers wherever it is called.
+    pub fn is_fixed(&self) -> bool {
+        match &self.operation {
+            Operation::Is(value) => !value.has_argument(),
+            Operation::Between(low, high) => !low.has_argument() && !high.has_argument(),
+            _ => false,
+        }
+    }
+
+    pub fn is_range(&self) -> bool {
+        matches!(self.operation, Operation::Between(..))
+    }
+
+    /// The values of the first argument, or an error if there are more than `most`.
+    pub fn results(&self, arguments: Arguments, constants: &Constants, most: usize) -> Result<Vec<Const>> {
+        let value = |expression: &Expression| expression.at(arguments, constants, self.span);
+        match &self.operation {
+            Operation::Is(expression) => Ok(vec![constants.computed(value(expression)?)]),
+            Operation::Between(low, high) => {
+                let (low, high) = self.range(value(low)?, value(high)?)?.into_inner();
+                if &high - &low >= most.into() {
+                    let message = format!("this range has more than the limit of {most} numbers");
+                    return Err(
+                        Diagnostic::limit(message, "narrow it, or raise the limit with --max-ground").at(self.span)
+                    );
+                }
+                let numbers = std::iter::successors(Some(low), |n| Some(n + 1)).take_while(|n| *n <= high);
+                Ok(numbers.map(|n| constants.computed(Number::Integer(n))).collect())
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    fn range(&self, low: Number, high: Number) -> Result<RangeInclusive<BigInt>> {
+        match (low, high) {
+            (Number::Integer(low), Number::Integer(high)) => Ok(low..=high),
+            _ => Err(Diagnostic::input("between/3 needs integer bounds", "round them with `floor` or `ceiling`")
+                .at(self.span)),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! The independent random choices behind probabilistic clauses.
+
+use num_rational::BigRational;
+use num_traits::{One, Signed};
+
+use super::{Atom, Const, Constants, Expression};
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::syntax::Number;
+
+/// For each tuple of arguments, picks one of its heads or none, independently of all else.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub arity: usize,
+    /// One for each head, over the choice's arguments.
+    pub weights: Vec<Expression>,
+    /// The heads, with variable `i` for the choice's argument `i`.
+    pub heads: Vec<Atom>,
+    /// Whether the clause is a rule, so that a head can be picked and yet be false.
+    pub has_body: bool,
+    pub span: Span,
+}
+
+impl Choice {
+    /// Whether the probabilities depend on the arguments.
+    pub fn is_flexible(&self) -> bool {
+        self.weights.iter().any(Expression::has_argument)
+    }
+
+    /// The probability of each head. An anonymous individual is `None` among the arguments.
+    pub fn probabilities(&self, arguments: &[Option<Const>], constants: &Constants) -> Result<Vec<BigRational>> {
+        let weights = self.weights.iter().map(|weight| Ok(weight.at(arguments, constants, self.span)?.value()));
+        normalised(weights.collect::<Result<_>>()?, self.span)
+    }
+}
+
+/// Checks the probabilities of a disjunction, and scales them if they nearly sum to 1.
+pub fn normalised(weights: Vec<BigRational>, span: Span) -> Result<Vec<BigRational>> {
+    let one = BigRational::one();
+    if let Some(weight) = weights.iter().find(|weight| weight.is_negative() || weight.numer() > weight.denom()) {
+        let message = format!("the probability {} is not between 0 and 1", Number::Real(weight.clone()));
+        return Err(Diagnostic::input(message, "write a fraction of 1, such as 0.3 for 30%").at(span));
+    }
+    if weights.len() == 1 {
+        return Ok(weights);
+    }
+    let sum: BigRational = weights.iter().sum();
+    if (&sum - &one).abs() <= BigRational::new(1.into(), 1_000_000.into()) {
+        return Ok(weights.into_iter().map(|weight| weight / &sum).collect());
+    }
+    if sum > one {
+        let message = format!("the probabilities of these heads sum to {}, which is more than 1", Number::Real(sum));
+        return Err(Diagnostic::input(
+            message,
+            "lower them, or give heads that can hold together clauses of their own",
+        )
+        .at(span));
+    }
+    Ok(weights)
+}

@@ -1,0 +1,106 @@
+//! Named individuals.
+
+use std::cmp::Ordering;
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::id;
+use crate::syntax::{Kind, Number, Term};
+
+id!(
+    /// A named individual. Different constants are different individuals.
+    Const
+);
+
+#[derive(Clone, Debug)]
+enum Sort {
+    Number(Arc<Number>),
+    Atom(Arc<str>),
+    Other,
+}
+
+type Entries = IndexMap<Arc<str>, Sort, FxBuildHasher>;
+
+/// The constants by their canonical text: first the written ones, then numbers that arithmetic
+/// made. Arithmetic runs on a shared program, hence the lock.
+#[derive(Debug, Default)]
+pub struct Constants {
+    entries: RwLock<Entries>,
+    written: Vec<Const>,
+}
+
+impl Clone for Constants {
+    fn clone(&self) -> Self {
+        Self { entries: RwLock::new(self.entries().clone()), written: self.written.clone() }
+    }
+}
+
+impl Constants {
+    fn entries(&self) -> RwLockReadGuard<'_, Entries> {
+        self.entries.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn intern(&self, text: String, sort: impl FnOnce() -> Sort) -> Const {
+        let mut entries = self.entries.write().unwrap_or_else(PoisonError::into_inner);
+        Const::new(entries.get_index_of(text.as_str()).unwrap_or_else(|| entries.insert_full(text.into(), sort()).0))
+    }
+
+    /// The constant that a ground term names.
+    pub fn named(&mut self, term: &Term) -> Const {
+        let constant = self.intern(term.to_string(), || match (&term.kind, term.atom()) {
+            (Kind::Number(number), _) => Sort::Number(Arc::new((**number).clone())),
+            (_, Some(name)) => Sort::Atom(name.into()),
+            _ => Sort::Other,
+        });
+        self.include(constant);
+        constant
+    }
+
+    /// Counts a constant among the written ones.
+    pub fn include(&mut self, constant: Const) {
+        if let Err(place) = self.written.binary_search(&constant) {
+            self.written.insert(place, constant);
+        }
+    }
+
+    pub fn computed(&self, number: Number) -> Const {
+        self.intern(number.to_string(), || Sort::Number(Arc::new(number)))
+    }
+
+    /// The constants that occur as arguments in the program, in ascending order.
+    pub fn written(&self) -> &[Const] {
+        &self.written
+    }
+
+    pub fn text(&self, constant: Const) -> Arc<str> {
+        self.entries().keys()[constant.index()].clone()
+    }
+
+    pub fn number(&self, constant: Const) -> Option<Arc<Number>> {
+        match &self.entries()[constant.index()] {
+            Sort::Number(number) => Some(number.clone()),
+            _ => None,
+        }
+    }
+
+    /// The standard order of terms, where both are numbers or atoms.
+    pub fn compare(&self, left: Const, right: Const) -> Option<Ordering> {
+        let entries = self.entries();
+        let is_integer = |number: &Number| matches!(number, Number::Integer(_));
+        match (&entries[left.index()], &entries[right.index()]) {
+            (Sort::Number(a), Sort::Number(b)) => Some((a.value(), is_integer(a)).cmp(&(b.value(), is_integer(b)))),
+            (Sort::Atom(a), Sort::Atom(b)) => Some(a.cmp(b)),
+            (Sort::Number(_), Sort::Atom(_)) => Some(Ordering::Less),
+            (Sort::Atom(_), Sort::Number(_)) => Some(Ordering::Greater),
+            _ => None,
+        }
+    }
+
+    /// Orders results as a reader expects: numbers by value, then the rest as first written.
+    pub fn display_order(&self, constant: Const) -> impl Ord + use<> {
+        let value = self.number(constant).map(|number| number.value());
+        (value.is_none(), value, constant)
+    }
+}

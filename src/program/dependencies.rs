@@ -1,0 +1,138 @@
+//! Which predicates depend on which: components, strata and cycles through negation.
+
+use std::collections::VecDeque;
+
+use itertools::Itertools;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use super::{Pred, Program};
+use crate::diagnostic::Diagnostic;
+
+/// The strongly connected components of a graph whose edges are positive or negative.
+#[derive(Debug)]
+pub struct Components {
+    /// Each component comes after those it depends on.
+    pub members: Vec<Vec<usize>>,
+    /// The component of each node.
+    pub of: Vec<usize>,
+    pub recursive: Vec<bool>,
+    /// Whether a negative edge stays inside the component.
+    pub negative_cycle: Vec<bool>,
+}
+
+impl Components {
+    pub fn new(edges: &[Vec<(usize, bool)>]) -> Self {
+        let mut graph = DiGraph::<(), ()>::with_capacity(edges.len(), edges.len());
+        (0..edges.len()).for_each(|_| _ = graph.add_node(()));
+        let all =
+            || edges.iter().enumerate().flat_map(|(from, edges)| edges.iter().map(move |&(to, sign)| (from, to, sign)));
+        all().for_each(|(from, to, _)| _ = graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ()));
+        // Unlike petgraph's Tarjan, its Kosaraju does not recurse.
+        let members: Vec<Vec<_>> = (petgraph::algo::kosaraju_scc(&graph).into_iter())
+            .map(|nodes| nodes.into_iter().map(NodeIndex::index).sorted_unstable().collect())
+            .collect();
+        let mut of = vec![0; edges.len()];
+        for (component, nodes) in members.iter().enumerate() {
+            nodes.iter().for_each(|&node| of[node] = component);
+        }
+        let (mut recursive, mut negative_cycle) = (vec![false; members.len()], vec![false; members.len()]);
+        for (from, _, positive) in all().filter(|&(from, to, _)| of[from] == of[to]) {
+            recursive[of[from]] = true;
+            negative_cycle[of[from]] |= !positive;
+        }
+        Self { members, of, recursive, negative_cycle }
+    }
+}
+
+#[derive(Debug)]
+pub struct Dependencies {
+    edges: Vec<Vec<(usize, bool)>>,
+    pub components: Components,
+}
+
+impl Dependencies {
+    pub fn new(program: &Program) -> Self {
+        let uses =
+            |pred| occurrences(program, pred).map(|(used, positive, _)| (used.index(), positive)).unique().collect();
+        let edges: Vec<_> = program.preds().map(uses).collect();
+        Self { components: Components::new(&edges), edges }
+    }
+
+    pub fn component(&self, pred: Pred) -> usize {
+        self.components.of[pred.index()]
+    }
+
+    pub fn members(&self, component: usize) -> impl Iterator<Item = Pred> + Clone {
+        self.components.members[component].iter().copied().map(Pred::new)
+    }
+
+    pub fn is_recursive(&self, pred: Pred) -> bool {
+        self.components.recursive[self.component(pred)]
+    }
+
+    pub fn uses(&self, pred: Pred) -> impl Iterator<Item = Pred> {
+        self.edges[pred.index()].iter().map(|&(used, _)| Pred::new(used))
+    }
+
+    /// The roots and all that they depend on, each after what it uses outside its component.
+    pub fn below(&self, roots: impl IntoIterator<Item = Pred>) -> Vec<Pred> {
+        let mut found: indexmap::IndexSet<_, rustc_hash::FxBuildHasher> = roots.into_iter().collect();
+        let mut next = 0;
+        while let Some(&pred) = found.get_index(next) {
+            found.extend(self.uses(pred));
+            next += 1;
+        }
+        found.into_iter().sorted_by_key(|&pred| (self.component(pred), pred)).collect()
+    }
+
+    /// For each component, the most negations of defined predicates on a path down from it.
+    pub fn strata(&self, program: &Program) -> Vec<usize> {
+        let mut strata = vec![0; self.components.members.len()];
+        for (component, members) in self.components.members.iter().enumerate() {
+            for &(used, positive) in members.iter().flat_map(|&member| &self.edges[member]) {
+                let lower = self.components.of[used];
+                let step = !positive && lower != component && !program[Pred::new(used)].clauses.is_empty();
+                strata[component] = strata[component].max(strata[lower] + usize::from(step));
+            }
+        }
+        strata
+    }
+
+    /// Marks on `error` each rule of a shortest cycle through negation in the component of `pred`.
+    pub fn show_cycle(&self, program: &Program, pred: Pred, mut error: Diagnostic) -> Diagnostic {
+        let component = self.component(pred);
+        let inside = |from| occurrences(program, from).filter(move |&(to, ..)| self.component(to) == component);
+        let mut starts = std::iter::once(pred).chain(self.members(component));
+        let Some((start, first)) = starts.find_map(|from| Some((from, inside(from).find(|step| !step.1)?))) else {
+            return error;
+        };
+        let mut reached_by = FxHashMap::from_iter([(first.0, (start, first))]);
+        let mut waiting = VecDeque::from([first.0]);
+        while let Some(from) = waiting.pop_front() {
+            for step in inside(from) {
+                reached_by.entry(step.0).or_insert_with(|| {
+                    waiting.push_back(step.0);
+                    (from, step)
+                });
+            }
+        }
+        let back =
+            std::iter::successors(reached_by.get(&start), |(from, _)| reached_by.get(from).filter(|_| *from != start));
+        let mut path = program.indicator(start);
+        for &(from, (to, positive, span)) in back.collect_vec().into_iter().rev() {
+            let to = format!("{}{}", if positive { "" } else { "\\+ " }, program.indicator(to));
+            error = error.label(span, format!("{} depends on {to}", program.indicator(from)));
+            path += &format!(" -> {to}");
+        }
+        error.message += &format!("\nthe program is not stratified: {path}");
+        error
+    }
+}
+
+/// Each use of a predicate in the clauses of `pred`, with its sign and its clause.
+fn occurrences(program: &Program, pred: Pred) -> impl Iterator<Item = (Pred, bool, crate::diagnostic::Span)> {
+    program[pred].clauses.iter().filter(|clause| !clause.body.is_true()).flat_map(|clause| {
+        clause.body.atoms().filter_map(|(atom, positive)| Some((atom.pred()?, positive != clause.negated, clause.span)))
+    })
+}

@@ -1,0 +1,162 @@
+//! Directives, and the options that act like them.
+
+use super::Reader;
+use super::body::expression;
+use super::scope::Scope;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::program::{Arg, Atom, Clause, Formula, Pred, Role, Var};
+use crate::syntax::{Operators, Term};
+
+/// Directives that leave the meaning of a program as it is.
+const SKIPPED: &str = "table discontiguous multifile module style_check use_rendering set_prolog_flag else elif \
+    pita mc sc lemur cplint set_pita set_mc set_sc begin_lpad end_lpad begin_plp end_plp begin_in end_in begin_bg end_bg";
+
+impl Reader {
+    pub(super) fn directive(&mut self, term: &Term, operators: &mut Operators) -> Result<()> {
+        for goal in term.operands(",") {
+            match goal.functor().unwrap_or(("", &[])) {
+                ("op", [priority, kind, names]) => define_operators(priority, kind, names, operators)?,
+                ("population", [names]) => members(names).try_for_each(|name| self.population(name).map(drop))?,
+                ("dynamic", lists) => {
+                    for item in lists.iter().flat_map(members) {
+                        let (name, arity) = indicator(item)?;
+                        let pred = self.predicate(&name, arity, item.span)?;
+                        if !self.replaced.contains(&(name, arity)) {
+                            self.program.define(pred);
+                        }
+                    }
+                }
+                ("if", [_]) => self.conditionals += 1,
+                ("endif", []) => self.conditionals = self.conditionals.saturating_sub(1),
+                ("use_module" | "ensure_loaded", [library, ..])
+                    if matches!(library.functor(), Some(("library", [_]))) => {}
+                (name @ ("use_module" | "ensure_loaded" | "consult" | "include"), [_, ..]) => {
+                    let help = "remove the directive, and name that file on the command line beside this one";
+                    return Err(Diagnostic::input(
+                        format!("{name} would load another file, which asym does not do"),
+                        help,
+                    )
+                    .at(goal.span));
+                }
+                (name, _) if SKIPPED.split(' ').any(|skipped| skipped == name) => {}
+                _ => {
+                    self.unknown.push(term.clone());
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A "directive" made of the program's own predicates is a constraint, and skipping it
+    /// would change the meaning.
+    pub(super) fn judge_unknown_directives(&mut self) {
+        for term in std::mem::take(&mut self.unknown) {
+            let is_own = |goal: &Term| {
+                goal.functor().is_some_and(|(name, args)| {
+                    matches!(name, "not" | "\\+") || self.program.find(name, args.len()).is_some()
+                })
+            };
+            self.diagnostics.push(
+                if term.operands(",").iter().any(is_own) {
+                    let help = "give it a head, such as `bad :- ...`, and add `evidence(bad, false).`; for a question, write `query(...).`";
+                    Diagnostic::input("a clause without a head, like a constraint in clingo, is not supported", help)
+                } else {
+                    Diagnostic::warning("this directive is unknown, and was skipped", "remove it if the program does not need it")
+                }
+                .at(term.span),
+            );
+        }
+    }
+
+    fn population(&mut self, term: &Term) -> Result<Pred> {
+        let unary = indicator(term).ok().filter(|(_, arity)| *arity == 1).map(|(name, _)| name);
+        let name = term.atom().map(str::to_owned).or(unary).ok_or_else(|| {
+            Diagnostic::input("a population is a predicate with one argument", "give its name, such as `person`")
+                .at(term.span)
+        })?;
+        let pred = self.predicate(&name, 1, term.span)?;
+        if !self.program.populations.contains(&pred) {
+            self.program[pred].role = Role::Population(self.program.populations.len());
+            self.program.populations.push(pred);
+        }
+        Ok(pred)
+    }
+
+    pub(super) fn population_flag(&mut self, term: &Term) -> Result<()> {
+        for name in members(term) {
+            let known = self.program.pred_count();
+            let pred = self.population(name)?;
+            if pred.index() >= known {
+                let message = format!("the program does not mention the population {}", self.program.indicator(pred));
+                self.diagnostics.push(Diagnostic::warning(message, "check the spelling").at(name.span));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn random_flag(&mut self, term: &Term) -> Result<()> {
+        let ((name, arity), probability) = random_relation(term)?;
+        let pred = self.program.find(&name, arity).ok_or_else(|| {
+            Diagnostic::input(format!("the program does not mention {name}/{arity}"), "check the name and the arity")
+                .at(term.span)
+        })?;
+        if self.program[pred].role != Role::Open {
+            let message = format!("{name}/{arity} is already a population or a random relation");
+            return Err(Diagnostic::input(message, "declare each predicate once").at(term.span));
+        }
+        self.program.random.push(pred);
+        let Some(probability) = probability else { return Ok(()) };
+        let mut variables = Vec::new();
+        let weight = expression(probability, &mut variables, &mut Scope::default())?;
+        if !variables.is_empty() {
+            return Err(
+                Diagnostic::input("this probability is not a number", "write one, such as 0.1").at(probability.span)
+            );
+        }
+        let vars: Vec<_> = (0..arity).map(Var::new).collect();
+        let fact = Clause::new(Vec::new(), Formula::TRUE, vec!["_".to_owned(); arity].into(), self.program[pred].span);
+        let head = Atom::new(pred, Arg::parameters(arity)).signed(true);
+        for clause in self.choose(&[head], vec![weight], &vars, fact, probability.span)? {
+            self.program.add_clause(pred, clause);
+        }
+        Ok(())
+    }
+}
+
+/// The items of a list or of a comma-separated sequence.
+fn members(term: &Term) -> std::slice::Iter<'_, Term> {
+    term.items().unwrap_or_else(|| term.operands(",")).iter()
+}
+
+fn indicator(term: &Term) -> Result<(String, usize)> {
+    let parts = match term.functor() {
+        Some(("/", [name, arity])) => name.atom().zip(arity.natural()),
+        _ => None,
+    };
+    let error = || Diagnostic::input("expected a predicate as name/arity", "write it like `friend/2`").at(term.span);
+    parts.map(|(name, arity)| (name.to_owned(), arity)).ok_or_else(error)
+}
+
+/// `friend/2` or `friend/2=0.1`.
+pub fn random_relation(term: &Term) -> Result<((String, usize), Option<&Term>)> {
+    match term.functor() {
+        Some(("=", [predicate, probability])) => Ok((indicator(predicate)?, Some(probability))),
+        _ => Ok((indicator(term)?, None)),
+    }
+}
+
+fn define_operators(priority: &Term, kind: &Term, names: &Term, operators: &mut Operators) -> Result<()> {
+    let malformed = |term: &Term| {
+        Diagnostic::input("this is not a valid operator declaration", "write it like `:- op(700, xfx, likes).`")
+            .at(term.span)
+    };
+    let level = priority.natural().filter(|&level| level <= 1200).ok_or_else(|| malformed(priority))?;
+    for name in members(names) {
+        let text = name.atom().filter(|&text| text != ",").ok_or_else(|| malformed(name))?;
+        if !operators.define(level as u16, kind.atom().unwrap_or(""), text.to_owned().into()) {
+            return Err(malformed(kind));
+        }
+    }
+    Ok(())
+}

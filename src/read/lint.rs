@@ -1,0 +1,114 @@
+//! Programs that are legal, but probably not what their author meant.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostic::Diagnostic;
+use crate::program::{Arg, Clause, Comparison, Formula, Pred, Program, Role};
+use crate::syntax::{Term, quote};
+
+/// Past this many pairs of names, the program is generated, not typed.
+const COMPARED_NAMES: usize = 200_000;
+
+/// The first test that Prolog would run before the goal that binds its variable.
+pub fn goal_order(body: &Term) -> Option<Diagnostic> {
+    let mut bound = FxHashSet::default();
+    let mut tested = FxHashMap::default();
+    for goal in body.operands(",") {
+        let (inputs, outputs): (&[Term], &[Term]) = match goal.functor() {
+            Some(("is", [result, value])) => (std::slice::from_ref(value), std::slice::from_ref(result)),
+            Some(("between", arguments @ [_, _, _])) => arguments.split_at(2),
+            Some(("dif", _)) => continue,
+            Some(("\\+" | "not" | "forall" | "\\=" | "\\==" | "==", arguments)) => (arguments, &[]),
+            Some((name, arguments)) if Comparison::named(name.trim_start_matches('@')).is_some() => (arguments, &[]),
+            _ => (&[], std::slice::from_ref(goal)),
+        };
+        for name in named_variables(inputs).filter(|name| !bound.contains(name)) {
+            tested.entry(name).or_insert(goal.span);
+        }
+        for name in named_variables(outputs) {
+            if let Some(&test) = tested.get(name) {
+                let message =
+                    format!("Prolog would run this test before {name} is bound; asym reads the goals in any order");
+                let warning = Diagnostic::warning(message, "move the test after the goal that binds its variable");
+                return Some(warning.at(test).label(goal.span, format!("{name} is bound here")));
+            }
+            bound.insert(name);
+        }
+    }
+    None
+}
+
+fn named_variables(terms: &[Term]) -> impl Iterator<Item = &str> {
+    terms.iter().flat_map(Term::subterms).filter_map(Term::variable).filter(|&name| name != "_")
+}
+
+/// Open predicates that are one slip away from a defined one.
+pub fn misspellings(program: &Program) -> Vec<Diagnostic> {
+    let (open, defined): (Vec<_>, Vec<_>) =
+        program.preds().filter(|&p| !program[p].hidden).partition(|&p| program[p].role == Role::Open);
+    let resembles = |a: Pred, b: Pred| {
+        let (a, b) = (&program[a], &program[b]);
+        // Names that differ in a number, like button1 and button2, are a family and no slip.
+        let stem = |name: &'_ str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
+        let close = || {
+            a.name.len().min(b.name.len()) > 3
+                && stem(&a.name) != stem(&b.name)
+                && strsim::osa_distance(&a.name, &b.name) == 1
+        };
+        a.name.eq_ignore_ascii_case(&b.name)
+            || a.arity == b.arity && a.name.len().abs_diff(b.name.len()) <= 2 && close()
+    };
+    let warning = |&pred: &Pred| {
+        let meant = program.indicator(*defined.iter().find(|&&other| resembles(pred, other))?);
+        let message = format!("{} has no clauses, so it is an open predicate", program.indicator(pred));
+        Some(Diagnostic::warning(message, format!("did you mean {meant}?")).at(program[pred].span))
+    };
+    open.iter().take(COMPARED_NAMES / defined.len().max(1)).filter_map(warning).collect()
+}
+
+/// Warns if anonymous individuals can take no part, so that the limit is the program itself.
+pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
+    let is_bound = |clause: &Clause, arg: &Arg| {
+        let binds = |goal: &Formula| {
+            goal.disjuncts()
+                .iter()
+                .all(|branch| branch.atoms().any(|(atom, positive)| positive && atom.args.contains(arg)))
+        };
+        arg.constant().is_some() || clause.body.conjuncts().iter().any(binds)
+    };
+    let grows = |pred: Pred| match program[pred].role {
+        Role::Open => program[pred].arity > 0,
+        Role::Population(_) => true,
+        Role::Defined => program[pred].clauses.iter().any(|clause| {
+            let free = clause.body.free_variables().into_iter().map(Arg::Var);
+            !clause.head.iter().copied().chain(free).all(|arg| is_bound(clause, &arg))
+        }),
+    };
+    if program.pred_count() == 0 || program.preds().any(grows) {
+        return None;
+    }
+    let used = program.preds().flat_map(|pred| &program[pred].clauses).flat_map(|clause| clause.body.preds()).counts();
+    let types = program.preds().filter(|&pred| program[pred].arity == 1 && program.is_listed(pred));
+    let help = match types.max_by_key(|pred| (used.get(pred), std::cmp::Reverse(*pred))) {
+        Some(pred) => format!("to add anonymous individuals, pass --population {}", quote(&program[pred].name)),
+        None => {
+            "name the predicate that lists the individuals with --population, or make a relation random with --random"
+                .into()
+        }
+    };
+    Some(Diagnostic::warning(
+        "nothing in this program grows with the domain: it is only about its named constants",
+        help,
+    ))
+}
+
+/// A population must list its members, or it is unclear who the anonymous ones are.
+pub fn unlisted_population(program: &Program, pred: Pred) -> Option<Diagnostic> {
+    let clause = program[pred].clauses.iter().find(|clause| !clause.is_listed_fact())?;
+    let message = format!("the population {} has a clause that is not a ground fact", program.indicator(pred));
+    Some(
+        Diagnostic::input(message, "list its members as facts, or make the predicate in the body the population")
+            .at(clause.span),
+    )
+}

@@ -1,0 +1,16 @@
+//! Bytes to Prolog terms with spans, and terms back to text. Knows nothing of logic.
+
+mod lexer;
+mod number;
+mod operators;
+mod parser;
+mod source;
+mod term;
+mod write;
+
+pub use number::{Number, decimal};
+pub use operators::Operators;
+pub use parser::Parser;
+pub use source::{Source, Sources};
+pub use term::{Kind, Term};
+pub use write::{is_operator, is_plain_atom, quote};

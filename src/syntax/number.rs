@@ -1,0 +1,85 @@
+//! Exact numbers. `0.1` is one tenth, not the nearest double.
+
+use std::fmt;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+/// As in Prolog, the integer `1` and the real `1.0` are different constants of equal value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Number {
+    Integer(BigInt),
+    Real(BigRational),
+}
+
+impl Number {
+    pub fn value(&self) -> BigRational {
+        match self {
+            Self::Integer(n) => BigRational::from_integer(n.clone()),
+            Self::Real(r) => r.clone(),
+        }
+    }
+
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Integer(n) => Self::Integer(-n),
+            Self::Real(r) => Self::Real(-r),
+        }
+    }
+
+    pub fn bits(&self) -> u64 {
+        match self {
+            Self::Integer(n) => n.bits(),
+            Self::Real(r) => r.numer().bits().max(r.denom().bits()),
+        }
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(n) => n.fmt(f),
+            Self::Real(r) => {
+                let rounded = || r.to_f64().and_then(|x| Self::shortest(x)).and_then(|r| decimal(&r));
+                f.write_str(&decimal(r).or_else(rounded).unwrap_or_else(|| format!("{}.0", r.round())))
+            }
+        }
+    }
+}
+
+impl Number {
+    /// The shortest decimal fraction that reads back as `x`, if `x` is finite.
+    pub fn shortest(x: f64) -> Option<BigRational> {
+        let text = format!("{x:e}");
+        let (mantissa, exponent) = text.split_once('e')?;
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        Self::scientific(whole, fraction, exponent.parse().ok()?)
+    }
+
+    /// `whole.fraction` times ten to the `exponent`.
+    pub fn scientific(whole: &str, fraction: &str, exponent: i32) -> Option<BigRational> {
+        let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
+        let shift = exponent.checked_sub(fraction.len().try_into().ok()?)?;
+        let scale = BigInt::from(10).pow(shift.unsigned_abs());
+        Some(if shift < 0 { BigRational::new(digits, scale) } else { (digits * scale).into() })
+    }
+}
+
+/// The exact decimal notation of `r`, if it has one.
+pub fn decimal(r: &BigRational) -> Option<String> {
+    let twos = r.denom().trailing_zeros().unwrap_or(0);
+    let (mut rest, mut fives) = (r.denom() >> twos, 0);
+    while (&rest % 5u8).is_zero() {
+        rest /= 5u8;
+        fives += 1;
+    }
+    if !rest.is_one() {
+        return None;
+    }
+    let places = twos.max(fives).max(1) as usize;
+    let digits = (r.numer().abs() * BigInt::from(10).pow(places as u32) / r.denom()).to_string();
+    let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    Some(format!("{}{whole}.{fraction}", if r.is_negative() { "-" } else { "" }))
+}

@@ -1,0 +1,114 @@
+//! Users' texts: decoding them, and showing a place in them.
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::diagnostic::{Diagnostic, Result, Severity, Span};
+use crate::limits;
+
+/// One named text, with `\n` line ends.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    /// Where the text starts among all spans.
+    pub offset: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    texts: Vec<Source>,
+}
+
+impl Sources {
+    /// Adds a file as it was saved, in any of the usual encodings.
+    pub fn add_bytes(&mut self, name: &str, bytes: &[u8]) -> Result<&Source> {
+        if bytes.len() > limits::FILE_BYTES {
+            return Err(Diagnostic::limit(
+                format!("{name} is larger than the limit of {} MiB", limits::FILE_BYTES >> 20),
+                "split it into several files, or leave out facts that no query needs",
+            ));
+        }
+        let text = decode(bytes).ok_or_else(|| {
+            Diagnostic::input(
+                format!("{name} is not a text file, or its encoding is damaged"),
+                "save it as plain text in UTF-8",
+            )
+        })?;
+        Ok(self.add(name, &text))
+    }
+
+    pub fn add(&mut self, name: &str, text: &str) -> &Source {
+        // Offsets start at 1, which keeps the default span free to mean "no place".
+        let offset = self.texts.last().map_or(1, |last| last.offset + last.text.len() + 1);
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        self.texts.push(Source { name: name.to_owned(), text, offset });
+        &self.texts[self.texts.len() - 1]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Source> {
+        self.texts.iter()
+    }
+
+    fn containing(&self, span: Span) -> Option<&Source> {
+        self.texts.iter().rfind(|source| source.offset <= span.start)
+    }
+
+    /// The name of the text that holds `span`, and what stands there.
+    pub fn excerpt(&self, span: Span) -> Option<(&str, &str)> {
+        let source = self.containing(span)?;
+        Some((&source.name, source.text.get(span.start - source.offset..span.end - source.offset)?))
+    }
+
+    /// The line and column, both from 1, at which `span` starts.
+    pub fn position(&self, span: Span) -> Option<(usize, usize)> {
+        let source = self.containing(span)?;
+        let before = source.text.get(..span.start - source.offset)?;
+        let column = before.chars().rev().take_while(|&c| c != '\n').count();
+        Some((before.matches('\n').count() + 1, column + 1))
+    }
+
+    /// The diagnostic with its source lines and its next step.
+    pub fn render(&self, diagnostic: &Diagnostic, colour: bool) -> String {
+        let level = match diagnostic.severity {
+            Severity::Input | Severity::Limit | Severity::Nodes => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
+        let snippets = self.texts.iter().filter_map(|source| {
+            let inside = |span: Span| self.containing(span).is_some_and(|s| s.offset == source.offset);
+            let mut labels = diagnostic.labels.iter().filter(|(span, _)| inside(*span)).peekable();
+            labels.peek()?;
+            let annotations = labels.map(|(span, text)| {
+                let local = |at: usize| (at - source.offset).min(source.text.len());
+                let annotation = AnnotationKind::Primary.span(local(span.start)..local(span.end));
+                if text.is_empty() { annotation } else { annotation.label(text) }
+            });
+            Some(Snippet::source(&source.text).path(&source.name).annotations(annotations))
+        });
+        let report = [level
+            .primary_title(&diagnostic.message)
+            .elements(snippets)
+            .element(Level::HELP.message(&diagnostic.help))];
+        if colour { Renderer::styled() } else { Renderer::plain() }.render(&report)
+    }
+}
+
+fn decode(bytes: &[u8]) -> Option<String> {
+    let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
+    let text = match (marked, std::str::from_utf8(bytes)) {
+        (Some((encoding, mark)), _) => encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?,
+        (None, Ok(text)) => text.into(),
+        // Windows-1252 agrees with Latin-1 on every printable character.
+        (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    };
+    (!text.contains('\0')).then(|| text.into_owned())
+}
+
+/// Prolog text is mostly ASCII, so in UTF-16 most bytes on one side are zero.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let sample = &bytes[..bytes.len().min(4096)];
+    let mostly_zero = |side| sample.iter().skip(side).step_by(2).filter(|&&b| b == 0).count() * 4 > sample.len();
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| mostly_zero(side)).map(|(_, e)| e)
+}

@@ -1,0 +1,77 @@
+//! Terms to text that any Prolog reads back as the same term.
+
+use std::fmt::{self, Display, Write};
+use std::sync::LazyLock;
+
+use itertools::Itertools;
+
+use super::{Kind, Operators, Term};
+
+/// Whether `name` needs no quotes in Prolog, ProbLog or clingo.
+pub fn is_plain_atom(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_lowercase()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
+/// An atom as it must be written.
+pub fn quote(name: &str) -> String {
+    if is_plain_atom(name) { name.to_owned() } else { delimited(name, '\'') }
+}
+
+fn delimited(content: &str, quote: char) -> String {
+    let mut text = String::from(quote);
+    for c in content.chars() {
+        match c {
+            '\n' => text.push_str("\\n"),
+            '\t' => text.push_str("\\t"),
+            _ if c == quote || c == '\\' => text.extend(['\\', c]),
+            _ if c.is_control() || (c.is_whitespace() && c != ' ') || matches!(c, '\u{fffe}' | '\u{ffff}') => {
+                let _ = write!(text, "\\x{:x}\\", u32::from(c));
+            }
+            _ => text.push(c),
+        }
+    }
+    text.push(quote);
+    text
+}
+
+/// Equal terms give equal text, without spaces and without relying on declared operators.
+impl Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.kind {
+            Kind::Variable(name) => f.write_str(name),
+            Kind::Number(number) => number.fmt(f),
+            Kind::Text(text) => f.write_str(&delimited(text, '"')),
+            Kind::Compound(name, arguments) => match (name.as_str(), &arguments[..]) {
+                (_, []) => f.write_str(&quote(name)),
+                ("+" | "-" | "*" | "/", [left, right]) if is_simple(left) && is_simple(right) => {
+                    write!(f, "{left}{name}{right}")
+                }
+                _ => write!(f, "{}({})", quote(name), arguments.iter().format(",")),
+            },
+            Kind::Chain(operator @ ("," | ";"), operands) => write!(f, "({})", operands.iter().format(operator)),
+            Kind::Chain(operator, operands) => {
+                let (last, others) = operands.split_last().ok_or(fmt::Error)?;
+                others.iter().try_for_each(|operand| write!(f, "{operator}({operand},"))?;
+                write!(f, "{last}{}", ")".repeat(others.len()))
+            }
+            Kind::List(items, None) => write!(f, "[{}]", items.iter().format(",")),
+            Kind::List(items, Some(tail)) => write!(f, "[{}|{tail}]", items.iter().format(",")),
+        }
+    }
+}
+
+/// Whether a term can stand beside an operator without brackets.
+fn is_simple(term: &Term) -> bool {
+    match &term.kind {
+        Kind::Number(number) => !number.to_string().starts_with('-'),
+        Kind::Compound(name, arguments) => is_plain_atom(name) && (!arguments.is_empty() || !is_operator(name)),
+        _ => true,
+    }
+}
+
+/// Whether an atom, quoted or not, needs brackets where it is an operand.
+pub fn is_operator(atom: &str) -> bool {
+    static STANDARD: LazyLock<Operators> = LazyLock::new(Operators::standard);
+    let roles = STANDARD.roles(&atom.trim_matches('\'').replace("\\\\", "\\"));
+    roles.prefix.or(roles.infix).is_some()
+}
