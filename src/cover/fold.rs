@@ -1,0 +1,143 @@
+//! Choices back into the syntax of ProbLog.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Limit;
+use crate::diagnostic::Span;
+use crate::program::{Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Names, Pred, Program, Symbol};
+use crate::syntax::Number;
+
+/// A literal of a choice, at a clause of a predicate.
+struct Use {
+    pred: Pred,
+    clause: usize,
+    atom: Atom,
+    positive: bool,
+}
+
+/// Folds each choice into its clauses where that keeps the joint distribution, and makes the
+/// others probabilistic facts. Afterwards no body mentions a choice.
+pub fn fold_choices(limit: &mut Limit) {
+    let mut uses = BTreeMap::<ChoiceId, Vec<Use>>::new();
+    for &pred in &limit.preds {
+        for (clause, body) in limit.program[pred].clauses.iter().map(|clause| &clause.body).enumerate() {
+            for (atom, positive) in body.atoms() {
+                if let Symbol::Outcome(choice, _) = atom.symbol {
+                    uses.entry(choice).or_default().push(Use { pred, clause, atom: atom.clone(), positive });
+                }
+            }
+        }
+    }
+    // Each new fact goes just before the first predicate that uses it.
+    let mut facts = FxHashMap::<Pred, Vec<Pred>>::default();
+    for (choice, uses) in uses {
+        if !fold(&mut limit.program, choice, &uses) {
+            facts.entry(uses[0].pred).or_default().extend(name(&mut limit.program, choice, &uses));
+        }
+    }
+    limit.preds =
+        limit.preds.iter().flat_map(|&pred| facts.remove(&pred).into_iter().flatten().chain([pred])).collect();
+}
+
+/// A choice can be folded when each of its ground instances serves one ground clause per head,
+/// and those clauses have one body.
+fn fold(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> bool {
+    let mut groups = IndexMap::<Vec<Arg>, Vec<(&Use, Clause)>>::new();
+    for each in uses {
+        let Some((args, clause)) = over_choice(&program[each.pred].clauses[each.clause], each) else { return false };
+        groups.entry(args).or_default().push((each, clause));
+    }
+    let separate = groups.len() == 1 || groups.keys().flatten().all(|arg| arg.constant().is_some());
+    let is_coin = |choice: ChoiceId| program[choice].weights.len() == 1 && !program[choice].is_flexible();
+    let fits = |group: &Vec<(&Use, Clause)>| {
+        let one_each = group.iter().map(|(each, _)| each.atom.symbol).all_unique()
+            && group.iter().map(|(_, clause)| &clause.body).all_equal();
+        let earlier = group.iter().filter_map(|(_, clause)| clause.outcome.as_ref());
+        one_each
+            && earlier
+                .into_iter()
+                .all(|earlier| is_coin(choice) && matches!(earlier.symbol, Symbol::Outcome(other, _) if is_coin(other)))
+    };
+    if !separate || !groups.values().all(fits) {
+        return false;
+    }
+    for (args, group) in groups {
+        // Two coins in one clause are one coin, with the product of their probabilities.
+        let earlier = group[0].1.outcome.as_ref().map(|earlier| earlier.symbol);
+        let weight = |choice: ChoiceId| program[choice].weights[0].constant().map(|weight| weight.value());
+        let product = match earlier {
+            Some(Symbol::Outcome(other, _)) => {
+                weight(choice).zip(weight(other)).map(|(a, b)| Expression::Number(Number::Real(a * b)))
+            }
+            _ => None,
+        };
+        let own = ChoiceId::new(program.choices.len());
+        program.choices.push(Choice {
+            weights: product.map_or_else(|| program[choice].weights.clone(), |product| vec![product]),
+            ..program[choice].clone()
+        });
+        let names = group[0].1.names.clone();
+        for (each, clause) in group {
+            let Symbol::Outcome(_, position) = each.atom.symbol else { continue };
+            let outcome = Some(Atom { symbol: Symbol::Outcome(own, position), args: args.clone() });
+            program[each.pred].clauses[each.clause] = Clause { outcome, names: names.clone(), ..clause };
+        }
+    }
+    true
+}
+
+/// The clause without its use of the choice, with variables numbered by the choice's arguments.
+/// `None` if the use is negative, or if the head has a variable that the choice lacks.
+fn over_choice(clause: &Clause, each: &Use) -> Option<(Vec<Arg>, Clause)> {
+    // An earlier fold may have renumbered the clause, so the atom is read from it afresh.
+    let atom =
+        clause.body.atoms().map(|(atom, _)| atom).filter(|atom| atom.symbol == each.atom.symbol).exactly_one().ok()?;
+    let order = atom.variables().unique().collect_vec();
+    if !each.positive || clause.head.iter().filter_map(|arg| arg.variable()).any(|var| !order.contains(&var)) {
+        return None;
+    }
+    let rename = |var| Arg::var(order.iter().position(|&other| other == var).unwrap_or(0));
+    let rest = clause.body.conjuncts().iter().filter(|goal| goal.literal() != Some((atom, true)));
+    let renamed = Clause {
+        head: clause.head.iter().map(|arg| arg.substitute(&rename)).collect(),
+        body: Formula::and(rest.map(|goal| goal.substitute(&rename))),
+        names: order.iter().map(|var| clause.names[var.index()].clone()).collect(),
+        ..clause.clone()
+    };
+    Some((atom.substitute(&rename).args, renamed))
+}
+
+/// Gives each head of the choice that is used a probabilistic fact, named after that head.
+fn name(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> Vec<Pred> {
+    let Choice { arity, heads, .. } = program[choice].clone();
+    let names: Names = (0..arity)
+        .map(|index| ["X", "Y", "Z"].get(index).map_or(format!("X{index}"), |name| (*name).to_owned()))
+        .collect();
+    let mut facts = BTreeMap::new();
+    for symbol in uses.iter().map(|each| each.atom.symbol).sorted_unstable().dedup() {
+        let Symbol::Outcome(_, position) = symbol else { continue };
+        let head = &heads[position as usize];
+        let constants =
+            head.args.iter().filter_map(|arg| arg.constant()).map(|constant| program.constants.text(constant));
+        let words = constants
+            .filter(|text| text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'))
+            .map(|text| format!("_{text}"))
+            .join("");
+        let stem = head.pred().map(|pred| format!("{}{words}_choice", program[pred].name)).unwrap_or_default();
+        let fact = program.declare_fresh(&stem, arity);
+        let clause = Clause::new(Arg::parameters(arity), Formula::TRUE, names.clone(), Span::default());
+        program.add_clause(fact, Clause { outcome: Some(Atom { symbol, args: Arg::parameters(arity) }), ..clause });
+        facts.insert(symbol, fact);
+    }
+    for each in uses {
+        let body = &mut program[each.pred].clauses[each.clause].body;
+        *body = body.map_atoms(&mut |atom| {
+            facts.get(&atom.symbol).map_or_else(|| atom.clone(), |&fact| Atom::new(fact, atom.args.clone())).into()
+        });
+    }
+    facts.into_values().collect()
+}

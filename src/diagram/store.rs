@@ -1,0 +1,89 @@
+//! The store of nodes, sized to the problem.
+
+use std::cell::Cell;
+
+use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
+use oxidd::{BooleanFunction, HasWorkers, Manager, ManagerRef, WorkerPool};
+
+use super::bdd::{Bdd, Level, full};
+use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::limits::Limits;
+
+/// The size of a store. A store's cache cannot grow, and a large one is slow to start, so work
+/// begins in a small store and begins again in a larger one when that is full.
+#[derive(Clone, Copy, Debug)]
+pub struct Store {
+    nodes: usize,
+    cache: usize,
+}
+
+pub struct Diagrams {
+    manager: BCDDManagerRef,
+    /// The constants false and true.
+    constants: [Bdd; 2],
+    next_collection: Cell<usize>,
+}
+
+/// Below this many nodes, collecting garbage costs more than it saves.
+const FIRST_COLLECTION: usize = 1 << 21;
+
+impl Store {
+    /// The stores to try in turn, for a problem that needs at least about `least` nodes.
+    pub fn ladder(limits: &Limits, least: usize) -> Vec<Self> {
+        let smaller = [Self { nodes: 1 << 14, cache: 1 << 10 }, Self { nodes: 1 << 20, cache: 1 << 16 }];
+        let last = Self { nodes: limits.nodes, cache: (limits.nodes / 16).clamp(1 << 10, 1 << 20).next_power_of_two() };
+        smaller.into_iter().filter(|store| (least..limits.nodes).contains(&store.nodes)).chain([last]).collect()
+    }
+
+    /// Runs `work` on the store's own thread, where oxidd needs no locks and has a deep stack.
+    pub fn run<T: Send>(self, work: impl FnOnce(&Diagrams) -> T + Send) -> T {
+        let manager = oxidd::bcdd::new_manager(self.nodes, self.cache, 1);
+        manager.workers().install(|| {
+            let constants =
+                manager.with_manager_shared(|inner| [BCDDFunction::f(inner), BCDDFunction::t(inner)].map(Bdd));
+            work(&Diagrams { manager: manager.clone(), constants, next_collection: Cell::new(FIRST_COLLECTION) })
+        })
+    }
+
+    /// The error when the last store is full.
+    pub fn full() -> Diagnostic {
+        full()
+    }
+
+    /// Runs `work` in the first store of the ladder that holds it.
+    pub fn fitting<T: Send>(limits: &Limits, least: usize, work: impl Fn(&Diagrams) -> Result<T> + Sync) -> Result<T> {
+        let outcomes = Self::ladder(limits, least).into_iter().map(|store| store.run(&work));
+        let mut ended =
+            outcomes.filter(|outcome| !outcome.as_ref().is_err_and(|error| error.severity == Severity::Nodes));
+        ended.next().unwrap_or_else(|| Err(full()))
+    }
+}
+
+impl Diagrams {
+    pub fn constant(&self, value: bool) -> Bdd {
+        self.constants[usize::from(value)].clone()
+    }
+
+    pub fn is(&self, bdd: &Bdd, value: bool) -> bool {
+        *bdd == self.constants[usize::from(value)]
+    }
+
+    /// Adds `count` variables below all others, and returns the first.
+    pub fn add_levels(&self, count: usize) -> Level {
+        self.manager.with_manager_exclusive(|manager| manager.add_vars(count as u32).start)
+    }
+
+    pub fn variable(&self, level: Level) -> Result<Bdd> {
+        self.manager.with_manager_shared(|manager| BCDDFunction::var(manager, level)).map(Bdd).map_err(|_| full())
+    }
+
+    /// Frees dead nodes once the store has doubled. By itself oxidd waits until it is nearly full.
+    pub fn tidy(&self) {
+        self.manager.with_manager_shared(|manager| {
+            if manager.approx_num_inner_nodes() > self.next_collection.get() {
+                manager.gc();
+                self.next_collection.set(FIRST_COLLECTION.max(2 * manager.num_inner_nodes()));
+            }
+        });
+    }
+}

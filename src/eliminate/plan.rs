@@ -1,0 +1,143 @@
+//! A program in the form in which every evaluator runs it.
+
+use std::ops::Index;
+
+use super::planner::{Derivation, Planner};
+use super::rules::Purpose;
+use crate::program::{Components, Dependencies, Formula, Pred, Program, Role, Symbol, Table};
+
+/// Where the atoms of a predicate get their values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extension {
+    Open,
+    /// From its table, and for a population also from the anonymous members with this number.
+    Listed(Option<usize>),
+    /// From its formulas.
+    Derived,
+    /// From a quantified or shared part of a body. A part on a cycle occurs only positively, so
+    /// it can be treated as a predicate without changing the well-founded model.
+    Part,
+}
+
+#[derive(Debug)]
+pub struct Definition {
+    /// The predicate itself, or the one whose body this is a part of.
+    pub owner: Pred,
+    pub arity: usize,
+    pub extension: Extension,
+    /// The ground heads, and the body for each.
+    pub table: Table,
+    pub rows: Vec<Formula>,
+    /// The other clauses, over the first variables. Only a part has quantifiers: they are
+    /// existential, bind the variable after its arguments, and are not nested.
+    pub general: Formula,
+}
+
+/// The definitions of some roots and of all they need. Parts are numbered after the predicates.
+#[derive(Debug)]
+pub struct Plan {
+    definitions: Vec<Definition>,
+    /// The program's predicates that have a definition here, lowest component first.
+    pub planned: Vec<Pred>,
+    pub components: Components,
+    /// For each component, whether an atom could be undefined: through a negative cycle, or
+    /// through arithmetic that fails.
+    pub three_valued: Vec<bool>,
+    /// Whether there is arithmetic, and whether it makes new numbers.
+    pub has_arithmetic: bool,
+    pub computes_numbers: bool,
+    /// How the e-graph rewrote each quantifier, if that was asked for.
+    pub derivations: Vec<Derivation>,
+}
+
+impl Definition {
+    pub(super) fn new(owner: Pred, arity: usize, extension: Extension, general: Formula) -> Self {
+        Self { owner, arity, extension, table: Table::default(), rows: Vec::new(), general }
+    }
+
+    pub fn bodies(&self) -> impl Iterator<Item = &Formula> {
+        self.rows.iter().chain([&self.general])
+    }
+}
+
+impl Plan {
+    pub fn new(program: &Program, dependencies: &Dependencies, roots: &[Pred], purpose: Purpose) -> Self {
+        Self::build(Planner::new(program, dependencies, purpose, false), program, dependencies, roots)
+    }
+
+    /// A plan for the limit that keeps its derivations.
+    pub fn explained(program: &Program, dependencies: &Dependencies, roots: &[Pred]) -> Self {
+        Self::build(Planner::new(program, dependencies, Purpose::Limit, true), program, dependencies, roots)
+    }
+
+    fn build(planner: Planner, program: &Program, dependencies: &Dependencies, roots: &[Pred]) -> Self {
+        let planned = dependencies.below(roots.iter().chain(&program.populations).copied());
+        let (definitions, derivations) = planner.define(&planned);
+        let atoms = |index: usize| definitions[index].bodies().filter(|body| !body.is_true()).flat_map(Formula::atoms);
+        let edges: Vec<Vec<_>> = (0..definitions.len())
+            .map(|index| atoms(index).filter_map(|(atom, positive)| Some((atom.pred()?.index(), positive))).collect())
+            .collect();
+        let components = Components::new(&edges);
+        let (mut three_valued, mut has_arithmetic, mut computes_numbers) =
+            (components.negative_cycle.clone(), false, false);
+        for (component, members) in components.members.iter().enumerate() {
+            for (atom, _) in members.iter().flat_map(|&member| atoms(member)) {
+                let arithmetic = match atom.symbol {
+                    Symbol::Builtin(builtin) => {
+                        computes_numbers |= program[builtin].generates();
+                        true
+                    }
+                    Symbol::Outcome(choice, _) => program[choice].is_flexible(),
+                    _ => false,
+                };
+                has_arithmetic |= arithmetic;
+                three_valued[component] |=
+                    arithmetic || atom.pred().is_some_and(|used| three_valued[components.of[used.index()]]);
+            }
+        }
+        Self { definitions, planned, components, three_valued, has_arithmetic, computes_numbers, derivations }
+    }
+
+    pub fn preds(&self) -> impl ExactSizeIterator<Item = Pred> + use<> {
+        (0..self.definitions.len()).map(Pred::new)
+    }
+
+    pub fn get(&self, pred: Pred) -> Option<&Definition> {
+        self.definitions.get(pred.index())
+    }
+
+    pub fn component(&self, pred: Pred) -> usize {
+        self.components.of[pred.index()]
+    }
+
+    pub fn is_recursive(&self, pred: Pred) -> bool {
+        self.components.recursive[self.component(pred)]
+    }
+
+    pub fn is_three_valued(&self, pred: Pred) -> bool {
+        self.three_valued[self.component(pred)]
+    }
+
+    pub fn is_listed(&self, pred: Pred) -> bool {
+        matches!(self[pred].extension, Extension::Listed(_))
+    }
+}
+
+impl Extension {
+    pub(super) fn of(program: &Program, pred: Pred) -> Self {
+        match program[pred].role {
+            Role::Open => Self::Open,
+            Role::Population(number) => Self::Listed(Some(number)),
+            Role::Defined if program.is_listed(pred) => Self::Listed(None),
+            Role::Defined => Self::Derived,
+        }
+    }
+}
+
+impl Index<Pred> for Plan {
+    type Output = Definition;
+
+    fn index(&self, pred: Pred) -> &Definition {
+        &self.definitions[pred.index()]
+    }
+}

@@ -1,0 +1,143 @@
+//! An explanation as text and as JSON.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::trace::{Component, Explanation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Section {
+    /// The components, in the order in which they are solved
+    Strata,
+    /// The equations of each component
+    Slfp,
+    /// The same as nested fixed points
+    Lfp,
+    /// The quantifier-free value after each stage
+    Stages,
+    /// The rewrite rules that take each quantifier to its limit
+    Steps,
+}
+
+/// Lines of text with their indentation.
+#[derive(Default)]
+struct Page(String);
+
+impl Page {
+    fn line(&mut self, depth: usize, text: &str) {
+        self.labelled(depth, "", text);
+    }
+
+    /// Later lines of `text` line up under its first.
+    fn labelled(&mut self, depth: usize, label: &str, text: &str) {
+        for (number, line) in text.lines().enumerate() {
+            self.0 += &format!(
+                "{}{:width$}{line}\n",
+                "  ".repeat(depth),
+                if number == 0 { label } else { "" },
+                width = label.len()
+            );
+        }
+    }
+}
+
+pub fn text(explanation: &Explanation, sections: &[Section]) -> String {
+    let section = |&section: &Section| {
+        let mut page = Page::default();
+        let (title, part): (_, fn(&mut Page, &Component)) = match section {
+            Section::Strata => ("Strata", stratum),
+            Section::Slfp => ("S-LFP system", |page, component| {
+                component.equations.iter().for_each(|equation| page.line(1, equation))
+            }),
+            Section::Lfp => ("LFP formulas", nested),
+            Section::Stages => ("Stages", stages),
+            Section::Steps => ("Steps", steps),
+        };
+        page.line(0, title);
+        for (label, names) in [("open: ", &explanation.open), ("listed: ", &explanation.listed)] {
+            page.labelled(1, label, &if section == Section::Strata { names.join(", ") } else { String::new() });
+        }
+        explanation.components.iter().for_each(|component| part(&mut page, component));
+        page.0
+    };
+    sections.iter().unique_by(|&&section| section as u8).map(section).join("\n")
+}
+
+fn stratum(page: &mut Page, component: &Component) {
+    let kind = match (component.negative_cycle, &component.alpha) {
+        (true, _) => " (recursive through negation, so read under the well-founded semantics)",
+        (_, Some(_)) => " (recursive)",
+        _ => "",
+    };
+    page.line(1, &format!("stratum {}: {}{kind}", component.stratum, component.preds.join(", ")));
+}
+
+fn nested(page: &mut Page, component: &Component) {
+    if component.negative_cycle {
+        return page.line(1, &format!("{}: no least fixed point; the stages alternate", component.preds.join(", ")));
+    }
+    for (pred, formula) in component.preds.iter().zip(&component.nested) {
+        page.line(
+            1,
+            &formula.clone().unwrap_or_else(|| format!("{pred}: too long to write out; see its S-LFP system")),
+        );
+    }
+}
+
+fn stages(page: &mut Page, component: &Component) {
+    let (preds, used) = (component.preds.join(", "), component.stages_used);
+    match &component.alpha {
+        None => page.line(1, &format!("{preds}: not recursive")),
+        Some(alpha) => {
+            let sizes = format!("m = {}, l = {}, r = {}", alpha.symbols, alpha.individuals, alpha.arity);
+            page.line(
+                1,
+                &format!(
+                    "{preds}: {used} stage{} used, of alpha = {alpha} ({sizes})",
+                    if used == 1 { "" } else { "s" }
+                ),
+            );
+        }
+    }
+    for (index, (number, equations)) in component.stages.iter().enumerate() {
+        if index + 1 < *number {
+            page.line(2, "...");
+        }
+        page.labelled(2, &format!("stage {number}: "), &equations.join("\n"));
+    }
+    page.labelled(2, "limit:   ", &component.limits.join("\n"));
+}
+
+fn steps(page: &mut Page, component: &Component) {
+    page.line(1, &format!("{}:", component.preds.join(", ")));
+    for rewriting in &component.rewritings {
+        page.line(2, &rewriting.start);
+        let width = rewriting.steps.iter().map(|(rule, _)| rule.len()).max().unwrap_or(0);
+        rewriting.steps.iter().for_each(|(rule, formula)| page.labelled(3, &format!("{rule:width$} = "), formula));
+        rewriting.parts.iter().for_each(|part| page.labelled(3, "left to the diagrams: ", part));
+    }
+    page.labelled(2, "limit: ", &component.limits.join("\n"));
+}
+
+pub fn json(explanation: &Explanation) -> Value {
+    let component = |component: &Component| {
+        let stages = component.stages.iter().map(|(number, values)| json!({ "stage": number, "values": values }));
+        let rewritings = component.rewritings.iter().map(|rewriting| {
+            let steps = rewriting.steps.iter().map(|(rule, formula)| json!({ "rule": rule, "formula": formula }));
+            json!({ "start": rewriting.start, "steps": steps.collect_vec(), "parts": rewriting.parts })
+        });
+        json!({
+            "predicates": component.preds,
+            "stratum": component.stratum,
+            "recursive": component.alpha.is_some(),
+            "alpha": component.alpha.as_ref().map(ToString::to_string),
+            "slfp": component.equations,
+            "lfp": if component.negative_cycle { Value::Null } else { json!(component.nested) },
+            "stages_used": component.stages_used,
+            "stages": stages.collect_vec(),
+            "rewritings": rewritings.collect_vec(),
+            "limit": component.limits,
+        })
+    };
+    json!({ "open": explanation.open, "listed": explanation.listed, "components": explanation.components.iter().map(component).collect_vec() })
+}

@@ -1,0 +1,222 @@
+//! Runs the engine with its records switched on.
+
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+use crate::cover::{Base, Cover, Target};
+use crate::diagnostic::Result;
+use crate::diagram::Store;
+use crate::eliminate::{Derivation, Plan};
+use crate::limits::Limits;
+use crate::logic::{Alpha, Equation, Nested, head_names};
+use crate::model::{Model, Patterns, Side, Stage, Symmetry};
+use crate::print::Thesis;
+use crate::program::{Arg, Atom, Dependencies, Pred, Program, Symbol};
+
+/// What a reader can still take in.
+const MOST_ATOMS: usize = 300;
+const MOST_DISJUNCTS: usize = 40;
+const FIRST_STAGES: usize = 16;
+
+pub struct Component {
+    pub preds: Vec<String>,
+    pub stratum: usize,
+    /// The bound on the stages, for a recursive component.
+    pub alpha: Option<Alpha>,
+    pub negative_cycle: bool,
+    pub equations: Vec<String>,
+    /// `None` where a formula is too long to write out.
+    pub nested: Vec<Option<String>>,
+    /// How many stages changed something.
+    pub stages_used: usize,
+    /// The first stages and the last, by number, with the equations that each changed.
+    pub stages: Vec<(usize, Vec<String>)>,
+    pub rewritings: Vec<Rewriting>,
+    pub limits: Vec<String>,
+}
+
+/// One quantifier's way through the e-graph.
+pub struct Rewriting {
+    pub start: String,
+    pub steps: Vec<(&'static str, String)>,
+    pub parts: Vec<String>,
+}
+
+pub struct Explanation {
+    pub open: Vec<String>,
+    pub listed: Vec<String>,
+    pub components: Vec<Component>,
+}
+
+pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Explanation> {
+    let dependencies = Dependencies::new(program);
+    let plan =
+        Plan::explained(program, &dependencies, &if wanted.is_empty() { program.defined() } else { wanted.to_vec() });
+    let (inputs, derived): (Vec<Pred>, Vec<_>) =
+        plan.planned.iter().partition(|&&pred| plan.is_listed(pred) || program[pred].clauses.is_empty());
+    let names = |listed| {
+        inputs
+            .iter()
+            .filter(|&&pred| plan.is_listed(pred) == listed)
+            .sorted()
+            .map(|&pred| program.indicator(pred))
+            .collect()
+    };
+    let strata = dependencies.strata(program);
+    let components = Store::fitting(&limits, 40 * plan.planned.len(), |diagrams| {
+        let mut model = Model::new(program, &plan, limits, diagrams)?;
+        let patterns = Rc::new(Patterns {
+            symmetry: Symmetry::none(&model.structure.named()?),
+            populations: model.structure.population_count(),
+        });
+        let mut tracer = Tracer { model, dependencies: &dependencies, base: Base::new(program, &plan), patterns };
+        let components = derived
+            .iter()
+            .map(|&pred| dependencies.component(pred))
+            .dedup()
+            .sorted_by_key(|&component| strata[component]);
+        components.map(|component| tracer.component(component, strata[component])).collect()
+    })?;
+    Ok(Explanation { open: names(false), listed: names(true), components })
+}
+
+struct Tracer<'a> {
+    model: Model<'a>,
+    dependencies: &'a Dependencies,
+    base: Base<'a>,
+    patterns: Rc<Patterns>,
+}
+
+impl Tracer<'_> {
+    fn component(&mut self, component: usize, stratum: usize) -> Result<Component> {
+        let (program, plan, dependencies) =
+            (self.model.structure.program, self.model.structure.plan, self.dependencies);
+        let (members, thesis) = (dependencies.members(component).collect_vec(), Thesis::new(program));
+        let equation = |&pred: &Pred| {
+            let Equation { body, names } = Equation::of(program, pred);
+            thesis.equation(&head(program, pred), &body, &names)
+        };
+        let nested =
+            |&pred: &Pred| {
+                Some(thesis.nested(
+                    &*Nested::new(program, dependencies, pred, |used| members.contains(&used), MOST_ATOMS)?,
+                    true,
+                ))
+            };
+        let (stages_used, stages) = self.stages(&members)?;
+        let mut limits = Vec::new();
+        for &pred in &members {
+            let ([certain, possible], _) = Target::of(&mut self.model, self.patterns.clone(), pred)?;
+            limits.push(self.equation(&certain, Side::Certain)?);
+            if certain.values != possible.values {
+                self.model.cause(dependencies, pred)?;
+                limits.push(self.equation(&possible, Side::Possible)?);
+            }
+        }
+        Ok(Component {
+            preds: members.iter().map(|&pred| program.indicator(pred)).collect(),
+            stratum,
+            alpha: dependencies.components.recursive[component].then(|| Alpha::of(program, dependencies, component)),
+            negative_cycle: dependencies.components.negative_cycle[component],
+            equations: members.iter().map(equation).collect(),
+            nested: members.iter().map(nested).collect(),
+            stages_used,
+            stages,
+            rewritings: plan
+                .derivations
+                .iter()
+                .filter(|each| members.contains(&each.pred))
+                .map(|each| rewriting(thesis, each))
+                .collect(),
+            limits,
+        })
+    }
+
+    fn stages(&mut self, members: &[Pred]) -> Result<(usize, Vec<(usize, Vec<String>)>)> {
+        let mut goals = Vec::new();
+        for &pred in members {
+            goals.extend(
+                self.patterns.possible(&mut self.model.structure, pred)?.into_iter().map(|pattern| (pred, pattern)),
+            );
+        }
+        self.model.stages = Some(Vec::new());
+        self.model.solve(&goals)?;
+        let is_own = |stage: &Stage| stage.changes.iter().any(|(pred, ..)| members.contains(pred));
+        let stages = self.model.stages.take().into_iter().flatten().filter(is_own).collect_vec();
+        let (mut values, mut shown) = (IndexMap::<_, rustc_hash::FxHashMap<_, _>>::new(), Vec::new());
+        for (number, Stage { side, changes }) in (1..).zip(&stages) {
+            // Each ascent of what is possible starts again from what is certain.
+            if *side == Side::Possible && (number == 1 || stages[number - 2].side == Side::Certain) {
+                for &pred in members {
+                    values.insert(
+                        (pred, Side::Possible),
+                        values.get(&(pred, Side::Certain)).cloned().unwrap_or_default(),
+                    );
+                }
+            }
+            changes.iter().for_each(|(pred, pattern, value)| {
+                _ = values.entry((*pred, *side)).or_default().insert(pattern, value)
+            });
+            if number <= FIRST_STAGES || number == stages.len() {
+                let equation = |pred: Pred| {
+                    let own = goals.iter().filter(|(other, _)| *other == pred);
+                    let own = own.filter_map(|(_, pattern)| {
+                        Some((pattern.clone(), (*values[&(pred, *side)].get(pattern)?).clone()))
+                    });
+                    self.equation(
+                        &Target {
+                            pred,
+                            arity: self.model.structure.program[pred].arity,
+                            values: own.collect(),
+                            source: None,
+                        },
+                        *side,
+                    )
+                };
+                shown.push((
+                    number,
+                    changes.iter().map(|(pred, ..)| *pred).sorted().dedup().map(equation).collect::<Result<_>>()?,
+                ));
+            }
+        }
+        Ok((stages.len(), shown))
+    }
+
+    fn equation(&mut self, target: &Target, side: Side) -> Result<String> {
+        let program = self.model.structure.program;
+        let (thesis, head, names) =
+            (Thesis::new(program), head(program, target.pred), head_names(program, target.pred));
+        let prefix = if side == Side::Possible { "possibly " } else { "" };
+        // A probabilistic fact is its own limit, and is better shown by its choice than by itself.
+        let formula = match self.base.contains(Symbol::Pred(target.pred)) {
+            true => return Ok(thesis.equation(&head, &Equation::of(program, target.pred).body, &names)),
+            false => Cover::new(&mut self.model, self.dependencies, &self.base, self.patterns.clone(), target)
+                .formula(Vec::new(), MOST_DISJUNCTS)?,
+        };
+        Ok(match formula {
+            Some(formula) => format!("{prefix}{}", thesis.equation(&head, &formula, &names)),
+            None => {
+                format!("{prefix}{} <- (more than {MOST_DISJUNCTS} disjuncts)", thesis.formula(&head.into(), &names))
+            }
+        })
+    }
+}
+
+fn head(program: &Program, pred: Pred) -> Atom {
+    Atom::new(pred, Arg::parameters(program[pred].arity))
+}
+
+fn rewriting(thesis: Thesis, Derivation { names, start, steps, parts, .. }: &Derivation) -> Rewriting {
+    let start = thesis.formula(start, names);
+    let mut last = start.clone();
+    // Sorting a conjunction or unwrapping one of one part is a step that no reader can see.
+    let visible = |(rule, formula): &(&'static str, _)| {
+        let text = thesis.formula(formula, names);
+        let is_bookkeeping = rule.ends_with("-of-one") || rule.starts_with("empty-");
+        (std::mem::replace(&mut last, text.clone()) != text && !is_bookkeeping).then_some((*rule, text))
+    };
+    let steps = steps.iter().filter_map(visible).collect();
+    Rewriting { start, steps, parts: parts.iter().map(|(atom, body)| thesis.equation(atom, body, names)).collect() }
+}

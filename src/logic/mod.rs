@@ -1,0 +1,9 @@
+//! Programs as fixed-point formulas: S-LFP systems, their nesting, and the bound alpha.
+
+mod alpha;
+mod bekic;
+mod system;
+
+pub use alpha::Alpha;
+pub use bekic::Nested;
+pub use system::{Equation, clause_formula, head_names, overruled};

@@ -1,0 +1,115 @@
+//! One body at one stage, as a diagram. What the e-graph left of a quantifier is decided here.
+
+use super::{Individual, Leaf, Model, Side, Tuple, anonymous_count};
+use crate::diagnostic::Result;
+use crate::diagram::{Bdd, Fold};
+use crate::program::{Formula, Pred, Quantifier, Symbol};
+
+/// Up to this many constants are tried without asking which could be witnesses.
+const FEW_CONSTANTS: usize = 12;
+
+/// The side that atoms are read from, and whether a smaller value makes the whole body smaller.
+#[derive(Clone, Copy)]
+struct Reading {
+    side: Side,
+    positive: bool,
+}
+
+impl Reading {
+    fn negated(self) -> Self {
+        Self { side: self.side.opposite(), positive: !self.positive }
+    }
+}
+
+impl<'a> Model<'a> {
+    /// The meaning of a ground atom.
+    pub fn value(&mut self, symbol: Symbol, args: Tuple, side: Side) -> Result<Bdd> {
+        let leaf = self.structure.ground_leaf(symbol, args);
+        self.leaf(leaf, side)
+    }
+
+    pub(super) fn definition(&mut self, pred: Pred, mut env: Tuple, side: Side) -> Result<Bdd> {
+        let bodies = self.structure.row(pred, &env).into_iter().chain(self.structure.plan[pred].general.disjuncts());
+        Fold::all(
+            self.diagrams,
+            false,
+            bodies.map(|body| self.formula(body, &mut env, Reading { side, positive: true })),
+        )
+    }
+
+    fn leaf(&mut self, leaf: Leaf, side: Side) -> Result<Bdd> {
+        match leaf {
+            Leaf::Constant(value) => Ok(self.diagrams.constant(value)),
+            Leaf::Random(event, coins, position) => self.variables.outcome(&event, &coins, position),
+            Leaf::Call(pred, args) => self.call(pred, &args, side),
+            Leaf::Fault(fault) => {
+                self.record(fault);
+                Ok(self.diagrams.constant(side == Side::Possible))
+            }
+        }
+    }
+
+    fn formula(&mut self, formula: &'a Formula, env: &mut Tuple, reading: Reading) -> Result<Bdd> {
+        match formula {
+            Formula::Atom(atom) => {
+                let leaf = self.structure.leaf(atom, env);
+                self.leaf(leaf, reading.side)
+            }
+            Formula::Not(inner) => self.formula(inner, env, reading.negated())?.not(),
+            Formula::And(parts) | Formula::Or(parts) => Fold::all(
+                self.diagrams,
+                matches!(formula, Formula::And(_)),
+                parts.iter().map(|part| self.formula(part, env, reading)),
+            ),
+            Formula::Quantified(Quantifier::Exclusive, _, body) => self.exclusive(body, env, reading),
+            Formula::Quantified(Quantifier::Known, _, body) => self.known(body, env, reading),
+            // The e-graph ran out of its budget before it split this one.
+            Formula::Quantified(_, _, body) => self.exclusive(body, env, reading)?.or(&self.known(body, env, reading)?),
+        }
+    }
+
+    /// Tries a new individual from each population, and projects out the atoms about it.
+    fn exclusive(&mut self, body: &'a Formula, env: &mut Tuple, reading: Reading) -> Result<Bdd> {
+        let Some((last, others)) = body.conjuncts().split_last() else { return Ok(self.diagrams.constant(true)) };
+        let (diagrams, number) = (self.diagrams, anonymous_count(env));
+        let populations = (0..self.structure.population_count()).map(|population| {
+            let new = Individual::anonymous(population, number);
+            env.push(new);
+            let others = Fold::all(diagrams, true, others.iter().map(|part| self.formula(part, env, reading)))?;
+            let last = if diagrams.is(&others, false) { others.clone() } else { self.formula(last, env, reading)? };
+            env.pop();
+            if diagrams.is(&last, false) { Ok(last) } else { self.variables.project(&others, &last, new) }
+        });
+        Fold::all(diagrams, false, populations)
+    }
+
+    /// Tries the free variables, and then the named constants unless those have decided.
+    fn known(&mut self, body: &'a Formula, env: &mut Tuple, reading: Reading) -> Result<Bdd> {
+        let mut any = Fold::new(self.diagrams, false);
+        for at in 0..env.len() {
+            if !env[..at].contains(&env[at]) && any.add(self.instance(body, env, env[at], reading)?)? {
+                return any.finish();
+            }
+        }
+        let named = match self.named.len() <= FEW_CONSTANTS {
+            true if !self.structure.plan.computes_numbers => self.named.to_vec(),
+            false if reading.positive && self.postpones() => Vec::new(),
+            _ => self.structure.candidates(body, env)?.named,
+        };
+        for constant in named {
+            let witness = Individual::Named(constant);
+            let needed = !env.contains(&witness) && !self.symmetry.is_like_anonymous(constant);
+            if needed && any.add(self.instance(body, env, witness, reading)?)? {
+                break;
+            }
+        }
+        any.finish()
+    }
+
+    fn instance(&mut self, body: &'a Formula, env: &mut Tuple, witness: Individual, reading: Reading) -> Result<Bdd> {
+        env.push(witness);
+        let value = self.formula(body, env, reading);
+        env.pop();
+        value
+    }
+}

@@ -1,0 +1,167 @@
+//! The domain, and the values of the atoms that no rule derives.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::support::{Support, Value};
+use super::{Coin, Event, Individual, Source, Tuple};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::eliminate::{Extension, Plan};
+use crate::limits::Limits;
+use crate::program::{Atom, Const, Formula, Pred, Program, Symbol};
+
+/// What a ground atom comes to before any rule is applied.
+pub enum Leaf {
+    Constant(bool),
+    /// The coin at this position is the first of the event's to come up.
+    Random(Event, Arc<[Coin]>, usize),
+    Call(Pred, Tuple),
+    /// Arithmetic that fails. It counts as undefined, and is an error only if a result depends
+    /// on it, so that the order of goals never matters.
+    Fault(Diagnostic),
+}
+
+/// The individuals that might satisfy a formula.
+#[derive(Default)]
+pub struct Candidates {
+    /// In ascending order.
+    pub named: Vec<Const>,
+    pub populations: Vec<usize>,
+}
+
+pub struct Structure<'a> {
+    pub program: &'a Program,
+    pub plan: &'a Plan,
+    pub limits: Limits,
+    pub(super) support: Support<'a>,
+    named: Option<Rc<[Const]>>,
+    coins: FxHashMap<Source, Arc<[Coin]>>,
+}
+
+impl<'a> Structure<'a> {
+    pub fn new(program: &'a Program, plan: &'a Plan, limits: Limits) -> Self {
+        Self {
+            program,
+            plan,
+            limits,
+            support: Support::new(program, plan, limits),
+            named: None,
+            coins: FxHashMap::default(),
+        }
+    }
+
+    /// Without declared populations, all anonymous individuals form one.
+    pub fn population_count(&self) -> usize {
+        self.program.populations.len().max(1)
+    }
+
+    /// The written constants, and the numbers that the rules compute from them.
+    pub fn named(&mut self) -> Result<Rc<[Const]>> {
+        if let Some(named) = &self.named {
+            return Ok(named.clone());
+        }
+        let mut named = self.program.constants.written().to_vec();
+        for pred in self.plan.preds().filter(|&pred| self.plan.computes_numbers && !self.plan.is_listed(pred)) {
+            let answers = self.support.answers(pred, vec![Value::Any; self.plan[pred].arity].into())?;
+            named.extend(answers.flatten().filter_map(|value| value.constant()));
+        }
+        named.sort_unstable();
+        named.dedup();
+        Ok(self.named.insert(named.into()).clone())
+    }
+
+    /// The named individuals, with the numbers that evaluating these atoms computes.
+    pub fn named_for(&mut self, atoms: impl IntoIterator<Item = &'a Atom>) -> Result<Vec<Const>> {
+        let mut named = self.named()?.to_vec();
+        for atom in atoms.into_iter().filter(|_| self.plan.computes_numbers) {
+            let call = atom.args.iter().map(|arg| arg.constant().map_or(Value::Any, Value::Named)).collect();
+            if let Some(pred) = atom.pred() {
+                drop(self.support.answers(pred, call)?);
+            }
+        }
+        named.extend(self.support.constants());
+        Ok(named.into_iter().sorted_unstable().dedup().collect())
+    }
+
+    pub fn leaf(&mut self, atom: &Atom, env: &[Individual]) -> Leaf {
+        self.ground_leaf(atom.symbol, atom.args.iter().map(|&arg| Individual::of(arg, env)).collect())
+    }
+
+    pub fn ground_leaf(&mut self, symbol: Symbol, args: Tuple) -> Leaf {
+        let (source, position) = match symbol {
+            Symbol::Same => return Leaf::Constant(args[0] == args[1]),
+            Symbol::Builtin(builtin) => {
+                return self.program[builtin]
+                    .holds(&constants(&args), &self.program.constants)
+                    .map_or_else(Leaf::Fault, Leaf::Constant);
+            }
+            Symbol::Outcome(choice, position) => (Source::Choice(choice), position as usize),
+            Symbol::Pred(pred) => match self.plan[pred].extension {
+                Extension::Open => (Source::Open(pred), 0),
+                Extension::Listed(population) => {
+                    let anonymous_member = population.is_some() && args[0].population() == population;
+                    return Leaf::Constant(anonymous_member || self.row(pred, &args).is_some());
+                }
+                Extension::Derived | Extension::Part => return Leaf::Call(pred, args),
+            },
+        };
+        let event = Event { source, args };
+        self.coins(&event).map_or_else(Leaf::Fault, |coins| Leaf::Random(event, coins, position))
+    }
+
+    pub fn coins(&mut self, event: &Event) -> Result<Arc<[Coin]>> {
+        if let Some(coins) = self.coins.get(&event.source) {
+            return Ok(coins.clone());
+        }
+        let coins = match event.source {
+            Source::Open(_) => [Coin::Unknown].into(),
+            Source::Choice(choice) => {
+                Coin::chain(self.program[choice].probabilities(&constants(&event.args), &self.program.constants)?)
+            }
+        };
+        if !matches!(event.source, Source::Choice(choice) if self.program[choice].is_flexible()) {
+            self.coins.insert(event.source, coins.clone());
+        }
+        Ok(coins)
+    }
+
+    /// The body of the clauses whose head is exactly this ground atom.
+    pub fn row(&self, pred: Pred, args: &[Individual]) -> Option<&'a Formula> {
+        let definition = &self.plan[pred];
+        if definition.rows.is_empty() {
+            return None;
+        }
+        let row: SmallVec<[Const; 4]> = args.iter().map(|arg| arg.constant()).collect::<Option<_>>()?;
+        Some(&definition.rows[definition.table.position(&row)?])
+    }
+
+    /// Who could satisfy `body` as the variable after `env`. Nobody else does.
+    pub fn candidates(&mut self, body: &'a Formula, env: &[Individual]) -> Result<Candidates> {
+        let mut candidates = Candidates::default();
+        for value in self.support.witnesses(body, env)? {
+            match value {
+                Value::Named(constant) => candidates.named.push(constant),
+                Value::Anonymous(population) => candidates.populations.push(population.into()),
+                Value::Any => {
+                    candidates
+                        .named
+                        .extend(self.named()?.iter().copied().chain(env.iter().filter_map(|known| known.constant())));
+                    candidates.populations.extend(0..self.population_count());
+                }
+            }
+        }
+        candidates.named.sort_unstable();
+        candidates.named.dedup();
+        candidates.populations.sort_unstable();
+        candidates.populations.dedup();
+        Ok(candidates)
+    }
+}
+
+fn constants(args: &[Individual]) -> SmallVec<[Option<Const>; 4]> {
+    args.iter().map(|arg| arg.constant()).collect()
+}

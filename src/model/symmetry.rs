@@ -1,0 +1,88 @@
+//! Constants that the program cannot tell apart, so that one can stand for all.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::eliminate::Plan;
+use crate::program::{Const, Pred, Program};
+
+/// Constants that occur only in listed facts with one argument are interchangeable when they
+/// occur in the same ones. Arithmetic tells all constants apart.
+#[derive(Clone, Debug, Default)]
+pub struct Symmetry {
+    /// Constants that stand for themselves.
+    pub singles: Vec<Const>,
+    /// Sets of two or more interchangeable constants. A dissolved class is left empty.
+    pub classes: Vec<Vec<Const>>,
+    places: FxHashMap<Const, (usize, usize)>,
+    /// Constants that nothing tells from an anonymous individual.
+    like_anonymous: FxHashSet<Const>,
+    /// Whether some class is in no listed fact at all.
+    pub has_blank_class: bool,
+}
+
+impl Symmetry {
+    pub fn new(program: &Program, plan: &Plan, named: &[Const]) -> Self {
+        if plan.has_arithmetic || named.is_empty() {
+            return Self::none(named);
+        }
+        let (mut special, mut facts) = (FxHashSet::default(), FxHashMap::<Const, Vec<Pred>>::default());
+        for pred in plan.preds() {
+            let definition = &plan[pred];
+            let heads = definition.table.rows().flatten().copied();
+            if plan.is_listed(pred) && definition.arity == 1 {
+                heads.for_each(|constant| facts.entry(constant).or_default().push(pred));
+            } else {
+                let args = definition.bodies().flat_map(|body| body.atoms()).flat_map(|(atom, _)| &atom.args);
+                special.extend(heads.chain(args.filter_map(|arg| arg.constant())));
+            }
+        }
+        let mut symmetry = Self::default();
+        let mut types = IndexMap::<&[Pred], Vec<Const>>::new();
+        for &constant in named {
+            match special.contains(&constant) {
+                true => symmetry.singles.push(constant),
+                false => types.entry(facts.get(&constant).map_or(&[], Vec::as_slice)).or_default().push(constant),
+            }
+        }
+        for (preds, members) in types {
+            match preds {
+                [] if program.populations.is_empty() => symmetry.like_anonymous.extend(members),
+                [only] if program.populations.contains(only) => symmetry.like_anonymous.extend(members),
+                _ if members.len() == 1 => symmetry.singles.extend(members),
+                _ => {
+                    symmetry.has_blank_class |= preds.is_empty();
+                    symmetry.places.extend(
+                        members.iter().enumerate().map(|(rank, &member)| (member, (symmetry.classes.len(), rank))),
+                    );
+                    symmetry.classes.push(members);
+                }
+            }
+        }
+        symmetry.singles.sort_unstable();
+        symmetry
+    }
+
+    /// Every constant stands for itself.
+    pub fn none(named: &[Const]) -> Self {
+        Self { singles: named.to_vec(), ..Self::default() }
+    }
+
+    pub fn is_like_anonymous(&self, constant: Const) -> bool {
+        self.like_anonymous.contains(&constant)
+    }
+
+    /// The class of a constant, and its rank there.
+    pub fn place(&self, constant: Const) -> Option<(usize, usize)> {
+        self.places.get(&constant).copied()
+    }
+
+    /// Lets each member of a class stand for itself.
+    pub fn dissolve(&mut self, class: usize) {
+        for member in std::mem::take(&mut self.classes[class]) {
+            self.places.remove(&member);
+            self.singles.push(member);
+        }
+        self.singles.sort_unstable();
+    }
+}
