@@ -1,0 +1,222 @@
+//! The well-founded model of one world.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use super::bits::{Bits, Matrix};
+use super::rows::Draws;
+use super::schedule::Rule;
+use super::{Domain, Element, Schedule};
+use crate::model::Side;
+use crate::program::{Formula, Pred, Var};
+
+pub struct World<'a> {
+    pub(super) schedule: &'a Schedule<'a>,
+    pub domain: &'a Domain,
+    pub(super) draws: RefCell<Draws>,
+    /// The members of each listed predicate with one argument, once they were asked for.
+    pub(super) listed_sets: RefCell<FxHashMap<Pred, Bits>>,
+    pub everyone: Bits,
+    /// What is certain, and for a three-valued predicate what is possible.
+    relations: Vec<[Matrix; 2]>,
+    /// What the last round added to each predicate, if anything.
+    additions: FxHashMap<Pred, Matrix>,
+}
+
+impl<'a> World<'a> {
+    /// A world whose random atoms follow from `seed`. Call `solve` before reading it.
+    pub fn new(schedule: &'a Schedule, domain: &'a Domain, seed: u64) -> Self {
+        let (everyone, relations) =
+            (Bits::of(domain.size(), 0..domain.size()), vec![Default::default(); schedule.plan.preds().len()]);
+        let mut world = Self {
+            schedule,
+            domain,
+            draws: RefCell::new(Draws::new(seed)),
+            listed_sets: <_>::default(),
+            everyone,
+            relations,
+            additions: <_>::default(),
+        };
+        for &pred in schedule.components.iter().flatten() {
+            world.relations[pred.index()][0] = world.matrix(pred);
+        }
+        world
+    }
+
+    fn matrix(&self, pred: Pred) -> Matrix {
+        Matrix::new(self.domain.size(), self.schedule.plan[pred].arity)
+    }
+
+    /// Makes an atom of a stored predicate a fact for the next `solve`. Says whether that is news.
+    pub fn assume(&mut self, pred: Pred, tuple: &[Element]) -> bool {
+        let (last, leading) = tuple.split_last().unwrap_or((&0, &[]));
+        let row = self.relations[pred.index()][0].row_number(leading);
+        let is_news = !self.is_stored(pred, tuple);
+        self.relations[pred.index()][0].add(row, &Bits::of(self.domain.size(), [*last]));
+        is_news
+    }
+
+    /// Whether an atom of a stored predicate is certainly true.
+    pub fn is_stored(&self, pred: Pred, tuple: &[Element]) -> bool {
+        self.relations[pred.index()][0].contains(tuple)
+    }
+
+    /// Empties a predicate and its parts, for the next `solve` to compute them afresh.
+    pub fn forget(&mut self, owner: Pred) {
+        for &pred in self.schedule.components.iter().flatten().filter(|&&pred| self.schedule.plan[pred].owner == owner)
+        {
+            self.relations[pred.index()][0] = self.matrix(pred);
+        }
+    }
+
+    /// Computes every stored relation. In a positive program it may be called again after `assume`.
+    pub fn solve(&mut self) {
+        let (plan, components) = (self.schedule.plan, &self.schedule.components);
+        for members in components {
+            if !plan.is_three_valued(members[0]) {
+                self.ascend(members, Side::Certain);
+                continue;
+            }
+            // The alternating fixed point: what is possible given what is certain, and back.
+            loop {
+                members
+                    .iter()
+                    .for_each(|pred| self.relations[pred.index()][1] = self.relations[pred.index()][0].clone());
+                self.ascend(members, Side::Possible);
+                if !self.ascend(members, Side::Certain) || !plan.components.negative_cycle[plan.component(members[0])] {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Runs rounds until one adds nothing, and says whether any did.
+    fn ascend(&mut self, members: &[Pred], side: Side) -> bool {
+        let (schedule, mut grew) = (self.schedule, false);
+        // The matrices of additions are reused, and wiped by the rows that were written.
+        let (mut spare, mut written) = (FxHashMap::<Pred, Matrix>::default(), Vec::<(Pred, usize)>::new());
+        for round in 0.. {
+            let mut found = Vec::new();
+            for &pred in members {
+                for rule in &schedule.rules[pred.index()] {
+                    let bodies = if round == 0 { std::slice::from_ref(&rule.body) } else { &rule.increments };
+                    for body in bodies {
+                        let is_idle =
+                            |used: Pred| self.is_addition(used) && !self.additions.contains_key(&self.original(used));
+                        if !body.preds().any(is_idle) {
+                            self.fire(pred, rule, body, side, &mut found);
+                        }
+                    }
+                }
+            }
+            spare.extend(self.additions.drain());
+            written.drain(..).for_each(|(pred, row)| {
+                spare.get_mut(&pred).into_iter().for_each(|matrix| matrix.row_mut(row).fill(0))
+            });
+            grew |= !found.is_empty();
+            if found.is_empty() || !schedule.plan.is_recursive(members[0]) {
+                break;
+            }
+            for (pred, row, bits) in found {
+                if !self.additions.contains_key(&pred) {
+                    self.additions.insert(pred, spare.remove(&pred).unwrap_or_else(|| self.matrix(pred)));
+                }
+                self.additions.get_mut(&pred).into_iter().for_each(|matrix| matrix.add(row, &bits));
+                written.push((pred, row));
+            }
+        }
+        grew
+    }
+
+    /// Adds what one body derives, and notes the rows that are new.
+    fn fire(&mut self, pred: Pred, rule: &Rule, body: &Formula, side: Side, found: &mut Vec<(Pred, usize, Bits)>) {
+        let (definition, size) = (&self.schedule.plan[pred], self.domain.size());
+        let mut env = vec![0; definition.arity + 2];
+        let mut rows = Vec::new();
+        match rule.row.map(|row| definition.table.row(row)) {
+            None if definition.arity > 0 => {
+                let known = &self.relations[pred.index()][side as usize];
+                self.for_each_row(body, definition.arity, &mut env, side, &mut |env| {
+                    let row = known.row_number(&env[..definition.arity - 1]);
+                    let mut mask = self.everyone.clone();
+                    mask.subtract(known.row(row));
+                    self.filter(body, env, Var::new(definition.arity - 1), &mut mask, side);
+                    rows.extend((!mask.is_empty()).then_some((row, mask)));
+                });
+            }
+            head => {
+                let tuple: Vec<_> =
+                    head.unwrap_or_default().iter().map(|&constant| self.domain.element(constant)).collect();
+                let (known, (last, leading)) =
+                    (&self.relations[pred.index()][side as usize], tuple.split_last().unwrap_or((&0, &[])));
+                if !known.contains(&tuple) && self.holds(body, &mut env, side) {
+                    rows.push((known.row_number(leading), Bits::of(size, [*last])));
+                }
+            }
+        }
+        for (row, bits) in rows {
+            self.relations[pred.index()][side as usize].add(row, &bits);
+            found.push((pred, row, bits));
+        }
+    }
+
+    /// Visits the values of all arguments but the last for which `body` could hold.
+    fn for_each_row(
+        &self,
+        body: &Formula,
+        arity: usize,
+        env: &mut [Element],
+        side: Side,
+        visit: &mut impl FnMut(&mut [Element]),
+    ) {
+        // A goal can rule out a value as soon as all its variables have one.
+        let mut ready = vec![Vec::new(); arity];
+        for goal in body.conjuncts() {
+            ready[goal.free_variables().into_iter().max().map_or(0, Var::index)].push(goal);
+        }
+        self.extend(&ready[..arity - 1], 0, env, side, visit);
+    }
+
+    fn extend(
+        &self,
+        ready: &[Vec<&Formula>],
+        at: usize,
+        env: &mut [Element],
+        side: Side,
+        visit: &mut impl FnMut(&mut [Element]),
+    ) {
+        let Some(goals) = ready.get(at) else { return visit(env) };
+        let mut values = self.everyone.clone();
+        goals.iter().for_each(|goal| self.filter(goal, env, Var::new(at), &mut values, side));
+        for value in values.iter() {
+            env[at] = value;
+            self.extend(ready, at + 1, env, side, visit);
+        }
+    }
+
+    fn is_addition(&self, pred: Pred) -> bool {
+        pred.index() >= self.relations.len()
+    }
+
+    fn original(&self, addition: Pred) -> Pred {
+        Pred::new(addition.index() - self.relations.len())
+    }
+
+    /// The matrix of a stored predicate or of its additions; `None` for listed facts.
+    pub(super) fn stored(&self, pred: Pred, side: Side) -> Option<&Matrix> {
+        let plan = self.schedule.plan;
+        match self.is_addition(pred) {
+            true => self.additions.get(&self.original(pred)),
+            false if plan.is_listed(pred) => None,
+            false => {
+                Some(&self.relations[pred.index()][usize::from(side == Side::Possible && plan.is_three_valued(pred))])
+            }
+        }
+    }
+
+    /// Whether an atom holds on one side.
+    pub fn contains(&self, lookup: &Formula, tuple: &[Element], side: Side) -> bool {
+        self.holds(lookup, &mut tuple.iter().copied().chain([0]).collect::<smallvec::SmallVec<[_; 8]>>(), side)
+    }
+}

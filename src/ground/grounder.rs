@@ -1,0 +1,156 @@
+//! Grounds what the goals need, and nothing else.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Expr, Ground};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::limits;
+use crate::model::{Coin, Event, Individual, Leaf, Structure, Tuple, Variable};
+use crate::program::{Formula, Pred, Quantifier, Symbol};
+
+enum Stop {
+    /// In the limit, a new individual could be a witness, so no finite program will do.
+    Grows,
+    Error(Diagnostic),
+}
+
+type Step<T> = std::result::Result<T, Stop>;
+
+impl From<Diagnostic> for Stop {
+    fn from(error: Diagnostic) -> Self {
+        Self::Error(error)
+    }
+}
+
+struct Grounder<'s, 'a> {
+    structure: &'s mut Structure<'a>,
+    size: Option<usize>,
+    ground: Ground,
+    /// What stands for each atom met so far: its number, or its body if that is trivial.
+    atoms: FxHashMap<(Pred, Tuple), Expr>,
+    first_coins: FxHashMap<Event, usize>,
+    depth: usize,
+    leaves: usize,
+}
+
+/// The ground program for `goals`, with `size` anonymous individuals in each population. In the
+/// limit, where `size` is `None`, there is one only if the goals need no anonymous individual.
+pub fn ground(structure: &mut Structure, size: Option<usize>, goals: &[(Pred, Tuple)]) -> Result<Option<Ground>> {
+    if size.is_none() && goals.iter().flat_map(|(_, args)| args).any(|arg| arg.constant().is_none()) {
+        return Ok(None);
+    }
+    structure.limits.check_ground(size.unwrap_or(0), "individuals")?;
+    let ground = Ground { atoms: Vec::new(), coins: Vec::new(), faults: Vec::new(), goals: Vec::new() };
+    let mut grounder =
+        Grounder { structure, size, ground, atoms: <_>::default(), first_coins: <_>::default(), depth: 0, leaves: 0 };
+    for (pred, args) in goals {
+        let leaf = grounder.structure.ground_leaf(Symbol::Pred(*pred), args.clone());
+        match grounder.leaf(leaf) {
+            Ok(goal) => grounder.ground.goals.push(goal),
+            Err(Stop::Grows) => return Ok(None),
+            Err(Stop::Error(error)) => return Err(error),
+        }
+    }
+    grounder.ground.simplified().map(Some)
+}
+
+impl<'a> Grounder<'_, 'a> {
+    fn leaf(&mut self, leaf: Leaf) -> Step<Expr> {
+        self.leaves += 1;
+        let size = (self.atoms.len() + self.ground.coins.len() + self.ground.faults.len()).max(self.leaves / 32);
+        self.structure.limits.check_ground(size, "ground atoms")?;
+        match leaf {
+            Leaf::Constant(value) => Ok(Expr::Constant(value)),
+            Leaf::Random(event, coins, position) => self.outcome(event, &coins, position),
+            Leaf::Call(pred, args) => limits::deeper(|| self.atom(pred, args)),
+            Leaf::Fault(fault) => {
+                self.ground.faults.push(fault);
+                Ok(Expr::Fault(self.ground.faults.len() - 1))
+            }
+        }
+    }
+
+    fn outcome(&mut self, event: Event, coins: &Arc<[Coin]>, position: usize) -> Step<Expr> {
+        let all = &mut self.ground.coins;
+        let first = *self.first_coins.entry(event).or_insert_with_key(|event| {
+            all.extend((0..coins.len()).map(|position| Variable {
+                event: event.clone(),
+                coins: coins.clone(),
+                position,
+            }));
+            all.len() - coins.len()
+        });
+        let toss = |index: usize| {
+            if let Coin::Certain(value) = coins[index] { Expr::Constant(value) } else { Expr::Coin(first + index) }
+        };
+        Expr::junction(true, (0..position).map(|earlier| toss(earlier).negated()).chain([toss(position)]).map(Ok))
+    }
+
+    fn atom(&mut self, pred: Pred, args: Tuple) -> Step<Expr> {
+        let (key, number) = ((pred, args), self.ground.atoms.len());
+        if let Some(known) = self.atoms.get(&key) {
+            return Ok(known.clone());
+        }
+        let (definition, program) = (&self.structure.plan[pred], self.structure.program);
+        if self.depth > limits::CALL_DEPTH {
+            let message = format!(
+                "grounding {} does not end: it reached the limit of {} nested calls",
+                program.indicator(definition.owner),
+                limits::CALL_DEPTH
+            );
+            return Err(Diagnostic::limit(message, "give the recursion a bound, such as `T > 0`")
+                .at(program[definition.owner].span)
+                .into());
+        }
+        self.atoms.insert(key.clone(), Expr::Atom(number));
+        self.ground.atoms.push((definition.owner, Expr::Constant(false)));
+        self.depth += 1;
+        let mut env = key.1.clone();
+        let bodies = self.structure.row(pred, &env).into_iter().chain(definition.general.disjuncts());
+        let body = Expr::junction(false, bodies.map(|body| self.formula(body, &mut env)))?;
+        self.depth -= 1;
+        let reference =
+            if matches!(body, Expr::Constant(_) | Expr::Coin(_)) { body.clone() } else { Expr::Atom(number) };
+        self.ground.atoms[number].1 = body;
+        self.atoms.insert(key, reference.clone());
+        Ok(reference)
+    }
+
+    fn formula(&mut self, formula: &'a Formula, env: &mut Tuple) -> Step<Expr> {
+        match formula {
+            Formula::Atom(atom) => {
+                let leaf = self.structure.leaf(atom, env);
+                self.leaf(leaf)
+            }
+            Formula::Not(inner) => Ok(self.formula(inner, env)?.negated()),
+            Formula::And(parts) | Formula::Or(parts) => {
+                Expr::junction(matches!(formula, Formula::And(_)), parts.iter().map(|part| self.formula(part, env)))
+            }
+            Formula::Quantified(quantifier, _, body) => {
+                let candidates = self.structure.candidates(body, env)?;
+                if self.size.is_none() && *quantifier != Quantifier::Known && !candidates.populations.is_empty() {
+                    return Err(Stop::Grows);
+                }
+                let size = self.size.unwrap_or(0);
+                let named = candidates
+                    .named
+                    .into_iter()
+                    .filter(|_| *quantifier != Quantifier::Exclusive)
+                    .map(Individual::Named);
+                let anonymous = candidates
+                    .populations
+                    .into_iter()
+                    .flat_map(|population| (0..size).map(move |number| Individual::anonymous(population, number)));
+                let instance = |witness| {
+                    env.push(witness);
+                    let instance = self.formula(body, env);
+                    env.pop();
+                    instance
+                };
+                Expr::junction(false, named.chain(anonymous).map(instance))
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! The propositional program behind some ground atoms, and its parametrised well-founded model.
+
+mod algebra;
+mod circuit;
+mod grounder;
+mod induction;
+mod linear;
+mod order;
+mod program;
+
+pub use algebra::{Algebra, OnDiagrams};
+pub use circuit::{Circuit, Wire};
+pub use grounder::ground;
+pub use induction::well_founded;
+pub use order::Order;
+pub use program::{Expr, Ground};

@@ -1,0 +1,149 @@
+//! Ground programs.
+
+use super::algebra::Truth;
+use super::well_founded;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::model::Variable;
+use crate::program::{Components, Pred};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr {
+    Constant(bool),
+    Coin(usize),
+    Atom(usize),
+    /// Arithmetic that failed, which counts as undefined.
+    Fault(usize),
+    Not(Box<Expr>),
+    /// A conjunction if the flag is set, or else a disjunction.
+    Junction(bool, Vec<Expr>),
+}
+
+pub struct Ground {
+    /// Each derived atom's predicate and body.
+    pub atoms: Vec<(Pred, Expr)>,
+    /// The coins of one event are neighbours.
+    pub coins: Vec<Variable>,
+    pub faults: Vec<Diagnostic>,
+    /// What was asked for.
+    pub goals: Vec<Expr>,
+}
+
+impl Expr {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(!value),
+            Self::Not(inner) => *inner,
+            _ => Self::Not(Box::new(self)),
+        }
+    }
+
+    /// Takes parts only until one decides.
+    pub fn junction<E>(
+        conjunctive: bool,
+        parts: impl IntoIterator<Item = std::result::Result<Self, E>>,
+    ) -> std::result::Result<Self, E> {
+        let mut kept = Vec::new();
+        for part in parts {
+            match part? {
+                Self::Constant(value) if value == conjunctive => {}
+                decided @ Self::Constant(_) => return Ok(decided),
+                Self::Junction(inner, parts) if inner == conjunctive => kept.extend(parts),
+                part => kept.push(part),
+            }
+        }
+        Ok(if kept.len() > 1 {
+            Self::Junction(conjunctive, kept)
+        } else {
+            kept.pop().unwrap_or(Self::Constant(conjunctive))
+        })
+    }
+
+    pub fn children(&self) -> &[Self] {
+        match self {
+            Self::Not(inner) => std::slice::from_ref(inner),
+            Self::Junction(_, parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// Each leaf, and whether it occurs positively.
+    pub fn leaves(&self) -> Vec<(&Self, bool)> {
+        let (mut leaves, mut waiting) = (Vec::new(), vec![(self, true)]);
+        while let Some((expr, positive)) = waiting.pop() {
+            leaves.extend(expr.children().is_empty().then_some((expr, positive)));
+            waiting.extend(expr.children().iter().rev().map(|child| (child, positive != matches!(expr, Self::Not(_)))));
+        }
+        leaves
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = (usize, bool)> {
+        self.leaves()
+            .into_iter()
+            .filter_map(|(leaf, positive)| if let Self::Atom(atom) = leaf { Some((*atom, positive)) } else { None })
+    }
+
+    fn substituted(&self, known: &[Option<bool>]) -> Result<Self> {
+        match self {
+            Self::Atom(atom) => Ok(known[*atom].map_or_else(|| self.clone(), Self::Constant)),
+            Self::Not(inner) => Ok(inner.substituted(known)?.negated()),
+            Self::Junction(conjunctive, parts) => {
+                Self::junction(*conjunctive, parts.iter().map(|part| part.substituted(known)))
+            }
+            _ => Ok(self.clone()),
+        }
+    }
+}
+
+impl Ground {
+    pub fn edges(&self) -> Vec<Vec<(usize, bool)>> {
+        self.atoms.iter().map(|(_, body)| body.atoms().collect()).collect()
+    }
+
+    /// Which atoms the expressions depend on.
+    pub fn reachable(&self, from: &[Expr]) -> Vec<bool> {
+        let mut reached = vec![false; self.atoms.len()];
+        let mut waiting: Vec<_> = from.iter().flat_map(Expr::atoms).collect();
+        while let Some((atom, _)) = waiting.pop() {
+            if !std::mem::replace(&mut reached[atom], true) {
+                waiting.extend(self.atoms[atom].1.atoms());
+            }
+        }
+        reached
+    }
+
+    /// Replaces the atoms whose value does not depend on the coins.
+    pub(super) fn simplified(mut self) -> Result<Self> {
+        let all: Vec<_> = (0..self.atoms.len()).map(Expr::Atom).collect();
+        let known: Vec<_> = well_founded(&self, &all, &mut Truth, &[])?
+            .into_iter()
+            .map(|[certain, possible]| (certain == possible).then_some(certain))
+            .collect();
+        if known.iter().any(Option::is_some) {
+            for ((_, body), value) in self.atoms.iter_mut().zip(&known) {
+                *body = value.map_or_else(|| body.substituted(&known), |value| Ok(Expr::Constant(value)))?;
+            }
+            self.goals = self.goals.iter().map(|goal| goal.substituted(&known)).collect::<Result<_>>()?;
+        }
+        Ok(self)
+    }
+
+    /// Failed arithmetic that a goal depends on.
+    pub fn fault(&self, goals: &[Expr]) -> Option<Diagnostic> {
+        let bodies =
+            self.atoms.iter().zip(self.reachable(goals)).filter(|(_, reached)| *reached).map(|((_, body), _)| body);
+        let mut leaves = bodies.chain(goals).flat_map(Expr::leaves);
+        leaves
+            .find_map(|(leaf, _)| if let Expr::Fault(fault) = leaf { Some(self.faults[*fault].clone()) } else { None })
+    }
+
+    /// A predicate on a cycle through negation that a goal depends on.
+    pub fn negative_cycle(&self, goals: &[Expr]) -> Option<Pred> {
+        let (components, reached) = (Components::new(&self.edges()), self.reachable(goals));
+        let cyclic = components
+            .members
+            .iter()
+            .zip(&components.negative_cycle)
+            .filter(|(members, cyclic)| **cyclic && reached[members[0]]);
+        cyclic.map(|(members, _)| self.atoms[members[0]].0).next()
+    }
+}

@@ -1,0 +1,109 @@
+//! The parametrised well-founded model as a circuit or a decision diagram.
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+
+use super::questions::Question;
+use super::{Inference, Solution};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::diagram::Bdd;
+use crate::ground::{Circuit, Wire, well_founded};
+use crate::model::{Coin, Individual, Variable};
+use crate::print::{Decision, Input, Netlist, Output, Situation};
+
+/// The largest diagram that is still a picture.
+const DRAWN_NODES: usize = 20_000;
+
+/// A circuit of polynomial size. In the limit there is no ground program, and the circuit is
+/// read off the diagrams.
+pub fn compile(inference: &Inference) -> Result<Netlist> {
+    let problem = &inference.problem;
+    let (mut circuit, coins, values) = match &problem.ground {
+        Some((ground, order)) => {
+            ground.fault(&ground.goals).map_or(Ok(()), Err)?;
+            let mut circuit = Circuit::new(ground.coins.len(), problem.limits.nodes / 4);
+            let values = well_founded(ground, &ground.goals, &mut circuit, &order.ranks)?;
+            (circuit, ground.coins.clone(), values)
+        }
+        None => problem.solve(|solution| {
+            let levels =
+                solution.values.iter().flatten().flat_map(Bdd::support).sorted_unstable().dedup().collect_vec();
+            let mut circuit = Circuit::new(levels.len(), usize::MAX);
+            let mut wire = |bdd: &Bdd| {
+                let input = |level| Circuit::input(levels.partition_point(|&other| other < level));
+                bdd.fold(&|value| Wire(value.into()), &mut |level, high, low| Ok(circuit.ite(input(level), high, low)))
+            };
+            let values = solution
+                .values
+                .iter()
+                .map(|[certain, possible]| Ok([wire(certain)?, wire(possible)?]))
+                .collect::<Result<Vec<_>>>()?;
+            Ok((circuit, levels.iter().map(|&level| solution.variable(level).clone()).collect_vec(), values))
+        })?,
+    };
+    let (outputs, mut wires): (Vec<_>, Vec<_>) =
+        outputs(inference, &values, |wire| Ok(wire.signed(false)), |wire| *wire == Wire(0))?.into_iter().unzip();
+    let inputs = circuit.trim(&mut wires).into_iter().map(|coin| input(inference, &coins[coin])).collect();
+    Ok(Netlist { circuit, inputs, outputs: outputs.into_iter().zip(wires).collect() })
+}
+
+/// The diagrams of the queries and the evidence, with shared nodes listed once.
+pub fn drawn_diagram(inference: &Inference) -> Result<(Vec<Decision>, Vec<(Output, usize)>)> {
+    inference.problem.solve(|solution: &Solution| {
+        let mut nodes = IndexSet::from([false, true].map(|value| solution.diagrams.constant(value)));
+        let roots = outputs(inference, &solution.values, Bdd::not, |bdd| !bdd.is_satisfiable())?;
+        let roots = roots.into_iter().map(|(output, bdd)| (output, nodes.insert_full(bdd).0)).collect();
+        let mut decisions = Vec::new();
+        while let Some(branch) = nodes.get_index(decisions.len() + 2).and_then(Bdd::branch) {
+            if nodes.len() > DRAWN_NODES {
+                return Err(Diagnostic::limit(
+                    format!("the diagram has more than {DRAWN_NODES} nodes, too many to draw"),
+                    "use a smaller --size, or --to dimacs",
+                ));
+            }
+            let (high, low) = (nodes.insert_full(branch.high).0, nodes.insert_full(branch.low).0);
+            decisions.push(Decision {
+                input: input(inference, solution.variable(branch.level)),
+                level: branch.level,
+                high,
+                low,
+            });
+        }
+        Ok((decisions, roots))
+    })
+}
+
+/// One output for each question, and a second where what is possible may exceed what is certain.
+fn outputs<V: Clone + PartialEq>(
+    inference: &Inference,
+    values: &[[V; 2]],
+    not: impl Fn(&V) -> Result<V>,
+    is_false: impl Fn(&V) -> bool,
+) -> Result<Vec<(Output, V)>> {
+    let is_asked = |query: &&Question| query.guard.is_none_or(|guard| !is_false(&values[guard][1]));
+    let queries = inference.questions.queries.iter().filter(is_asked).unique_by(|query| (query.goal, query.positive));
+    let mut outputs = Vec::new();
+    for (question, is_evidence) in
+        queries.map(|query| (query, false)).chain(inference.questions.evidence.iter().map(|each| (each, true)))
+    {
+        let [certain, possible] = &values[question.goal];
+        let [certain, possible] =
+            if question.positive { [certain.clone(), possible.clone()] } else { [not(possible)?, not(certain)?] };
+        let output = |possibly| Output { atom: question.text(&inference.problem), is_evidence, possibly };
+        let second = (certain != possible).then(|| (output(true), possible));
+        outputs.extend([(output(false), certain)].into_iter().chain(second));
+    }
+    Ok(outputs)
+}
+
+fn input(inference: &Inference, coin: &Variable) -> Input {
+    let (problem, mut coin) = (&inference.problem, coin.clone());
+    // At a size, the populations take turns with the letters, so that no two individuals share one.
+    for arg in coin.event.args.iter_mut().filter(|_| problem.size.is_some()) {
+        if let Some((population, number)) = arg.population().zip(arg.number()) {
+            *arg = Individual::anonymous(population, number * problem.program.populations.len().max(1) + population);
+        }
+    }
+    let probability = if let Coin::Biased(bias) = &coin.coins[coin.position] { Some(bias.clone()) } else { None };
+    Input { name: Situation::coin(&problem.program, &coin), probability }
+}

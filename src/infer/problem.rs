@@ -1,0 +1,201 @@
+//! Ground goals, and their values as diagrams.
+
+use itertools::Itertools;
+
+use crate::diagnostic::{Result, Severity};
+use crate::diagram::{Bdd, Diagrams, Level, Store};
+use crate::eliminate::{Plan, Purpose};
+use crate::ground::{Ground, OnDiagrams, Order, ground, well_founded};
+use crate::limits::Limits;
+use crate::model::{Individual, Model, Side, Structure, Tuple, Variable};
+use crate::print::Situation;
+use crate::program::{Dependencies, Pred, Program, Symbol};
+
+/// A program, planned for some predicates, in the limit or at a size.
+pub struct Problem {
+    pub program: Program,
+    pub dependencies: Dependencies,
+    pub plan: Plan,
+    /// Anonymous individuals in each population; `None` for the limit.
+    pub size: Option<usize>,
+    pub limits: Limits,
+    /// Predicates with argument patterns.
+    pub goals: Vec<(Pred, Tuple)>,
+    /// The ground program, unless the goals need the random structure.
+    pub ground: Option<(Ground, Order)>,
+}
+
+pub struct Solution<'a> {
+    pub diagrams: &'a Diagrams,
+    /// What is certain and what is possible, for each goal.
+    pub values: Vec<[Bdd; 2]>,
+    problem: &'a Problem,
+    origin: &'a dyn Origin,
+}
+
+/// What computed a solution.
+trait Origin {
+    fn variable(&self, level: Level) -> &Variable;
+
+    /// A predicate on the negative cycle that leaves a goal undefined, or else failed arithmetic.
+    fn cause(&self, problem: &Problem, goal: usize) -> Result<Pred>;
+}
+
+impl Origin for Model<'_> {
+    fn variable(&self, level: Level) -> &Variable {
+        self.variables.get(level)
+    }
+
+    fn cause(&self, problem: &Problem, goal: usize) -> Result<Pred> {
+        self.cause(&problem.dependencies, problem.goals[goal].0)
+    }
+}
+
+/// A ground program, with the coin at each level.
+impl Origin for (&Ground, Vec<usize>) {
+    fn variable(&self, level: Level) -> &Variable {
+        &self.0.coins[self.1[level as usize]]
+    }
+
+    fn cause(&self, problem: &Problem, goal: usize) -> Result<Pred> {
+        let goals = &self.0.goals[goal..=goal];
+        self.0.fault(goals).map_or_else(|| Ok(self.0.negative_cycle(goals).unwrap_or(problem.goals[goal].0)), Err)
+    }
+}
+
+impl Problem {
+    /// Plans `roots`, lets `choose` pick the goals, and grounds them if that can be done.
+    pub fn new<T>(
+        program: Program,
+        roots: &[Pred],
+        size: Option<usize>,
+        limits: Limits,
+        choose: impl FnOnce(&mut Structure) -> Result<(Vec<(Pred, Tuple)>, T)>,
+    ) -> Result<(Self, T)> {
+        let dependencies = Dependencies::new(&program);
+        let plan =
+            Plan::new(&program, &dependencies, roots, if size.is_some() { Purpose::Finite } else { Purpose::Limit });
+        let mut structure = Structure::new(&program, &plan, limits);
+        let (goals, chosen) = choose(&mut structure)?;
+        let concrete: Vec<_> = goals.iter().map(|(pred, pattern)| (*pred, within_populations(pattern))).collect();
+        let ground = ground(&mut structure, size, &concrete)?.map(|ground| {
+            let order = Order::new(&ground);
+            (ground, order)
+        });
+        drop(structure);
+        Ok((Self { program, dependencies, plan, size, limits, goals, ground }, chosen))
+    }
+
+    /// Whether a domain of this size has enough anonymous individuals for the pattern.
+    pub fn fits(pattern: &[Individual], size: Option<usize>) -> bool {
+        size.is_none_or(|size| {
+            within_populations(pattern).iter().all(|individual| individual.number().is_none_or(|number| number < size))
+        })
+    }
+
+    pub fn solve<T: Send>(&self, read: impl Fn(&Solution) -> Result<T> + Sync) -> Result<T> {
+        self.solve_with(&self.plan, usize::MAX, &self.limits, read)
+    }
+
+    /// Solves with limited `effort`, which leaves the two sides apart as bounds: only so many
+    /// events are looked at, or in the limit only so many stages are run.
+    pub fn solve_with<T: Send>(
+        &self,
+        plan: &Plan,
+        effort: usize,
+        limits: &Limits,
+        read: impl Fn(&Solution) -> Result<T> + Sync,
+    ) -> Result<T> {
+        let Some((ground, order)) = &self.ground else {
+            return Store::fitting(limits, 40 * plan.planned.len(), |diagrams| {
+                let mut model = Model::new(&self.program, plan, *limits, diagrams)?;
+                model.most_stages = effort;
+                let mut value =
+                    |(pred, args): &(Pred, Tuple), side| model.value(Symbol::Pred(*pred), args.clone(), side);
+                let values = self
+                    .goals
+                    .iter()
+                    .map(|goal| Ok([value(goal, Side::Certain)?, value(goal, Side::Possible)?]))
+                    .collect::<Result<_>>()?;
+                read(&Solution { diagrams, values, problem: self, origin: &model })
+            });
+        };
+        let attempt = |diagrams: &Diagrams, effects_first| {
+            let (coins, mut levels) = (order.coins(ground, effects_first, effort), vec![None; ground.coins.len()]);
+            (diagrams.add_levels(coins.len())..).zip(&coins).for_each(|(level, &coin)| levels[coin] = Some(level));
+            let values = well_founded(ground, &ground.goals, &mut OnDiagrams { diagrams, levels }, &order.ranks)?;
+            read(&Solution { diagrams, values, problem: self, origin: &(ground, coins) })
+        };
+        // Which direction wins cannot be told beforehand, so each store tries both.
+        let stores = Store::ladder(limits, 16 * order.event_count().min(effort));
+        let mut outcomes = stores.into_iter().flat_map(|store| {
+            [true, false].into_iter().map(move |direction| store.run(|diagrams| attempt(diagrams, direction)))
+        });
+        outcomes
+            .find(|outcome| !outcome.as_ref().is_err_and(|error| error.severity == Severity::Nodes))
+            .unwrap_or_else(|| Err(Store::full()))
+    }
+}
+
+/// A pattern numbers its anonymous individuals across populations, and a finite domain within each.
+fn within_populations(pattern: &[Individual]) -> Tuple {
+    let renumber = |&individual: &Individual| {
+        let Some(population) = individual.population() else { return individual };
+        let earlier = pattern.iter().filter(|&&other| other.population() == Some(population) && other < individual);
+        Individual::anonymous(population, earlier.unique().count())
+    };
+    pattern.iter().map(renumber).collect()
+}
+
+impl Solution<'_> {
+    pub fn variable(&self, level: Level) -> &Variable {
+        self.origin.variable(level)
+    }
+
+    /// A smallest situation in which `condition` holds, with the individuals of `goal` under the
+    /// names that its pattern gives them.
+    pub fn situation(&self, condition: &Bdd, goal: usize) -> Result<Situation> {
+        let mut situation = Situation::smallest(condition, |level| self.variable(level))?;
+        if self.problem.size.is_some() {
+            let mut known: Vec<_> = within_populations(&self.problem.goals[goal].1)
+                .into_iter()
+                .filter(|arg| arg.constant().is_none())
+                .unique()
+                .collect();
+            for arg in situation.0.iter_mut().flat_map(|(coin, _)| &mut coin.event.args) {
+                let Some(population) = arg.population() else { continue };
+                let number = known.iter().position(|seen| seen == arg).unwrap_or(known.len());
+                known.extend((number == known.len()).then_some(*arg));
+                *arg = Individual::anonymous(population, number);
+            }
+        }
+        Ok(situation)
+    }
+
+    /// Refuses a goal that failed arithmetic leaves undefined.
+    pub fn require_sound_arithmetic(&self, goal: usize) -> Result<()> {
+        if self.values[goal][0] == self.values[goal][1] {
+            Ok(())
+        } else {
+            self.origin.cause(self.problem, goal).map(drop)
+        }
+    }
+
+    /// Refuses a goal that is undefined somewhere within `worlds`.
+    pub fn require_total(&self, goal: usize, worlds: &Bdd) -> Result<()> {
+        let ([certain, possible], (pred, args)) = (&self.values[goal], &self.problem.goals[goal]);
+        let undefined = possible.and_not(certain)?.and(worlds)?;
+        if !undefined.is_satisfiable() {
+            return Ok(());
+        }
+        let Problem { program, dependencies, .. } = self.problem;
+        let cycle = self.origin.cause(self.problem, goal)?;
+        let error = self.situation(&undefined, goal)?.undefined(
+            program,
+            *pred,
+            args,
+            "see what is certain with `asym rewrite --undefined`",
+        );
+        Err(dependencies.show_cycle(program, cycle, error))
+    }
+}

@@ -1,0 +1,155 @@
+//! The ground instances of a program's queries, and its evidence.
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+
+use super::Problem;
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::limits::Limits;
+use crate::model::{Individual, Patterns, Structure, Symmetry, Tuple, anonymous_count, canonical};
+use crate::print::ground_atom;
+use crate::program::{Arg, Clause, Formula, Literal, Pred, Program, Query, Var};
+
+/// A literal on one of the problem's goals.
+#[derive(Clone, Debug)]
+pub struct Question {
+    pub goal: usize,
+    pub positive: bool,
+    /// A goal that must be able to hold for this instance to be asked at all.
+    pub guard: Option<usize>,
+    /// Whether the instance is listed even with probability 0.
+    pub always: bool,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub struct Questions {
+    pub queries: Vec<Question>,
+    pub evidence: Vec<Question>,
+}
+
+/// What the variables of a query stand for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Variables {
+    /// Each instance in turn.
+    Any,
+    /// Distinct anonymous individuals, of the first populations in which the query can hold.
+    Distinct,
+}
+
+/// A query with variables or a condition: a hidden predicate that holds of its instances.
+struct Instances {
+    pred: Pred,
+    vars: Vec<Var>,
+    /// Whether the condition binds every variable.
+    is_ground: bool,
+}
+
+impl Questions {
+    pub fn pose(
+        mut program: Program,
+        size: Option<usize>,
+        limits: Limits,
+        variables: Variables,
+    ) -> Result<(Problem, Self)> {
+        let instances = program.queries.clone().iter().map(|query| Instances::new(&mut program, query)).collect_vec();
+        let literals = program
+            .queries
+            .iter()
+            .map(|query| &query.literal)
+            .chain(program.evidence.iter().map(|evidence| &evidence.literal));
+        let roots = literals
+            .filter_map(|literal| literal.atom.pred())
+            .chain(instances.iter().flatten().map(|instances| instances.pred))
+            .collect_vec();
+        Problem::new(program, &roots, size, limits, |structure| Self::choose(structure, &instances, size, variables))
+    }
+
+    fn choose(
+        structure: &mut Structure,
+        instances: &[Option<Instances>],
+        size: Option<usize>,
+        variables: Variables,
+    ) -> Result<(Vec<(Pred, Tuple)>, Self)> {
+        let (program, mut questions, mut goals) = (structure.program, Self::default(), IndexSet::new());
+        let mut ask = |literal: &Literal, env: &[Individual], guard: Option<(Pred, Tuple)>, always, span| {
+            let args: Tuple = literal.atom.args.iter().map(|&arg| Individual::of(arg, env)).collect();
+            let goal = goals.insert_full((literal.atom.pred()?, canonical(&args).0)).0;
+            Some(Question {
+                goal,
+                positive: literal.positive,
+                guard: guard.map(|guard| goals.insert_full(guard).0),
+                always,
+                span,
+            })
+        };
+        questions.evidence.extend(
+            program.evidence.iter().filter_map(|evidence| ask(&evidence.literal, &[], None, true, evidence.span)),
+        );
+        for (query, instances) in program.queries.iter().zip(instances) {
+            let Some(Instances { pred, vars, is_ground }) = instances else {
+                questions.queries.extend(ask(&query.literal, &[], None, true, query.span));
+                continue;
+            };
+            let patterns = Patterns {
+                symmetry: Symmetry::none(&if variables == Variables::Any { structure.named()? } else { [].into() }),
+                populations: structure.population_count(),
+            };
+            let mut possible = patterns.supported(structure, *pred)?;
+            if variables == Variables::Distinct {
+                let first = possible.into_iter().find(|pattern| anonymous_count(pattern) == vars.len());
+                possible = vec![
+                    first.unwrap_or_else(|| (0..vars.len()).map(|number| Individual::anonymous(0, number)).collect()),
+                ];
+            }
+            for pattern in possible.into_iter().filter(|pattern| Problem::fits(pattern, size)) {
+                let mut env = vec![Individual::anonymous(0, 0); query.names.len()];
+                vars.iter().zip(&pattern).for_each(|(var, &individual)| env[var.index()] = individual);
+                let guard = (variables == Variables::Any).then_some((*pred, pattern));
+                questions.queries.extend(ask(
+                    &query.literal,
+                    &env,
+                    guard,
+                    *is_ground || variables == Variables::Distinct,
+                    query.span,
+                ));
+            }
+        }
+        Ok((goals.into_iter().collect(), questions))
+    }
+}
+
+impl Instances {
+    fn new(program: &mut Program, query: &Query) -> Option<Self> {
+        let vars = query.literal.atom.variables().unique().collect_vec();
+        if vars.is_empty() && query.condition.is_true() {
+            return None;
+        }
+        let is_ground = vars.iter().all(|&var| query.condition.mentions(var));
+        let body = Formula::and(
+            [query.condition.clone()].into_iter().chain((!is_ground).then(|| query.literal.atom.clone().into())),
+        );
+        let name = query.literal.atom.pred().map(|pred| program[pred].name.clone()).unwrap_or_default();
+        let pred = program.declare_hidden(&name, vars.len(), query.span);
+        program.add_clause(
+            pred,
+            Clause::new(vars.iter().copied().map(Arg::Var).collect(), body, query.names.clone(), query.span),
+        );
+        Some(Self { pred, vars, is_ground })
+    }
+}
+
+impl Question {
+    pub fn text(&self, problem: &Problem) -> String {
+        let (pred, args) = &problem.goals[self.goal];
+        format!("{}{}", if self.positive { "" } else { "\\+" }, ground_atom(&problem.program, *pred, args))
+    }
+
+    /// The error for a question that rests on an open predicate.
+    pub fn lacks_probability(&self, problem: &Problem, open: Pred) -> Diagnostic {
+        let name = problem.program.indicator(open);
+        let message = format!("{} depends on {name}, which has no clauses and no probability", self.text(problem));
+        Diagnostic::input(message, format!("give it one with --random {name}=0.5, or define it"))
+            .label(problem.program[open].span, "first used here")
+    }
+}

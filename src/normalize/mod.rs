@@ -1,0 +1,9 @@
+//! Rules with first-order bodies to a normal program, by predicate introduction (Vennekens,
+//! Wittocx, Mariën and Denecker). The well-founded and the stable models stay as they are.
+
+mod introduction;
+mod iterator;
+mod safety;
+mod text;
+
+pub use introduction::{Normal, Universals, finite_domain, normalize};

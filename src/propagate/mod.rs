@@ -1,0 +1,20 @@
+//! What a first-order theory forces in a partial structure (Wittocx, Denecker and Bruynooghe).
+//!
+//! The theory goes through ENF and INF to positive rules over `p_ct` and `p_cf`, the certainly
+//! true and certainly false parts of each predicate. Those rules are then run, printed, iterated
+//! as formulas, or taken to their limit.
+
+mod aggregate;
+mod complete;
+mod conflict;
+mod normal_forms;
+mod rules;
+mod run;
+mod symbolic;
+mod theory;
+
+pub use complete::complete;
+pub use rules::Rules;
+pub use run::propagate;
+pub use symbolic::steps;
+pub use theory::{Outcome, Theory};

@@ -1,0 +1,164 @@
+//! Propagation on the given structure: the rules, then unfounded sets and aggregates, in turn.
+
+use itertools::Itertools;
+
+use super::Rules;
+use super::aggregate::Instance;
+use super::conflict::minimal;
+use super::theory::{Outcome, Premise, Theory};
+use crate::diagnostic::{Result, Span};
+use crate::eliminate::{Plan, Purpose};
+use crate::evaluate::{Domain, Element, Schedule, World};
+use crate::logic::Equation;
+use crate::model::Side;
+use crate::program::{Aggregate, Arg, Atom, Dependencies, Formula, Pred};
+
+pub fn propagate(theory: &Theory) -> Result<Outcome> {
+    theory.require_structure()?;
+    let read = |state: &State| {
+        let mut atoms = Vec::new();
+        for pred in theory.visible() {
+            atoms.extend(theory.tuples(pred)?.map(|tuple| {
+                let value = state
+                    .value(pred, &tuple.iter().map(|&constant| state.world.domain.element(constant)).collect_vec());
+                (pred, tuple, value)
+            }));
+        }
+        Ok(atoms)
+    };
+    if let Some(atoms) = fixed_point(theory, &theory.premises, read)? {
+        return Ok(Outcome::Consistent(atoms));
+    }
+    let clash = minimal(&theory.premises, |premises| Ok(fixed_point(theory, premises, |_| Ok(()))?.is_none()))?;
+    Ok(Outcome::Inconsistent(clash.into_iter().map(|premise| theory.place(premise)).collect()))
+}
+
+struct State<'a> {
+    theory: &'a Theory,
+    rules: &'a Rules,
+    world: World<'a>,
+}
+
+/// Reads the most precise structure that the premises give, unless it is inconsistent.
+fn fixed_point<T>(theory: &Theory, premises: &[Premise], read: impl FnOnce(&State) -> Result<T>) -> Result<Option<T>> {
+    let mut rules = Rules::new(theory, premises)?;
+    let founded = add_founded(theory, premises, &mut rules);
+    // A predicate that depends on itself is stored, and so can be told more later.
+    for part in rules.parts.values().flatten().copied().sorted().collect_vec() {
+        let atom = Atom::new(part, Arg::parameters(rules.program[part].arity));
+        rules.add(&atom, atom.clone().into(), &vec![String::new(); atom.args.len()]);
+    }
+    let roots = founded.iter().map(|&(_, founded)| founded).chain([rules.inconsistent]).collect_vec();
+    let plan = Plan::new(&rules.program, &Dependencies::new(&rules.program), &roots, Purpose::Finite);
+    let (schedule, domain) = (Schedule::new(&rules.program, &plan), Domain::new(theory.domain.clone(), 1, 0));
+    Schedule::check_memory(
+        schedule.bytes(domain.size()),
+        &format!("propagation over {} constants", domain.size()),
+        &theory.limits,
+    )?;
+    let mut state = State { theory, rules: &rules, world: World::new(&schedule, &domain, 0) };
+    loop {
+        founded.iter().for_each(|&(_, founded)| state.world.forget(founded));
+        state.world.solve();
+        if state.world.contains(&schedule.lookup(rules.inconsistent), &[], Side::Certain) {
+            return Ok(None);
+        }
+        let mut news = Vec::new();
+        for &(pred, founded) in &founded {
+            let lookup = schedule.lookup(founded);
+            let unfounded = state
+                .tuples(theory.program[pred].arity)
+                .filter(|tuple| !state.is(pred, tuple, false) && !state.world.contains(&lookup, tuple, Side::Possible));
+            news.extend(unfounded.map(|tuple| (pred, tuple, false)));
+        }
+        theory.program.aggregates.iter().try_for_each(|aggregate| state.aggregate(aggregate, &mut news))?;
+        let told = news
+            .into_iter()
+            .filter(|(pred, tuple, value)| state.world.assume(rules.parts[pred][usize::from(*value)], tuple));
+        if told.count() == 0 {
+            return read(&state).map(Some);
+        }
+    }
+}
+
+/// The well-founded propagator. For each recursively defined predicate, adds one that holds of the
+/// atoms that could still be derived without circular reasoning. All its other atoms are false.
+fn add_founded(theory: &Theory, premises: &[Premise], rules: &mut Rules) -> Vec<(Pred, Pred)> {
+    let recursive =
+        premises.iter().filter_map(|premise| if let Premise::Definition(pred) = premise { Some(*pred) } else { None });
+    let recursive = recursive.filter(|&pred| theory.dependencies.is_recursive(pred));
+    let founded = recursive
+        .map(|pred| (pred, rules.program.declare_hidden("founded", theory.program[pred].arity, Span::default())))
+        .collect_vec();
+    for &(pred, own) in &founded {
+        fn possible(formula: &Formula, literal: &impl Fn(&Atom, bool) -> Formula) -> Formula {
+            formula.literal().map_or_else(
+                || formula.map_children(|child| possible(child, literal)),
+                |(atom, positive)| literal(atom, positive),
+            )
+        }
+        let literal = |atom: &Atom, positive: bool| {
+            let unrefuted = rules
+                .certain(atom, !positive)
+                .map_or_else(|| atom.clone().signed(positive), |refuted| refuted.signed(false));
+            let on_cycle = |&&(other, _): &&(Pred, Pred)| {
+                positive
+                    && atom.pred() == Some(other)
+                    && theory.dependencies.component(other) == theory.dependencies.component(pred)
+            };
+            let derivable =
+                founded.iter().find(on_cycle).map(|&(_, founded)| Atom::new(founded, atom.args.clone()).into());
+            Formula::and(derivable.into_iter().chain([unrefuted.into()]))
+        };
+        let Equation { body, names } = Equation::of(&theory.program, pred);
+        let body = possible(&body.normal_form(true), &literal);
+        rules.program.define(own);
+        rules.add(&Atom::new(own, Arg::parameters(theory.program[pred].arity)), body, &names);
+    }
+    founded
+}
+
+impl State<'_> {
+    fn is(&self, pred: Pred, tuple: &[Element], value: bool) -> bool {
+        self.world.is_stored(self.rules.parts[&pred][usize::from(value)], tuple)
+    }
+
+    fn value(&self, pred: Pred, tuple: &[Element]) -> Option<bool> {
+        [true, false].into_iter().find(|&value| self.is(pred, tuple, value))
+    }
+
+    fn tuples(&self, arity: usize) -> impl Iterator<Item = Vec<Element>> + use<> {
+        std::iter::repeat_n(0..self.theory.domain.len(), arity).multi_cartesian_product()
+    }
+
+    /// Restores bounds consistency between each aggregate atom and the members of its set.
+    fn aggregate(&self, aggregate: &Aggregate, news: &mut Vec<(Pred, Vec<Element>, bool)>) -> Result<()> {
+        let (program, domain) = (&self.theory.program, &self.theory.domain);
+        let arity = program[aggregate.holds].arity;
+        for args in self.tuples(arity) {
+            let required = self.value(aggregate.holds, &args);
+            let members = || {
+                self.tuples(program[aggregate.member].arity - arity)
+                    .map(|rest| [&args[..], &rest].concat())
+                    .filter(|tuple| !self.is(aggregate.member, tuple, false))
+            };
+            let weighed = Instance::new(program, aggregate, &args.iter().map(|&element| domain[element]).collect_vec())
+                .and_then(|instance| {
+                    let weigh = |tuple: Vec<Element>| {
+                        Ok((instance.weight(program, domain[tuple[arity]])?, self.is(aggregate.member, &tuple, true)))
+                    };
+                    Ok(instance.consequences(&members().map(weigh).collect::<Result<Vec<_>>>()?, required))
+                });
+            let (excluded, forced) = match weighed {
+                Ok(consequences) => consequences,
+                // The arguments range over all constants, and most such instances never matter.
+                Err(_) if required.is_none() && arity > 0 => continue,
+                Err(error) => return Err(error),
+            };
+            let members = if forced.is_empty() { Vec::new() } else { members().collect_vec() };
+            news.extend(excluded.into_iter().map(|value| (aggregate.holds, args.clone(), !value)));
+            news.extend(forced.into_iter().map(|(index, value)| (aggregate.member, members[index].clone(), value)));
+        }
+        Ok(())
+    }
+}
