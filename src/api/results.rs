@@ -1,0 +1,87 @@
+//! What the interface returns.
+
+use std::fmt;
+
+use num_rational::BigRational;
+
+use super::Error;
+use crate::infer::Answer;
+use crate::print::{Prolog, Thesis, program_json, significant};
+use crate::syntax::Sources;
+use crate::{cover, limits};
+
+/// A limit program. It displays as ProbLog text.
+pub struct Limit {
+    pub(crate) limit: cover::Limit,
+}
+
+impl Limit {
+    /// The program as one list in the notation of the thesis.
+    ///
+    /// # Errors
+    /// That notation has no probabilities.
+    pub fn to_thesis(&self) -> Result<String, Error> {
+        let rules = limits::on_large_stack(|| Thesis::new(&self.limit.program).rules(&self.limit.preds));
+        rules.map_err(|error| Error::new(&Sources::default(), &[error]))
+    }
+
+    /// The program as `asym rewrite --format json` prints it.
+    pub fn to_json(&self) -> String {
+        format!("{:#}", limits::on_large_stack(|| program_json(&self.limit.program, &self.limit.preds)))
+    }
+
+    /// Remarks on the form, such as a predicate that is layered because it would be long.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.limit.notes.iter().map(|note| note.message.as_str())
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&limits::on_large_stack(|| Prolog::new(&self.limit.program).listing(&self.limit.preds)))
+    }
+}
+
+impl fmt::Debug for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Limit").field(&self.to_string()).finish()
+    }
+}
+
+/// The probability of one instance of a query.
+#[derive(Clone, Debug)]
+pub struct Probability {
+    atom: String,
+    value: f64,
+    fraction: Option<String>,
+}
+
+impl Probability {
+    pub(super) fn new(answer: Answer, exact: bool) -> Self {
+        Self { value: double(&answer.low), fraction: exact.then(|| fraction(&answer.low)), atom: answer.atom }
+    }
+
+    /// The instance, in which `A`, `B`, ... stand for distinct anonymous individuals.
+    pub fn atom(&self) -> &str {
+        &self.atom
+    }
+
+    /// The probability given the evidence.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The probability in lowest terms, such as `10/11`, if it was computed exactly.
+    pub fn fraction(&self) -> Option<&str> {
+        self.fraction.as_deref()
+    }
+}
+
+/// Fifteen digits, which is all that counting with doubles gets right.
+pub fn double(value: &BigRational) -> f64 {
+    significant(value, 15).parse().unwrap_or(0.0)
+}
+
+pub fn fraction(value: &BigRational) -> String {
+    value.reduced().to_string()
+}

@@ -1,0 +1,344 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::explain::Section;
+use crate::limits::Limits;
+
+/// What a probabilistic logic program does on large domains
+#[derive(Parser)]
+#[command(
+    name = "asym",
+    version,
+    after_help = "Example:\n  asym rewrite smokers.pl --population person\n\n\
+    Exit status: 0 done; 1 bad or unsupported input; 2 wrong usage; 3 a limit was reached; 4 the answer is no."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the acyclic, determinate program that a program tends to
+    #[command(after_help = "Example:\n  asym rewrite smokers.pl --population person -p smokes")]
+    Rewrite(Rewrite),
+    /// Show how the limit is reached
+    #[command(after_help = "Example:\n  asym explain closure.pl --show stages --show steps")]
+    Explain(Explain),
+    /// Print the quantifier-free limit of a first-order or LFP formula
+    #[command(after_help = "Example:\n  asym eliminate 'exists([z], e-[x,z] and not(e-[y,z]))'")]
+    Eliminate(Eliminate),
+    /// Compute exact probabilities, in the limit or at a size
+    #[command(after_help = "Example:\n  asym prob smokers.pl --population person --query 'smokes(X)' --size 5")]
+    Prob(Prob),
+    /// Write the well-founded model as a circuit or a decision diagram
+    #[command(after_help = "Example:\n  asym compile smokers.pl --population person --size 3 --to dimacs")]
+    Compile(Compile),
+    /// Check whether two programs define the same relations
+    #[command(after_help = "Example:\n  asym equiv linear.pl nonlinear.pl --size 4")]
+    Equiv(Equiv),
+    /// Estimate how fast a probability approaches its limit
+    #[command(
+        after_help = "Example:\n  asym converge smokers.pl --population person --query 'smokes(X)' --plot smokers.svg"
+    )]
+    Converge(Converge),
+    /// Turn rules with first-order bodies into a normal program
+    #[command(after_help = "Example:\n  asym normalize causes.pl --format asp")]
+    Normalize(Normalize),
+    /// Find what a first-order theory forces in a partial structure
+    #[command(after_help = "Example:\n  asym propagate courses.pl --query 'selected(X)'")]
+    Propagate(Propagate),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  asym completions bash > ~/.local/share/bash-completion/completions/asym")]
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    pub fn common(&self) -> Option<&Common> {
+        match self {
+            Self::Rewrite(Rewrite { common, .. })
+            | Self::Explain(Explain { common, .. })
+            | Self::Eliminate(Eliminate { common, .. })
+            | Self::Prob(Prob { common, .. })
+            | Self::Compile(Compile { common, .. })
+            | Self::Equiv(Equiv { common, .. })
+            | Self::Converge(Converge { common, .. })
+            | Self::Normalize(Normalize { common, .. })
+            | Self::Propagate(Propagate { common, .. }) => Some(common),
+            Self::Completions { .. } => None,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output and limits")]
+pub struct Common {
+    /// Write the result to this file, whole or not at all
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Stop after this long, with exit status 3
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// The most ground atoms, argument patterns, or numbers in a range
+    #[arg(long, value_name = "N", default_value_t = Limits::default().ground)]
+    pub max_ground: usize,
+    /// The most decision-diagram nodes
+    #[arg(long, value_name = "N", default_value_t = Limits::default().nodes as u32, value_parser = clap::value_parser!(u32).range(64..1 << 31))]
+    pub max_nodes: u32,
+    /// The most memory for the relations of finite worlds
+    #[arg(long, value_name = "MIB", default_value_t = Limits::default().memory >> 20)]
+    pub max_memory: usize,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The files of the program; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub domain: Domain,
+}
+
+#[derive(Args)]
+pub struct Domain {
+    /// Let this predicate keep its listed members and gain anonymous ones
+    #[arg(long, value_name = "NAME")]
+    pub population: Vec<String>,
+    /// Replace a predicate's clauses with a random relation, as in friend/2=0.1
+    #[arg(long, value_name = "NAME/N[=P]")]
+    pub random: Vec<String>,
+}
+
+#[derive(Args, Default)]
+pub struct Asked {
+    /// Ask about this atom, in place of the queries in the files
+    #[arg(short, long, value_name = "ATOM")]
+    pub query: Vec<String>,
+    /// Add evidence, as in 'smokes(ann)' or '\+ smokes(bob)'
+    #[arg(short, long, value_name = "LITERAL")]
+    pub evidence: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LimitFormat {
+    Problog,
+    Thesis,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum RulesFormat {
+    #[value(alias = "text")]
+    Problog,
+    Asp,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Shape {
+    /// No body mentions a predicate defined by rules
+    Flat,
+    /// Helper predicates keep the size linear in the decision diagram
+    Layered,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Target {
+    /// The circuit as weighted CNF, for model counters
+    Dimacs,
+    /// The circuit as an ASCII and-inverter graph
+    Aiger,
+    /// The decision diagram, for Graphviz
+    Dot,
+    /// The circuit, for Graphviz
+    DotCircuit,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Emit {
+    /// The positive Datalog program that does the propagation
+    Rules,
+}
+
+#[derive(Args)]
+pub struct Rewrite {
+    #[command(flatten)]
+    pub input: Input,
+    /// Print only this predicate and what it needs
+    #[arg(short, long, value_name = "NAME[/N]")]
+    pub predicate: Vec<String>,
+    /// [default: flat, but layered for a predicate past 200 clauses]
+    #[arg(long)]
+    pub form: Option<Shape>,
+    /// Where atoms are undefined, print p for the true part and p_possible for the possibly true part
+    #[arg(long)]
+    pub undefined: bool,
+    #[arg(long, default_value = "problog")]
+    pub format: LimitFormat,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub input: Input,
+    /// Explain only this predicate and what it needs
+    #[arg(short, long, value_name = "NAME[/N]")]
+    pub predicate: Vec<String>,
+    #[arg(long, value_name = "SECTION", value_delimiter = ',', default_value = "strata,slfp,lfp,stages")]
+    pub show: Vec<Section>,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Eliminate {
+    /// A formula in the thesis notation; - reads it from standard input
+    pub formula: String,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Prob {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub asked: Asked,
+    /// Use this many anonymous individuals in each population [default: the limit]
+    #[arg(long, value_name = "N")]
+    pub size: Option<usize>,
+    /// Print rationals
+    #[arg(long)]
+    pub exact: bool,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Compile {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub asked: Asked,
+    /// Use this many anonymous individuals in each population [default: the limit]
+    #[arg(long, value_name = "N")]
+    pub size: Option<usize>,
+    #[arg(long, default_value = "dimacs")]
+    pub to: Target,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Equiv {
+    pub first: PathBuf,
+    pub second: PathBuf,
+    #[command(flatten)]
+    pub domain: Domain,
+    /// Use this many anonymous individuals in each population [default: the limit]
+    #[arg(long, value_name = "N")]
+    pub size: Option<usize>,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Converge {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub asked: Asked,
+    /// Anonymous individuals in each population
+    #[arg(long, value_name = "N,...", value_delimiter = ',', default_value = "5,10,20,50,100,200,500")]
+    pub sizes: Vec<usize>,
+    /// Worlds to draw at each size
+    #[arg(long, value_name = "K", default_value_t = 400, value_parser = clap::value_parser!(u32).range(2..=10_000_000))]
+    pub samples: u32,
+    /// The same seed gives the same output, on any number of threads
+    #[arg(long, default_value_t = 0)]
+    pub seed: u64,
+    /// How near to the limit counts as there
+    #[arg(long, default_value_t = 0.01, value_parser = share)]
+    pub tolerance: f64,
+    /// Draw the curve as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Also run the rewritten program on the same worlds, and report where the two disagree
+    #[arg(long)]
+    pub check: bool,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Normalize {
+    #[command(flatten)]
+    pub input: Input,
+    #[arg(long, default_value = "problog")]
+    pub format: RulesFormat,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Propagate {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub asked: Asked,
+    /// Print the propagation as a program, and do not run it
+    #[arg(long, group = "mode", conflicts_with = "query")]
+    pub emit: Option<Emit>,
+    /// Print what K rounds derive, as formulas that hold in every structure
+    #[arg(long, value_name = "K", group = "mode", conflicts_with = "query")]
+    pub steps: Option<usize>,
+    /// Print what propagation derives in the random structure
+    #[arg(long, group = "mode", conflicts_with = "query")]
+    pub limit: bool,
+    /// Find all that holds in every model, with decision diagrams; for small structures
+    #[arg(long, group = "mode")]
+    pub complete: bool,
+    /// asp is for --emit rules
+    #[arg(long, default_value = "text", hide_default_value = true)]
+    pub format: RulesFormat,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "expected a positive number of seconds, such as 2.5".into())
+}
+
+fn share(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=1.0).contains(share))
+        .ok_or_else(|| "expected a number between 0 and 1".into())
+}

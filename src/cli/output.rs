@@ -1,0 +1,50 @@
+//! Writing results and messages.
+
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
+
+use crate::diagnostic::{Diagnostic, Result};
+
+/// Writes to a file or to standard output. A reader that has gone away is no error.
+pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
+    let path = path.filter(|path| *path != Path::new("-"));
+    let written = match path {
+        Some(path) => replace(path, bytes),
+        None => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+    };
+    written.or_else(|error| {
+        let place = path.map_or("standard output".into(), |path| path.display().to_string());
+        let refusal = Diagnostic::input(
+            format!("cannot write {place}: {}", error.kind()),
+            "check that the folder exists, is writable and has room",
+        );
+        if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(refusal) }
+    })
+}
+
+/// Renames a finished file into place, so that the path never holds half a result.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let existing = path.metadata().ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        // A device or a pipe must be written to, not replaced.
+        return std::fs::write(path, bytes);
+    }
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Unlike a plain temporary file, this gets the permissions of any new file.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+    file.write_all(bytes)?;
+    existing.into_iter().try_for_each(|existing| file.as_file().set_permissions(existing.permissions()))?;
+    file.as_file().sync_data()?;
+    file.persist(path).map(drop).map_err(|error| error.error)
+}
+
+/// Colour is for a terminal, and `NO_COLOR` turns it off even there.
+pub fn has_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+pub fn tell(message: &str) {
+    // If standard error is closed, there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{message}");
+}

@@ -1,0 +1,135 @@
+//! What every command shares: its sources, its limits, and how it ends.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use serde_json::Value;
+
+use super::arguments::{Asked, Common, Domain, Input};
+use super::output;
+use super::watch::Watch;
+use crate::api::read_file;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::limits::Limits;
+use crate::program::Program;
+use crate::read::{Declarations, read_program};
+use crate::syntax::{Source, Sources};
+
+pub struct Report {
+    pub text: String,
+    /// Whether the answer is no.
+    pub negative: bool,
+}
+
+/// Errors, and what could be found out in spite of them.
+pub struct Failure {
+    pub errors: Vec<Diagnostic>,
+    pub so_far: Option<String>,
+}
+
+pub type Ended = Result<Report, Failure>;
+
+pub struct Session {
+    pub sources: Sources,
+    pub limits: Limits,
+    pub watch: Watch,
+    pub has_timeout: bool,
+    output: Option<PathBuf>,
+}
+
+impl Report {
+    pub fn text(text: String) -> Self {
+        Self { text, negative: false }
+    }
+
+    pub fn json(value: &Value) -> Self {
+        Self::text(format!("{value:#}\n"))
+    }
+}
+
+impl From<Vec<Diagnostic>> for Failure {
+    fn from(errors: Vec<Diagnostic>) -> Self {
+        Self { errors, so_far: None }
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        vec![error].into()
+    }
+}
+
+impl Domain {
+    pub fn declarations(&self, asked: &Asked) -> Declarations {
+        Declarations {
+            populations: self.population.clone(),
+            random: self.random.clone(),
+            queries: asked.query.clone(),
+            evidence: asked.evidence.clone(),
+        }
+    }
+}
+
+impl Session {
+    pub fn new(common: &Common) -> Self {
+        let limits = Limits {
+            ground: common.max_ground,
+            nodes: common.max_nodes as usize,
+            memory: common.max_memory.saturating_mul(1 << 20),
+        };
+        let watch = Watch::start(common.timeout, common.output.clone());
+        watch.doing("reading");
+        Self {
+            sources: Sources::default(),
+            limits,
+            watch,
+            has_timeout: common.timeout.is_some(),
+            output: common.output.clone(),
+        }
+    }
+
+    pub fn load(&mut self, path: &Path) -> Result<&Source, Diagnostic> {
+        match path == Path::new("-") {
+            true => self.sources.add_bytes("<stdin>", &read_file(path, Ok(std::io::stdin()))?),
+            false => self.sources.add_bytes(&path.display().to_string(), &read_file(path, std::fs::File::open(path))?),
+        }
+    }
+
+    /// Reads the program. Queries on the command line take the place of those in the files.
+    pub fn read(&mut self, input: &Input, asked: &Asked) -> Result<Program, Failure> {
+        input.files.iter().try_for_each(|path| self.load(path).map(drop))?;
+        let (mut program, warnings) = read_program(&mut self.sources, &input.domain.declarations(asked))?;
+        self.tell(warnings);
+        if !asked.query.is_empty() {
+            program.queries.drain(..program.queries.len() - asked.query.len());
+        }
+        Ok(program)
+    }
+
+    /// Reads a program for a command that gives axioms no meaning.
+    pub fn read_rules(&mut self, input: &Input, asked: &Asked) -> Result<Program, Failure> {
+        let program = self.read(input, asked)?;
+        self.tell(program.axioms.first().map(|axiom| {
+            Diagnostic::warning("this command ignores axioms", "use `asym propagate` for them").at(axiom.span)
+        }));
+        Ok(program)
+    }
+
+    pub fn tell(&self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        diagnostics
+            .into_iter()
+            .for_each(|diagnostic| self.watch.tell(&self.sources.render(&diagnostic, output::has_colour())));
+    }
+
+    pub fn finish(&self, ended: Ended) -> ExitCode {
+        self.watch.finish();
+        let (text, mut errors, done) = match ended {
+            Ok(report) => (Some(report.text), Vec::new(), if report.negative { 4 } else { 0 }),
+            Err(Failure { errors, so_far }) => (so_far, errors, 3),
+        };
+        errors.extend(text.and_then(|text| output::write(self.output.as_deref(), text.as_bytes()).err()));
+        let is_input = errors.iter().any(|error| error.severity == Severity::Input);
+        self.tell(errors);
+        ExitCode::from(if is_input { 1 } else { done })
+    }
+}

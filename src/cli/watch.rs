@@ -1,0 +1,97 @@
+//! The thread that shows progress and enforces `--timeout`.
+//!
+//! An operation on diagrams cannot be interrupted, so the time limit ends the whole process.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::output;
+use crate::diagnostic::Diagnostic;
+use crate::syntax::Sources;
+
+/// Quick work shows no progress at all.
+const QUIET: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(100);
+
+#[derive(Default)]
+pub struct State {
+    /// What is being done.
+    pub activity: String,
+    /// What to print if time runs out.
+    pub so_far: Option<String>,
+    finished: bool,
+    spinner: Option<ProgressBar>,
+}
+
+#[derive(Clone, Default)]
+pub struct Watch(Arc<Mutex<State>>);
+
+impl Watch {
+    pub fn start(timeout: Option<Duration>, path: Option<PathBuf>) -> Self {
+        let (watch, shows) = (Self::default(), std::io::stderr().is_terminal());
+        if shows || timeout.is_some() {
+            let (watch, start) = (watch.clone(), Instant::now());
+            std::thread::spawn(move || watch.run(start, timeout, shows, path));
+        }
+        watch
+    }
+
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn doing(&self, activity: impl Into<String>) {
+        self.state().activity = activity.into();
+    }
+
+    /// From here on the time limit no longer applies, so that a result is written whole.
+    pub fn finish(&self) {
+        self.state().finish();
+    }
+
+    pub fn tell(&self, message: &str) {
+        match &self.state().spinner {
+            Some(spinner) => spinner.suspend(|| output::tell(message)),
+            None => output::tell(message),
+        }
+    }
+
+    fn run(&self, start: Instant, timeout: Option<Duration>, shows: bool, path: Option<PathBuf>) {
+        loop {
+            std::thread::sleep(timeout.map_or(TICK, |timeout| timeout.saturating_sub(start.elapsed()).min(TICK)));
+            let mut state = self.state();
+            if state.finished {
+                return;
+            }
+            if let Some(timeout) = timeout.filter(|&timeout| start.elapsed() >= timeout) {
+                state.finish();
+                let failure =
+                    state.so_far.as_ref().and_then(|so_far| output::write(path.as_deref(), so_far.as_bytes()).err());
+                let message =
+                    format!("the time limit of {} s was reached while {}", timeout.as_secs_f64(), state.activity);
+                for error in
+                    failure.into_iter().chain([Diagnostic::limit(message, "raise it with --timeout, or ask for less")])
+                {
+                    output::tell(&Sources::default().render(&error, output::has_colour()));
+                }
+                std::process::exit(3);
+            }
+            if shows && start.elapsed() > QUIET {
+                let (message, style) =
+                    (format!("{} ({} s)", state.activity, start.elapsed().as_secs()), ProgressStyle::default_spinner());
+                state.spinner.get_or_insert_with(|| ProgressBar::new_spinner().with_style(style)).set_message(message);
+            }
+        }
+    }
+}
+
+impl State {
+    fn finish(&mut self) {
+        self.finished = true;
+        self.spinner.take().into_iter().for_each(|spinner| spinner.finish_and_clear());
+    }
+}

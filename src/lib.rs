@@ -1,0 +1,62 @@
+//! What a probabilistic logic program does on large domains.
+//!
+//! Every stratified Datalog program over random facts is asymptotically equivalent to an acyclic,
+//! determinate one, whose queries cost the same for ten people or ten billion. This crate computes
+//! that program, and exact probabilities in the limit or at any finite size.
+//!
+//! ```
+//! use asym::{Program, RewriteOptions};
+//!
+//! let program = Program::parse(
+//!     "smokes(X) :- stressed(X).
+//!      smokes(X) :- sociable(X), friend(X,Y), smokes(Y).",
+//! )?;
+//! let limit = program.rewrite(&RewriteOptions::default())?;
+//! assert!(limit.to_string().ends_with("smokes(X) :- stressed(X).\nsmokes(X) :- sociable(X).\n"));
+//! # Ok::<(), asym::Error>(())
+//! ```
+
+#![deny(missing_docs, unsafe_code)]
+
+// The pipeline. Each module imports only those before it.
+mod diagnostic;
+mod limits;
+
+mod syntax;
+
+mod program;
+
+mod logic;
+mod read;
+
+mod diagram;
+mod eliminate;
+
+mod model;
+
+mod evaluate;
+mod ground;
+
+mod print;
+
+mod cover;
+
+mod explain;
+mod infer;
+mod normalize;
+
+mod propagate;
+mod sample;
+
+mod api;
+
+mod cli;
+#[expect(unsafe_code, reason = "the C interface takes and returns raw pointers")]
+mod ffi;
+
+pub use api::{
+    Error, ErrorKind, Limit, Probability, ProbabilityOptions, Program, ReadOptions, RewriteOptions, eliminate,
+};
+#[doc(hidden)]
+pub use cli::run as run_command_line;
+pub use cover::Form;
