@@ -30,8 +30,10 @@ const FIRST_COLLECTION: usize = 1 << 21;
 impl Store {
     /// The stores to try in turn, for a problem that needs at least about `least` nodes.
     pub fn ladder(limits: &Limits, least: usize) -> Vec<Self> {
-        let smaller = [Self { nodes: 1 << 14, cache: 1 << 10 }, Self { nodes: 1 << 20, cache: 1 << 16 }];
-        let last = Self { nodes: limits.nodes, cache: (limits.nodes / 16).clamp(1 << 10, 1 << 20).next_power_of_two() };
+        // The cache forgets on a collision. Were it much smaller than the store, one operation
+        // could take exponential time without ever filling the store.
+        let sized = |nodes: usize| Self { nodes, cache: nodes.min(1 << 22) };
+        let (smaller, last) = ([1 << 11, 1 << 16, 1 << 20].map(sized), sized(limits.nodes));
         smaller.into_iter().filter(|store| (least..limits.nodes).contains(&store.nodes)).chain([last]).collect()
     }
 
@@ -41,7 +43,11 @@ impl Store {
         manager.workers().install(|| {
             let constants =
                 manager.with_manager_shared(|inner| [BCDDFunction::f(inner), BCDDFunction::t(inner)].map(Bdd));
-            work(&Diagrams { manager: manager.clone(), constants, next_collection: Cell::new(FIRST_COLLECTION) })
+            work(&Diagrams {
+                manager: manager.clone(),
+                constants,
+                next_collection: Cell::new(FIRST_COLLECTION.min(self.nodes / 2)),
+            })
         })
     }
 
@@ -82,7 +88,7 @@ impl Diagrams {
         self.manager.with_manager_shared(|manager| {
             if manager.approx_num_inner_nodes() > self.next_collection.get() {
                 manager.gc();
-                self.next_collection.set(FIRST_COLLECTION.max(2 * manager.num_inner_nodes()));
+                self.next_collection.set(self.next_collection.get().max(2 * manager.num_inner_nodes()));
             }
         });
     }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::{Expr, Ground};
 use crate::limits;
@@ -16,12 +17,19 @@ pub struct Order {
     pub ranks: Vec<usize>,
     /// For each coin, how many events are nearer to the goals.
     nearness: Vec<usize>,
+    /// Whether effects should be tried above their causes first.
+    ///
+    /// With causes on top, an operation visits at most as many pairs of nodes as the circuit has
+    /// states, but each new atom copies the diagrams below it. With effects on top nothing is
+    /// copied, but the pairs can be the square of the states. That pays only on a long, narrow chain.
+    pub effects_first: bool,
 }
 
+#[derive(Clone)]
 struct Walk<'a> {
     ground: &'a Ground,
-    components: Components,
-    children: Vec<Vec<usize>>,
+    components: &'a Components,
+    children: &'a [Vec<usize>],
     parents: Vec<Vec<usize>>,
     /// For each atom, how many of the children that have children are not yet placed.
     missing: Vec<usize>,
@@ -43,11 +51,11 @@ impl Order {
                 missing[parent] += usize::from(!children[child].is_empty());
             }
         }
-        let (entered, ranks) = (vec![false; edges.len()], vec![0; edges.len()]);
-        let mut walk = Walk {
+        let (components, entered, ranks) = (Components::new(&edges), vec![false; edges.len()], vec![0; edges.len()]);
+        let fresh = Walk {
             ground,
-            components: Components::new(&edges),
-            children,
+            components: &components,
+            children: &children,
             parents,
             missing,
             entered,
@@ -55,8 +63,23 @@ impl Order {
             placed: 0,
             events: Vec::new(),
         };
-        ground.goals.iter().for_each(|goal| walk.expr(goal));
-        Self { events: walk.events.into_iter().unique().collect(), ranks: walk.ranks, nearness: nearness(ground) }
+        // Two walks compete: one straight from the goals, and one that sweeps with a narrow front.
+        let sweep = components.narrow_order(&edges).into_iter().rev().map(|component| components.members[component][0]);
+        let starts = [Vec::new(), sweep.filter(|&atom| needed[atom] && !children[atom].is_empty()).collect()];
+        let [straight, swept] = starts.map(|atoms| {
+            let mut walk = fresh.clone();
+            atoms.into_iter().for_each(|atom| walk.atom(atom));
+            ground.goals.iter().for_each(|goal| walk.expr(goal));
+            (width(ground, &walk.ranks, &needed), walk)
+        });
+        let (width, walk) = if swept.0 < straight.0 { swept } else { straight };
+        let effects_first = 8 << width.min(32) < walk.placed as u64;
+        Self {
+            events: walk.events.into_iter().unique().collect(),
+            ranks: walk.ranks,
+            nearness: nearness(ground),
+            effects_first,
+        }
     }
 
     pub fn event_count(&self) -> usize {
@@ -78,9 +101,9 @@ impl Walk<'_> {
         if std::mem::replace(&mut self.entered[atom], true) {
             return;
         }
-        // On a cycle, the coins of one atom stay together.
-        for child in self.children[atom].clone() {
-            if self.components.of[child] == self.components.of[atom] {
+        // What others use too goes first, so that the atom's own coins stay together.
+        for &child in &self.children[atom] {
+            if self.components.of[child] == self.components.of[atom] || self.parents[child].len() > 1 {
                 limits::deeper(|| self.atom(child));
             }
         }
@@ -108,6 +131,24 @@ impl Walk<'_> {
             }
         }
     }
+}
+
+/// The most atoms and events that are used on both sides of a cut through the order.
+fn width(ground: &Ground, ranks: &[usize], needed: &[bool]) -> i64 {
+    let mut spans = FxHashMap::default();
+    for (atom, (_, body)) in ground.atoms.iter().enumerate().filter(|&(atom, _)| needed[atom]) {
+        for (leaf, _) in body.leaves() {
+            let (key, start) = match *leaf {
+                Expr::Atom(child) => (Ok(child), ranks[child]),
+                Expr::Coin(coin) => (Err(coin - ground.coins[coin].position), ranks[atom]),
+                _ => continue,
+            };
+            let (first, last) = spans.entry(key).or_insert((start, start));
+            (*first, *last) = (ranks[atom].min(*first), ranks[atom].max(*last));
+        }
+    }
+    let ends = spans.into_values().flat_map(|(first, last)| [(first, 1), (last, -1)]).sorted_unstable();
+    ends.fold((0, 0), |(live, most), (_, change)| (live + change, most.max(live + change))).1
 }
 
 /// Numbers the events in breadth-first order from the goals.

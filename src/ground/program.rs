@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::model::Variable;
 use crate::program::{Components, Pred};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr {
     Constant(bool),
     Coin(usize),

@@ -6,6 +6,7 @@ mod equivalence;
 mod probability;
 mod problem;
 mod questions;
+mod reachability;
 mod weight;
 
 pub use compile::{compile, drawn_diagram};

@@ -6,8 +6,8 @@ use num_traits::{One, Zero};
 
 use super::questions::{Question, Variables};
 use super::weight::{Counter, Scaled, Weight};
-use super::{Problem, Questions, Solution};
-use crate::diagnostic::{Diagnostic, Result};
+use super::{Problem, Questions, Solution, reachability};
+use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::diagram::{Bdd, Fold};
 use crate::eliminate::{Plan, Purpose};
 use crate::limits::Limits;
@@ -27,6 +27,8 @@ pub struct Inference {
     pub questions: Questions,
 }
 
+/// The steps of a first try at the search.
+const SHORT_SEARCH: usize = 1 << 19;
 /// Bounds are a stopgap, and get a smaller store than the answer itself.
 const BOUND_NODES: usize = 1 << 22;
 
@@ -44,8 +46,44 @@ impl Inference {
 
     /// Rationals if `exact`, and otherwise numbers with the precision of a double.
     pub fn answers(&self, exact: bool) -> Result<Vec<Answer>> {
-        self.problem
-            .solve(|solution| if exact { self.count::<BigRational>(solution) } else { self.count::<Scaled>(solution) })
+        if exact { self.answers_in::<BigRational>() } else { self.answers_in::<Scaled>() }
+    }
+
+    /// The search and the diagrams each win on some graphs, so both get a short try first.
+    fn answers_in<W: Weight>(&self) -> Result<Vec<Answer>> {
+        let Problem { plan, limits, .. } = &self.problem;
+        let compiled =
+            |limits: &Limits| self.problem.solve_with(plan, usize::MAX, limits, |solution| self.count::<W>(solution));
+        let mut steps = SHORT_SEARCH.min(limits.nodes);
+        if let Some(answers) = self.searched::<W>(&mut steps) {
+            return Ok(answers);
+        }
+        if steps == 0 {
+            match compiled(&Limits { nodes: SHORT_SEARCH.min(limits.nodes) / 8, ..*limits }) {
+                Err(error) if error.severity == Severity::Nodes => {}
+                answers => return answers,
+            }
+            if let Some(answers) = self.searched::<W>(&mut (limits.nodes / 2)) {
+                return Ok(answers);
+            }
+        }
+        compiled(limits)
+    }
+
+    /// The answers, if there is no evidence and each query is a reachability question.
+    fn searched<W: Weight>(&self, steps: &mut usize) -> Option<Vec<Answer>> {
+        let (ground, _) = self.problem.ground.as_ref().filter(|_| self.questions.evidence.is_empty())?;
+        let mut odds = |goal: usize| reachability::odds::<W>(ground, &ground.goals[goal], steps);
+        let mut answers = Vec::new();
+        for query in &self.questions.queries {
+            let is_asked = query.guard.map_or(Some(true), |guard| Some(!odds(guard)?[1].is_nil()))?;
+            let weight = odds(query.goal)?[usize::from(query.positive)].clone();
+            if is_asked && (query.always || !weight.is_nil()) {
+                let probability = ratio(weight.rational(), BigRational::one());
+                answers.push(Answer { atom: query.text(&self.problem), low: probability.clone(), high: probability });
+            }
+        }
+        Some(answers.into_iter().unique_by(|answer| answer.atom.clone()).collect())
     }
 
     /// What is certain and what is possible about a question.

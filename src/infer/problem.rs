@@ -126,11 +126,14 @@ impl Problem {
             let values = well_founded(ground, &ground.goals, &mut OnDiagrams { diagrams, levels }, &order.ranks)?;
             read(&Solution { diagrams, values, problem: self, origin: &(ground, coins) })
         };
-        // Which direction wins cannot be told beforehand, so each store tries both.
+        // Effects on top can take very long without filling a store, so they are tried only
+        // where they look better.
         let stores = Store::ladder(limits, 16 * order.event_count().min(effort));
-        let mut outcomes = stores.into_iter().flat_map(|store| {
-            [true, false].into_iter().map(move |direction| store.run(|diagrams| attempt(diagrams, direction)))
-        });
+        let directions: &[bool] = if order.effects_first { &[true, false] } else { &[false] };
+        let mut outcomes = stores
+            .into_iter()
+            .cartesian_product(directions)
+            .map(|(store, &direction)| store.run(|diagrams| attempt(diagrams, direction)));
         outcomes
             .find(|outcome| !outcome.as_ref().is_err_and(|error| error.severity == Severity::Nodes))
             .unwrap_or_else(|| Err(Store::full()))

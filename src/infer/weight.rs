@@ -9,11 +9,13 @@ use rustc_hash::FxHashMap;
 use super::Solution;
 use crate::diagnostic::Result;
 use crate::diagram::{Bdd, Level};
-use crate::model::{Coin, Source};
+use crate::model::{Coin, Source, Variable};
 use crate::program::Pred;
 
 pub trait Weight: Clone + Add<Output = Self> + Mul<Output = Self> {
     fn of(value: &BigRational) -> Self;
+
+    fn is_nil(&self) -> bool;
 
     fn rational(self) -> BigRational;
 }
@@ -21,6 +23,10 @@ pub trait Weight: Clone + Add<Output = Self> + Mul<Output = Self> {
 impl Weight for BigRational {
     fn of(value: &BigRational) -> Self {
         value.clone()
+    }
+
+    fn is_nil(&self) -> bool {
+        self.is_zero()
     }
 
     fn rational(self) -> BigRational {
@@ -76,6 +82,10 @@ impl Weight for Scaled {
         Self::new(mantissa.to_f64().unwrap_or(0.0), -(steps as i32))
     }
 
+    fn is_nil(&self) -> bool {
+        self.mantissa == 0.0
+    }
+
     fn rational(self) -> BigRational {
         let mantissa = BigRational::from_float(self.mantissa).unwrap_or_else(BigRational::zero);
         BigRational::new_raw(
@@ -83,6 +93,12 @@ impl Weight for Scaled {
             mantissa.denom() << (self.scale.unsigned_abs() as usize * STEP as usize),
         )
     }
+}
+
+/// The weights of a coin falling down and coming up, if it has a probability.
+pub fn coin_weights<W: Weight>(coin: &Variable) -> Option<[W; 2]> {
+    let Coin::Biased(bias) = &coin.coins[coin.position] else { return None };
+    Some([W::of(&BigRational::new_raw(bias.denom() - bias.numer(), bias.denom().clone())), W::of(bias)])
 }
 
 /// Counts several diagrams over the same coins, sharing the work.
@@ -101,17 +117,10 @@ impl<'a, W: Weight> Counter<'a, W> {
     pub fn probability(&mut self, bdd: &Bdd) -> Result<std::result::Result<BigRational, Pred>> {
         let (mut open, ends) = (None, [BigRational::zero(), BigRational::one()].map(|value| W::of(&value)));
         let mut node = |level, high: W, low: W| {
-            let [up, down] = self.weights.entry(level).or_insert_with(|| {
-                let variable = self.solution.variable(level);
-                match (&variable.coins[variable.position], variable.event.source) {
-                    (Coin::Biased(bias), _) => {
-                        [W::of(bias), W::of(&BigRational::new_raw(bias.denom() - bias.numer(), bias.denom().clone()))]
-                    }
-                    (_, source) => {
-                        open = open.or(if let Source::Open(pred) = source { Some(pred) } else { None });
-                        ends.clone()
-                    }
-                }
+            let [down, up] = self.weights.entry(level).or_insert_with(|| {
+                let coin = self.solution.variable(level);
+                open = open.or(if let Source::Open(pred) = coin.event.source { Some(pred) } else { None });
+                coin_weights(coin).unwrap_or_else(|| ends.clone())
             });
             Ok(up.clone() * high + down.clone() * low)
         };

@@ -3,47 +3,10 @@
 use std::collections::VecDeque;
 
 use itertools::Itertools;
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::{Pred, Program};
+use super::{Components, Pred, Program};
 use crate::diagnostic::Diagnostic;
-
-/// The strongly connected components of a graph whose edges are positive or negative.
-#[derive(Debug)]
-pub struct Components {
-    /// Each component comes after those it depends on.
-    pub members: Vec<Vec<usize>>,
-    /// The component of each node.
-    pub of: Vec<usize>,
-    pub recursive: Vec<bool>,
-    /// Whether a negative edge stays inside the component.
-    pub negative_cycle: Vec<bool>,
-}
-
-impl Components {
-    pub fn new(edges: &[Vec<(usize, bool)>]) -> Self {
-        let mut graph = DiGraph::<(), ()>::with_capacity(edges.len(), edges.len());
-        (0..edges.len()).for_each(|_| _ = graph.add_node(()));
-        let all =
-            || edges.iter().enumerate().flat_map(|(from, edges)| edges.iter().map(move |&(to, sign)| (from, to, sign)));
-        all().for_each(|(from, to, _)| _ = graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ()));
-        // Unlike petgraph's Tarjan, its Kosaraju does not recurse.
-        let members: Vec<Vec<_>> = (petgraph::algo::kosaraju_scc(&graph).into_iter())
-            .map(|nodes| nodes.into_iter().map(NodeIndex::index).sorted_unstable().collect())
-            .collect();
-        let mut of = vec![0; edges.len()];
-        for (component, nodes) in members.iter().enumerate() {
-            nodes.iter().for_each(|&node| of[node] = component);
-        }
-        let (mut recursive, mut negative_cycle) = (vec![false; members.len()], vec![false; members.len()]);
-        for (from, _, positive) in all().filter(|&(from, to, _)| of[from] == of[to]) {
-            recursive[of[from]] = true;
-            negative_cycle[of[from]] |= !positive;
-        }
-        Self { members, of, recursive, negative_cycle }
-    }
-}
 
 #[derive(Debug)]
 pub struct Dependencies {

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod builtin;
 mod choice;
+mod components;
 mod constants;
 mod dependencies;
 mod formula;
@@ -16,8 +17,9 @@ use rustc_hash::FxHashMap;
 pub use arithmetic::{Comparison, Expression, is_function};
 pub use builtin::{Aggregate, AggregateFunction, Builtin, Operation};
 pub use choice::{Choice, normalised};
+pub use components::Components;
 pub use constants::{Const, Constants};
-pub use dependencies::{Components, Dependencies};
+pub use dependencies::Dependencies;
 pub use formula::{Arg, Atom, Formula, Literal, Quantifier, Symbol, Var};
 pub use table::Table;
 

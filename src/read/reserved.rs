@@ -1,5 +1,9 @@
 //! The built-ins of Prolog, ProbLog and cplint, so that none is mistaken for an open predicate.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 use crate::diagnostic::{Diagnostic, Span};
 
 /// Built-ins that asym implements. No clause may redefine one.
@@ -30,30 +34,32 @@ const LIBRARY: &str = "once/1 ignore/1 throw/1 repeat/0 halt/0 halt/1 tnot/1 und
     random_member/2 nb_getval/2 nb_setval/2 b_getval/2 b_setval/2 recorda/2 recordz/2 recorded/2 freeze/2 when/2 \
     phrase/2 phrase/3 prob/2 prob/3 mc_sample/3 msw/2 cmd_args/1";
 
-fn lists(table: &str, name: &str, arity: usize) -> bool {
-    let mut places = table.match_indices(name).filter(|&(at, _)| at == 0 || table.as_bytes()[at - 1] == b' ');
-    !name.contains(' ')
-        && places.any(|(at, _)| {
-            let rest = table[at + name.len()..].strip_prefix('/').and_then(|rest| rest.split(' ').next());
-            rest.is_some_and(|digits| digits.parse() == Ok(arity))
-        })
+fn entries(table: &str) -> impl Iterator<Item = (&str, usize)> {
+    table
+        .split(' ')
+        .filter_map(|entry| entry.rsplit_once('/'))
+        .filter_map(|(name, arity)| Some((name, arity.parse().ok()?)))
 }
 
 pub fn is_control(name: &str, arity: usize) -> bool {
-    lists(IMPLEMENTED, name, arity) || lists(CONTROL, name, arity)
+    static ALL: LazyLock<FxHashSet<(&str, usize)>> =
+        LazyLock::new(|| entries(IMPLEMENTED).chain(entries(CONTROL)).collect());
+    ALL.contains(&(name, arity))
 }
 
 /// The error for a built-in that asym does not implement.
 pub fn refusal(name: &str, arity: usize, span: Span) -> Option<Diagnostic> {
+    static UNSUPPORTED: LazyLock<FxHashSet<(&str, usize)>> =
+        LazyLock::new(|| entries(CONTROL).chain(entries(LIBRARY)).collect());
     let (what, help) = match name {
-        _ if !lists(CONTROL, name, arity) && !lists(LIBRARY, name, arity) => return None,
+        _ if !UNSUPPORTED.contains(&(name, arity)) => return None,
         "!" => ("the cut", "the order of clauses never matters here; state the condition with `\\+`"),
         "->" | "*->" => ("if-then-else", "write `(Condition, Then ; \\+ Condition, Else)`"),
         "::" | ":" => {
             ("the annotation", "a probability belongs before the head of a clause, and modules are not supported")
         }
         "-" => ("the operator", "negate with `\\+`; a program in the thesis notation is one list, in square brackets"),
-        _ if lists(CONTROL, name, arity) => ("the built-in", "state the condition with rules, `\\+` or `forall/2`"),
+        _ if is_control(name, arity) => ("the built-in", "state the condition with rules, `\\+` or `forall/2`"),
         _ => (
             "the built-in",
             "define it with clauses of your own; if you mean an open predicate, rename it or pass --random",
