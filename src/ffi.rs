@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use itertools::Itertools;
 
+use crate::print::Prolog;
 use crate::syntax::{Operators, Parser, Sources, Term};
 use crate::{Error, ErrorKind, Form, Program, ReadOptions, RewriteOptions, limits};
 
@@ -84,7 +85,7 @@ impl Options {
             ("random", ..) => read = read.random(value.to_string()),
             ("form", Some("flat"), _) => rewrite = rewrite.form(Form::Flat),
             ("form", Some("layered"), _) => rewrite = rewrite.form(Form::Layered),
-            ("format", Some(name @ ("problog" | "thesis" | "json")), _) => format = name.into(),
+            ("format", Some(name @ ("problog" | "thesis" | "json" | "terms")), _) => format = name.into(),
             ("undefined", Some(flag @ ("true" | "false")), _) => rewrite = rewrite.undefined(flag == "true"),
             _ => return None,
         }
@@ -99,6 +100,7 @@ fn rewrite(options: &str, read: impl FnOnce(&ReadOptions) -> Result<Program, Err
     let text = match options.format.as_str() {
         "thesis" => limit.to_thesis().map_err(refusal)?,
         "json" => limit.to_json(),
+        "terms" => Prolog::new(&limit.limit.program).list(&limit.limit.preds),
         _ => limit.to_string(),
     };
     Ok((text, program.warnings().chain(limit.notes()).join("\n")))

@@ -19,6 +19,8 @@ use crate::program::{Arg, Atom, Dependencies, Pred, Program, Symbol};
 const MOST_ATOMS: usize = 300;
 const MOST_DISJUNCTS: usize = 40;
 const FIRST_STAGES: usize = 16;
+/// What is left of a line beside the name of a rule.
+const STEP_WIDTH: usize = 72;
 
 pub struct Component {
     pub preds: Vec<String>,
@@ -64,7 +66,7 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
             .map(|&pred| program.indicator(pred))
             .collect()
     };
-    let strata = dependencies.strata(program);
+    let (strata, heights) = (dependencies.strata(program), dependencies.heights(|_, _| true));
     let components = Store::fitting(&limits, 40 * plan.planned.len(), |diagrams| {
         let mut model = Model::new(program, &plan, limits, diagrams)?;
         let patterns = Rc::new(Patterns {
@@ -72,11 +74,9 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
             populations: model.structure.population_count(),
         });
         let mut tracer = Tracer { model, dependencies: &dependencies, base: Base::new(program, &plan), patterns };
-        let components = derived
-            .iter()
-            .map(|&pred| dependencies.component(pred))
-            .dedup()
-            .sorted_by_key(|&component| strata[component]);
+        let components = derived.iter().map(|&pred| dependencies.component(pred)).dedup().sorted_by_key(|&component| {
+            (strata[component], heights[component], dependencies.members(component).next())
+        });
         components.map(|component| tracer.component(component, strata[component])).collect()
     })?;
     Ok(Explanation { open: names(false), listed: names(true), components })
@@ -128,7 +128,7 @@ impl Tracer<'_> {
                 .derivations
                 .iter()
                 .filter(|each| members.contains(&each.pred))
-                .map(|each| rewriting(thesis, each))
+                .map(|each| rewriting(thesis.within(STEP_WIDTH), each))
                 .collect(),
             limits,
         })
@@ -209,14 +209,16 @@ fn head(program: &Program, pred: Pred) -> Atom {
 }
 
 fn rewriting(thesis: Thesis, Derivation { names, start, steps, parts, .. }: &Derivation) -> Rewriting {
-    let start = thesis.formula(start, names);
-    let mut last = start.clone();
-    // Sorting a conjunction or unwrapping one of one part is a step that no reader can see.
-    let visible = |(rule, formula): &(&'static str, _)| {
+    let (start, mut shown) = (thesis.formula(start, names), Vec::<(_, String)>::new());
+    for (rule, formula) in steps {
         let text = thesis.formula(formula, names);
-        let is_bookkeeping = rule.ends_with("-of-one") || rule.starts_with("empty-");
-        (std::mem::replace(&mut last, text.clone()) != text && !is_bookkeeping).then_some((*rule, text))
-    };
-    let steps = steps.iter().filter_map(visible).collect();
+        // A proof can come back to a formula, or only sort it. No reader gains from either.
+        match shown.iter().position(|(_, earlier)| *earlier == text) {
+            _ if text == start => shown.clear(),
+            Some(earlier) => shown.truncate(earlier + 1),
+            None => shown.push((*rule, text)),
+        }
+    }
+    let steps = shown;
     Rewriting { start, steps, parts: parts.iter().map(|(atom, body)| thesis.equation(atom, body, names)).collect() }
 }

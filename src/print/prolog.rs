@@ -7,7 +7,7 @@ use super::names::{Case, Naming, application};
 use super::{Doc, WIDTH, render, separated, text};
 use crate::program::{
     Arg, Atom, Clause, Comparison, Const, Expression, Formula, Operation, Pred, Program, Quantifier, Query, Role,
-    Symbol,
+    Symbol, Var,
 };
 use crate::syntax::{decimal, is_operator, is_plain_atom};
 
@@ -61,6 +61,19 @@ impl<'a> Prolog<'a> {
         }
         lines.extend(self.statements(preds).iter().chain(&self.questions()).map(Statement::layout));
         lines.into_iter().map(|line| line + "\n").collect()
+    }
+
+    /// The same clauses as one list that ISO Prolog reads without operator declarations. A name
+    /// means a variable of its own clause, so a reader copies each clause apart.
+    pub fn list(&self, preds: &[Pred]) -> String {
+        let term = |Statement { heads, goals }: Statement| {
+            let head = |(probability, atom): (Option<String>, String)| {
+                probability.map_or(atom.clone(), |p| format!("::({p},{atom})"))
+            };
+            let heads = heads.into_iter().map(head).join(" ; ");
+            if goals.is_empty() { format!("({heads})") } else { format!("({heads} :- {})", goals.join(", ")) }
+        };
+        format!("[{}]", self.statements(preds).into_iter().chain(self.questions()).map(term).join(",\n"))
     }
 
     /// The open predicates that the output mentions.
@@ -138,7 +151,12 @@ impl<'a> Prolog<'a> {
             return Vec::new();
         }
         let query = |query: &Query| {
-            let mut naming = self.naming(&query.names, query.literal.atom.args.iter(), &query.condition);
+            let mut naming = Naming::new(&query.names, Case::Upper);
+            query
+                .names
+                .iter()
+                .positions(|name| name == "_")
+                .for_each(|blank| naming.assign(Var::new(blank), "_".into()));
             let literal = self.literal(&query.literal.atom, query.literal.positive, &mut naming);
             Statement {
                 heads: vec![(None, format!("query({literal})"))],

@@ -32,7 +32,11 @@ impl<'a> Thesis<'a> {
     }
 
     pub fn on_one_line(program: &'a Program) -> Self {
-        Self { width: usize::MAX / 2, ..Self::new(program) }
+        Self::new(program).within(usize::MAX / 2)
+    }
+
+    pub fn within(self, width: usize) -> Self {
+        Self { width, ..self }
     }
 
     /// Keeps a formula on one line, with its variables as they were written.

@@ -51,15 +51,20 @@ impl Dependencies {
 
     /// For each component, the most negations of defined predicates on a path down from it.
     pub fn strata(&self, program: &Program) -> Vec<usize> {
-        let mut strata = vec![0; self.components.members.len()];
+        self.heights(|used, positive| !positive && !program[used].clauses.is_empty())
+    }
+
+    /// For each component, the most edges that `counts` accepts on a path down from it.
+    pub fn heights(&self, counts: impl Fn(Pred, bool) -> bool) -> Vec<usize> {
+        let mut heights = vec![0; self.components.members.len()];
         for (component, members) in self.components.members.iter().enumerate() {
             for &(used, positive) in members.iter().flat_map(|&member| &self.edges[member]) {
                 let lower = self.components.of[used];
-                let step = !positive && lower != component && !program[Pred::new(used)].clauses.is_empty();
-                strata[component] = strata[component].max(strata[lower] + usize::from(step));
+                let step = lower != component && counts(Pred::new(used), positive);
+                heights[component] = heights[component].max(heights[lower] + usize::from(step));
             }
         }
-        strata
+        heights
     }
 
     /// Marks on `error` each rule of a shortest cycle through negation in the component of `pred`.

@@ -8,6 +8,8 @@ use crate::program::{Arg, Atom, Formula, Literal, Program, Quantifier, Var};
 pub struct Equivalence {
     pub atom: Atom,
     pub formula: Formula,
+    /// The operands that are two-valued.
+    pub given: Vec<Formula>,
 }
 
 /// An INF sentence: for all values of the variables, `condition` implies `literal`.
@@ -29,8 +31,10 @@ pub fn enf(
     }
     let vars = formula.free_variables();
     let atom = Atom::over(program.declare_hidden("subformula", vars.len(), Span::default()), &vars);
+    let given =
+        formula.children().iter().filter(|child| !child.atoms().any(|(atom, _)| is_unknown(atom))).cloned().collect();
     let formula = formula.map_children(|child| enf(child, program, is_unknown, found));
-    found.push(Equivalence { atom: atom.clone(), formula });
+    found.push(Equivalence { atom: atom.clone(), formula, given });
     atom.into()
 }
 
@@ -47,12 +51,14 @@ impl Equivalence {
                 parts.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, part)| part.normal_form(false)),
             ),
             Formula::Quantified(Quantifier::Exists, vars, body) => no_other_witness(vars, body, names),
+            // Where a two-valued operand fails there is a clash anyway, so it can guard the others.
+            Formula::And(_) => Formula::and(self.given.iter().cloned()),
             _ => Formula::TRUE,
         };
         let down = parts.iter().enumerate().filter_map(|(index, part)| {
             let (atom, positive) = part.literal()?;
             Some(Implication {
-                condition: Formula::and([whole(), alone(index, names)]),
+                condition: Formula::and([alone(index, names), whole()]),
                 literal: atom.clone().signed(positive),
             })
         });

@@ -34,7 +34,7 @@ impl Reader {
                 _ => Err(Diagnostic::input("evidence is either true or false", "write `true` or `false` here")
                     .at(value.span)),
             },
-            (Some(("axiom", [sentence])), None) => self.axiom(sentence, term.span),
+            (Some(("axiom", [sentence])), None) => self.axiom(sentence),
             (Some((name @ "evidence", [_] | [_, _]) | (name @ "axiom", [_])), Some(body)) => {
                 Err(Diagnostic::input(format!("{name} cannot have a body"), "state each one as a fact").at(body.span))
             }
@@ -163,8 +163,8 @@ impl Reader {
         Ok(())
     }
 
-    fn axiom(&mut self, sentence: &Term, span: Span) -> Result<()> {
-        let mut scope = Scope::default();
+    fn axiom(&mut self, sentence: &Term) -> Result<()> {
+        let (mut scope, span) = (Scope::default(), sentence.span);
         scope.sentence = true;
         scope.open();
         let body = self.goal(sentence, &mut scope)?;

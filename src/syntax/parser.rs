@@ -194,10 +194,9 @@ impl<'a> Parser<'a> {
             Token::Number(number) => Term { kind: Kind::Number(number.into()), span },
             Token::Text(text) => Term { kind: Kind::Text(text), span },
             Token::Punctuation('[') => self.list(span)?,
+            Token::Punctuation('{') if self.eat('}')? => self.application("{}".into(), span.to(self.last))?,
             Token::Punctuation('{') => {
-                let empty = self.peek()?.token == Token::Punctuation('}');
-                let inside = if empty { vec![] } else { vec![self.term(1200, Comma::Operator)?] };
-                Term::compound("{}".into(), inside, self.close('}', span)?)
+                Term::compound("{}".into(), vec![self.term(1200, Comma::Operator)?], self.close('}', span)?)
             }
             _ => Term { kind: self.term(1200, Comma::Operator)?.kind, span: self.close(')', span)? },
         };
@@ -244,7 +243,7 @@ impl<'a> Parser<'a> {
 
     fn list(&mut self, opening: Span) -> Result<Term> {
         if self.eat(']')? {
-            return Ok(Term::list(vec![], None, opening.to(self.last)));
+            return self.application("[]".into(), opening.to(self.last));
         }
         let items = self.arguments()?;
         let tail = if self.eat('|')? { Some(self.term(1200, Comma::Separator)?) } else { None };

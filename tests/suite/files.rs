@@ -1,0 +1,70 @@
+//! Files as people save them, and files as asym writes them.
+
+use crate::support::{Fixture, asym, command, finish};
+
+const CLEAN: &str = "% café\n0.3::né(zoë).\np(X) :-\n    né(X), \\+ u('Ångström').\n";
+
+#[test]
+fn every_way_of_saving_gives_the_same_result() {
+    let utf16 =
+        |mark: &str, bytes: fn(u16) -> [u8; 2]| format!("{mark}{CLEAN}").encode_utf16().flat_map(bytes).collect();
+    let variants: [Vec<u8>; 12] = [
+        format!("\u{feff}{CLEAN}").into(),
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        CLEAN.chars().map(|c| c as u8).collect(),
+        CLEAN.replace('\n', "\r\n").into(),
+        CLEAN.replace('\n', "\r").into(),
+        CLEAN.replace(' ', "\t").into(),
+        CLEAN.replace(' ', "\u{a0}").into(),
+        CLEAN.trim_end().into(),
+        format!("#!/usr/bin/env problog\n{CLEAN}").into(),
+        format!("{CLEAN}\u{1a}").into(),
+    ];
+    let expected = "% Open predicates: u/1.\n0.3::'né'('zoë').\np(X) :- 'né'(X), \\+ u('Ångström').\n";
+    for variant in variants {
+        assert_eq!(asym("rewrite -", &variant).ok(), expected, "{variant:?}");
+    }
+}
+
+#[test]
+fn a_whole_cplint_file_loads() {
+    let run = Fixture::at("fixtures/files/cplint.pl").run("prob --query wet(lawn)");
+    assert_eq!((run.out.as_str(), run.err.as_str()), ("wet(lawn):\t0.55\n", ""));
+}
+
+#[test]
+fn operators_and_several_files() {
+    let rules = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&rules, "X knows Y :- X likes Y.").unwrap();
+    let output =
+        asym(&format!("rewrite - {}", rules.path().display()), ":- op(700, xfx, [likes, knows]). ann likes 0'a.").ok();
+    assert_eq!(output, "likes(ann,97).\nknows(X,Y) :- likes(X,Y).\n");
+}
+
+#[test]
+fn an_output_file_is_whole_or_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.pl");
+    let run = |text| asym(&format!("rewrite - -o {}", path.display()), text);
+    assert_eq!(run("p(X) :- e(X,_).").ok(), "");
+    run("p(X) :- !.").refuses(1, &[]);
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "p(_).\n");
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+    asym("rewrite - -o no/such/folder.pl", "p(_).").refuses(1, &["cannot write"]);
+}
+
+#[test]
+fn a_closed_pipe_is_quiet() {
+    let mut child = command().args(["rewrite", "-"]).spawn().unwrap();
+    drop(child.stdout.take());
+    std::io::Write::write_all(&mut child.stdin.take().unwrap(), b"p(_).").unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn a_pipe_gets_no_colour() {
+    assert!(!finish(command().args(["rewrite", "-"]), "p :- !.").err.contains('\u{1b}'));
+}

@@ -1,0 +1,22 @@
+//! Tests of asym as its users meet it: through the command line and the public interface.
+
+mod oracle;
+mod random;
+mod support;
+
+mod compile;
+mod converge;
+mod eliminate;
+mod equiv;
+mod explain;
+mod files;
+mod limits;
+mod manual;
+mod names;
+mod normalize;
+mod prob;
+mod propagate;
+mod refusals;
+mod rewrite;
+mod rewrite_properties;
+mod thesis;
