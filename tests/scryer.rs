@@ -4,12 +4,12 @@
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 
 use asym::{Program, RewriteOptions};
-use scryer_prolog::{LeafAnswer, Machine, MachineBuilder};
+use scryer_prolog::{LeafAnswer, Machine, MachineBuilder, StreamConfig};
 
 /// Cargo builds the C library beside this test.
 fn machine() -> Machine {
     let library = std::env::current_exe().unwrap().with_file_name(format!("{DLL_PREFIX}asym{DLL_SUFFIX}"));
-    let mut machine = MachineBuilder::new().build();
+    let mut machine = MachineBuilder::new().with_streams(StreamConfig::stdio()).build();
     holds(&mut machine, "use_module(library(os)), use_module(library(charsio)), use_module(library(lists))");
     holds(
         &mut machine,
@@ -20,7 +20,8 @@ fn machine() -> Machine {
 
 #[track_caller]
 fn holds(machine: &mut Machine, goal: &str) {
-    let answers: Vec<_> = machine.run_query(format!("once(({goal})).")).collect();
+    let answers: Vec<_> =
+        machine.run_query(format!("\\+ \\+ catch(({goal}), Error, (writeq(Error), nl, fail)).")).collect();
     assert!(matches!(answers[0], Ok(LeafAnswer::True | LeafAnswer::LeafAnswer { .. })), "{goal}\ngave {answers:?}");
 }
 

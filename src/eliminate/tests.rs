@@ -48,7 +48,13 @@ fn corpus(purpose: Purpose) -> Vec<Term> {
             Tree::build(Op::Quantifier(quantifier), vec![body])
         }
     };
-    (0..700).map(one).collect()
+    // Too rare to come up by chance: a part that is free of z only once z is known to be new.
+    let atom = |number, leaf| Tree::new(Op::Atom(number, Sort::Random), vec![Tree::leaf(leaf)]);
+    let old_or_free =
+        Tree::junction(Op::Or, [Tree::new(Op::Atom(0, Sort::Listed), vec![Tree::leaf(Op::Z)]), atom(2, Op::Var(0))]);
+    let freed =
+        Tree::build(Op::Quantifier(Quantifier::Exists), vec![Tree::junction(Op::And, [old_or_free, atom(2, Op::Z)])]);
+    (purpose == Purpose::Limit).then_some(freed).into_iter().chain((0..700).map(one)).collect()
 }
 
 /// Individuals 2 and 3 are the constants, and 4 is new. Truth values are 0, 1 (undefined) and 2.
@@ -180,15 +186,12 @@ fn results(rule: &Rule, term: &Term) -> Vec<Term> {
     let mut graph = Graph::new(Best { by_spread: false });
     let root = add(&mut graph, term);
     graph.rebuild();
-    let before = graph.clone();
     let matches = Vec::from_iter(rule.searcher.search_eclass(&graph, root));
     let changed = !rule.applier.apply_matches(&mut graph, &matches, rule.name).is_empty();
-    // The right-hand side is the last thing added, or else a part that was there before.
     let sides = (0..graph.nodes().len())
         .map(egg::Id::from)
         .filter(|&id| changed && id != root && graph.find(id) == graph.find(root));
-    let rebuilt = |id| tree(if usize::from(id) < before.nodes().len() { &before } else { &graph }, id);
-    sides.map(rebuilt).collect()
+    sides.map(|id| tree(&graph, id)).collect()
 }
 
 fn tree(graph: &Graph, id: egg::Id) -> Term {
@@ -208,6 +211,6 @@ fn every_rule_is_needed() {
         all.len() > others.len() && corpus(purpose).iter().any(|term| cost(term, &all) < cost(term, &others))
     };
     let names = PURPOSES.iter().flat_map(|purpose| purpose.rules()).map(|rule| rule.name).unique();
-    let idle = names.filter(|&name| !PURPOSES.into_iter().any(|purpose| helps(name, purpose))).collect_vec();
+    let idle = names.filter(|&name| !PURPOSES.into_iter().rev().any(|purpose| helps(name, purpose))).collect_vec();
     assert_eq!(idle, []);
 }

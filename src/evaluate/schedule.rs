@@ -30,7 +30,8 @@ pub struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(program: &'a Program, plan: &'a Plan) -> Self {
+    /// The predicates in `stored` are stored even where they could be inlined.
+    pub fn new(program: &'a Program, plan: &'a Plan, stored: &[Pred]) -> Self {
         let mut schedule = Self {
             program,
             plan,
@@ -44,18 +45,24 @@ impl<'a> Schedule<'a> {
                 matches!(plan[*pred].extension, Extension::Derived | Extension::Part)
                     && planned.contains(&plan[*pred].owner)
             };
-            let stored: Vec<_> =
-                members.iter().copied().map(Pred::new).filter(derived).filter(|&pred| schedule.add(pred)).collect();
+            let stored: Vec<_> = members
+                .iter()
+                .copied()
+                .map(Pred::new)
+                .filter(derived)
+                .filter(|&pred| schedule.add(pred, stored.contains(&pred)))
+                .collect();
             schedule.components.extend((!stored.is_empty()).then_some(stored));
         }
         schedule
     }
 
     /// Makes the rules of a predicate, and says whether it is stored.
-    fn add(&mut self, pred: Pred) -> bool {
+    fn add(&mut self, pred: Pred, must_store: bool) -> bool {
         let definition = &self.plan[pred];
         let general = self.inline(&definition.general);
-        if definition.rows.is_empty()
+        if !must_store
+            && definition.rows.is_empty()
             && !self.plan.is_recursive(pred)
             && !general.has_quantifier()
             && general.atoms().nth(INLINED_ATOMS).is_none()

@@ -23,18 +23,12 @@ enum Sort {
 
 type Entries = IndexMap<Arc<str>, Sort, FxBuildHasher>;
 
-/// The constants by their canonical text: first the written ones, then numbers that arithmetic
-/// made. Arithmetic runs on a shared program, hence the lock.
-#[derive(Debug, Default)]
+/// The constants by their canonical text: the written ones, and numbers that arithmetic made.
+/// Copies of a program share the table, so a number computed for one has a name in all.
+#[derive(Clone, Debug, Default)]
 pub struct Constants {
-    entries: RwLock<Entries>,
+    entries: Arc<RwLock<Entries>>,
     written: Vec<Const>,
-}
-
-impl Clone for Constants {
-    fn clone(&self) -> Self {
-        Self { entries: RwLock::new(self.entries().clone()), written: self.written.clone() }
-    }
 }
 
 impl Constants {

@@ -11,7 +11,7 @@ use crate::eliminate::{Plan, Purpose};
 use crate::evaluate::{Domain, Element, Schedule, World};
 use crate::logic::Equation;
 use crate::model::Side;
-use crate::program::{Aggregate, Arg, Atom, Dependencies, Formula, Pred};
+use crate::program::{Aggregate, Arg, Atom, Clause, Dependencies, Formula, Pred};
 
 pub fn propagate(theory: &Theory) -> Result<Outcome> {
     theory.require_structure()?;
@@ -43,14 +43,18 @@ struct State<'a> {
 fn fixed_point<T>(theory: &Theory, premises: &[Premise], read: impl FnOnce(&State) -> Result<T>) -> Result<Option<T>> {
     let mut rules = Rules::new(theory, premises)?;
     let founded = add_founded(theory, premises, &mut rules);
-    // A predicate that depends on itself is stored, and so can be told more later.
-    for part in rules.parts.values().flatten().copied().sorted().collect_vec() {
-        let atom = Atom::new(part, Arg::parameters(rules.program[part].arity));
-        rules.add(&atom, atom.clone().into(), &vec![String::new(); atom.args.len()]);
+    // The parts can be told more later, so even one with facts alone must count as derived.
+    let parts = rules.parts.values().flatten().copied().sorted().collect_vec();
+    for &part in &parts {
+        let arity = rules.program[part].arity;
+        rules.program.add_clause(
+            part,
+            Clause::new(Arg::parameters(arity), Formula::FALSE, vec![String::new(); arity].into(), Span::default()),
+        );
     }
     let roots = founded.iter().map(|&(_, founded)| founded).chain([rules.inconsistent]).collect_vec();
     let plan = Plan::new(&rules.program, &Dependencies::new(&rules.program), &roots, Purpose::Finite);
-    let (schedule, domain) = (Schedule::new(&rules.program, &plan), Domain::new(theory.domain.clone(), 1, 0));
+    let (schedule, domain) = (Schedule::new(&rules.program, &plan, &parts), Domain::new(theory.domain.clone(), 1, 0));
     Schedule::check_memory(
         schedule.bytes(domain.size()),
         &format!("propagation over {} constants", domain.size()),

@@ -91,8 +91,8 @@ pub fn converge(
         (Plan::new(&limit.program, &Dependencies::new(&limit.program), &checked, Purpose::Finite), limit.program)
     });
     let probe = Probe {
-        original: Schedule::new(program, &plan),
-        rewritten: rewritten.as_ref().map(|(plan, program)| Schedule::new(program, plan)),
+        original: Schedule::new(program, &plan, &[]),
+        rewritten: rewritten.as_ref().map(|(plan, program)| Schedule::new(program, plan, &[])),
         checked,
         query: literal(question),
         evidence: inference.questions.evidence.iter().map(literal).collect(),

@@ -138,8 +138,10 @@ impl<'a> Lexer<'a> {
 
     fn symbol(&mut self) -> Token {
         let rest = self.rest();
+        // As in ProbLog, the next clause may follow a full stop without a space.
         if rest.strip_prefix('.').is_some_and(|after| {
-            after.chars().next().is_none_or(|c| is_layout(c) || c == '%') || after.starts_with("/*")
+            after.chars().next().is_none_or(|c| is_layout(c) || c == '%' || c.is_alphabetic())
+                || after.starts_with("/*")
         }) {
             self.at += 1;
             return Token::FullStop;

@@ -80,9 +80,11 @@ impl Sources {
             let inside = |span: Span| self.containing(span).is_some_and(|s| s.offset == source.offset);
             let mut labels = diagnostic.labels.iter().filter(|(span, _)| inside(*span)).peekable();
             labels.peek()?;
-            let annotations = labels.map(|(span, text)| {
+            let annotations = labels.map(|label @ (span, text)| {
+                let kind =
+                    if *label == diagnostic.labels[0] { AnnotationKind::Primary } else { AnnotationKind::Context };
                 let local = |at: usize| (at - source.offset).min(source.text.len());
-                let annotation = AnnotationKind::Primary.span(local(span.start)..local(span.end));
+                let annotation = kind.span(local(span.start)..local(span.end));
                 if text.is_empty() { annotation } else { annotation.label(text) }
             });
             Some(Snippet::source(&source.text).path(&source.name).annotations(annotations))

@@ -12,15 +12,17 @@ fn covers(point: &Value, exact: f64) -> bool {
     point["low"].as_f64().unwrap() <= exact && exact <= point["high"].as_f64().unwrap()
 }
 
+/// Of 40 intervals at 95%, more than 5 miss with a probability of 1.4%.
 #[test]
 fn intervals_cover_the_exact_values_for_the_smokers() {
-    let curve = Fixture::at("fixtures/prob/smokers.pl")
-        .run("converge --query smokes(X) --sizes 4,5,6,7 --samples 4000 --format json")
-        .json();
-    assert_eq!((curve["query"].as_str(), curve["limit"].as_f64()), (Some("smokes(A)"), Some(1.0)));
-    for (index, exact) in [0.44657812, 0.5081875, 0.57388278, 0.64094483].into_iter().enumerate() {
-        assert!(covers(&curve["points"][index], exact), "{curve}");
-    }
+    let missed = (0..10).map(|seed| {
+        let words = format!("converge --query smokes(X) --sizes 4,5,6,7 --seed {seed} --format json");
+        let curve = Fixture::at("fixtures/prob/smokers.pl").run(&words).json();
+        assert_eq!((curve["query"].as_str(), curve["limit"].as_f64()), (Some("smokes(A)"), Some(1.0)));
+        let exact = [0.44657812, 0.5081875, 0.57388278, 0.64094483];
+        (0..4).filter(|&index| !covers(&curve["points"][index], exact[index])).count()
+    });
+    assert!(missed.sum::<usize>() <= 5);
 }
 
 /// Of 300 intervals at 95%, the number that miss is 15 with a standard deviation of 4.

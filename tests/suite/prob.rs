@@ -172,7 +172,7 @@ fn the_knowledge_compilation_paper() {
     let wheels = Fixture::at("fixtures/well_founded/gear_wheels.pl").text;
     assert_near(only("--random button1/1=0.5 --random button2/1=0.2 --query turns1(1)", &wheels), 1.0 - 0.5 * 0.8);
     let defined = asym("rewrite -", "b :- \\+ a. c :- \\+ b. c :- e. d :- a, \\+ c.").ok();
-    assert!(defined.ends_with("b :- \\+ a.\nc :- e.\nc :- a.\nd :- fail.\n"), "{defined}");
+    assert!(defined.ends_with("b :- \\+ a.\nc :- a.\nc :- e.\nd :- fail.\n"), "{defined}");
 }
 
 #[test]

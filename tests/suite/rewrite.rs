@@ -21,7 +21,7 @@ fn fixtures_give_their_limits_in_no_more_rules() {
             let (ours, theirs) = (Program::parse(&output), input.beside(&given));
             let context = format!("{}:\n{output}", fixture.path.display());
             assert_eq!(has_same_limit(&input, &output), Some(true), "{context}");
-            assert_eq!(has_same_limit(&theirs, &output), Some(true), "{context}");
+            assert_eq!(has_same_limit(&input, &given), Some(true), "{context}");
             assert!(is_determinate_and_acyclic(&ours, form == "flat"), "{context}");
             assert!(form == "layered" || ours.clauses.len() <= theirs.clauses.len(), "{context}");
         }

@@ -71,6 +71,7 @@ fn formulas() {
         (41, "e-[x,y] or exists([at], e-[x,at] and not(e-[at,y]))", "true"),
         (42, "e-[x,y] or forall([bt], e-[x,bt] or not(e-[bt,y]))", "e-[x,y]"),
     ] {
-        assert_eq!(eliminate(formula).unwrap(), expected, "example {example}");
+        let disjuncts = |formula: &str| itertools::sorted(formula.split(" or ").map(String::from)).collect::<Vec<_>>();
+        assert_eq!(disjuncts(&eliminate(formula).unwrap()), disjuncts(expected), "example {example}");
     }
 }

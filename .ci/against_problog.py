@@ -1,0 +1,120 @@
+"""Checks asym against ProbLog itself. The one argument is the asym binary."""
+
+import itertools
+import json
+import random
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from problog import get_evaluatable
+from problog.errors import InconsistentEvidenceError
+from problog.program import PrologString
+
+Answers = dict[str, float]
+CONSTANTS = ["a", "b", "c"]
+
+
+def asym(words: list[str], program: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([sys.argv[1], *words, "-"], input=program, text=True, capture_output=True, check=False)
+
+
+def ours(program: str, options: list[str]) -> Answers | None:
+    """None for evidence that cannot hold."""
+    run = asym(["prob", "--format", "json", *options], program)
+    if "probability 0" in run.stderr:
+        return None
+    assert run.returncode == 0, program + run.stderr
+    return {query["atom"]: query["probability"] for query in json.loads(run.stdout)["queries"]}
+
+
+def theirs(program: str) -> Answers | None:
+    try:
+        answers = get_evaluatable("sdd").create_from(PrologString(program)).evaluate()
+    except InconsistentEvidenceError:
+        return None
+    return {str(atom): probability for atom, probability in answers.items()}
+
+
+def compare(context: str, found: Answers | None, expected: Answers | None) -> None:
+    if found is None or expected is None:
+        assert found == expected, f"{context}\nasym: {found}\nProbLog: {expected}"
+        return
+    for atom in found.keys() | expected.keys():
+        assert abs(found.get(atom, 0) - expected.get(atom, 0)) < 1e-8, f"{context}\n{atom}: {found} {expected}"
+
+
+def atom(name: str, arguments: list[str] | tuple[str, ...]) -> str:
+    return f"{name}({','.join(arguments)})" if arguments else name
+
+
+def check_rewritten(fixture: Path) -> None:
+    """ProbLog answers ground queries on the output as asym does on the input, in the limit."""
+    text = fixture.read_text()
+    options = " ".join(re.findall(r"% options:(.*)", text)).split()
+    limit = json.loads(asym(["rewrite", "--format", "json", *options], text).stdout)
+    heads = {head["atom"] for clause in limit["clauses"] for head in clause["heads"]}
+    defined = {(head.split("(")[0], head.count(",") + ("(" in head)) for head in heads}
+    members = [atom(name.split("/")[0], [f"m{number}"]) for number, name in enumerate(limit["populations"])]
+    constants = ["m0", "m1", *sorted(set(re.findall(r"[(,]([a-z0-9]\w*)(?=[,)])", limit["program"])))]
+    extra = "".join(f"{member}.\n" for member in members) + "".join(
+        f"query({atom(name, arguments)}).\n"
+        for name, arity in sorted(defined)
+        for arguments in itertools.product(constants, repeat=arity)
+    )
+    opened = [name.split("/") for name in limit["open"]]
+    facts = "".join(f"0.4::{atom(name, ['_'] * int(arity))}.\n" for name, arity in opened)
+    expected = theirs(facts + limit["program"] + extra)
+    assert expected, fixture
+    original = facts + limit["program"] if "--undefined" in options else facts + text
+    options = [option for option in options if option != "--undefined"]
+    compare(str(fixture), ours(original + extra, options), expected)
+
+
+def random_program(rng: random.Random) -> str:
+    """A stratified, range-restricted program with recursion, disjunctions and evidence."""
+    lines = [f"d({constant})." for constant in CONSTANTS] + [f"0.{rng.randint(1, 9)}::u(X) :- d(X)."]
+    pairs = rng.sample(list(itertools.product(CONSTANTS, repeat=2)), 4)
+    lines += [f"{rng.choice(['0.3::', '0.8::', ''])}e({x},{y})." for x, y in pairs]
+    lines.append("0.2::k(X,a); 0.5::k(X,b) :- d(X).")
+    lower = [("u", 1), ("e", 2), ("k", 2)]
+    for names in (["p", "q"], ["r"]):
+        own = [(name, rng.randint(0, 2)) for name in names]
+        for (name, arity), number in itertools.product(own, range(2)):
+            usable = lower + own * number
+            goals = [atom(n, rng.choices("XYZ", k=k)) for n, k in rng.choices(usable, k=rng.randint(1, 2))]
+            used = sorted(set(re.findall("[XYZ]", "".join(goals))) | set("XY"[:arity]))
+            goals = [f"d({variable})" for variable in used] + goals
+            if used and rng.random() < 0.5:
+                negated, width = rng.choice(lower)
+                goals.append("\\+ " + atom(negated, rng.choices(used, k=width)))
+            if len(used) > 1 and rng.random() < 0.3:
+                goals.append(f"{used[0]} \\= {used[1]}")
+            chance = rng.choice(["", "", "0.6::"]) if len(used) < 3 else ""
+            lines.append(f"{chance}{atom(name, list('XY'[:arity]))} :- {', '.join(goals)}.")
+        lower += own
+    lines += [f"query({atom(name, rng.choices(['a', 'b', 'X'], k=arity))})." for name, arity in lower[3:]]
+    if rng.random() < 0.4:
+        name, arity = rng.choice(lower)
+        lines.append(f"evidence({atom(name, rng.choices(CONSTANTS, k=arity))}, {rng.choice(['true', 'false'])}).")
+    return "\n".join(lines)
+
+
+def main() -> None:
+    fixtures = [path for path in sorted(Path("fixtures").glob("[rw]*/*.pl")) if ".limit" not in path.name]
+    for fixture in fixtures:
+        check_rewritten(fixture)
+    programs = [random_program(random.Random(seed)) for seed in range(250)]
+    # ProbLog's own test models are not part of the project, and are used where they are at hand.
+    suite = [path.read_text() for path in sorted(Path("../shared/problog-suite").glob("*.pl"))]
+    for program in programs + suite:
+        if "% ERROR" in program:
+            assert asym(["prob"], program).returncode == 1, program
+        else:
+            compare(program, ours(program, []), theirs(program))
+    print(f"ProbLog agrees on {len(fixtures)} limits, {len(programs)} random programs and {len(suite)} of its models")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,164 @@
+//! Programs that grow with a parameter. Each stresses one cost.
+
+use itertools::Itertools;
+
+pub type Family = fn(usize) -> String;
+
+fn lines(range: std::ops::Range<usize>, line: impl Fn(usize) -> String) -> String {
+    range.map(|index| line(index) + "\n").collect()
+}
+
+/// Many strata, each with a quantifier and most with a negation: the cost of a rule.
+pub fn chain(k: usize) -> String {
+    let rule = |i: usize| {
+        let middle = if i.is_multiple_of(4) {
+            String::new()
+        } else {
+            format!("v{}(X), \\+ p{}(X), \\+ w{}(Y), ", i % 7, i - 1, i % 5)
+        };
+        format!("p{i}(X) :- e(X,Y), p{}(Y), {middle}u{i}(X).", i - 1)
+    };
+    format!("p0(X) :- u(X).\n{}", lines(1..k + 1, rule))
+}
+
+/// One rule with many variables in a row: the scope of quantifiers.
+pub fn path(k: usize) -> String {
+    let steps = (0..k).map(|i| format!("e(Z{i},Z{0}), u{1}(Z{0})", i + 1, i % 3)).join(", ");
+    format!("p(Z0,Y) :- v(Z0), {steps}, \\+ e(Z{k},Y), w(Y).")
+}
+
+/// One rule whose variables are all linked: equality patterns in a body.
+pub fn clique(k: usize) -> String {
+    format!(
+        "p(Z0) :- u(Z0), {}.",
+        (0..k).tuple_combinations().map(|(i, j)| format!("e(Z{i},Z{j}), \\+ e(Z{j},Z{i})")).join(", ")
+    )
+}
+
+/// A binary counter over unary relations: 2^k stages.
+pub fn counter(k: usize) -> String {
+    let same = |i| format!("same{i}(X,Y) :- b{i}(X), b{i}(Y).\nsame{i}(X,Y) :- \\+ b{i}(X), \\+ b{i}(Y).");
+    let step = |i: usize| {
+        let bit = |j: usize| match j.cmp(&i) {
+            std::cmp::Ordering::Less => format!("b{j}(X), \\+ b{j}(Y)"),
+            std::cmp::Ordering::Equal => format!("\\+ b{j}(X), b{j}(Y)"),
+            std::cmp::Ordering::Greater => format!("same{j}(X,Y)"),
+        };
+        format!("reach(Y) :- reach(X), {}.", (0..k).map(bit).join(", "))
+    };
+    format!(
+        "reach(X) :- {}.\n{}{}",
+        (0..k).map(|i| format!("\\+ b{i}(X)")).join(", "),
+        lines(0..k, same),
+        lines(0..k, step)
+    )
+}
+
+/// One recursive component of many predicates, whose nested formula is exponential.
+pub fn mutual(k: usize) -> String {
+    let rules = |i: usize| {
+        [(i + 1) % k, (3 * i + 2) % k].map(|j| format!("p{j}(X) :- p{i}(Y), e{}(Y,X), u{j}(X).", i % 4)).join("\n")
+    };
+    format!("p0(X) :- seed(X).\n{}", lines(0..k, rules))
+}
+
+/// A wide recursive predicate: equality patterns in a head.
+pub fn arity(k: usize) -> String {
+    let (rest, edges) =
+        ((1..k).map(|i| format!(",X{i}")).join(""), (1..k).map(|i| format!("e(X{},X{i})", i - 1)).join(", "));
+    format!("p(X0{rest}) :- {edges}.\np(X0{rest}) :- p(Y{rest}), f(X0,Y), u(X0).")
+}
+
+/// Many named people in a population that grows.
+pub fn named(k: usize) -> String {
+    let rules = "0.3::stress(X) :- person(X).\n0.1::meets(X,Y) :- person(X), person(Y).\n0.2::frail(X) :- person(X).
+        ill(X) :- stress(X), \\+ immune(X).\nill(X) :- meets(X,Y), ill(Y), frail(X).\n";
+    rules.to_owned()
+        + &lines(0..k, |i| {
+            format!("person(n{i}).{}", if i % 3 == 0 { format!(" immune(n{i}).") } else { String::new() })
+        })
+}
+
+/// Negation with constants that nothing makes interchangeable.
+pub fn exceptions(k: usize) -> String {
+    let rules = "banned(X) :- vetoes(Y,X), active(Y).\nmember(X) :- founder(X).\nmember(X) :- member(Y), invites(Y,X), \\+ banned(X).\n";
+    rules.to_owned() + &lines(0..k, |i| format!("vetoes(n{i},n{}).", (7 * i + 1) % k))
+}
+
+/// A ring of populations, each of which learns from the next.
+pub fn populations(k: usize) -> String {
+    let rules = |i: usize| {
+        format!(
+            ":- population(kind{i}).\n0.2::link{i}(X,Y) :- kind{i}(X), kind{}(Y).\nknows(X) :- link{i}(X,Y), knows(Y), keen(X).",
+            (i + 1) % k
+        )
+    };
+    lines(0..k, rules) + "knows(X) :- kind0(X), wise(X)."
+}
+
+/// Friends and smokers, where everybody may influence everybody.
+pub fn smokers(k: usize) -> String {
+    let rules = "0.3::stress(X) :- person(X).\n0.2::influences(X,Y) :- person(X), person(Y).
+        smokes(X) :- stress(X).\nsmokes(X) :- influences(Y,X), smokes(Y).\nquery(smokes(n0)).\n";
+    rules.to_owned() + &lines(0..k, |i| format!("person(n{i})."))
+}
+
+const PATHS: &str = "path(X,Y) :- edge(X,Y).\npath(X,Y) :- edge(X,Z), path(Z,Y).\n";
+
+/// A path across a directed grid.
+pub fn grid(k: usize) -> String {
+    let edges = (0..k)
+        .cartesian_product(0..k)
+        .flat_map(|(x, y)| [(x + 1, y), (x, y + 1), (x + 1, y + 1)].map(|to| ((x, y), to)));
+    let facts = edges
+        .filter(|&(_, (a, b))| a < k && b < k)
+        .map(|((x, y), (a, b))| format!("0.5::edge(n{x}_{y},n{a}_{b}).\n"))
+        .join("");
+    format!("{facts}{PATHS}query(path(n0_0,n{0}_{0})).", k - 1)
+}
+
+/// Many ground facts, of which the query needs four.
+pub fn facts(k: usize) -> String {
+    let edge = |i: usize| format!("0.{}::edge(n{i},n{}).", 1 + i % 9, if i.is_multiple_of(5) { i } else { i + 1 });
+    format!("{}{PATHS}query(path(n1,n5)).", lines(0..k, edge))
+}
+
+/// A Bayesian network of twelve layers, each `k` wide, observed at the bottom.
+pub fn bayesian(k: usize) -> String {
+    let node = |index: usize| match (index / k, index % k) {
+        (0, i) => format!("0.4::n0_{i}."),
+        (layer, i) => {
+            let [left, right] = [i, (i + 1) % k].map(|parent| format!("n{}_{parent}", layer - 1));
+            format!("0.6::n{layer}_{i} :- {left}, \\+ {right}.\n0.3::n{layer}_{i} :- {right}.")
+        }
+    };
+    lines(0..12 * k, node) + "evidence(n11_0, true).\nevidence(n11_2, false).\nquery(n0_0)."
+}
+
+/// A hidden Markov chain of `k` steps, observed at each.
+pub fn markov(k: usize) -> String {
+    let rules = "0.5::sky(sun,0); 0.5::sky(rain,0).
+        0.6::sky(sun,T); 0.4::sky(rain,T) :- T > 0, S is T - 1, sky(sun,S).
+        0.2::sky(sun,T); 0.8::sky(rain,T) :- T > 0, S is T - 1, sky(rain,S).
+        0.9::umbrella(T) :- sky(rain,T).\n0.2::umbrella(T) :- sky(sun,T).\n";
+    format!("{rules}{}query(sky(sun,{k})).", lines(0..k, |t| format!("evidence(umbrella({t}), {}).", t % 3 != 0)))
+}
+
+/// The theory of the propagation paper, with ten courses to a module. One course rules out every
+/// module but the first.
+pub fn courses(k: usize) -> String {
+    let axioms = "axiom(forall([X,Y], (excludes(X,Y) => \\+ (selected(X), selected(Y))))).
+        axiom(exists([M], (module(M), selected(M)))).
+        axiom(forall([C], (course(C), exists([M], (module(M), selected(M), in(C,M))) => selected(C)))).
+        evidence(selected(c0), true).\n";
+    let modules = lines(0..k / 10, |m| {
+        format!("module(m{m}).{}", if m > 0 { format!(" excludes(c0,c{}).", 10 * m) } else { String::new() })
+    });
+    format!("{axioms}{modules}{}", lines(0..k, |c| format!("course(c{c}). in(c{c},m{}).", c / 10)))
+}
+
+/// Rules with a universal quantifier inside their recursion.
+pub fn universals(k: usize) -> String {
+    "needs(a,b). needs(b,c).\n".to_owned()
+        + &lines(0..k, |i| format!("done{i}(X) :- task(X), forall(needs(X,Y), (done{i}(Y) ; waived(Y)))."))
+}

@@ -1,0 +1,121 @@
+//! `cargo bench [-- WORD...]`: time and peak memory of the release binary on programs that grow
+//! with a parameter, beside ProbLog where that is installed. The words pick rows by name.
+
+mod embedding;
+mod families;
+mod measure;
+
+use families::Family;
+use measure::{Measured, measure, program};
+
+const ASYM: &str = env!("CARGO_BIN_EXE_asym");
+
+/// The command, the family, its sizes, and the largest of them that ProbLog is given.
+const ROWS: [(&str, &str, Family, &[usize], usize); 19] = [
+    ("rewrite", "chain", families::chain, &[1_000, 10_000], 0),
+    ("rewrite", "path", families::path, &[20, 50, 200], 0),
+    ("rewrite", "mutual", families::mutual, &[100, 1_000], 0),
+    ("rewrite --population person -p ill", "named", families::named, &[300, 3_000], 0),
+    ("rewrite", "clique", families::clique, &[10, 20], 0),
+    ("rewrite", "counter", families::counter, &[10, 14], 0),
+    ("rewrite", "arity", families::arity, &[6, 8], 0),
+    ("rewrite", "exceptions", families::exceptions, &[30, 300], 0),
+    ("rewrite", "populations", families::populations, &[5, 50], 0),
+    ("prob", "smokers", families::smokers, &[7, 9], 7),
+    ("prob", "grid", families::grid, &[6, 9], 6),
+    ("prob --evidence smokes(n1)", "smokers, with evidence", families::smokers, &[7, 8], 0),
+    ("prob", "facts", families::facts, &[100_000], 0),
+    ("prob", "bayesian", families::bayesian, &[4, 8], 4),
+    ("prob", "markov", families::markov, &[20, 1_000, 10_000], 20),
+    (
+        "converge --population person --query smokes(X) --sizes 200 --samples 1000",
+        "1,000 worlds of 200",
+        families::smokers,
+        &[0],
+        0,
+    ),
+    (
+        "converge --population person --query smokes(X) --sizes 5000 --samples 20",
+        "20 worlds of 5,000",
+        families::smokers,
+        &[0],
+        0,
+    ),
+    ("propagate", "courses", families::courses, &[200, 2_000], 0),
+    ("normalize", "universals", families::universals, &[1_000, 10_000], 0),
+];
+
+fn main() {
+    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wanted = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
+    println!("| Command | Program | Time | Memory | Lines | Comparison |\n| --- | --- | --- | --- | --- | --- |");
+    if wanted("start") {
+        start_up();
+    }
+    for (command, name, family, sizes, compared) in ROWS.into_iter().filter(|row| wanted(row.0) || wanted(row.1)) {
+        let mut smallest = None::<Measured>;
+        for &size in sizes {
+            let file = program(&family(size));
+            let ours = measure(ASYM, command, Some(file.path())).expect("asym succeeds");
+            let theirs =
+                (size > 0 && size <= compared).then(|| measure("problog", "-k sdd", Some(file.path()))).flatten();
+            let comparison = match (theirs, &smallest) {
+                (Some(theirs), _) => {
+                    assert!(
+                        (theirs.last_number() - ours.last_number()).abs() < 1e-7,
+                        "ProbLog disagrees on {name} {size}"
+                    );
+                    format!("{:.0} times as fast as ProbLog", theirs.seconds / ours.seconds)
+                }
+                (_, Some(small)) if size == 10 * sizes[0] => {
+                    format!(
+                        "{:.1} times the time, {:.1} times the memory",
+                        ours.seconds / small.seconds,
+                        ours.megabytes / small.megabytes
+                    )
+                }
+                _ => String::new(),
+            };
+            ours.print(command, &if size == 0 { name.into() } else { format!("{name} {size}") }, &comparison);
+            smallest.get_or_insert(ours);
+        }
+    }
+    if wanted("sample") {
+        sampling();
+    }
+    if wanted("embedding") {
+        embedding::run();
+    }
+}
+
+/// The slowest example of the thesis, beside a run that does nothing.
+fn start_up() {
+    let idle = measure(ASYM, "--version", None).expect("asym succeeds");
+    let fixtures =
+        std::fs::read_dir("fixtures/rewrite").expect("cargo runs benchmarks in the package's folder").flatten();
+    let examples = fixtures.filter(|entry| {
+        entry.file_name().to_str().is_some_and(|name| name.starts_with("thesis") && !name.contains("limit"))
+    });
+    let runs = examples.filter_map(|entry| measure(ASYM, "rewrite", Some(&entry.path())));
+    let slowest = runs.max_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("there are examples");
+    slowest.print(
+        "rewrite",
+        "slowest thesis example",
+        &format!("{:.1} times `asym --version`", slowest.seconds / idle.seconds),
+    );
+}
+
+/// The cost of one world of 30 people. ProbLog's start is taken off; asym's is not.
+fn sampling() {
+    let file = program(&families::smokers(30).replace("smokes(n0)", "smokes(X)"));
+    let population = program(&families::smokers(0));
+    let command = "converge --population person --query smokes(X) --sizes 30 --samples 10000";
+    let ours = measure(ASYM, command, Some(population.path())).expect("asym succeeds");
+    let theirs = |worlds: usize| Some(measure("problog", &format!("sample -N {worlds}"), Some(file.path()))?.seconds);
+    let ratio = theirs(11).zip(theirs(1)).map(|(more, one)| (more - one) / 10.0 / (ours.seconds / 10_000.0));
+    ours.print(
+        command,
+        "10,000 worlds of 30",
+        &ratio.map_or(String::new(), |ratio| format!("{ratio:.0} times as fast per world as `problog sample`")),
+    );
+}

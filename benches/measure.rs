@@ -1,0 +1,58 @@
+//! Time and peak memory of a whole process.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use tempfile::NamedTempFile;
+use wait4::Wait4;
+
+/// Runs are repeated for this long, and at least three times. The median counts.
+const PATIENCE: Duration = Duration::from_millis(600);
+
+pub struct Measured {
+    pub seconds: f64,
+    pub megabytes: f64,
+    output: String,
+}
+
+pub fn program(text: &str) -> NamedTempFile {
+    let file = NamedTempFile::with_suffix(".pl").expect("there is a temporary folder");
+    std::fs::write(&file, text).expect("the temporary folder has room");
+    file
+}
+
+/// `None` if the program is missing or fails.
+pub fn measure(binary: &str, words: &str, file: Option<&Path>) -> Option<Measured> {
+    let (begun, output, mut runs) = (Instant::now(), program(""), Vec::new());
+    while runs.len() < 3 || begun.elapsed() < PATIENCE {
+        let mut command = Command::new(binary);
+        command.args(words.split(' ')).args(file).stdout(std::fs::File::create(&output).ok()?).stderr(Stdio::null());
+        let start = Instant::now();
+        let usage = command.spawn().ok()?.wait4().ok().filter(|usage| usage.status.success())?;
+        runs.push((start.elapsed(), usage.rusage.maxrss));
+    }
+    runs.sort_unstable();
+    let (time, bytes) = runs[runs.len() / 2];
+    Some(Measured {
+        seconds: time.as_secs_f64(),
+        megabytes: bytes as f64 / 1e6,
+        output: std::fs::read_to_string(&output).ok()?,
+    })
+}
+
+impl Measured {
+    pub fn last_number(&self) -> f64 {
+        self.output.split_whitespace().last().and_then(|word| word.parse().ok()).unwrap_or(f64::NAN)
+    }
+
+    pub fn print(&self, command: &str, program: &str, comparison: &str) {
+        let (command, lines) = (
+            command.split(' ').next().unwrap_or(command),
+            self.output.lines().filter(|line| !line.starts_with('%')).count(),
+        );
+        let time =
+            if self.seconds < 1.0 { format!("{:.1} ms", self.seconds * 1e3) } else { format!("{:.2} s", self.seconds) };
+        println!("| `{command}` | {program} | {time} | {:.0} MB | {lines} | {comparison} |", self.megabytes);
+    }
+}
