@@ -71,7 +71,8 @@ def check_random(rng: random.Random) -> None:
 
 
 def main() -> None:
-    [model] = stable_models(asym(["normalize", "--format", "asp"], Path("fixtures/normalize/causal_laws.pl").read_text()))
+    causes = Path("fixtures/normalize/causal_laws.pl").read_text()
+    [model] = stable_models(asym(["normalize", "--format", "asp"], causes))
     assert {atom for atom in model if atom.startswith("holds")} == {"holds(s)", "holds(t)"}
 
     courses = Path("fixtures/propagate/courses.pl").read_text()

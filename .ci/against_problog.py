@@ -105,15 +105,24 @@ def main() -> None:
     fixtures = [path for path in sorted(Path("fixtures").glob("[rw]*/*.pl")) if ".limit" not in path.name]
     for fixture in fixtures:
         check_rewritten(fixture)
-    programs = [random_program(random.Random(seed)) for seed in range(250)]
+    compared = 0
+    for program in (random_program(random.Random(seed)) for seed in range(250)):
+        try:
+            expected = theirs(program)
+        except AssertionError:
+            # ProbLog fails an assertion of its own while it breaks some cycles.
+            continue
+        compare(program, ours(program, []), expected)
+        compared += 1
+    assert compared >= 200
     # ProbLog's own test models are not part of the project, and are used where they are at hand.
     suite = [path.read_text() for path in sorted(Path("../shared/problog-suite").glob("*.pl"))]
-    for program in programs + suite:
+    for program in suite:
         if "% ERROR" in program:
             assert asym(["prob"], program).returncode == 1, program
         else:
             compare(program, ours(program, []), theirs(program))
-    print(f"ProbLog agrees on {len(fixtures)} limits, {len(programs)} random programs and {len(suite)} of its models")
+    print(f"ProbLog agrees on {len(fixtures)} limits, {compared} random programs and {len(suite)} of its models")
 
 
 if __name__ == "__main__":

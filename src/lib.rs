@@ -60,3 +60,8 @@ pub use api::{
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use cover::Form;
+
+/// Runs the Rust example in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Manual;

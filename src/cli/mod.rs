@@ -1,5 +1,6 @@
 //! The command line. It reads, calls one step of the pipeline, and writes.
 
+mod address_space;
 mod arguments;
 mod output;
 mod programs;

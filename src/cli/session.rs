@@ -6,8 +6,8 @@ use std::process::ExitCode;
 use serde_json::Value;
 
 use super::arguments::{Asked, Common, Domain, Input};
-use super::output;
 use super::watch::Watch;
+use super::{address_space, output};
 use crate::api::read_file;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::limits::Limits;
@@ -77,6 +77,7 @@ impl Session {
             nodes: common.max_nodes as usize,
             memory: common.max_memory.saturating_mul(1 << 20),
         };
+        let limits = address_space::confined(limits);
         let watch = Watch::start(common.timeout, common.output.clone());
         watch.doing("reading");
         Self {

@@ -6,6 +6,7 @@ use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, Ha
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::limits;
 
 /// A variable, by its place in the order. Level 0 is tested first.
 pub type Level = u32;
@@ -133,7 +134,8 @@ impl Bdd {
             return Ok(value.clone());
         }
         let Some(Branch { level, high, low }) = self.branch() else { return Ok(leaf(self.is_satisfiable())) };
-        let (high, low) = (high.fold_sharing(leaf, node, done)?, low.fold_sharing(leaf, node, done)?);
+        let mut below = |child: Self| limits::deeper(|| child.fold_sharing(leaf, node, done));
+        let (high, low) = (below(high)?, below(low)?);
         let value = node(level, high, low)?;
         done.insert(self.clone(), value.clone());
         Ok(value)

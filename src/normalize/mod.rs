@@ -1,5 +1,5 @@
 //! Rules with first-order bodies to a normal program, by predicate introduction (Vennekens,
-//! Wittocx, Mariën and Denecker). The well-founded and the stable models stay as they are.
+//! Mariën, Wittocx and Denecker). The well-founded and the stable models stay as they are.
 
 mod introduction;
 mod iterator;

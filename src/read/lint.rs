@@ -85,7 +85,10 @@ pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
             !clause.head.iter().copied().chain(free).all(|arg| is_bound(clause, &arg))
         }),
     };
-    if program.pred_count() == 0 || program.preds().any(grows) {
+    if program.pred_count() == 0 {
+        return Some(Diagnostic::warning("the program has no clauses", "check that this is the right file"));
+    }
+    if program.preds().any(grows) {
         return None;
     }
     let used = program.preds().flat_map(|pred| &program[pred].clauses).flat_map(|clause| clause.body.preds()).counts();

@@ -263,6 +263,7 @@ fn stray(c: char) -> Diagnostic {
         '“' | '”' | '„' => ("a curly quote", "replace it with a straight quote, \""),
         '`' => ("a back quote", "use straight quotes, ' or \""),
         '−' | '–' | '—' => ("a typographic dash", "replace it with a plain minus sign, -"),
+        '\u{1b}' => ("the start of a terminal's colour code", "copy the text again without colours"),
         '←' => ("an arrow", "write `:-`"),
         '¬' => ("a negation sign", "write `\\+`"),
         '≠' => ("an inequality sign", "write `\\=`"),
