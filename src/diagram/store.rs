@@ -22,10 +22,9 @@ pub struct Diagrams {
     /// The constants false and true.
     constants: [Bdd; 2],
     next_collection: Cell<usize>,
+    /// Below this many new nodes, collecting costs more than it saves.
+    least_garbage: usize,
 }
-
-/// Below this many nodes, collecting garbage costs more than it saves.
-const FIRST_COLLECTION: usize = 1 << 21;
 
 impl Store {
     /// The stores to try in turn, for a problem that needs at least about `least` nodes.
@@ -40,13 +39,15 @@ impl Store {
     /// Runs `work` on the store's own thread, where oxidd needs no locks and has a deep stack.
     pub fn run<T: Send>(self, work: impl FnOnce(&Diagrams) -> T + Send) -> T {
         let manager = oxidd::bcdd::new_manager(self.nodes, self.cache, 1);
+        let least_garbage = (self.nodes / 2).min(1 << 21);
         manager.workers().install(|| {
             let constants =
                 manager.with_manager_shared(|inner| [BCDDFunction::f(inner), BCDDFunction::t(inner)].map(Bdd));
             work(&Diagrams {
                 manager: manager.clone(),
                 constants,
-                next_collection: Cell::new(FIRST_COLLECTION.min(self.nodes / 2)),
+                next_collection: Cell::new(least_garbage),
+                least_garbage,
             })
         })
     }
@@ -86,9 +87,11 @@ impl Diagrams {
     /// Frees dead nodes once the store has doubled. By itself oxidd waits until it is nearly full.
     pub fn tidy(&self) {
         self.manager.with_manager_shared(|manager| {
-            if manager.approx_num_inner_nodes() > self.next_collection.get() {
+            // This count does not fall when nodes are freed, so it measures the nodes made so far.
+            let made = manager.approx_num_inner_nodes();
+            if made > self.next_collection.get() {
                 manager.gc();
-                self.next_collection.set(self.next_collection.get().max(2 * manager.num_inner_nodes()));
+                self.next_collection.set(made + self.least_garbage.max(manager.num_inner_nodes()));
             }
         });
     }

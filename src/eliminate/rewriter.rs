@@ -40,10 +40,14 @@ impl Rewriter {
         let mut shape = Shape::default();
         let term = shape.term(formula, sort);
         let (best, steps) = &**self.shapes.entry(term).or_insert_with_key(|term| {
-            let mut graph = saturate(term, &self.purpose.rules(), self.purpose, self.explains);
-            let best = best(&mut graph, term);
-            let steps = if self.explains { explain(&mut graph, term, &best) } else { Vec::new() };
-            Rc::new((best, steps))
+            // egg times its work, and calibrating its clock can take longer than a whole run.
+            // A clock that stands still costs nothing, and no time limit can depend on it.
+            quanta::with_clock(&quanta::Clock::mock().0, || {
+                let mut graph = saturate(term, &self.purpose.rules(), self.purpose, self.explains);
+                let best = best(&mut graph, term);
+                let steps = if self.explains { explain(&mut graph, term, &best) } else { Vec::new() };
+                Rc::new((best, steps))
+            })
         });
         let steps = steps.iter().map(|(rule, term)| (*rule, shape.formula(term))).collect();
         (shape.formula(best).map_atoms(&mut |atom| atom.clone().into()), steps)
