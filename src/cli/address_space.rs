@@ -2,6 +2,8 @@
 
 use crate::limits::Limits;
 
+const STACKS_AND_CODE: usize = 256 << 20;
+
 /// The limit in bytes, on systems that tell it.
 fn limit() -> Option<usize> {
     let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
@@ -12,6 +14,7 @@ fn limit() -> Option<usize> {
 pub fn confined(limits: Limits) -> Limits {
     let Some(bytes) = limit() else { return limits };
     restart_with_less_reserved(bytes);
+    let bytes = bytes.saturating_sub(STACKS_AND_CODE).max(bytes / 8);
     Limits {
         ground: limits.ground.min(bytes / 2_000),
         nodes: limits.nodes.min(bytes / 256),

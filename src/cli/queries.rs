@@ -143,7 +143,7 @@ pub fn compile(arguments: &Compile, session: &mut Session) -> Ended {
         Target::Dimacs => infer::compile(&inference)?.dimacs(),
         Target::Aiger => infer::compile(&inference)?.aiger(),
         Target::DotCircuit => infer::compile(&inference)?.dot(),
-        Target::Dot => infer::drawn_diagram(&inference).map(|(decisions, roots)| diagram_dot(&decisions, &roots))?,
+        Target::Dot => diagram_dot(&infer::drawn_diagram(&inference)?),
     };
     Ok(match arguments.format {
         Format::Text => Report::text(text),

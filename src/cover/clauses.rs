@@ -100,6 +100,10 @@ impl<'c, 'a> Cover<'c, 'a> {
 
     /// A flat cover that starts from sound `seeds`, unless it has more than `most` clauses.
     pub fn flat(mut self, seeds: Vec<Body>, most: usize) -> Result<Option<Vec<Body>>> {
+        // Among so many, finding the redundant ones would take long and is unlikely to be enough.
+        if seeds.len() > 10 * most {
+            return Ok(None);
+        }
         for seed in seeds {
             let seed = if seed.len() <= LONGEST_PRIME { self.without_needless(seed, 0)? } else { seed };
             self.add(seed)?;

@@ -12,10 +12,10 @@ use crate::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::diagram::{Diagrams, Store};
 use crate::eliminate::{Plan, Purpose, Rewriter, Sort};
 use crate::limits::{self, Limits};
-use crate::logic::head_names;
+use crate::logic::{clause_formula, head_names};
 use crate::model::{Model, Patterns};
 use crate::print::Situation;
-use crate::program::{Arg, Atom, Clause, Dependencies, Formula, Names, Pred, Program, Role, Symbol, Var};
+use crate::program::{Arg, Atom, Clause, Dependencies, Formula, Literal, Names, Pred, Program, Role, Symbol, Var};
 
 /// The shape of a limit program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -98,6 +98,12 @@ fn carry_over(program: &mut Program, wanted: &[Pred]) -> Vec<Pred> {
         .collect()
 }
 
+/// The user's clauses that can stay as they are.
+struct Written {
+    bodies: Vec<Body>,
+    are_all: bool,
+}
+
 struct Builder<'a> {
     program: &'a Program,
     plan: &'a Plan,
@@ -132,18 +138,17 @@ impl<'a> Builder<'a> {
             return Ok(vec![pred]);
         }
         let written = self.written(pred);
-        let all_written = written.len() == self.program[pred].clauses.len();
-        if all_written && self.request.form == Form::Layered {
-            return Ok(self.install(pred, pred, written, Vec::new()));
+        if written.are_all && self.request.form == Form::Layered {
+            return Ok(self.install(pred, pred, written.bodies, Vec::new()));
         }
         let ([certain, possible], patterns) = match Target::of(&mut self.model, self.patterns.clone(), pred) {
-            Err(error) if error.severity == Severity::Limit && all_written && self.request.form != Form::Flat => {
+            Err(error) if error.severity == Severity::Limit && written.are_all && self.request.form != Form::Flat => {
                 let message = format!(
                     "{} is kept as written: it is determinate, and has too many argument patterns to simplify",
                     self.program.indicator(pred)
                 );
                 self.notes.push(Diagnostic::note(message, "raise the limit with --max-ground to have it flat"));
-                return Ok(self.install(pred, pred, written, Vec::new()));
+                return Ok(self.install(pred, pred, written.bodies, Vec::new()));
             }
             targets => targets?,
         };
@@ -181,7 +186,7 @@ impl<'a> Builder<'a> {
         &mut self,
         target: &Target,
         patterns: &Rc<Patterns>,
-        written: &[Body],
+        written: &Written,
     ) -> Result<(Vec<Body>, Vec<Helper>)> {
         let (form, name) = (self.request.form, self.program.indicator(target.pred));
         let too_many = || {
@@ -205,18 +210,22 @@ impl<'a> Builder<'a> {
                 }
             }
         }
+        if written.are_all {
+            return Ok((written.bodies.clone(), Vec::new()));
+        }
         if target.values.values().map(|value| value.size().saturating_sub(2)).any(|nodes| nodes > limits::CLAUSES) {
             return Err(Diagnostic {
                 help: "ask for other predicates with -p, or for probabilities with `asym prob`".into(),
                 ..too_many()
             });
         }
-        Cover::new(&mut self.model, self.dependencies, &self.base, patterns.clone(), target).layered(written.to_vec())
+        Cover::new(&mut self.model, self.dependencies, &self.base, patterns.clone(), target)
+            .layered(written.bodies.clone())
     }
 
     /// The clauses that are determinate already, and that use nothing recursive or undefined.
-    fn written(&self, pred: Pred) -> Vec<Body> {
-        let is_settled = |atom: &Atom| match atom.symbol {
+    fn written(&self, pred: Pred) -> Written {
+        let is_settled = |literal: &Literal| match literal.atom.symbol {
             Symbol::Pred(used) => {
                 self.dependencies.component(used) != self.dependencies.component(pred)
                     && !self.plan.is_three_valued(used)
@@ -224,13 +233,21 @@ impl<'a> Builder<'a> {
             symbol => self.base.contains(symbol),
         };
         let clauses = &self.program[pred].clauses;
-        let determinate = clauses.iter().filter(|clause| {
-            clause.determinate_body().is_some_and(|body| body.iter().all(|literal| is_settled(&literal.atom)))
-        });
-        let body = |clause: &Clause| {
-            crate::logic::clause_formula(clause, &clause.head, &mut vec![String::new(); clause.head.len()]).literals()
-        };
-        if clauses.iter().any(|clause| clause.negated) { Vec::new() } else { determinate.filter_map(body).collect() }
+        if clauses.iter().any(|clause| clause.negated) {
+            return Written { bodies: Vec::new(), are_all: false };
+        }
+        let formula = Formula::or(
+            clauses
+                .iter()
+                .map(|clause| clause_formula(clause, &clause.head, &mut vec![String::new(); clause.head.len()])),
+        );
+        let bodies = formula
+            .disjuncts()
+            .iter()
+            .filter_map(Formula::literals)
+            .filter(|body| body.iter().all(is_settled))
+            .collect_vec();
+        Written { are_all: bodies.len() == formula.disjuncts().len(), bodies }
     }
 
     /// Makes the bodies that cover `pred` the clauses of `head`, and names their helpers.

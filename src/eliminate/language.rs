@@ -177,12 +177,12 @@ impl Tree {
     }
 
     /// The members of a conjunction or disjunction; any other term is its own only member.
-    pub fn members<'a>(self: &'a Term, op: Op) -> &'a [Term] {
+    pub fn members(self: &Rc<Self>, op: Op) -> &[Term] {
         if self.op == op { &self.children[0].children } else { std::slice::from_ref(self) }
     }
 
     /// The atom and the sign of a literal.
-    pub fn literal<'a>(self: &'a Term) -> Option<(&'a Term, bool)> {
+    pub fn literal(self: &Rc<Self>) -> Option<(&Term, bool)> {
         let (atom, positive) = if self.op == Op::Not { (&self.children[0], false) } else { (self, true) };
         matches!(atom.op, Op::Atom(..) | Op::Same).then_some((atom, positive))
     }

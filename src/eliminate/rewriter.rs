@@ -1,6 +1,5 @@
 //! Equality saturation, once for each shape of formula.
 
-use std::rc::Rc;
 use std::time::Duration;
 
 use egg::{FlatTerm, Runner, SimpleScheduler};
@@ -20,10 +19,13 @@ const MOST_ITERATIONS: usize = 40;
 /// The name of a rule, and the whole formula after it.
 pub type Step<T> = (&'static str, T);
 
+/// The best term for a shape, and the steps to it.
+type Rewritten = (Term, Vec<Step<Term>>);
+
 pub struct Rewriter {
     purpose: Purpose,
     explains: bool,
-    shapes: FxHashMap<Term, Rc<(Term, Vec<Step<Term>>)>>,
+    shapes: FxHashMap<Term, Rewritten>,
 }
 
 impl Rewriter {
@@ -39,14 +41,14 @@ impl Rewriter {
         }
         let mut shape = Shape::default();
         let term = shape.term(formula, sort);
-        let (best, steps) = &**self.shapes.entry(term).or_insert_with_key(|term| {
+        let (best, steps) = &*self.shapes.entry(term).or_insert_with_key(|term| {
             // egg times its work, and calibrating its clock can take longer than a whole run.
             // A clock that stands still costs nothing, and no time limit can depend on it.
             quanta::with_clock(&quanta::Clock::mock().0, || {
                 let mut graph = saturate(term, &self.purpose.rules(), self.purpose, self.explains);
                 let best = best(&mut graph, term);
                 let steps = if self.explains { explain(&mut graph, term, &best) } else { Vec::new() };
-                Rc::new((best, steps))
+                (best, steps)
             })
         });
         let steps = steps.iter().map(|(rule, term)| (*rule, shape.formula(term))).collect();

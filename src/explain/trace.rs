@@ -22,6 +22,9 @@ const FIRST_STAGES: usize = 16;
 /// What is left of a line beside the name of a rule.
 const STEP_WIDTH: usize = 72;
 
+/// The number of a stage, and the equations that it changed.
+type ShownStage = (usize, Vec<String>);
+
 pub struct Component {
     pub preds: Vec<String>,
     pub stratum: usize,
@@ -33,8 +36,8 @@ pub struct Component {
     pub nested: Vec<Option<String>>,
     /// How many stages changed something.
     pub stages_used: usize,
-    /// The first stages and the last, by number, with the equations that each changed.
-    pub stages: Vec<(usize, Vec<String>)>,
+    /// The first stages and the last.
+    pub stages: Vec<ShownStage>,
     pub rewritings: Vec<Rewriting>,
     pub limits: Vec<String>,
 }
@@ -134,7 +137,7 @@ impl Tracer<'_> {
         })
     }
 
-    fn stages(&mut self, members: &[Pred]) -> Result<(usize, Vec<(usize, Vec<String>)>)> {
+    fn stages(&mut self, members: &[Pred]) -> Result<(usize, Vec<ShownStage>)> {
         let mut goals = Vec::new();
         for &pred in members {
             goals.extend(

@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::diagram::Bdd;
 use crate::ground::{Circuit, Wire, well_founded};
 use crate::model::{Coin, Individual, Variable};
-use crate::print::{Decision, Input, Netlist, Output, Situation};
+use crate::print::{Decision, Drawing, Input, Netlist, Output, Situation};
 
 /// The largest diagram that is still a picture.
 const DRAWN_NODES: usize = 20_000;
@@ -48,7 +48,7 @@ pub fn compile(inference: &Inference) -> Result<Netlist> {
 }
 
 /// The diagrams of the queries and the evidence, with shared nodes listed once.
-pub fn drawn_diagram(inference: &Inference) -> Result<(Vec<Decision>, Vec<(Output, usize)>)> {
+pub fn drawn_diagram(inference: &Inference) -> Result<Drawing> {
     inference.problem.solve(|solution: &Solution| {
         let mut nodes = IndexSet::from([false, true].map(|value| solution.diagrams.constant(value)));
         let roots = outputs(inference, &solution.values, Bdd::not, |bdd| !bdd.is_satisfiable())?;
@@ -69,7 +69,7 @@ pub fn drawn_diagram(inference: &Inference) -> Result<(Vec<Decision>, Vec<(Outpu
                 low,
             });
         }
-        Ok((decisions, roots))
+        Ok(Drawing { decisions, roots })
     })
 }
 

@@ -153,12 +153,14 @@ impl<'a, W: Weight> Graph<'a, W> {
         let stage = |place: u32| places[components.members[components.of[order[place as usize]]][0]];
 
         let ([_, one], [_, zero]) = (certain::<W>(true), certain::<W>(false));
+        // A state takes as much memory as a dozen nodes of a diagram.
+        let most_states = *budget / 8;
         let mut result = [zero.clone(), zero];
         let start = States::from_iter([((Nodes::new(), Nodes::new()), one)]);
         let mut agenda = BTreeMap::from([((stage(places[0]), 0, places[0]), start)]);
         while let Some(((component, _, current), mut states)) = agenda.pop_first() {
             for ([absent, present], target) in &self.edges[order[current as usize]] {
-                spend(budget, states.len())?;
+                spend(budget, if states.len() > most_states { usize::MAX } else { states.len() })?;
                 for ((expanded, mut waiting), weight) in std::mem::take(&mut states) {
                     let target = target.map(|node| places[node]);
                     if target.is_some_and(|target| {

@@ -12,6 +12,9 @@ use crate::diagram::{Bdd, Diagrams, Fold, Level};
 /// With more constants than this, atoms about them are ordered as the data brings them up.
 const FEW_CONSTANTS: usize = 3;
 
+/// After this many sources, blocks start small, for unused levels cost memory too.
+const MANY_SOURCES: usize = 2_000;
+
 /// One coin of one event.
 #[derive(Clone)]
 pub struct Variable {
@@ -26,7 +29,7 @@ pub struct Variables<'a> {
     diagrams: &'a Diagrams,
     few_constants: bool,
     first_levels: FxHashMap<Event, Level>,
-    by_level: Vec<Option<Variable>>,
+    by_level: Vec<Option<Box<Variable>>>,
     /// The unused levels of each source's latest block, and the size of that block in events.
     blocks: FxHashMap<Source, (Range<Level>, usize)>,
 }
@@ -54,8 +57,12 @@ impl<'a> Variables<'a> {
         let in_block =
             !event.args.is_empty() && (self.few_constants || event.args.iter().all(|arg| arg.constant().is_none()));
         let first = if in_block {
-            let (free, events) =
-                self.blocks.entry(event.source).or_insert((0..0, if event.args.len() == 1 { 3 } else { 8 }));
+            let room = match event.args.len() {
+                _ if self.blocks.len() > MANY_SOURCES => 1,
+                1 => 3,
+                _ => 8,
+            };
+            let (free, events) = self.blocks.entry(event.source).or_insert((0..0, room));
             if free.len() < coins.len() {
                 *events *= 2;
                 let start = self.diagrams.add_levels(*events * coins.len());
@@ -69,7 +76,7 @@ impl<'a> Variables<'a> {
         self.by_level.resize_with(self.by_level.len().max((first + width) as usize), || None);
         for position in 0..coins.len() {
             self.by_level[first as usize + position] =
-                Some(Variable { event: event.clone(), coins: coins.clone(), position });
+                Some(Box::new(Variable { event: event.clone(), coins: coins.clone(), position }));
         }
         self.first_levels.insert(event.clone(), first);
         first

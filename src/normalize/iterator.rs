@@ -6,6 +6,8 @@ use itertools::Itertools;
 use super::introduction::Normalizer;
 use crate::program::{Arg, Atom, Const, Formula, Pred, Quantifier, Var};
 
+type Row = Vec<Const>;
+
 /// The tuples of a guard in a row, for each value of its outer variables.
 #[derive(Clone, Copy)]
 pub struct Enumeration {
@@ -73,7 +75,7 @@ impl Normalizer<'_> {
             return known;
         }
         let predicate = &self.program[guard.pred().expect("a guard is an atom of a listed predicate")];
-        let (name, mut groups) = (predicate.name.clone(), IndexMap::<Vec<Const>, Vec<Vec<Const>>>::new());
+        let (name, mut groups) = (predicate.name.clone(), IndexMap::<Row, Vec<Row>>::new());
         for row in predicate.clauses.iter().filter_map(|clause| clause.ground_head()).unique() {
             let value = |index| shape.args.iter().position(|&arg| arg == Arg::var(index)).map(|place| row[place]);
             let values = (0..order.len()).filter_map(value).collect_vec();
@@ -81,24 +83,20 @@ impl Normalizer<'_> {
                 groups.entry(values[..outer.len()].to_vec()).or_default().push(values[outer.len()..].to_vec());
             }
         }
-        let rows = |pick: &dyn Fn(&[Vec<Const>]) -> Vec<Vec<Const>>| {
+        let rows = |pick: fn(&[Row]) -> Vec<Row>| {
             groups
                 .iter()
                 .flat_map(|(key, tuples)| pick(tuples).into_iter().map(move |tuple| [&key[..], &tuple].concat()))
                 .collect()
         };
         let enumeration = Enumeration {
-            first: self.listed(&format!("{name}_first"), order.len(), rows(&|tuples| tuples[..1].to_vec())),
+            first: self.listed(&format!("{name}_first"), order.len(), rows(|tuples| tuples[..1].to_vec())),
             next: self.listed(
                 &format!("{name}_next"),
                 order.len() + inner.len(),
-                rows(&|tuples| tuples.windows(2).map(<[_]>::concat).collect()),
+                rows(|tuples| tuples.windows(2).map(<[_]>::concat).collect()),
             ),
-            last: self.listed(
-                &format!("{name}_last"),
-                order.len(),
-                rows(&|tuples| tuples[tuples.len() - 1..].to_vec()),
-            ),
+            last: self.listed(&format!("{name}_last"), order.len(), rows(|tuples| tuples[tuples.len() - 1..].to_vec())),
             inhabited: (!outer.is_empty() || groups.is_empty())
                 .then(|| self.listed(&format!("{name}_some"), outer.len(), groups.keys().cloned().collect())),
         };

@@ -34,6 +34,12 @@ pub struct Decision {
     pub low: usize,
 }
 
+/// Decision diagrams that share their nodes, and the node of each output.
+pub struct Drawing {
+    pub decisions: Vec<Decision>,
+    pub roots: Vec<(Output, usize)>,
+}
+
 impl Output {
     fn role(&self) -> &'static str {
         match (self.possibly, self.is_evidence) {
@@ -142,7 +148,7 @@ impl Netlist {
 }
 
 /// A dashed edge is taken when the atom is false.
-pub fn diagram_dot(decisions: &[Decision], roots: &[(Output, usize)]) -> String {
+pub fn diagram_dot(Drawing { decisions, roots }: &Drawing) -> String {
     let numbered = || (2usize..).zip(decisions);
     let ranks = numbered().map(|(node, decision)| (decision.level, node)).sorted().chunk_by(|(level, _)| *level);
     let ranks = ranks

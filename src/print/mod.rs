@@ -8,7 +8,7 @@ mod prolog;
 mod situation;
 mod thesis;
 
-pub use circuit::{Decision, Input, Netlist, Output, diagram_dot};
+pub use circuit::{Decision, Drawing, Input, Netlist, Output, diagram_dot};
 pub use json::program_json;
 pub use names::{Case, Naming, ground_atom};
 pub use probability::{Rounding, rounded, significant};

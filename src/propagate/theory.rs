@@ -36,9 +36,8 @@ pub enum Outcome {
 
 impl Theory {
     pub fn new(mut program: Program, limits: Limits) -> Result<Self> {
-        let ranges = program.builtins.iter().filter_map(|builtin| {
-            builtin.is_fixed().then(|| builtin.results(&[None], &program.constants, limits.ground))
-        });
+        let fixed = program.builtins.iter().filter(|builtin| builtin.is_fixed());
+        let ranges = fixed.map(|builtin| builtin.results(&[None], &program.constants, limits.ground));
         let numbers = ranges.collect::<Result<Vec<_>>>()?.concat();
         numbers
             .into_iter()

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Diagnostic;
-use crate::program::{Arg, Clause, Comparison, Formula, Pred, Program, Role};
+use crate::program::{Clause, Comparison, Formula, Pred, Program, Role, Var};
 use crate::syntax::{Term, quote};
 
 /// Past this many pairs of names, the program is generated, not typed.
@@ -69,21 +69,19 @@ pub fn misspellings(program: &Program) -> Vec<Diagnostic> {
 
 /// Warns if anonymous individuals can take no part, so that the limit is the program itself.
 pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
-    let is_bound = |clause: &Clause, arg: &Arg| {
-        let binds = |goal: &Formula| {
-            goal.disjuncts()
-                .iter()
-                .all(|branch| branch.atoms().any(|(atom, positive)| positive && atom.args.contains(arg)))
-        };
-        arg.constant().is_some() || clause.body.conjuncts().iter().any(binds)
+    let has_unbound = |clause: &Clause| {
+        let bound = bound_variables(&clause.body);
+        !clause
+            .head
+            .iter()
+            .filter_map(|arg| arg.variable())
+            .chain(clause.body.free_variables())
+            .all(|var| bound.contains(&var))
     };
     let grows = |pred: Pred| match program[pred].role {
         Role::Open => program[pred].arity > 0,
         Role::Population(_) => true,
-        Role::Defined => program[pred].clauses.iter().any(|clause| {
-            let free = clause.body.free_variables().into_iter().map(Arg::Var);
-            !clause.head.iter().copied().chain(free).all(|arg| is_bound(clause, &arg))
-        }),
+        Role::Defined => program[pred].clauses.iter().any(has_unbound),
     };
     if program.pred_count() == 0 {
         return Some(Diagnostic::warning("the program has no clauses", "check that this is the right file"));
@@ -104,6 +102,17 @@ pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
         "nothing in this program grows with the domain: it is only about its named constants",
         help,
     ))
+}
+
+/// The variables that a positive atom mentions, whichever branch is taken.
+fn bound_variables(body: &Formula) -> FxHashSet<Var> {
+    let inner = body.children().iter().map(bound_variables);
+    match body {
+        Formula::Atom(atom) => atom.variables().collect(),
+        Formula::Not(_) => FxHashSet::default(),
+        Formula::Or(_) => inner.reduce(|all, branch| &all & &branch).unwrap_or_default(),
+        _ => inner.flatten().collect(),
+    }
 }
 
 /// A population must list its members, or it is unclear who the anonymous ones are.

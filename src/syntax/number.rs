@@ -34,21 +34,7 @@ impl Number {
             Self::Real(r) => r.numer().bits().max(r.denom().bits()),
         }
     }
-}
 
-impl fmt::Display for Number {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Integer(n) => n.fmt(f),
-            Self::Real(r) => {
-                let rounded = || r.to_f64().and_then(|x| Self::shortest(x)).and_then(|r| decimal(&r));
-                f.write_str(&decimal(r).or_else(rounded).unwrap_or_else(|| format!("{}.0", r.round())))
-            }
-        }
-    }
-}
-
-impl Number {
     /// The shortest decimal fraction that reads back as `x`, if `x` is finite.
     pub fn shortest(x: f64) -> Option<BigRational> {
         let text = format!("{x:e}");
@@ -63,6 +49,18 @@ impl Number {
         let shift = exponent.checked_sub(fraction.len().try_into().ok()?)?;
         let scale = BigInt::from(10).pow(shift.unsigned_abs());
         Some(if shift < 0 { BigRational::new(digits, scale) } else { (digits * scale).into() })
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(n) => n.fmt(f),
+            Self::Real(r) => {
+                let rounded = || r.to_f64().and_then(Self::shortest).and_then(|r| decimal(&r));
+                f.write_str(&decimal(r).or_else(rounded).unwrap_or_else(|| format!("{}.0", r.round())))
+            }
+        }
     }
 }
 

@@ -27,6 +27,14 @@ fn a_body_may_have_100_000_goals() {
 }
 
 #[test]
+fn a_body_may_have_many_variables_or_branches() {
+    let path = (0..20_000).map(|n| format!("e(X{n},X{})", n + 1)).join(", ");
+    assert_eq!(clauses(&asym("rewrite -", format!("p(X0) :- {path}.")).ok()), ["p(_)."]);
+    let branches = (0..20_000).map(|n| format!("u{n}(X)")).join(" ; ");
+    assert_eq!(clauses(&asym("rewrite -", format!("p(X) :- {branches}.")).ok()).len(), 20_000);
+}
+
+#[test]
 fn sizes_have_limits() {
     asym("rewrite -", "1e-999999999::a.").refuses(3, &["digits"]);
     asym("prob -", "p :- X is 7 ** 99999999, X > 0. query(p).").refuses(1, &["digits"]);

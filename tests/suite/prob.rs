@@ -106,7 +106,7 @@ fn at_a_size<const FEATURES: u8>(rules: Rules<FEATURES>) -> TestResult {
         (0, Some(constant), Some(pred)) => format!(
             "evidence({}, {}).",
             atom(&vec![constant.as_str(); Program::arity(pred)]).replace('p', "q"),
-            rules.seed % 2 == 0
+            rules.seed.is_multiple_of(2)
         ),
         _ => String::new(),
     };

@@ -228,7 +228,12 @@ fn aggregates_agree_with_enumerating_sets() {
             pick(g, &["=<", "<", ">=", ">", "=:=", "=\\="]),
             below(g, 8) as i64 - 2,
         );
-        let known = numbers.iter().filter_map(|&n| chance(g, 25).then(|| (n, chance(g, 50)))).collect_vec();
+        let known = numbers
+            .iter()
+            .map(|&n| (n, below(g, 8)))
+            .filter(|&(_, draw)| draw < 2)
+            .map(|(n, draw)| (n, draw == 0))
+            .collect_vec();
         let facts = numbers
             .iter()
             .map(|n| format!("n({n})."))

@@ -39,7 +39,7 @@ pub fn has_same_limit(input: &Program, output: &str) -> Option<bool> {
 }
 
 fn agrees_with_types<const FEATURES: u8>(rules: Rules<FEATURES>) -> TestResult {
-    let (text, form) = (rules.to_string(), if rules.seed % 3 == 0 { Form::Layered } else { Form::Automatic });
+    let (text, form) = (rules.to_string(), if rules.seed.is_multiple_of(3) { Form::Layered } else { Form::Automatic });
     let input = Program::parse(&text);
     if Limit::of(&input).is_none() {
         return TestResult::discard();
@@ -111,7 +111,7 @@ pub fn is_determinate_and_acyclic(program: &Program, flat: bool) -> bool {
 #[test]
 fn output_is_determinate_and_a_fixed_point() {
     fn property<const FEATURES: u8>(rules: Rules<FEATURES>) -> TestResult {
-        let form = if rules.seed % 2 == 0 { Form::Flat } else { Form::Layered };
+        let form = if rules.seed.is_multiple_of(2) { Form::Flat } else { Form::Layered };
         let once = rewritten(&rules.to_string(), form);
         let output = Program::parse(&once);
         let is_fixed = has_same_limit(&output, &rewritten(&once, Form::Automatic));
