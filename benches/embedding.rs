@@ -32,9 +32,13 @@ fn footprint() -> Option<[i64; 2]> {
 }
 
 pub fn run() {
-    (0..CALLS / 10).for_each(|_| call());
+    for _ in 0..CALLS / 10 {
+        call();
+    }
     let (before, start) = (footprint(), Instant::now());
-    (0..CALLS).for_each(|_| call());
+    for _ in 0..CALLS {
+        call();
+    }
     let each = start.elapsed().as_secs_f64() * 1e3 / f64::from(CALLS);
     let left = before.zip(footprint()).map(|(before, after)| {
         format!("{:+} kB and {:+} threads after {CALLS} calls", after[0] - before[0], after[1] - before[1])

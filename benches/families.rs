@@ -64,8 +64,8 @@ pub fn mutual(k: usize) -> String {
 
 /// A wide recursive predicate: equality patterns in a head.
 pub fn arity(k: usize) -> String {
-    let (rest, edges) =
-        ((1..k).map(|i| format!(",X{i}")).join(""), (1..k).map(|i| format!("e(X{},X{i})", i - 1)).join(", "));
+    let rest = (1..k).map(|i| format!(",X{i}")).join("");
+    let edges = (1..k).map(|i| format!("e(X{},X{i})", i - 1)).join(", ");
     format!("p(X0{rest}) :- {edges}.\np(X0{rest}) :- p(Y{rest}), f(X0,Y), u(X0).")
 }
 

@@ -24,7 +24,9 @@ pub fn program(text: &str) -> NamedTempFile {
 
 /// `None` if the program is missing or fails.
 pub fn measure(binary: &str, words: &str, file: Option<&Path>) -> Option<Measured> {
-    let (begun, output, mut runs) = (Instant::now(), program(""), Vec::new());
+    let begun = Instant::now();
+    let output = program("");
+    let mut runs = Vec::new();
     while runs.len() < 3 || begun.elapsed() < PATIENCE {
         let mut command = Command::new(binary);
         command.args(words.split(' ')).args(file).stdout(std::fs::File::create(&output).ok()?).stderr(Stdio::null());
@@ -47,10 +49,8 @@ impl Measured {
     }
 
     pub fn print(&self, command: &str, program: &str, comparison: &str) {
-        let (command, lines) = (
-            command.split(' ').next().unwrap_or(command),
-            self.output.lines().filter(|line| !line.starts_with('%')).count(),
-        );
+        let command = command.split(' ').next().unwrap_or(command);
+        let lines = self.output.lines().filter(|line| !line.starts_with('%')).count();
         let time =
             if self.seconds < 1.0 { format!("{:.1} ms", self.seconds * 1e3) } else { format!("{:.2} s", self.seconds) };
         println!("| `{command}` | {program} | {time} | {:.0} MB | {lines} | {comparison} |", self.megabytes);

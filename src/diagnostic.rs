@@ -39,7 +39,7 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
 }
 
-pub type Result<T> = std::result::Result<T, Diagnostic>;
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 impl Diagnostic {
     fn new(severity: Severity, message: impl Into<String>, help: impl Into<String>) -> Self {

@@ -36,11 +36,10 @@ fn refusal(error: Error) -> (c_int, String) {
 unsafe fn call<const N: usize>(texts: [*const c_char; N], work: impl FnOnce([&str; N]) -> Reply) -> *mut Outcome {
     // SAFETY: the caller vouches for every pointer that is not null.
     let texts = texts.map(|text| if text.is_null() { Ok("") } else { unsafe { CStr::from_ptr(text) }.to_str() });
-    let reply = match texts.iter().all(Result::is_ok) {
-        true => {
-            catch_unwind(AssertUnwindSafe(|| limits::on_large_stack(|| work(texts.map(Result::unwrap_or_default)))))
-        }
-        false => Ok(Err((BAD_CALL, "an argument is not valid UTF-8".into()))),
+    let reply = if texts.iter().all(Result::is_ok) {
+        catch_unwind(AssertUnwindSafe(|| limits::on_large_stack(|| work(texts.map(Result::unwrap_or_default)))))
+    } else {
+        Ok(Err((BAD_CALL, "an argument is not valid UTF-8".into())))
     };
     let (status, text, warnings) = match reply {
         Ok(Ok((text, warnings))) => (OK, text, warnings),

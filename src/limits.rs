@@ -1,5 +1,7 @@
 //! Every size past which asym refuses, and the stack that makes those sizes safe.
 
+use crate::diagnostic::{Diagnostic, Result};
+
 pub const FILE_BYTES: usize = 64 << 20;
 /// Brackets and operators around a term. Lists and chains of `,` or `;` count as one level.
 pub const NESTING: usize = 1_000;
@@ -36,11 +38,11 @@ impl Default for Limits {
 
 impl Limits {
     /// Refuses `count` ground things of the kind `what` if that is too many.
-    pub fn check_ground(&self, count: usize, what: &str) -> crate::diagnostic::Result<()> {
+    pub fn check_ground(&self, count: usize, what: &str) -> Result<()> {
         if count <= self.ground {
             return Ok(());
         }
-        Err(crate::diagnostic::Diagnostic::limit(
+        Err(Diagnostic::limit(
             format!("the limit of {} {what} was reached", self.ground),
             "check that every recursion over numbers ends, or raise the limit with --max-ground",
         ))

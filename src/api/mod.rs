@@ -1,13 +1,13 @@
 //! The Rust interface. All of it is a promise to later releases, so it is small.
 
 mod error;
+mod formula;
 mod options;
 mod program;
 mod results;
 
 pub use error::{Error, ErrorKind};
+pub use formula::eliminate;
 pub use options::{ProbabilityOptions, ReadOptions, RewriteOptions};
-pub use program::{Program, eliminate};
-pub(crate) use program::{eliminate_in, limit_of, read_file, select};
+pub use program::Program;
 pub use results::{Limit, Probability};
-pub(crate) use results::{double, fraction};

@@ -2,11 +2,9 @@
 
 use std::fmt;
 
-use num_rational::BigRational;
-
 use super::Error;
 use crate::infer::Answer;
-use crate::print::{Prolog, Thesis, program_json, significant};
+use crate::print::{Prolog, Thesis, double, fraction, program_json};
 use crate::syntax::Sources;
 use crate::{cover, limits};
 
@@ -75,13 +73,4 @@ impl Probability {
     pub fn fraction(&self) -> Option<&str> {
         self.fraction.as_deref()
     }
-}
-
-/// Fifteen digits, which is all that counting with doubles gets right.
-pub fn double(value: &BigRational) -> f64 {
-    significant(value, 15).parse().unwrap_or(0.0)
-}
-
-pub fn fraction(value: &BigRational) -> String {
-    value.reduced().to_string()
 }

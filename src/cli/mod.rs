@@ -2,6 +2,7 @@
 
 mod address_space;
 mod arguments;
+mod flags;
 mod output;
 mod programs;
 mod queries;
@@ -12,44 +13,42 @@ mod watch;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 
 use self::arguments::{Cli, Command};
-use self::session::{Ended, Report, Session};
+use self::flags::Common;
+use self::session::{Ended, Session};
 use crate::limits;
 
 /// The `asym` binary. This is no part of the library's interface.
 pub fn run() -> ExitCode {
-    let command = Cli::parse().command;
-    let Some(common) = command.common() else { return completions(&command) };
+    match &Cli::parse().command {
+        Command::Rewrite(arguments) => in_session(programs::rewrite, arguments, &arguments.common),
+        Command::Explain(arguments) => in_session(programs::explain, arguments, &arguments.common),
+        Command::Eliminate(arguments) => in_session(programs::eliminate, arguments, &arguments.common),
+        Command::Equiv(arguments) => in_session(programs::equiv, arguments, &arguments.common),
+        Command::Prob(arguments) => in_session(queries::prob, arguments, &arguments.common),
+        Command::Compile(arguments) => in_session(queries::compile, arguments, &arguments.common),
+        Command::Converge(arguments) => in_session(queries::converge, arguments, &arguments.common),
+        Command::Normalize(arguments) => in_session(theories::normalize, arguments, &arguments.common),
+        Command::Propagate(arguments) => in_session(theories::propagate, arguments, &arguments.common),
+        Command::Completions { shell } => completions(*shell),
+    }
+}
+
+fn in_session<A>(command: fn(&A, &mut Session) -> Ended, arguments: &A, common: &Common) -> ExitCode {
     let mut session = Session::new(common);
-    let ended = limits::on_large_stack(|| dispatch(&command, &mut session));
+    let ended = limits::on_large_stack(|| command(arguments, &mut session));
     session.finish(ended)
 }
 
-fn dispatch(command: &Command, session: &mut Session) -> Ended {
-    match command {
-        Command::Rewrite(arguments) => programs::rewrite(arguments, session),
-        Command::Explain(arguments) => programs::explain(arguments, session),
-        Command::Eliminate(arguments) => programs::eliminate(arguments, session),
-        Command::Equiv(arguments) => programs::equiv(arguments, session),
-        Command::Prob(arguments) => queries::prob(arguments, session),
-        Command::Compile(arguments) => queries::compile(arguments, session),
-        Command::Converge(arguments) => queries::converge(arguments, session),
-        Command::Normalize(arguments) => theories::normalize(arguments, session),
-        Command::Propagate(arguments) => theories::propagate(arguments, session),
-        Command::Completions { .. } => Ok(Report::text(String::new())),
-    }
+fn completions(shell: Shell) -> ExitCode {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "asym", &mut script);
+    if output::write(None, &script).is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 /// Ends as clap does for flags that do not go together.
 fn usage_error(message: &str) -> ! {
     Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
-}
-
-fn completions(command: &Command) -> ExitCode {
-    let mut script = Vec::new();
-    if let Command::Completions { shell } = command {
-        clap_complete::generate(*shell, &mut Cli::command(), "asym", &mut script);
-    }
-    if output::write(None, &script).is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

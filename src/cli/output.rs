@@ -34,7 +34,9 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Unlike a plain temporary file, this gets the permissions of any new file.
     let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
     file.write_all(bytes)?;
-    existing.into_iter().try_for_each(|existing| file.as_file().set_permissions(existing.permissions()))?;
+    if let Some(existing) = existing {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
     file.as_file().sync_data()?;
     file.persist(path).map(drop).map_err(|error| error.error)
 }

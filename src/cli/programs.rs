@@ -4,16 +4,17 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::arguments::{Asked, Eliminate, Equiv, Explain, Format, LimitFormat, Rewrite, Shape};
+use super::arguments::{Eliminate, Equiv, Explain, LimitFormat, Rewrite, Shape};
+use super::flags::Asked;
 use super::session::{Ended, Report, Session};
-use crate::api::{double, eliminate_in, limit_of, select};
-use crate::cover::{Form, Request};
+
+use crate::cover::{self, Form, Request, limit_program};
 use crate::diagnostic::Diagnostic;
 use crate::explain;
 use crate::infer::{Pair, Verdict};
-use crate::print::{Prolog, Thesis, program_json, significant};
+use crate::print::{Prolog, Thesis, program_json};
 use crate::program::Program;
-use crate::read::{nothing_grows, read_beside};
+use crate::read::{nothing_grows, read_beside, read_formula, select};
 
 pub fn rewrite(arguments: &Rewrite, session: &mut Session) -> Ended {
     let program = session.read_rules(&arguments.input, &Asked::default())?;
@@ -30,7 +31,7 @@ pub fn rewrite(arguments: &Rewrite, session: &mut Session) -> Ended {
         undefined: arguments.undefined,
         limits: session.limits,
     };
-    let limit = limit_of(&program, &request)?;
+    let limit = limit_program(&program, &request)?.with_choices_folded();
     session.tell(limit.notes);
     Ok(match arguments.format {
         LimitFormat::Problog => Report::text(Prolog::new(&limit.program).listing(&limit.preds)),
@@ -43,10 +44,7 @@ pub fn explain(arguments: &Explain, session: &mut Session) -> Ended {
     let program = session.read_rules(&arguments.input, &Asked::default())?;
     session.watch.doing("running the stages");
     let explanation = explain::explain(&program, &select(&program, &arguments.predicate)?, session.limits)?;
-    Ok(match arguments.format {
-        Format::Text => Report::text(explain::text(&explanation, &arguments.show)),
-        Format::Json => Report::json(&explain::json(&explanation)),
-    })
+    Ok(arguments.format.report(|| explain::text(&explanation, &arguments.show), || explain::json(&explanation)))
 }
 
 pub fn eliminate(arguments: &Eliminate, session: &mut Session) -> Ended {
@@ -54,14 +52,11 @@ pub fn eliminate(arguments: &Eliminate, session: &mut Session) -> Ended {
         "-" => session.load(Path::new("-"))?,
         formula => session.sources.add("<formula>", formula),
     };
-    let source = source.clone();
+    let goal = read_formula(source)?;
+    session.tell(goal.warnings.clone());
     session.watch.doing("eliminating");
-    let (formula, warnings) = eliminate_in(&source, session.limits)?;
-    session.tell(warnings);
-    Ok(match arguments.format {
-        Format::Text => Report::text(formula + "\n"),
-        Format::Json => Report::json(&json!({ "formula": formula })),
-    })
+    let formula = cover::eliminate(&goal, session.limits)?;
+    Ok(arguments.format.report(|| format!("{formula}\n"), || json!({ "formula": formula })))
 }
 
 pub fn equiv(arguments: &Equiv, session: &mut Session) -> Ended {
@@ -76,35 +71,7 @@ pub fn equiv(arguments: &Equiv, session: &mut Session) -> Ended {
         session.tell([Diagnostic::note(message, "predicates are compared when both programs have them")]);
     }
     session.watch.doing("comparing");
-    let verdict = pair.compare(arguments.size, session.limits)?;
-    let place = arguments.size.map_or("in the limit".into(), |size| format!("at size {size}"));
-    let (text, witness) = match &verdict {
-        Verdict::Equivalent => {
-            (format!("The programs are equivalent {place}, on {}.\n", pair.indicators().join(", ")), json!(null))
-        }
-        Verdict::Differ { atom, situation, in_first } => {
-            let when = if situation.is_empty() { "always".into() } else { format!("when {}", situation.join(", ")) };
-            let (yes, no) = (&names[usize::from(!in_first)], &names[usize::from(*in_first)]);
-            let text = format!("The programs differ {place}.\n{atom} is true in {yes} and false in {no}, {when}.\n");
-            (text, json!({ "atom": atom, "situation": situation, "first": in_first, "second": !in_first }))
-        }
-        Verdict::Distributions { atom, probabilities: [p, q] } => {
-            let text = format!(
-                "The programs differ {place}.\n{atom} has probability {} in {} and {} in {}.\n",
-                significant(p, 8),
-                names[0],
-                significant(q, 8),
-                names[1]
-            );
-            (text, json!({ "atom": atom, "first": double(p), "second": double(q) }))
-        }
-    };
-    let negative = !matches!(verdict, Verdict::Equivalent);
-    let report = match arguments.format {
-        Format::Text => Report::text(text),
-        Format::Json => {
-            Report::json(&json!({ "equivalent": !negative, "predicates": pair.indicators(), "witness": witness }))
-        }
-    };
-    Ok(Report { negative, ..report })
+    let verdict = pair.compare(arguments.at.size, session.limits)?;
+    let report = arguments.format.report(|| verdict.text(&pair, arguments.at.size, &names), || verdict.json(&pair));
+    Ok(Report { negative: !matches!(verdict, Verdict::Equivalent), ..report })
 }

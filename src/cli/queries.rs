@@ -4,18 +4,17 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
-use num_rational::BigRational;
-use num_traits::{One, Zero};
 use serde_json::json;
 
-use super::arguments::{Compile, Converge, Format, Prob, Target};
+use super::arguments::{Compile, Converge, Prob, Target};
+use super::flags::Format;
 use super::output;
-use super::session::{Ended, Failure, Report, Session};
-use crate::api::{double, fraction};
+use super::session::{Ended, Failure, Session};
+
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::infer::{self, Answer, Inference};
-use crate::print::{Rounding, diagram_dot, ground_atom, rounded, significant};
-use crate::program::{Arg, Atom, Formula, Pred, Program, Query};
+use crate::print::diagram_dot;
+use crate::program::{Pred, Program, Query};
 use crate::read::nothing_grows;
 use crate::{limits, sample};
 
@@ -25,16 +24,18 @@ const HEAD_START: Duration = Duration::from_millis(20);
 pub fn prob(arguments: &Prob, session: &mut Session) -> Ended {
     let program = session.read_rules(&arguments.input, &arguments.asked)?;
     require_queries(&program)?;
-    session.tell(arguments.size.filter(|&size| size > 0).and_then(|_| nothing_grows(&program)));
+    session.tell(arguments.at.size.filter(|&size| size > 0).and_then(|_| nothing_grows(&program)));
     let (format, watch) = (arguments.format, session.watch.clone());
-    watch.state().so_far = Some(bounds(&trivial_bounds(&program), format));
+    watch.state().so_far = Some(bounds(&infer::trivial_bounds(&program), format));
     watch.doing("grounding");
-    let inference = Arc::new(Inference::new(program, arguments.size, session.limits)?);
+    let inference = Arc::new(Inference::new(program, arguments.at.size, session.limits)?);
     watch.doing("compiling");
     let refine = {
         let inference = inference.clone();
         move || {
-            limits::on_large_stack(|| inference.refine(|answers| watch.state().so_far = Some(bounds(&answers, format))))
+            limits::on_large_stack(|| {
+                inference.refine(|answers| watch.state().so_far = Some(bounds(&answers, format)))
+            });
         }
     };
     if session.has_timeout {
@@ -58,97 +59,39 @@ pub fn prob(arguments: &Prob, session: &mut Session) -> Ended {
             "ask about a ground atom to see its 0",
         )]);
     }
-    Ok(match format {
-        Format::Text => Report::text(table(&answers, |answer| {
-            if arguments.exact { fraction(&answer.low) } else { significant(&answer.low, 8) }
-        })),
-        Format::Json => {
-            let query = |answer: &Answer| {
-                let mut query = json!({ "atom": answer.atom, "probability": double(&answer.low) });
-                if arguments.exact {
-                    query["exact"] = fraction(&answer.low).into();
-                }
-                query
-            };
-            Report::json(&json!({ "queries": answers.iter().map(query).collect_vec() }))
-        }
-    })
+    Ok(format
+        .report(|| infer::answers_table(&answers, arguments.exact), || infer::answers_json(&answers, arguments.exact)))
+}
+
+fn bounds(answers: &[Answer], format: Format) -> String {
+    format.report(|| infer::bounds_table(answers), || infer::bounds_json(answers)).text
 }
 
 fn require_queries(program: &Program) -> Result<(), Diagnostic> {
-    match program.queries.is_empty() {
-        true => {
-            Err(Diagnostic::input("there is no query", "add `query(p(X)).` to the program, or pass --query 'p(X)'"))
-        }
-        false => Ok(()),
+    if program.queries.is_empty() {
+        return Err(Diagnostic::input(
+            "there is no query",
+            "add `query(p(X)).` to the program, or pass --query 'p(X)'",
+        ));
     }
-}
-
-/// What is known of the ground queries before any work is done.
-fn trivial_bounds(program: &Program) -> Vec<Answer> {
-    let answer = |query: &Query| {
-        let args = query
-            .literal
-            .atom
-            .args
-            .iter()
-            .map(|arg| arg.constant().map(crate::model::Individual::Named))
-            .collect::<Option<Vec<_>>>()?;
-        let atom = ground_atom(program, query.literal.atom.pred()?, &args);
-        Some(Answer {
-            atom: format!("{}{atom}", if query.literal.positive { "" } else { "\\+" }),
-            low: BigRational::zero(),
-            high: BigRational::one(),
-        })
-    };
-    program.queries.iter().filter_map(answer).collect()
-}
-
-/// Rounds outwards, so that the printed bounds are still bounds.
-fn bounds(answers: &[Answer], format: Format) -> String {
-    let ends = |answer: &Answer| [rounded(&answer.low, 8, Rounding::Down), rounded(&answer.high, 8, Rounding::Up)];
-    let query = |answer: &Answer| {
-        let [lower, upper] = ends(answer).map(|end| end.parse::<f64>().ok());
-        json!({ "atom": answer.atom, "lower": lower, "upper": upper })
-    };
-    match format {
-        Format::Text => table(answers, |answer| format!("[{}]", ends(answer).join(", "))),
-        Format::Json => Report::json(&json!({ "queries": answers.iter().map(query).collect_vec() })).text,
-    }
-}
-
-/// Atoms aligned on their colons, as ProbLog prints them.
-fn table(answers: &[Answer], value: impl Fn(&Answer) -> String) -> String {
-    let width = answers.iter().map(|answer| answer.atom.chars().count()).max().unwrap_or(0).min(60);
-    answers.iter().map(|answer| format!("{:>width$}:\t{}\n", answer.atom, value(answer))).collect()
+    Ok(())
 }
 
 pub fn compile(arguments: &Compile, session: &mut Session) -> Ended {
     let mut program = session.read_rules(&arguments.input, &arguments.asked)?;
     if program.queries.is_empty() {
-        let all_of = |pred: Pred| {
-            let (arity, span) = (program[pred].arity, program[pred].span);
-            Query {
-                literal: Atom::new(pred, Arg::parameters(arity)).signed(true),
-                condition: Formula::TRUE,
-                names: vec![String::new(); arity].into(),
-                span,
-            }
-        };
+        let all_of = |pred: Pred| Query::all_of(&program, pred);
         program.queries = program.defined().into_iter().filter(|&pred| !program.is_listed(pred)).map(all_of).collect();
     }
     session.watch.doing("compiling");
-    let inference = Inference::new(program, arguments.size, session.limits)?;
+    let inference = Inference::new(program, arguments.at.size, session.limits)?;
     let text = match arguments.to {
         Target::Dimacs => infer::compile(&inference)?.dimacs(),
         Target::Aiger => infer::compile(&inference)?.aiger(),
         Target::DotCircuit => infer::compile(&inference)?.dot(),
         Target::Dot => diagram_dot(&infer::drawn_diagram(&inference)?),
     };
-    Ok(match arguments.format {
-        Format::Text => Report::text(text),
-        Format::Json => Report::json(&json!({ "text": text })),
-    })
+    Ok(arguments.format.report(|| text.clone(), || json!({ "text": text })))
 }
 
 pub fn converge(arguments: &Converge, session: &mut Session) -> Ended {
@@ -164,9 +107,9 @@ pub fn converge(arguments: &Converge, session: &mut Session) -> Ended {
         check: arguments.check,
         limits: session.limits,
     };
-    let report = |curve: &sample::Curve| match arguments.format {
-        Format::Text => Report::text(sample::table(curve, arguments.tolerance)),
-        Format::Json => Report::json(&sample::json(curve, arguments.tolerance)),
+    let report = |curve: &sample::Curve| {
+        let tolerance = arguments.tolerance;
+        arguments.format.report(|| sample::table(curve, tolerance), || sample::json(curve, tolerance))
     };
     let watch = &session.watch;
     let on_world =

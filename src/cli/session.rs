@@ -1,18 +1,19 @@
 //! What every command shares: its sources, its limits, and how it ends.
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use serde_json::Value;
 
-use super::arguments::{Asked, Common, Domain, Input};
+use super::flags::{Asked, Common, Format, Input};
 use super::watch::Watch;
 use super::{address_space, output};
-use crate::api::read_file;
+
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::limits::Limits;
 use crate::program::Program;
-use crate::read::{Declarations, read_program};
+use crate::read::read_program;
 use crate::syntax::{Source, Sources};
 
 pub struct Report {
@@ -47,6 +48,15 @@ impl Report {
     }
 }
 
+impl Format {
+    pub fn report(self, text: impl FnOnce() -> String, json: impl FnOnce() -> Value) -> Report {
+        match self {
+            Self::Text => Report::text(text()),
+            Self::Json => Report::json(&json()),
+        }
+    }
+}
+
 impl From<Vec<Diagnostic>> for Failure {
     fn from(errors: Vec<Diagnostic>) -> Self {
         Self { errors, so_far: None }
@@ -56,17 +66,6 @@ impl From<Vec<Diagnostic>> for Failure {
 impl From<Diagnostic> for Failure {
     fn from(error: Diagnostic) -> Self {
         vec![error].into()
-    }
-}
-
-impl Domain {
-    pub fn declarations(&self, asked: &Asked) -> Declarations {
-        Declarations {
-            populations: self.population.clone(),
-            random: self.random.clone(),
-            queries: asked.query.clone(),
-            evidence: asked.evidence.clone(),
-        }
     }
 }
 
@@ -90,15 +89,18 @@ impl Session {
     }
 
     pub fn load(&mut self, path: &Path) -> Result<&Source, Diagnostic> {
-        match path == Path::new("-") {
-            true => self.sources.add_bytes("<stdin>", &read_file(path, Ok(std::io::stdin()))?),
-            false => self.sources.add_bytes(&path.display().to_string(), &read_file(path, std::fs::File::open(path))?),
+        if path == Path::new("-") {
+            self.sources.add_stream("<stdin>", Ok(io::stdin()))
+        } else {
+            self.sources.add_file(path)
         }
     }
 
     /// Reads the program. Queries on the command line take the place of those in the files.
     pub fn read(&mut self, input: &Input, asked: &Asked) -> Result<Program, Failure> {
-        input.files.iter().try_for_each(|path| self.load(path).map(drop))?;
+        for path in &input.files {
+            self.load(path).map(drop)?;
+        }
         let (mut program, warnings) = read_program(&mut self.sources, &input.domain.declarations(asked))?;
         self.tell(warnings);
         if !asked.query.is_empty() {
@@ -117,9 +119,9 @@ impl Session {
     }
 
     pub fn tell(&self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
-        diagnostics
-            .into_iter()
-            .for_each(|diagnostic| self.watch.tell(&self.sources.render(&diagnostic, output::has_colour())));
+        for diagnostic in diagnostics {
+            self.watch.tell(&self.sources.render(&diagnostic, output::has_colour()));
+        }
     }
 
     pub fn finish(&self, ended: Ended) -> ExitCode {

@@ -20,7 +20,7 @@ const TICK: Duration = Duration::from_millis(100);
 #[derive(Default)]
 pub struct State {
     /// What is being done.
-    pub activity: String,
+    activity: String,
     /// What to print if time runs out.
     pub so_far: Option<String>,
     finished: bool,
@@ -32,7 +32,8 @@ pub struct Watch(Arc<Mutex<State>>);
 
 impl Watch {
     pub fn start(timeout: Option<Duration>, path: Option<PathBuf>) -> Self {
-        let (watch, shows) = (Self::default(), std::io::stderr().is_terminal());
+        let watch = Self::default();
+        let shows = std::io::stderr().is_terminal();
         if shows || timeout.is_some() {
             let (watch, start) = (watch.clone(), Instant::now());
             std::thread::spawn(move || watch.run(start, timeout, shows, path));
@@ -81,8 +82,8 @@ impl Watch {
                 std::process::exit(3);
             }
             if shows && start.elapsed() > QUIET {
-                let (message, style) =
-                    (format!("{} ({} s)", state.activity, start.elapsed().as_secs()), ProgressStyle::default_spinner());
+                let message = format!("{} ({} s)", state.activity, start.elapsed().as_secs());
+                let style = ProgressStyle::default_spinner();
                 state.spinner.get_or_insert_with(|| ProgressBar::new_spinner().with_style(style)).set_message(message);
             }
         }
@@ -92,6 +93,8 @@ impl Watch {
 impl State {
     fn finish(&mut self) {
         self.finished = true;
-        self.spinner.take().into_iter().for_each(|spinner| spinner.finish_and_clear());
+        if let Some(spinner) = self.spinner.take() {
+            spinner.finish_and_clear();
+        }
     }
 }

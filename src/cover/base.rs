@@ -42,7 +42,9 @@ impl<'a> Base<'a> {
             for choice in program.choices.iter().filter(|choice| choice.heads.len() > 1) {
                 let heads = || choice.heads.iter().filter_map(|head| head.pred());
                 if !heads().all(|pred| given.contains(&pred)) {
-                    heads().for_each(|pred| _ = given.remove(&pred));
+                    for pred in heads() {
+                        given.remove(&pred);
+                    }
                 }
             }
             if given.len() == before {

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Limit;
 use crate::diagnostic::Span;
+use crate::logic::plain_names;
 use crate::program::{Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Names, Pred, Program, Symbol};
 use crate::syntax::Number;
 
@@ -19,28 +20,31 @@ struct Use {
     positive: bool,
 }
 
-/// Folds each choice into its clauses where that keeps the joint distribution, and makes the
-/// others probabilistic facts. Afterwards no body mentions a choice.
-pub fn fold_choices(limit: &mut Limit) {
-    let mut uses = BTreeMap::<ChoiceId, Vec<Use>>::new();
-    for &pred in &limit.preds {
-        for (clause, body) in limit.program[pred].clauses.iter().map(|clause| &clause.body).enumerate() {
-            for (atom, positive) in body.atoms() {
-                if let Symbol::Outcome(choice, _) = atom.symbol {
-                    uses.entry(choice).or_default().push(Use { pred, clause, atom: atom.clone(), positive });
+impl Limit {
+    /// Folds each choice into its clauses where that keeps the joint distribution, and makes the
+    /// others probabilistic facts. Afterwards no body mentions a choice.
+    pub fn with_choices_folded(mut self) -> Self {
+        let mut uses = BTreeMap::<ChoiceId, Vec<Use>>::new();
+        for &pred in &self.preds {
+            for (clause, body) in self.program[pred].clauses.iter().map(|clause| &clause.body).enumerate() {
+                for (atom, positive) in body.atoms() {
+                    if let Symbol::Outcome(choice, _) = atom.symbol {
+                        uses.entry(choice).or_default().push(Use { pred, clause, atom: atom.clone(), positive });
+                    }
                 }
             }
         }
-    }
-    // Each new fact goes just before the first predicate that uses it.
-    let mut facts = FxHashMap::<Pred, Vec<Pred>>::default();
-    for (choice, uses) in uses {
-        if !fold(&mut limit.program, choice, &uses) {
-            facts.entry(uses[0].pred).or_default().extend(name(&mut limit.program, choice, &uses));
+        // Each new fact goes just before the first predicate that uses it.
+        let mut facts = FxHashMap::<Pred, Vec<Pred>>::default();
+        for (choice, uses) in uses {
+            if !fold(&mut self.program, choice, &uses) {
+                facts.entry(uses[0].pred).or_default().extend(name(&mut self.program, choice, &uses));
+            }
         }
+        self.preds =
+            self.preds.iter().flat_map(|&pred| facts.remove(&pred).into_iter().flatten().chain([pred])).collect();
+        self
     }
-    limit.preds =
-        limit.preds.iter().flat_map(|&pred| facts.remove(&pred).into_iter().flatten().chain([pred])).collect();
 }
 
 /// A choice can be folded when each of its ground instances serves one ground clause per head,
@@ -52,29 +56,22 @@ fn fold(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> bool {
         groups.entry(args).or_default().push((each, clause));
     }
     let separate = groups.len() == 1 || groups.keys().flatten().all(|arg| arg.constant().is_some());
-    let is_coin = |choice: ChoiceId| program[choice].weights.len() == 1 && !program[choice].is_flexible();
+
     let fits = |group: &Vec<(&Use, Clause)>| {
         let one_each = group.iter().map(|(each, _)| each.atom.symbol).all_unique()
             && group.iter().map(|(_, clause)| &clause.body).all_equal();
-        let earlier = group.iter().filter_map(|(_, clause)| clause.outcome.as_ref());
-        one_each
-            && earlier
-                .into_iter()
-                .all(|earlier| is_coin(choice) && matches!(earlier.symbol, Symbol::Outcome(other, _) if is_coin(other)))
+        let mut earlier = group.iter().filter_map(|(_, clause)| clause.choice());
+        one_each && earlier.all(|other| program[choice].is_coin() && program[other].is_coin())
     };
     if !separate || !groups.values().all(fits) {
         return false;
     }
     for (args, group) in groups {
         // Two coins in one clause are one coin, with the product of their probabilities.
-        let earlier = group[0].1.outcome.as_ref().map(|earlier| earlier.symbol);
+
         let weight = |choice: ChoiceId| program[choice].weights[0].constant().map(|weight| weight.value());
-        let product = match earlier {
-            Some(Symbol::Outcome(other, _)) => {
-                weight(choice).zip(weight(other)).map(|(a, b)| Expression::Number(Number::Real(a * b)))
-            }
-            _ => None,
-        };
+        let factors = group[0].1.choice().and_then(|earlier| weight(choice).zip(weight(earlier)));
+        let product = factors.map(|(a, b)| Expression::Number(Number::Real(a * b)));
         let own = ChoiceId::new(program.choices.len());
         program.choices.push(Choice {
             weights: product.map_or_else(|| program[choice].weights.clone(), |product| vec![product]),
@@ -114,9 +111,7 @@ fn over_choice(clause: &Clause, each: &Use) -> Option<(Vec<Arg>, Clause)> {
 /// Gives each head of the choice that is used a probabilistic fact, named after that head.
 fn name(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> Vec<Pred> {
     let Choice { arity, heads, .. } = program[choice].clone();
-    let names: Names = (0..arity)
-        .map(|index| ["X", "Y", "Z"].get(index).map_or(format!("X{index}"), |name| (*name).to_owned()))
-        .collect();
+    let names: Names = plain_names().take(arity).collect();
     let mut facts = BTreeMap::new();
     for symbol in uses.iter().map(|each| each.atom.symbol).sorted_unstable().dedup() {
         let Symbol::Outcome(_, position) = symbol else { continue };

@@ -18,7 +18,8 @@ impl Cover<'_, '_> {
         // Each guard with the pattern that called for it.
         let mut guards: Vec<(Literal, Tuple)> = Vec::new();
         loop {
-            let (body, known) = (with_guards(&literals, &guards), guards.len());
+            let body = with_guards(&literals, &guards);
+            let known = guards.len();
             let flow = self.matches(&body, self.has_outsiders(), &mut |cover, pattern, value| {
                 let excluded =
                     !cover.conjunction(guards[known..].iter().map(|(guard, _)| guard), pattern)?.is_satisfiable();
@@ -122,8 +123,10 @@ impl Cover<'_, '_> {
 
     /// The listed predicates that the target depends on. Others could only fit by coincidence.
     fn relevant_facts(&mut self) -> Vec<Pred> {
-        let (program, plan, dependencies, pred) =
-            (self.model.structure.program, self.model.structure.plan, self.dependencies, self.target.pred);
+        let program = self.model.structure.program;
+        let plan = self.model.structure.plan;
+        let dependencies = self.dependencies;
+        let pred = self.target.pred;
         let compute = || {
             let below = if program.constants.written().is_empty() { Vec::new() } else { dependencies.below([pred]) };
             let listed = below

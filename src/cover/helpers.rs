@@ -54,7 +54,8 @@ impl Cover<'_, '_> {
 
     /// A body that means `value` at `pattern`.
     pub(super) fn helpers_for(&mut self, value: &Bdd, pattern: &Tuple) -> Result<Body> {
-        let (mut nodes, mut waiting) = (Nodes::default(), vec![value.clone()]);
+        let mut nodes = Nodes::default();
+        let mut waiting = vec![value.clone()];
         while let Some(node) = waiting.pop() {
             let parents = nodes.parents.entry(node.clone()).or_default();
             *parents += 1;
@@ -107,7 +108,9 @@ impl Cover<'_, '_> {
                 bodies.extend(self.bodies(child, pattern, nodes)?);
             } else if child.is_satisfiable() {
                 let mut body = self.body(child, pattern, nodes)?;
-                body.extend(needs_test.then(|| test.clone().signed(positive)));
+                if needs_test {
+                    body.push(test.clone().signed(positive));
+                }
                 bodies.push(body);
             }
         }

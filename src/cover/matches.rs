@@ -68,10 +68,12 @@ impl Cover<'_, '_> {
         if prefix.len() == self.target.arity {
             return visit(self, prefix, value);
         }
-        let (patterns, before, plan) = (self.patterns.clone(), prefix.clone(), self.model.structure.plan);
-        let (slot, value_of) = (Arg::var(before.len()), |arg: Arg| {
-            (arg < Arg::var(before.len()) || arg.constant().is_some()).then(|| Individual::of(arg, &before))
-        });
+        let patterns = self.patterns.clone();
+        let before = prefix.clone();
+        let plan = self.model.structure.plan;
+        let slot = Arg::var(before.len());
+        let value_of =
+            |arg: Arg| (arg < Arg::var(before.len()) || arg.constant().is_some()).then(|| Individual::of(arg, &before));
         let about_slot = || {
             schedule
                 .body

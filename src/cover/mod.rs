@@ -1,6 +1,8 @@
 //! Decision diagrams back to small sets of clauses.
 
 mod base;
+mod body;
+mod builder;
 mod clauses;
 mod fold;
 mod formula;
@@ -8,12 +10,13 @@ mod guards;
 mod helpers;
 mod limit;
 mod matches;
+mod prime;
+mod target;
 
 pub use base::Base;
-pub use clauses::{Cover, Target};
-pub use fold::fold_choices;
+pub use body::Body;
+pub use clauses::Cover;
+pub use target::Target;
+
 pub use formula::eliminate;
 pub use limit::{Form, Limit, Request, limit_program};
-
-/// A clause's body over the head's arguments, which are the first variables.
-pub type Body = Vec<crate::program::Literal>;

@@ -88,7 +88,8 @@ impl Bdd {
     /// Adds the variables on which the function depends.
     pub fn add_support(&self, levels: &mut Vec<Level>) {
         self.0.with_manager_shared(|manager, edge| {
-            let (mut seen, mut waiting) = (FxHashSet::default(), vec![edge]);
+            let mut seen = FxHashSet::default();
+            let mut waiting = vec![edge];
             while let Some(edge) = waiting.pop() {
                 if let Node::Inner(node) = manager.get_node(edge)
                     && seen.insert(std::ptr::from_ref(node))

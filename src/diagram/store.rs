@@ -2,11 +2,12 @@
 
 use std::cell::Cell;
 
+use itertools::Itertools;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
 use oxidd::{BooleanFunction, HasWorkers, Manager, ManagerRef, WorkerPool};
 
 use super::bdd::{Bdd, Level, full};
-use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::diagnostic::{Result, Severity};
 use crate::limits::Limits;
 
 /// The size of a store. A store's cache cannot grow, and a large one is slow to start, so work
@@ -27,17 +28,34 @@ pub struct Diagrams {
 }
 
 impl Store {
+    /// Runs `work` in the first store of the ladder that holds it, trying each of `ways` in each.
+    pub fn fitting<Way: Sync, T: Send>(
+        limits: &Limits,
+        least: usize,
+        ways: &[Way],
+        work: impl Fn(&Diagrams, &Way) -> Result<T> + Sync,
+    ) -> Result<T> {
+        for (store, way) in Self::ladder(limits, least).into_iter().cartesian_product(ways) {
+            match store.run(|diagrams| work(diagrams, way)) {
+                Err(error) if error.severity == Severity::Nodes => {}
+                outcome => return outcome,
+            }
+        }
+        Err(full())
+    }
+
     /// The stores to try in turn, for a problem that needs at least about `least` nodes.
-    pub fn ladder(limits: &Limits, least: usize) -> Vec<Self> {
+    fn ladder(limits: &Limits, least: usize) -> Vec<Self> {
         // The cache forgets on a collision. Were it much smaller than the store, one operation
         // could take exponential time without ever filling the store.
         let sized = |nodes: usize| Self { nodes, cache: nodes.min(1 << 22) };
-        let (smaller, last) = ([1 << 11, 1 << 16, 1 << 20].map(sized), sized(limits.nodes));
+        let smaller = [1 << 11, 1 << 16, 1 << 20].map(sized);
+        let last = sized(limits.nodes);
         smaller.into_iter().filter(|store| (least..limits.nodes).contains(&store.nodes)).chain([last]).collect()
     }
 
     /// Runs `work` on the store's own thread, where oxidd needs no locks and has a deep stack.
-    pub fn run<T: Send>(self, work: impl FnOnce(&Diagrams) -> T + Send) -> T {
+    fn run<T: Send>(self, work: impl FnOnce(&Diagrams) -> T + Send) -> T {
         let manager = oxidd::bcdd::new_manager(self.nodes, self.cache, 1);
         let least_garbage = (self.nodes / 2).min(1 << 21);
         manager.workers().install(|| {
@@ -50,19 +68,6 @@ impl Store {
                 least_garbage,
             })
         })
-    }
-
-    /// The error when the last store is full.
-    pub fn full() -> Diagnostic {
-        full()
-    }
-
-    /// Runs `work` in the first store of the ladder that holds it.
-    pub fn fitting<T: Send>(limits: &Limits, least: usize, work: impl Fn(&Diagrams) -> Result<T> + Sync) -> Result<T> {
-        let outcomes = Self::ladder(limits, least).into_iter().map(|store| store.run(&work));
-        let mut ended =
-            outcomes.filter(|outcome| !outcome.as_ref().is_err_and(|error| error.severity == Severity::Nodes));
-        ended.next().unwrap_or_else(|| Err(full()))
     }
 }
 

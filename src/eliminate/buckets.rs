@@ -40,7 +40,9 @@ impl Buckets {
             self.goals.insert(self.next, goal);
             self.next += 1;
         }
-        touched.into_iter().for_each(|var| self.rescore(var));
+        for var in touched {
+            self.rescore(var);
+        }
     }
 
     fn rescore(&mut self, var: Var) {
@@ -71,11 +73,15 @@ impl Buckets {
         let mut touched = BTreeSet::new();
         for (number, goal) in own.iter().zip(&goals) {
             for other in goal.free_variables() {
-                self.waiting.get_mut(&other).into_iter().for_each(|(_, own)| _ = own.remove(number));
+                if let Some((_, own)) = self.waiting.get_mut(&other) {
+                    own.remove(number);
+                }
                 touched.insert(other);
             }
         }
-        touched.into_iter().for_each(|other| self.rescore(other));
+        for other in touched {
+            self.rescore(other);
+        }
         Some((var, goals))
     }
 }

@@ -2,6 +2,7 @@
 //! them, and otherwise narrowed and split, ready for the stages.
 
 mod buckets;
+mod graph;
 mod language;
 mod operations;
 mod plan;
@@ -11,6 +12,7 @@ mod rules;
 mod shape;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 pub use language::Sort;
 pub use plan::{Extension, Plan};

@@ -4,7 +4,8 @@
 
 use itertools::Itertools;
 
-use super::language::{Op, Sort, Term, Tree};
+use super::language::{Op, Sort};
+use super::tree::{Term, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Operation(usize);

@@ -78,8 +78,9 @@ impl Plan {
             .map(|index| atoms(index).filter_map(|(atom, positive)| Some((atom.pred()?.index(), positive))).collect())
             .collect();
         let components = Components::new(&edges);
-        let (mut three_valued, mut has_arithmetic, mut computes_numbers) =
-            (components.negative_cycle.clone(), false, false);
+        let mut three_valued = components.negative_cycle.clone();
+        let mut has_arithmetic = false;
+        let mut computes_numbers = false;
         for (component, members) in components.members.iter().enumerate() {
             for (atom, _) in members.iter().flat_map(|&member| atoms(member)) {
                 let arithmetic = match atom.symbol {

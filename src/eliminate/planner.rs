@@ -72,9 +72,11 @@ impl<'a> Planner<'a> {
     }
 
     fn define_current(&mut self) {
-        let (index, clauses) = (self.pred.index(), &self.program[self.pred].clauses);
+        let index = self.pred.index();
+        let clauses = &self.program[self.pred].clauses;
         let has_negated_head = clauses.iter().any(|clause| clause.negated);
-        let (mut general, mut rows) = (Vec::new(), Vec::<Vec<Formula>>::new());
+        let mut general = Vec::new();
+        let mut rows = Vec::<Vec<Formula>>::new();
         for clause in clauses {
             match clause.ground_head().filter(|_| !has_negated_head) {
                 Some(head) => {
@@ -97,7 +99,8 @@ impl<'a> Planner<'a> {
         if body.disjuncts().len() < WORTH_KEEPING || !self.dependencies.is_recursive(self.pred) {
             return body;
         }
-        let (arity, shared) = (self.program[self.pred].arity, self.names.len());
+        let arity = self.program[self.pred].arity;
+        let shared = self.names.len();
         let mut groups = IndexMap::<Formula, Vec<(&Formula, Formula)>>::new();
         for clause in body.disjuncts() {
             let (vars, inner) = match clause {
@@ -236,8 +239,7 @@ impl<'a> Planner<'a> {
 }
 
 fn sort(program: &Program, definitions: &[Definition], symbol: Symbol) -> Sort {
-    let is_coin = |choice: ChoiceId| program[choice].weights.len() == 1 && !program[choice].is_flexible();
-    let choice_sort = |choice| if is_coin(choice) { Sort::Random } else { Sort::Hole };
+    let choice_sort = |choice: ChoiceId| if program[choice].is_coin() { Sort::Random } else { Sort::Hole };
     let pred = match symbol {
         Symbol::Pred(pred) => pred,
         Symbol::Outcome(choice, _) => return choice_sort(choice),

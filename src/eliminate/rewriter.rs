@@ -5,9 +5,11 @@ use std::time::Duration;
 use egg::{FlatTerm, Runner, SimpleScheduler};
 use rustc_hash::FxHashMap;
 
-use super::language::{Best, Graph, Node, Sort, Term, Tree, add};
+use super::graph::{Best, Graph, add};
+use super::language::{Node, Sort};
 use super::rules::{Purpose, Rule};
 use super::shape::Shape;
+use super::tree::{Term, Tree};
 use crate::program::{Formula, Symbol};
 
 // Budgets count nodes and iterations, never time, so that output is deterministic. Reaching one

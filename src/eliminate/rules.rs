@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use egg::{Applier, ENodeOrVar, Id, Pattern, PatternAst, Rewrite, Subst, Symbol};
 
-use super::language::{Best, Graph, Node, Op, Term, Tree, add};
+use super::graph::{Best, Graph, add};
+use super::language::{Node, Op};
+use super::tree::{Term, Tree};
 
 pub type Rule = Rewrite<Node, Best>;
 
@@ -70,7 +72,8 @@ impl Applier<Node, Best> for Conclusion {
         };
         // An explanation must pass through the very terms that the operations read.
         let left = graph.are_explanations_enabled().then(|| term(&self.left, Tree::new)).flatten();
-        let (left, right) = (left.map_or(class, |left| add(graph, &left)), add(graph, &right));
+        let left = left.map_or(class, |left| add(graph, &left));
+        let right = add(graph, &right);
         if graph.union_trusted(left, right, name) { vec![class] } else { Vec::new() }
     }
 }

@@ -4,7 +4,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::language::{Op, Sort, Term, Tree};
+use super::language::{Op, Sort};
+use super::tree::{Term, Tree};
 use crate::program::{Arg, Atom, Formula, Symbol, Var};
 
 #[derive(Default)]

@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use quickcheck::Gen;
 
-use super::language::{Best, Graph, Op, Sort, Term, Tree, add};
+use super::graph::{Best, Graph, add};
+use super::language::{Op, Sort};
 use super::rewriter::{best, saturate};
 use super::rules::{Purpose, Rule};
+use super::tree::{Term, Tree};
 use crate::program::Quantifier;
 
 const PURPOSES: [Purpose; 3] = [Purpose::Finite, Purpose::Limit, Purpose::Clauses];
@@ -42,8 +44,8 @@ fn corpus(purpose: Purpose) -> Vec<Term> {
     let one = |_| match purpose {
         Purpose::Clauses => formula(g, 3, &[Op::Var(0)]),
         _ => {
-            let (quantifier, depth) =
-                (pick(g, &[Quantifier::Exists, Quantifier::Exists, Quantifier::Forall]), pick(g, &[1, 2, 2, 3]));
+            let quantifier = pick(g, &[Quantifier::Exists, Quantifier::Exists, Quantifier::Forall]);
+            let depth = pick(g, &[1, 2, 2, 3]);
             let body = formula(g, depth, &[Op::Z, Op::Z, Op::Z, Op::Var(0), Op::Var(1), Op::Const(2), Op::Const(3)]);
             Tree::build(Op::Quantifier(quantifier), vec![body])
         }
@@ -120,11 +122,13 @@ impl Situation {
 
     /// Every way for a new individual to relate to the known ones, as far as `body` can tell.
     fn extensions(&self, body: &Term) -> Vec<Self> {
-        let (new, mut atoms, mut waiting) = (Self { z: NEW, ..self.clone() }, BTreeMap::new(), vec![body]);
+        let new = Self { z: NEW, ..self.clone() };
+        let mut atoms = BTreeMap::new();
+        let mut waiting = vec![body];
         while let Some(term) = waiting.pop() {
             match term.op {
                 Op::Atom(_, sort) if term.has_z => {
-                    _ = atoms.insert((term.op, new.arguments(term)), Self::possible_values(sort, &new.arguments(term)))
+                    _ = atoms.insert((term.op, new.arguments(term)), Self::possible_values(sort, &new.arguments(term)));
                 }
                 _ => waiting.extend(&term.children),
             }
@@ -202,8 +206,8 @@ fn tree(graph: &Graph, id: egg::Id) -> Term {
 #[test]
 fn every_rule_is_needed() {
     let helps = |name, purpose: Purpose| {
-        let (all, others) =
-            (purpose.rules(), purpose.rules().into_iter().filter(|rule| rule.name != name).collect_vec());
+        let all = purpose.rules();
+        let others = purpose.rules().into_iter().filter(|rule| rule.name != name).collect_vec();
         let cost = |term: &Term, rules: &[&Rule]| {
             let best = best(&mut saturate(term, rules, purpose, false), term);
             if purpose == Purpose::Clauses { best.spread } else { best.weight }

@@ -15,7 +15,9 @@ impl Bits {
 
     pub fn of(size: usize, members: impl IntoIterator<Item = Element>) -> Self {
         let mut bits = Self::empty(size);
-        members.into_iter().for_each(|member| bits.insert(member));
+        for member in members {
+            bits.insert(member);
+        }
         bits
     }
 
@@ -48,11 +50,15 @@ impl Bits {
     }
 
     pub fn intersect(&mut self, other: &[u64]) {
-        self.0.iter_mut().zip(other).for_each(|(word, other)| *word &= other);
+        for (word, other) in self.0.iter_mut().zip(other) {
+            *word &= other;
+        }
     }
 
     pub fn subtract(&mut self, other: &[u64]) {
-        self.0.iter_mut().zip(other).for_each(|(word, other)| *word &= !other);
+        for (word, other) in self.0.iter_mut().zip(other) {
+            *word &= !other;
+        }
     }
 
     pub fn retain(&mut self, mut keep: impl FnMut(Element) -> bool) {
@@ -99,7 +105,9 @@ impl Matrix {
     }
 
     pub fn add(&mut self, number: usize, bits: &Bits) {
-        self.row_mut(number).iter_mut().zip(bits.words()).for_each(|(word, new)| *word |= new);
+        for (word, new) in self.row_mut(number).iter_mut().zip(bits.words()) {
+            *word |= new;
+        }
     }
 
     pub fn contains(&self, tuple: &[Element]) -> bool {

@@ -4,11 +4,12 @@
 
 mod bits;
 mod domain;
+mod draws;
 mod rows;
 mod schedule;
 mod world;
 
 pub use domain::{Domain, Element};
-pub use rows::mix;
+pub use draws::mix;
 pub use schedule::Schedule;
 pub use world::World;

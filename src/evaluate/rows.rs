@@ -1,43 +1,14 @@
 //! A formula's value for all values of one variable at once.
 
-use num_traits::ToPrimitive;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::bits::{Bits, Matrix};
+use super::bits::Bits;
 use super::{Element, World};
 use crate::eliminate::Extension;
 use crate::model::Side;
-use crate::program::{Arg, Atom, ChoiceId, Const, Formula, Pred, Symbol, Var};
+use crate::program::{Arg, Atom, Const, Formula, Pred, Symbol, Var};
 
 type Elements = SmallVec<[Element; 6]>;
-
-/// Binary choices are remembered up to this domain size, where their two matrices take 16 MiB.
-const REMEMBERED_SIZE: usize = 8_192;
-
-/// The random atoms of one world. Each is a hash of the seed, the choice and its arguments, so it
-/// costs nothing until it is looked at, and is the same whoever looks and whenever.
-pub struct Draws {
-    seed: u64,
-    /// For each head of a choice, the share of all hashes below which it is picked.
-    bounds: FxHashMap<ChoiceId, Vec<u128>>,
-    /// Which atoms of a binary outcome were looked at, and which of those hold.
-    remembered: FxHashMap<Symbol, [Matrix; 2]>,
-}
-
-/// The finaliser of SplitMix64 (Steele, Lea and Flood, 2014).
-pub fn mix(state: u64, value: u64) -> u64 {
-    let z = (state ^ value.wrapping_mul(0xd1b5_4a32_d192_ed03)).wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    z ^ (z >> 31)
-}
-
-impl Draws {
-    pub fn new(seed: u64) -> Self {
-        Self { seed, bounds: FxHashMap::default(), remembered: FxHashMap::default() }
-    }
-}
 
 impl World<'_> {
     /// The truth value of a formula whose free variables all have values.
@@ -103,10 +74,9 @@ impl World<'_> {
         side: Side,
     ) {
         for by_row in [true, false] {
-            parts
-                .clone()
-                .filter(|part| self.goes_by_row(part, var) == by_row)
-                .for_each(|part| self.filter(part, env, var, mask, side));
+            for part in parts.clone().filter(|part| self.goes_by_row(part, var) == by_row) {
+                self.filter(part, env, var, mask, side);
+            }
         }
     }
 
@@ -153,7 +123,7 @@ impl World<'_> {
         atom.args.iter().map(element).collect()
     }
 
-    fn constants(&self, args: &[Element]) -> SmallVec<[Option<Const>; 6]> {
+    pub(super) fn constants(&self, args: &[Element]) -> SmallVec<[Option<Const>; 6]> {
         args.iter().map(|&element| self.domain.constant(element)).collect()
     }
 
@@ -183,48 +153,28 @@ impl World<'_> {
         }
     }
 
-    fn draw(&self, choice: ChoiceId, args: &[Element]) -> u128 {
-        args.iter()
-            .fold(mix(self.draws.borrow().seed, choice.index() as u64), |state, &arg| mix(state, arg as u64))
-            .into()
-    }
-
-    /// The hashes for which a choice picks this head; `None` if its probability fails.
-    fn share(&self, choice: ChoiceId, head: u32, args: &[Element]) -> Option<std::ops::Range<u128>> {
-        let (program, head) = (self.schedule.program, head as usize);
-        if let Some(bounds) = self.draws.borrow().bounds.get(&choice) {
-            return Some(bounds[head]..bounds[head + 1]);
-        }
-        let probabilities = program[choice].probabilities(&self.constants(args), &program.constants).ok()?;
-        let sums =
-            (0..=probabilities.len()).map(|heads| probabilities[..heads].iter().sum::<num_rational::BigRational>());
-        let bounds: Vec<_> = sums.map(|sum| ((sum.numer() << 64u8) / sum.denom()).to_u128()).collect::<Option<_>>()?;
-        let share = bounds[head]..bounds[head + 1];
-        if !program[choice].is_flexible() {
-            self.draws.borrow_mut().bounds.insert(choice, bounds);
-        }
-        Some(share)
-    }
-
     fn filter_atom(&self, atom: &Atom, env: &[Element], var: Var, mask: &mut Bits, side: Side) {
-        let (mut args, own) = (self.arguments(atom, env), Arg::Var(var));
+        let mut args = self.arguments(atom, env);
+        let own = Arg::Var(var);
         let places: Elements = (0..args.len()).filter(|&place| atom.args[place] == own).collect();
         let is_last = places[..] == [args.len() - 1];
         match atom.symbol {
             Symbol::Same if places.len() == 1 => {
-                mask.intersect(Bits::of(self.domain.size(), [args[1 - places[0]]]).words())
+                mask.intersect(Bits::of(self.domain.size(), [args[1 - places[0]]]).words());
             }
             Symbol::Pred(pred) if self.stored(pred, side).is_none() && places.len() == 1 => {
-                self.filter_listed(pred, &args, places[0], mask)
+                self.filter_listed(pred, &args, places[0], mask);
             }
             Symbol::Pred(pred) if is_last && let Some(matrix) = self.stored(pred, side) => {
                 mask.intersect(matrix.row(matrix.row_number(&args[..args.len() - 1])));
             }
             Symbol::Outcome(choice, head) if is_last && !self.schedule.program[choice].is_flexible() => {
-                self.filter_draws(choice, head, &args, mask)
+                self.filter_draws(choice, head, &args, mask);
             }
             _ => mask.retain(|value| {
-                places.iter().for_each(|&place| args[place] = value);
+                for &place in &places {
+                    args[place] = value;
+                }
                 self.atom_holds(atom.symbol, &args, side)
             }),
         }
@@ -247,26 +197,5 @@ impl World<'_> {
         let is_named = pattern.iter().flatten().count() + 1 == args.len();
         let rows = is_named.then(|| definition.table.matching(&pattern)).into_iter().flatten();
         mask.intersect(Bits::of(self.domain.size(), rows.map(|(_, row)| self.domain.element(row[place]))).words());
-    }
-
-    /// A join comes back to the same row of a binary choice again and again, so rows are kept.
-    fn filter_draws(&self, choice: ChoiceId, head: u32, args: &[Element], mask: &mut Bits) {
-        let (share, size) = (self.share(choice, head, args).unwrap_or_default(), self.domain.size());
-        let state = self.draw(choice, &args[..args.len() - 1]) as u64;
-        let is_picked = |value: Element| share.contains(&mix(state, value as u64).into());
-        if args.len() != 2 || size > REMEMBERED_SIZE {
-            return mask.retain(is_picked);
-        }
-        let mut draws = self.draws.borrow_mut();
-        let [seen, picked] = draws
-            .remembered
-            .entry(Symbol::Outcome(choice, head))
-            .or_insert_with(|| [Matrix::new(size, 2), Matrix::new(size, 2)]);
-        let mut fresh = mask.clone();
-        fresh.subtract(seen.row(args[0]));
-        seen.add(args[0], &fresh);
-        fresh.retain(is_picked);
-        picked.add(args[0], &fresh);
-        mask.intersect(picked.row(args[0]));
     }
 }

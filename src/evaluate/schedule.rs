@@ -1,5 +1,7 @@
 //! Which relations to store, and which formulas to run for them in each round.
 
+use rustc_hash::FxHashSet;
+
 use super::bits::Matrix;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::eliminate::{Extension, Plan};
@@ -23,7 +25,7 @@ pub struct Schedule<'a> {
     pub program: &'a Program,
     pub plan: &'a Plan,
     /// The body of each predicate that is not stored.
-    pub inlined: Vec<Option<Formula>>,
+    inlined: Vec<Option<Formula>>,
     pub rules: Vec<Vec<Rule>>,
     /// The stored predicates by component, lowest first.
     pub components: Vec<Vec<Pred>>,
@@ -39,7 +41,7 @@ impl<'a> Schedule<'a> {
             rules: plan.preds().map(|_| Vec::new()).collect(),
             components: Vec::new(),
         };
-        let planned: rustc_hash::FxHashSet<_> = plan.planned.iter().collect();
+        let planned: FxHashSet<_> = plan.planned.iter().collect();
         for members in &plan.components.members {
             let derived = |pred: &Pred| {
                 matches!(plan[*pred].extension, Extension::Derived | Extension::Part)
@@ -52,7 +54,9 @@ impl<'a> Schedule<'a> {
                 .filter(derived)
                 .filter(|&pred| schedule.add(pred, stored.contains(&pred)))
                 .collect();
-            schedule.components.extend((!stored.is_empty()).then_some(stored));
+            if !stored.is_empty() {
+                schedule.components.push(stored);
+            }
         }
         schedule
     }

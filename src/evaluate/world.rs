@@ -3,12 +3,13 @@
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::bits::{Bits, Matrix};
-use super::rows::Draws;
+use super::draws::Draws;
 use super::schedule::Rule;
 use super::{Domain, Element, Schedule};
-use crate::model::Side;
+use crate::model::{Side, Sides};
 use crate::program::{Formula, Pred, Var};
 
 pub struct World<'a> {
@@ -19,7 +20,7 @@ pub struct World<'a> {
     pub(super) listed_sets: RefCell<FxHashMap<Pred, Bits>>,
     pub everyone: Bits,
     /// What is certain, and for a three-valued predicate what is possible.
-    relations: Vec<[Matrix; 2]>,
+    relations: Vec<Sides<Matrix>>,
     /// What the last round added to each predicate, if anything.
     additions: FxHashMap<Pred, Matrix>,
 }
@@ -27,8 +28,8 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     /// A world whose random atoms follow from `seed`. Call `solve` before reading it.
     pub fn new(schedule: &'a Schedule, domain: &'a Domain, seed: u64) -> Self {
-        let (everyone, relations) =
-            (Bits::of(domain.size(), 0..domain.size()), vec![Default::default(); schedule.plan.preds().len()]);
+        let everyone = Bits::of(domain.size(), 0..domain.size());
+        let relations = vec![Default::default(); schedule.plan.preds().len()];
         let mut world = Self {
             schedule,
             domain,
@@ -39,7 +40,7 @@ impl<'a> World<'a> {
             additions: <_>::default(),
         };
         for &pred in schedule.components.iter().flatten() {
-            world.relations[pred.index()][0] = world.matrix(pred);
+            world.relations[pred.index()].certain = world.matrix(pred);
         }
         world
     }
@@ -51,28 +52,29 @@ impl<'a> World<'a> {
     /// Makes an atom of a stored predicate a fact for the next `solve`. Says whether that is news.
     pub fn assume(&mut self, pred: Pred, tuple: &[Element]) -> bool {
         let (last, leading) = tuple.split_last().unwrap_or((&0, &[]));
-        let row = self.relations[pred.index()][0].row_number(leading);
+        let row = self.relations[pred.index()].certain.row_number(leading);
         let is_news = !self.is_stored(pred, tuple);
-        self.relations[pred.index()][0].add(row, &Bits::of(self.domain.size(), [*last]));
+        self.relations[pred.index()].certain.add(row, &Bits::of(self.domain.size(), [*last]));
         is_news
     }
 
     /// Whether an atom of a stored predicate is certainly true.
     pub fn is_stored(&self, pred: Pred, tuple: &[Element]) -> bool {
-        self.relations[pred.index()][0].contains(tuple)
+        self.relations[pred.index()].certain.contains(tuple)
     }
 
     /// Empties a predicate and its parts, for the next `solve` to compute them afresh.
     pub fn forget(&mut self, owner: Pred) {
         for &pred in self.schedule.components.iter().flatten().filter(|&&pred| self.schedule.plan[pred].owner == owner)
         {
-            self.relations[pred.index()][0] = self.matrix(pred);
+            self.relations[pred.index()].certain = self.matrix(pred);
         }
     }
 
     /// Computes every stored relation. In a positive program it may be called again after `assume`.
     pub fn solve(&mut self) {
-        let (plan, components) = (self.schedule.plan, &self.schedule.components);
+        let plan = self.schedule.plan;
+        let components = &self.schedule.components;
         for members in components {
             if !plan.is_three_valued(members[0]) {
                 self.ascend(members, Side::Certain);
@@ -80,9 +82,9 @@ impl<'a> World<'a> {
             }
             // The alternating fixed point: what is possible given what is certain, and back.
             loop {
-                members
-                    .iter()
-                    .for_each(|pred| self.relations[pred.index()][1] = self.relations[pred.index()][0].clone());
+                for pred in members {
+                    self.relations[pred.index()].possible = self.relations[pred.index()].certain.clone();
+                }
                 self.ascend(members, Side::Possible);
                 if !self.ascend(members, Side::Certain) || !plan.components.negative_cycle[plan.component(members[0])] {
                     break;
@@ -95,7 +97,8 @@ impl<'a> World<'a> {
     fn ascend(&mut self, members: &[Pred], side: Side) -> bool {
         let (schedule, mut grew) = (self.schedule, false);
         // The matrices of additions are reused, and wiped by the rows that were written.
-        let (mut spare, mut written) = (FxHashMap::<Pred, Matrix>::default(), Vec::<(Pred, usize)>::new());
+        let mut spare = FxHashMap::<Pred, Matrix>::default();
+        let mut written = Vec::<(Pred, usize)>::new();
         for round in 0.. {
             let mut found = Vec::new();
             for &pred in members {
@@ -111,9 +114,11 @@ impl<'a> World<'a> {
                 }
             }
             spare.extend(self.additions.drain());
-            written.drain(..).for_each(|(pred, row)| {
-                spare.get_mut(&pred).into_iter().for_each(|matrix| matrix.row_mut(row).fill(0))
-            });
+            for (pred, row) in written.drain(..) {
+                if let Some(matrix) = spare.get_mut(&pred) {
+                    matrix.row_mut(row).fill(0);
+                }
+            }
             grew |= !found.is_empty();
             if found.is_empty() || !schedule.plan.is_recursive(members[0]) {
                 break;
@@ -122,7 +127,9 @@ impl<'a> World<'a> {
                 if !self.additions.contains_key(&pred) {
                     self.additions.insert(pred, spare.remove(&pred).unwrap_or_else(|| self.matrix(pred)));
                 }
-                self.additions.get_mut(&pred).into_iter().for_each(|matrix| matrix.add(row, &bits));
+                if let Some(matrix) = self.additions.get_mut(&pred) {
+                    matrix.add(row, &bits);
+                }
                 written.push((pred, row));
             }
         }
@@ -131,32 +138,35 @@ impl<'a> World<'a> {
 
     /// Adds what one body derives, and notes the rows that are new.
     fn fire(&mut self, pred: Pred, rule: &Rule, body: &Formula, side: Side, found: &mut Vec<(Pred, usize, Bits)>) {
-        let (definition, size) = (&self.schedule.plan[pred], self.domain.size());
+        let definition = &self.schedule.plan[pred];
+        let size = self.domain.size();
         let mut env = vec![0; definition.arity + 2];
         let mut rows = Vec::new();
         match rule.row.map(|row| definition.table.row(row)) {
             None if definition.arity > 0 => {
-                let known = &self.relations[pred.index()][side as usize];
+                let known = &self.relations[pred.index()][side];
                 self.for_each_row(body, definition.arity, &mut env, side, &mut |env| {
                     let row = known.row_number(&env[..definition.arity - 1]);
                     let mut mask = self.everyone.clone();
                     mask.subtract(known.row(row));
                     self.filter(body, env, Var::new(definition.arity - 1), &mut mask, side);
-                    rows.extend((!mask.is_empty()).then_some((row, mask)));
+                    if !mask.is_empty() {
+                        rows.push((row, mask));
+                    }
                 });
             }
             head => {
                 let tuple: Vec<_> =
                     head.unwrap_or_default().iter().map(|&constant| self.domain.element(constant)).collect();
-                let (known, (last, leading)) =
-                    (&self.relations[pred.index()][side as usize], tuple.split_last().unwrap_or((&0, &[])));
+                let known = &self.relations[pred.index()][side];
+                let (last, leading) = tuple.split_last().unwrap_or((&0, &[]));
                 if !known.contains(&tuple) && self.holds(body, &mut env, side) {
                     rows.push((known.row_number(leading), Bits::of(size, [*last])));
                 }
             }
         }
         for (row, bits) in rows {
-            self.relations[pred.index()][side as usize].add(row, &bits);
+            self.relations[pred.index()][side].add(row, &bits);
             found.push((pred, row, bits));
         }
     }
@@ -188,7 +198,9 @@ impl<'a> World<'a> {
     ) {
         let Some(goals) = ready.get(at) else { return visit(env) };
         let mut values = self.everyone.clone();
-        goals.iter().for_each(|goal| self.filter(goal, env, Var::new(at), &mut values, side));
+        for goal in goals {
+            self.filter(goal, env, Var::new(at), &mut values, side);
+        }
         for value in values.iter() {
             env[at] = value;
             self.extend(ready, at + 1, env, side, visit);
@@ -209,14 +221,14 @@ impl<'a> World<'a> {
         match self.is_addition(pred) {
             true => self.additions.get(&self.original(pred)),
             false if plan.is_listed(pred) => None,
-            false => {
-                Some(&self.relations[pred.index()][usize::from(side == Side::Possible && plan.is_three_valued(pred))])
-            }
+            false => Some(&self.relations[pred.index()][if plan.is_three_valued(pred) { side } else { Side::Certain }]),
         }
     }
 
     /// Whether an atom holds on one side.
     pub fn contains(&self, lookup: &Formula, tuple: &[Element], side: Side) -> bool {
-        self.holds(lookup, &mut tuple.iter().copied().chain([0]).collect::<smallvec::SmallVec<[_; 8]>>(), side)
+        // One more place, for the variable of a quantifier.
+        let mut env: SmallVec<[_; 8]> = tuple.iter().copied().chain([0]).collect();
+        self.holds(lookup, &mut env, side)
     }
 }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::trace::{Component, Explanation};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
 pub enum Section {
     /// The components, in the order in which they are solved
     Strata,
@@ -47,20 +47,23 @@ pub fn text(explanation: &Explanation, sections: &[Section]) -> String {
         let (title, part): (_, fn(&mut Page, &Component)) = match section {
             Section::Strata => ("Strata", stratum),
             Section::Slfp => ("S-LFP system", |page, component| {
-                component.equations.iter().for_each(|equation| page.line(1, equation))
+                component.equations.iter().for_each(|equation| page.line(1, equation));
             }),
             Section::Lfp => ("LFP formulas", nested),
             Section::Stages => ("Stages", stages),
             Section::Steps => ("Steps", steps),
         };
         page.line(0, title);
-        for (label, names) in [("open: ", &explanation.open), ("listed: ", &explanation.listed)] {
-            page.labelled(1, label, &if section == Section::Strata { names.join(", ") } else { String::new() });
+        if section == Section::Strata {
+            page.labelled(1, "open: ", &explanation.open.join(", "));
+            page.labelled(1, "listed: ", &explanation.listed.join(", "));
         }
-        explanation.components.iter().for_each(|component| part(&mut page, component));
+        for component in &explanation.components {
+            part(&mut page, component);
+        }
         page.0
     };
-    sections.iter().unique_by(|&&section| section as u8).map(section).join("\n")
+    sections.iter().unique().map(section).join("\n")
 }
 
 fn stratum(page: &mut Page, component: &Component) {
@@ -85,7 +88,8 @@ fn nested(page: &mut Page, component: &Component) {
 }
 
 fn stages(page: &mut Page, component: &Component) {
-    let (preds, used) = (component.preds.join(", "), component.stages_used);
+    let preds = component.preds.join(", ");
+    let used = component.stages_used;
     match &component.alpha {
         None => page.line(1, &format!("{preds}: not recursive")),
         Some(alpha) => {
@@ -113,8 +117,12 @@ fn steps(page: &mut Page, component: &Component) {
     for rewriting in &component.rewritings {
         page.line(2, &rewriting.start);
         let width = rewriting.steps.iter().map(|(rule, _)| rule.len()).max().unwrap_or(0);
-        rewriting.steps.iter().for_each(|(rule, formula)| page.labelled(3, &format!("{rule:width$} = "), formula));
-        rewriting.parts.iter().for_each(|part| page.labelled(3, "left to the diagrams: ", part));
+        for (rule, formula) in &rewriting.steps {
+            page.labelled(3, &format!("{rule:width$} = "), formula);
+        }
+        for part in &rewriting.parts {
+            page.labelled(3, "left to the diagrams: ", part);
+        }
     }
     page.labelled(2, "limit: ", &component.limits.join("\n"));
 }

@@ -4,16 +4,16 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use crate::cover::{Base, Cover, Target};
 use crate::diagnostic::Result;
-use crate::diagram::Store;
 use crate::eliminate::{Derivation, Plan};
 use crate::limits::Limits;
 use crate::logic::{Alpha, Equation, Nested, head_names};
-use crate::model::{Model, Patterns, Side, Stage, Symmetry};
+use crate::model::{Model, Patterns, Side, Stage, Symmetry, with_store};
 use crate::print::Thesis;
-use crate::program::{Arg, Atom, Dependencies, Pred, Program, Symbol};
+use crate::program::{Dependencies, Pred, Program, Symbol};
 
 /// What a reader can still take in.
 const MOST_ATOMS: usize = 300;
@@ -69,12 +69,13 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
             .map(|&pred| program.indicator(pred))
             .collect()
     };
-    let (strata, heights) = (dependencies.strata(program), dependencies.heights(|_, _| true));
-    let components = Store::fitting(&limits, 40 * plan.planned.len(), |diagrams| {
+    let strata = dependencies.strata(program);
+    let heights = dependencies.heights(|_, _| true);
+    let components = with_store(&plan, &limits, |diagrams| {
         let mut model = Model::new(program, &plan, limits, diagrams)?;
         let patterns = Rc::new(Patterns {
             symmetry: Symmetry::none(&model.structure.named()?),
-            populations: model.structure.population_count(),
+            populations: model.structure.program.population_count(),
         });
         let mut tracer = Tracer { model, dependencies: &dependencies, base: Base::new(program, &plan), patterns };
         let components = derived.iter().map(|&pred| dependencies.component(pred)).dedup().sorted_by_key(|&component| {
@@ -94,12 +95,14 @@ struct Tracer<'a> {
 
 impl Tracer<'_> {
     fn component(&mut self, component: usize, stratum: usize) -> Result<Component> {
-        let (program, plan, dependencies) =
-            (self.model.structure.program, self.model.structure.plan, self.dependencies);
-        let (members, thesis) = (dependencies.members(component).collect_vec(), Thesis::new(program));
+        let program = self.model.structure.program;
+        let plan = self.model.structure.plan;
+        let dependencies = self.dependencies;
+        let members = dependencies.members(component).collect_vec();
+        let thesis = Thesis::new(program);
         let equation = |&pred: &Pred| {
             let Equation { body, names } = Equation::of(program, pred);
-            thesis.equation(&head(program, pred), &body, &names)
+            thesis.equation(&program.head(pred), &body, &names)
         };
         let nested =
             |&pred: &Pred| {
@@ -148,7 +151,8 @@ impl Tracer<'_> {
         self.model.solve(&goals)?;
         let is_own = |stage: &Stage| stage.changes.iter().any(|(pred, ..)| members.contains(pred));
         let stages = self.model.stages.take().into_iter().flatten().filter(is_own).collect_vec();
-        let (mut values, mut shown) = (IndexMap::<_, rustc_hash::FxHashMap<_, _>>::new(), Vec::new());
+        let mut values = IndexMap::<_, FxHashMap<_, _>>::new();
+        let mut shown = Vec::new();
         for (number, Stage { side, changes }) in (1..).zip(&stages) {
             // Each ascent of what is possible starts again from what is certain.
             if *side == Side::Possible && (number == 1 || stages[number - 2].side == Side::Certain) {
@@ -159,9 +163,9 @@ impl Tracer<'_> {
                     );
                 }
             }
-            changes.iter().for_each(|(pred, pattern, value)| {
-                _ = values.entry((*pred, *side)).or_default().insert(pattern, value)
-            });
+            for (pred, pattern, value) in changes {
+                values.entry((*pred, *side)).or_default().insert(pattern, value);
+            }
             if number <= FIRST_STAGES || number == stages.len() {
                 let equation = |pred: Pred| {
                     let own = goals.iter().filter(|(other, _)| *other == pred);
@@ -189,14 +193,16 @@ impl Tracer<'_> {
 
     fn equation(&mut self, target: &Target, side: Side) -> Result<String> {
         let program = self.model.structure.program;
-        let (thesis, head, names) =
-            (Thesis::new(program), head(program, target.pred), head_names(program, target.pred));
+        let thesis = Thesis::new(program);
+        let head = program.head(target.pred);
+        let names = head_names(program, target.pred);
         let prefix = if side == Side::Possible { "possibly " } else { "" };
         // A probabilistic fact is its own limit, and is better shown by its choice than by itself.
-        let formula = match self.base.contains(Symbol::Pred(target.pred)) {
-            true => return Ok(thesis.equation(&head, &Equation::of(program, target.pred).body, &names)),
-            false => Cover::new(&mut self.model, self.dependencies, &self.base, self.patterns.clone(), target)
-                .formula(Vec::new(), MOST_DISJUNCTS)?,
+        let formula = if self.base.contains(Symbol::Pred(target.pred)) {
+            return Ok(thesis.equation(&head, &Equation::of(program, target.pred).body, &names));
+        } else {
+            Cover::new(&mut self.model, self.dependencies, &self.base, self.patterns.clone(), target)
+                .formula(Vec::new(), MOST_DISJUNCTS)?
         };
         Ok(match formula {
             Some(formula) => format!("{prefix}{}", thesis.equation(&head, &formula, &names)),
@@ -207,12 +213,9 @@ impl Tracer<'_> {
     }
 }
 
-fn head(program: &Program, pred: Pred) -> Atom {
-    Atom::new(pred, Arg::parameters(program[pred].arity))
-}
-
 fn rewriting(thesis: Thesis, Derivation { names, start, steps, parts, .. }: &Derivation) -> Rewriting {
-    let (start, mut shown) = (thesis.formula(start, names), Vec::<(_, String)>::new());
+    let start = thesis.formula(start, names);
+    let mut shown = Vec::<(_, String)>::new();
     for (rule, formula) in steps {
         let text = thesis.formula(formula, names);
         // A proof can come back to a formula, or only sort it. No reader gains from either.
@@ -222,6 +225,9 @@ fn rewriting(thesis: Thesis, Derivation { names, start, steps, parts, .. }: &Der
             None => shown.push((*rule, text)),
         }
     }
-    let steps = shown;
-    Rewriting { start, steps, parts: parts.iter().map(|(atom, body)| thesis.equation(atom, body, names)).collect() }
+    Rewriting {
+        start,
+        steps: shown,
+        parts: parts.iter().map(|(atom, body)| thesis.equation(atom, body, names)).collect(),
+    }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::Algebra;
+use super::algebra::Algebra;
 use crate::diagnostic::{Diagnostic, Result};
 
 /// A literal as in AIGER: twice the number of a node, plus one if it is inverted. Node 0 is
@@ -56,27 +56,37 @@ impl Circuit {
     }
 
     pub fn ite(&mut self, test: Wire, then: Wire, otherwise: Wire) -> Wire {
-        let (then, otherwise) = (self.and(test, then), self.and(test.signed(false), otherwise));
+        let then = self.and(test, then);
+        let otherwise = self.and(test.signed(false), otherwise);
         self.and(then.signed(false), otherwise.signed(false)).signed(false)
     }
 
     /// Keeps only what feeds the outputs, and renumbers them. Returns the inputs that stay.
     pub fn trim(&mut self, outputs: &mut [Wire]) -> Vec<usize> {
         let mut used = vec![false; 1 + self.inputs + self.gates.len()];
-        outputs.iter().for_each(|output| used[output.node()] = true);
+        for output in outputs.iter() {
+            used[output.node()] = true;
+        }
         for (number, operands) in self.gates.iter().enumerate().rev() {
             if used[self.gate(number).node()] {
-                operands.iter().for_each(|operand| used[operand.node()] = true);
+                for operand in operands {
+                    used[operand.node()] = true;
+                }
             }
         }
         let inputs: Vec<_> = (0..self.inputs).filter(|&input| used[Self::input(input).node()]).collect();
-        let (mut trimmed, mut image) = (Self::new(inputs.len(), self.most_gates), vec![Wire(0); used.len()]);
-        inputs.iter().enumerate().for_each(|(new, &old)| image[Self::input(old).node()] = Self::input(new));
+        let mut trimmed = Self::new(inputs.len(), self.most_gates);
+        let mut image = vec![Wire(0); used.len()];
+        for (new, &old) in inputs.iter().enumerate() {
+            image[Self::input(old).node()] = Self::input(new);
+        }
         let moved = |image: &[Wire], wire: Wire| image[wire.node()].signed(!wire.is_inverted());
         for (number, &[a, b]) in self.gates.iter().enumerate().filter(|&(number, _)| used[self.gate(number).node()]) {
             image[self.gate(number).node()] = trimmed.and(moved(&image, a), moved(&image, b));
         }
-        outputs.iter_mut().for_each(|output| *output = moved(&image, *output));
+        for output in outputs.iter_mut() {
+            *output = moved(&image, *output);
+        }
         *self = trimmed;
         inputs
     }

@@ -16,7 +16,7 @@ enum Stop {
     Error(Diagnostic),
 }
 
-type Step<T> = std::result::Result<T, Stop>;
+type Step<T> = Result<T, Stop>;
 
 impl From<Diagnostic> for Stop {
     fn from(error: Diagnostic) -> Self {
@@ -93,7 +93,8 @@ impl<'a> Grounder<'_, 'a> {
         if let Some(known) = self.atoms.get(&key) {
             return Ok(known.clone());
         }
-        let (definition, program) = (&self.structure.plan[pred], self.structure.program);
+        let definition = &self.structure.plan[pred];
+        let program = self.structure.program;
         if self.depth > limits::CALL_DEPTH {
             let message = format!(
                 "grounding {} does not end: it reached the limit of {} nested calls",

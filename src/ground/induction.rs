@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Algebra, Expr, Ground};
+use super::algebra::Algebra;
+use super::{Expr, Ground};
 use crate::diagnostic::Result;
-use crate::model::Side;
+use crate::model::{Side, Sides};
 use crate::program::Components;
 
 pub(super) struct Induction<'a, A: Algebra> {
@@ -12,7 +13,7 @@ pub(super) struct Induction<'a, A: Algebra> {
     pub algebra: &'a mut A,
     pub components: Components,
     /// What is certain and what is possible, for each atom that is still needed.
-    pub values: Vec<[A::Value; 2]>,
+    pub values: Vec<Sides<A::Value>>,
     /// How many uses of each atom from outside its component are still to come.
     pub uses: Vec<usize>,
     /// The place of each atom in the order of the coins, if there is one.
@@ -25,15 +26,18 @@ pub fn well_founded<A: Algebra>(
     goals: &[Expr],
     algebra: &mut A,
     ranks: &[usize],
-) -> Result<Vec<[A::Value; 2]>> {
+) -> Result<Vec<Sides<A::Value>>> {
     let (edges, needed) = (ground.edges(), ground.reachable(goals));
-    let (components, unknown) = (Components::new(&edges), [false, true].map(|value| algebra.constant(value)));
+    let components = Components::new(&edges);
+    let unknown = Sides { certain: algebra.constant(false), possible: algebra.constant(true) };
     let mut uses = vec![0; edges.len()];
     let outside = |atom: usize, of: &[usize]| {
         edges[atom].iter().map(|&(used, _)| used).filter(|&used| of[used] != of[atom]).collect::<Vec<_>>()
     };
     let all_uses = (0..edges.len()).filter(|&atom| needed[atom]).flat_map(|atom| outside(atom, &components.of));
-    all_uses.chain(goals.iter().flat_map(Expr::atoms).map(|(atom, _)| atom)).for_each(|used| uses[used] += 1);
+    for used in all_uses.chain(goals.iter().flat_map(Expr::atoms).map(|(atom, _)| atom)) {
+        uses[used] += 1;
+    }
 
     let mut induction =
         Induction { ground, algebra, components, values: vec![unknown.clone(); edges.len()], uses, ranks };
@@ -44,15 +48,14 @@ pub fn well_founded<A: Algebra>(
         }
         induction.solve(component, &members)?;
         let done = members.iter().flat_map(|&member| outside(member, &induction.components.of)).collect::<Vec<_>>();
-        done.iter().for_each(|&used| induction.uses[used] -= 1);
+        for &used in &done {
+            induction.uses[used] -= 1;
+        }
         for atom in done.into_iter().chain(members).filter(|&atom| induction.uses[atom] == 0) {
             induction.values[atom] = unknown.clone();
         }
     }
-    goals
-        .iter()
-        .map(|goal| Ok([induction.evaluate(goal, Side::Certain)?, induction.evaluate(goal, Side::Possible)?]))
-        .collect()
+    goals.iter().map(|goal| Sides::try_from_fn(|side| induction.evaluate(goal, side))).collect()
 }
 
 impl<A: Algebra> Induction<'_, A> {
@@ -62,7 +65,9 @@ impl<A: Algebra> Induction<'_, A> {
         self.least(component, members, Side::Certain)?;
         // Each round but the last makes an atom certain in every world that is not yet settled.
         for _ in 0..=members.len() {
-            members.iter().for_each(|&member| self.values[member][1] = self.values[member][0].clone());
+            for &member in members {
+                self.values[member].possible = self.values[member].certain.clone();
+            }
             if is_total {
                 break;
             }
@@ -77,9 +82,7 @@ impl<A: Algebra> Induction<'_, A> {
     fn has_total_inputs(&mut self, component: usize, members: &[usize]) -> Result<bool> {
         for (leaf, _) in members.iter().flat_map(|&member| self.ground.atoms[member].1.leaves()) {
             let is_total = match *leaf {
-                Expr::Atom(atom) => {
-                    self.components.of[atom] == component || self.values[atom][0] == self.values[atom][1]
-                }
+                Expr::Atom(atom) => self.components.of[atom] == component || self.values[atom].is_total(),
                 Expr::Coin(coin) => self.algebra.coin(coin)?.is_some(),
                 _ => !matches!(leaf, Expr::Fault(_)),
             };
@@ -94,7 +97,7 @@ impl<A: Algebra> Induction<'_, A> {
     fn least(&mut self, component: usize, members: &[usize], side: Side) -> Result<bool> {
         let ground = self.ground;
         if !self.components.recursive[component] {
-            self.values[members[0]][side as usize] = self.evaluate(&ground.atoms[members[0]].1, side)?;
+            self.values[members[0]][side] = self.evaluate(&ground.atoms[members[0]].1, side)?;
             return Ok(true);
         }
         if A::ELIMINATES && self.is_linear(component, members) {
@@ -102,11 +105,9 @@ impl<A: Algebra> Induction<'_, A> {
         }
         let mut readers = FxHashMap::<usize, Vec<usize>>::default();
         for &member in members {
-            ground.atoms[member]
-                .1
-                .atoms()
-                .filter(|&(_, positive)| positive)
-                .for_each(|(used, _)| readers.entry(used).or_default().push(member));
+            for (used, _) in ground.atoms[member].1.atoms().filter(|&(_, positive)| positive) {
+                readers.entry(used).or_default().push(member);
+            }
         }
         let (mut waiting, mut grew) = (members.to_vec(), false);
         // Each stage but the last derives an atom in every world that is not yet settled.
@@ -114,11 +115,11 @@ impl<A: Algebra> Induction<'_, A> {
             let mut next = Vec::new();
             // Later atoms were called by earlier ones, so they go first.
             for &atom in waiting.iter().rev() {
-                let (old, new) =
-                    (self.values[atom][side as usize].clone(), self.evaluate(&ground.atoms[atom].1, side)?);
+                let old = self.values[atom][side].clone();
+                let new = self.evaluate(&ground.atoms[atom].1, side)?;
                 let value = self.algebra.junction(false, vec![old.clone(), new])?;
                 if value != old {
-                    self.values[atom][side as usize] = value;
+                    self.values[atom][side] = value;
                     next.extend(readers.get(&atom).into_iter().flatten());
                     grew = true;
                 }
@@ -136,7 +137,7 @@ impl<A: Algebra> Induction<'_, A> {
             Expr::Constant(value) => Ok(self.algebra.constant(*value)),
             Expr::Coin(coin) => Ok(self.algebra.coin(*coin)?.unwrap_or_else(|| undefined(self.algebra))),
             Expr::Fault(_) => Ok(undefined(self.algebra)),
-            Expr::Atom(atom) => Ok(self.values[*atom][side as usize].clone()),
+            Expr::Atom(atom) => Ok(self.values[*atom][side].clone()),
             Expr::Not(inner) => {
                 let inner = self.evaluate(inner, side.opposite())?;
                 self.algebra.not(&inner)

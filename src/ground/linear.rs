@@ -8,8 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::Expr;
+use super::algebra::Algebra;
 use super::induction::Induction;
-use super::{Algebra, Expr};
 use crate::diagnostic::Result;
 use crate::model::Side;
 
@@ -34,10 +35,13 @@ impl<A: Algebra> Induction<'_, A> {
     }
 
     pub fn eliminate(&mut self, component: usize, members: &[usize], side: Side) -> Result<()> {
-        let (mut forms, mut readers) = (FxHashMap::default(), FxHashMap::<usize, BTreeSet<usize>>::default());
+        let mut forms = FxHashMap::default();
+        let mut readers = FxHashMap::<usize, BTreeSet<usize>>::default();
         for &member in members {
             let form = self.form(component, &self.ground.atoms[member].1, side)?;
-            form.keys().flatten().for_each(|&used| _ = readers.entry(used).or_default().insert(member));
+            for &used in form.keys().flatten() {
+                readers.entry(used).or_default().insert(member);
+            }
             forms.insert(member, form);
         }
         let order = members
@@ -60,18 +64,22 @@ impl<A: Algebra> Induction<'_, A> {
                     let sum =
                         self.algebra.junction(false, target.remove(&key).into_iter().chain([product]).collect())?;
                     target.insert(key, sum);
-                    key.into_iter().for_each(|used| _ = readers.entry(used).or_default().insert(reader));
+                    if let Some(used) = key {
+                        readers.entry(used).or_default().insert(reader);
+                    }
                 }
             }
-            asked.extend((self.uses[atom] > 0).then_some((atom, form)));
+            if self.uses[atom] > 0 {
+                asked.push((atom, form));
+            }
         }
         for (atom, form) in asked.into_iter().rev() {
             let term = |(key, coefficient): (Option<usize>, A::Value)| {
-                let value = key.map(|used| self.values[used][side as usize].clone());
+                let value = key.map(|used| self.values[used][side].clone());
                 self.algebra.junction(true, value.into_iter().chain([coefficient]).collect())
             };
             let terms = form.into_iter().map(term).collect::<Result<_>>()?;
-            self.values[atom][side as usize] = self.algebra.junction(false, terms)?;
+            self.values[atom][side] = self.algebra.junction(false, terms)?;
         }
         Ok(())
     }
@@ -94,9 +102,9 @@ impl<A: Algebra> Induction<'_, A> {
             _ => {
                 let mut terms = BTreeMap::<_, Vec<_>>::new();
                 for part in expr.children() {
-                    self.form(component, part, side)?
-                        .into_iter()
-                        .for_each(|(key, coefficient)| terms.entry(key).or_default().push(coefficient));
+                    for (key, coefficient) in self.form(component, part, side)? {
+                        terms.entry(key).or_default().push(coefficient);
+                    }
                 }
                 terms.into_iter().map(|(key, all)| Ok((key, self.algebra.junction(false, all)?))).collect()
             }

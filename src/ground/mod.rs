@@ -8,7 +8,7 @@ mod linear;
 mod order;
 mod program;
 
-pub use algebra::{Algebra, OnDiagrams};
+pub use algebra::OnDiagrams;
 pub use circuit::{Circuit, Wire};
 pub use grounder::ground;
 pub use induction::well_founded;

@@ -41,17 +41,21 @@ struct Walk<'a> {
 
 impl Order {
     pub fn new(ground: &Ground) -> Self {
-        let (edges, needed) = (ground.edges(), ground.reachable(&ground.goals));
+        let edges = ground.edges();
+        let needed = ground.reachable(&ground.goals);
         let children =
             edges.iter().map(|edges| edges.iter().map(|&(child, _)| child).unique().collect_vec()).collect_vec();
-        let (mut parents, mut missing) = (vec![Vec::new(); edges.len()], vec![0; edges.len()]);
+        let mut parents = vec![Vec::new(); edges.len()];
+        let mut missing = vec![0; edges.len()];
         for parent in (0..edges.len()).filter(|&atom| needed[atom]) {
             for &child in &children[parent] {
                 parents[child].push(parent);
                 missing[parent] += usize::from(!children[child].is_empty());
             }
         }
-        let (components, entered, ranks) = (Components::new(&edges), vec![false; edges.len()], vec![0; edges.len()]);
+        let components = Components::new(&edges);
+        let entered = vec![false; edges.len()];
+        let ranks = vec![0; edges.len()];
         let fresh = Walk {
             ground,
             components: &components,
@@ -68,8 +72,12 @@ impl Order {
         let starts = [Vec::new(), sweep.filter(|&atom| needed[atom] && !children[atom].is_empty()).collect()];
         let [straight, swept] = starts.map(|atoms| {
             let mut walk = fresh.clone();
-            atoms.into_iter().for_each(|atom| walk.atom(atom));
-            ground.goals.iter().for_each(|goal| walk.expr(goal));
+            for atom in atoms {
+                walk.atom(atom);
+            }
+            for goal in &ground.goals {
+                walk.expr(goal);
+            }
             (width(ground, &walk.ranks, &needed), walk)
         });
         let (width, walk) = if swept.0 < straight.0 { swept } else { straight };
@@ -127,7 +135,9 @@ impl Walk<'_> {
             _ => {
                 let is_cause = |part: &&Expr| part.atoms().any(|(atom, _)| !self.children[atom].is_empty());
                 let (causes, others): (Vec<_>, Vec<_>) = expr.children().iter().partition(is_cause);
-                causes.into_iter().chain(others).for_each(|part| self.expr(part));
+                for part in causes.into_iter().chain(others) {
+                    self.expr(part);
+                }
             }
         }
     }
@@ -153,8 +163,9 @@ fn width(ground: &Ground, ranks: &[usize], needed: &[bool]) -> i64 {
 
 /// Numbers the events in breadth-first order from the goals.
 fn nearness(ground: &Ground) -> Vec<usize> {
-    let (mut nearness, mut seen, mut count) =
-        (vec![usize::MAX; ground.coins.len()], vec![false; ground.atoms.len()], 0..);
+    let mut nearness = vec![usize::MAX; ground.coins.len()];
+    let mut seen = vec![false; ground.atoms.len()];
+    let mut count = 0..;
     let mut waiting: VecDeque<_> = ground.goals.iter().collect();
     while let Some(expr) = waiting.pop_front() {
         match *expr {

@@ -38,10 +38,7 @@ impl Expr {
     }
 
     /// Takes parts only until one decides.
-    pub fn junction<E>(
-        conjunctive: bool,
-        parts: impl IntoIterator<Item = std::result::Result<Self, E>>,
-    ) -> std::result::Result<Self, E> {
+    pub fn junction<E>(conjunctive: bool, parts: impl IntoIterator<Item = Result<Self, E>>) -> Result<Self, E> {
         let mut kept = Vec::new();
         for part in parts {
             match part? {
@@ -68,9 +65,12 @@ impl Expr {
 
     /// Each leaf, and whether it occurs positively.
     pub fn leaves(&self) -> Vec<(&Self, bool)> {
-        let (mut leaves, mut waiting) = (Vec::new(), vec![(self, true)]);
+        let mut leaves = Vec::new();
+        let mut waiting = vec![(self, true)];
         while let Some((expr, positive)) = waiting.pop() {
-            leaves.extend(expr.children().is_empty().then_some((expr, positive)));
+            if expr.children().is_empty() {
+                leaves.push((expr, positive));
+            }
             waiting.extend(expr.children().iter().rev().map(|child| (child, positive != matches!(expr, Self::Not(_)))));
         }
         leaves
@@ -116,7 +116,7 @@ impl Ground {
         let all: Vec<_> = (0..self.atoms.len()).map(Expr::Atom).collect();
         let known: Vec<_> = well_founded(&self, &all, &mut Truth, &[])?
             .into_iter()
-            .map(|[certain, possible]| (certain == possible).then_some(certain))
+            .map(|value| value.is_total().then_some(value.certain))
             .collect();
         if known.iter().any(Option::is_some) {
             for ((_, body), value) in self.atoms.iter_mut().zip(&known) {
@@ -138,7 +138,8 @@ impl Ground {
 
     /// A predicate on a cycle through negation that a goal depends on.
     pub fn negative_cycle(&self, goals: &[Expr]) -> Option<Pred> {
-        let (components, reached) = (Components::new(&self.edges()), self.reachable(goals));
+        let components = Components::new(&self.edges());
+        let reached = self.reachable(goals);
         let cyclic = components
             .members
             .iter()

@@ -3,12 +3,11 @@
 use indexmap::IndexSet;
 use itertools::Itertools;
 
-use super::questions::Question;
 use super::{Inference, Solution};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::diagram::Bdd;
 use crate::ground::{Circuit, Wire, well_founded};
-use crate::model::{Coin, Individual, Variable};
+use crate::model::{Coin, Individual, Sides, Variable};
 use crate::print::{Decision, Drawing, Input, Netlist, Output, Situation};
 
 /// The largest diagram that is still a picture.
@@ -26,8 +25,14 @@ pub fn compile(inference: &Inference) -> Result<Netlist> {
             (circuit, ground.coins.clone(), values)
         }
         None => problem.solve(|solution| {
-            let levels =
-                solution.values.iter().flatten().flat_map(Bdd::support).sorted_unstable().dedup().collect_vec();
+            let levels = solution
+                .values
+                .iter()
+                .flat_map(|value| [&value.certain, &value.possible])
+                .flat_map(Bdd::support)
+                .sorted_unstable()
+                .dedup()
+                .collect_vec();
             let mut circuit = Circuit::new(levels.len(), usize::MAX);
             let mut wire = |bdd: &Bdd| {
                 let input = |level| Circuit::input(levels.partition_point(|&other| other < level));
@@ -36,7 +41,7 @@ pub fn compile(inference: &Inference) -> Result<Netlist> {
             let values = solution
                 .values
                 .iter()
-                .map(|[certain, possible]| Ok([wire(certain)?, wire(possible)?]))
+                .map(|value| Sides::try_from_fn(|side| wire(&value[side])))
                 .collect::<Result<Vec<_>>>()?;
             Ok((circuit, levels.iter().map(|&level| solution.variable(level).clone()).collect_vec(), values))
         })?,
@@ -61,7 +66,8 @@ pub fn drawn_diagram(inference: &Inference) -> Result<Drawing> {
                     "use a smaller --size, or --to dimacs",
                 ));
             }
-            let (high, low) = (nodes.insert_full(branch.high).0, nodes.insert_full(branch.low).0);
+            let high = nodes.insert_full(branch.high).0;
+            let low = nodes.insert_full(branch.low).0;
             decisions.push(Decision {
                 input: input(inference, solution.variable(branch.level)),
                 level: branch.level,
@@ -76,19 +82,16 @@ pub fn drawn_diagram(inference: &Inference) -> Result<Drawing> {
 /// One output for each question, and a second where what is possible may exceed what is certain.
 fn outputs<V: Clone + PartialEq>(
     inference: &Inference,
-    values: &[[V; 2]],
+    values: &[Sides<V>],
     not: impl Fn(&V) -> Result<V>,
     is_false: impl Fn(&V) -> bool,
 ) -> Result<Vec<(Output, V)>> {
-    let is_asked = |query: &&Question| query.guard.is_none_or(|guard| !is_false(&values[guard][1]));
-    let queries = inference.questions.queries.iter().filter(is_asked).unique_by(|query| (query.goal, query.positive));
+    let queries = inference.questions.asked(|guard| !is_false(&values[guard].possible));
     let mut outputs = Vec::new();
     for (question, is_evidence) in
         queries.map(|query| (query, false)).chain(inference.questions.evidence.iter().map(|each| (each, true)))
     {
-        let [certain, possible] = &values[question.goal];
-        let [certain, possible] =
-            if question.positive { [certain.clone(), possible.clone()] } else { [not(possible)?, not(certain)?] };
+        let Sides { certain, possible } = values[question.goal].signed(question.positive, &not)?;
         let output = |possibly| Output { atom: question.text(&inference.problem), is_evidence, possibly };
         let second = (certain != possible).then(|| (output(true), possible));
         outputs.extend([(output(false), certain)].into_iter().chain(second));
@@ -101,7 +104,7 @@ fn input(inference: &Inference, coin: &Variable) -> Input {
     // At a size, the populations take turns with the letters, so that no two individuals share one.
     for arg in coin.event.args.iter_mut().filter(|_| problem.size.is_some()) {
         if let Some((population, number)) = arg.population().zip(arg.number()) {
-            *arg = Individual::anonymous(population, number * problem.program.populations.len().max(1) + population);
+            *arg = Individual::anonymous(population, number * problem.program.population_count() + population);
         }
     }
     let probability = if let Coin::Biased(bias) = &coin.coins[coin.position] { Some(bias.clone()) } else { None };

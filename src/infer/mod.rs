@@ -1,16 +1,22 @@
 //! Exact answers about ground atoms, in the limit or at a size: probabilities, circuits, and
 //! whether two programs agree.
 
+mod bounds;
 mod compile;
 mod equivalence;
+mod pair;
 mod probability;
 mod problem;
 mod questions;
 mod reachability;
+mod report;
 mod weight;
 
+pub use bounds::trivial_bounds;
 pub use compile::{compile, drawn_diagram};
-pub use equivalence::{Pair, Verdict};
+pub use equivalence::Verdict;
+pub use pair::Pair;
 pub use probability::{Answer, Inference};
 pub use problem::{Problem, Solution};
-pub use questions::{Question, Questions};
+pub use questions::Question;
+pub use report::{answers_json, answers_table, bounds_json, bounds_table};

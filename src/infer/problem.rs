@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::diagnostic::{Result, Severity};
+use crate::diagnostic::Result;
 use crate::diagram::{Bdd, Diagrams, Level, Store};
 use crate::eliminate::{Plan, Purpose};
 use crate::ground::{Ground, OnDiagrams, Order, ground, well_founded};
 use crate::limits::Limits;
-use crate::model::{Individual, Model, Side, Structure, Tuple, Variable};
+use crate::model::{Individual, Model, Sides, Structure, Tuple, Variable, with_store};
 use crate::print::Situation;
 use crate::program::{Dependencies, Pred, Program, Symbol};
 
@@ -28,7 +28,7 @@ pub struct Problem {
 pub struct Solution<'a> {
     pub diagrams: &'a Diagrams,
     /// What is certain and what is possible, for each goal.
-    pub values: Vec<[Bdd; 2]>,
+    pub values: Vec<Sides<Bdd>>,
     problem: &'a Problem,
     origin: &'a dyn Origin,
 }
@@ -107,7 +107,7 @@ impl Problem {
         read: impl Fn(&Solution) -> Result<T> + Sync,
     ) -> Result<T> {
         let Some((ground, order)) = &self.ground else {
-            return Store::fitting(limits, 40 * plan.planned.len(), |diagrams| {
+            return with_store(plan, limits, |diagrams| {
                 let mut model = Model::new(&self.program, plan, *limits, diagrams)?;
                 model.most_stages = effort;
                 let mut value =
@@ -115,28 +115,25 @@ impl Problem {
                 let values = self
                     .goals
                     .iter()
-                    .map(|goal| Ok([value(goal, Side::Certain)?, value(goal, Side::Possible)?]))
+                    .map(|goal| Sides::try_from_fn(|side| value(goal, side)))
                     .collect::<Result<_>>()?;
                 read(&Solution { diagrams, values, problem: self, origin: &model })
             });
         };
-        let attempt = |diagrams: &Diagrams, effects_first| {
-            let (coins, mut levels) = (order.coins(ground, effects_first, effort), vec![None; ground.coins.len()]);
-            (diagrams.add_levels(coins.len())..).zip(&coins).for_each(|(level, &coin)| levels[coin] = Some(level));
+        let attempt = |diagrams: &Diagrams, &effects_first: &bool| {
+            let coins = order.coins(ground, effects_first, effort);
+            let mut levels = vec![None; ground.coins.len()];
+            for (level, &coin) in (diagrams.add_levels(coins.len())..).zip(&coins) {
+                levels[coin] = Some(level);
+            }
             let values = well_founded(ground, &ground.goals, &mut OnDiagrams { diagrams, levels }, &order.ranks)?;
             read(&Solution { diagrams, values, problem: self, origin: &(ground, coins) })
         };
         // Effects on top can take very long without filling a store, so they are tried only
         // where they look better.
-        let stores = Store::ladder(limits, 16 * order.event_count().min(effort));
+
         let directions: &[bool] = if order.effects_first { &[true, false] } else { &[false] };
-        let mut outcomes = stores
-            .into_iter()
-            .cartesian_product(directions)
-            .map(|(store, &direction)| store.run(|diagrams| attempt(diagrams, direction)));
-        outcomes
-            .find(|outcome| !outcome.as_ref().is_err_and(|error| error.severity == Severity::Nodes))
-            .unwrap_or_else(|| Err(Store::full()))
+        Store::fitting(limits, 16 * order.event_count().min(effort), directions, attempt)
     }
 }
 
@@ -168,7 +165,9 @@ impl Solution<'_> {
             for arg in situation.0.iter_mut().flat_map(|(coin, _)| &mut coin.event.args) {
                 let Some(population) = arg.population() else { continue };
                 let number = known.iter().position(|seen| seen == arg).unwrap_or(known.len());
-                known.extend((number == known.len()).then_some(*arg));
+                if number == known.len() {
+                    known.push(*arg);
+                }
                 *arg = Individual::anonymous(population, number);
             }
         }
@@ -177,16 +176,13 @@ impl Solution<'_> {
 
     /// Refuses a goal that failed arithmetic leaves undefined.
     pub fn require_sound_arithmetic(&self, goal: usize) -> Result<()> {
-        if self.values[goal][0] == self.values[goal][1] {
-            Ok(())
-        } else {
-            self.origin.cause(self.problem, goal).map(drop)
-        }
+        if self.values[goal].is_total() { Ok(()) } else { self.origin.cause(self.problem, goal).map(drop) }
     }
 
     /// Refuses a goal that is undefined somewhere within `worlds`.
     pub fn require_total(&self, goal: usize, worlds: &Bdd) -> Result<()> {
-        let ([certain, possible], (pred, args)) = (&self.values[goal], &self.problem.goals[goal]);
+        let Sides { certain, possible } = &self.values[goal];
+        let (pred, args) = &self.problem.goals[goal];
         let undefined = possible.and_not(certain)?.and(worlds)?;
         if !undefined.is_satisfiable() {
             return Ok(());

@@ -7,8 +7,8 @@ use super::Problem;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
 use crate::model::{Individual, Patterns, Structure, Symmetry, Tuple, anonymous_count, canonical};
-use crate::print::ground_atom;
-use crate::program::{Arg, Clause, Formula, Literal, Pred, Program, Query, Var};
+use crate::print::ground_literal;
+use crate::program::{Arg, Atom, Clause, Formula, Literal, Pred, Program, Query, Var};
 
 /// A literal on one of the problem's goals.
 #[derive(Clone, Debug)]
@@ -53,16 +53,18 @@ impl Questions {
         variables: Variables,
     ) -> Result<(Problem, Self)> {
         let instances = program.queries.clone().iter().map(|query| Instances::new(&mut program, query)).collect_vec();
-        let literals = program
-            .queries
-            .iter()
-            .map(|query| &query.literal)
-            .chain(program.evidence.iter().map(|evidence| &evidence.literal));
-        let roots = literals
-            .filter_map(|literal| literal.atom.pred())
+        let roots = program
+            .questioned()
+            .filter_map(Atom::pred)
             .chain(instances.iter().flatten().map(|instances| instances.pred))
             .collect_vec();
         Problem::new(program, &roots, size, limits, |structure| Self::choose(structure, &instances, size, variables))
+    }
+
+    /// Each query instance once, without those whose guard cannot hold.
+    pub fn asked(&self, can_hold: impl Fn(usize) -> bool) -> impl Iterator<Item = &Question> {
+        let queries = self.queries.iter().filter(move |query| query.guard.is_none_or(&can_hold));
+        queries.unique_by(|query| (query.goal, query.positive))
     }
 
     fn choose(
@@ -71,7 +73,9 @@ impl Questions {
         size: Option<usize>,
         variables: Variables,
     ) -> Result<(Vec<(Pred, Tuple)>, Self)> {
-        let (program, mut questions, mut goals) = (structure.program, Self::default(), IndexSet::new());
+        let program = structure.program;
+        let mut questions = Self::default();
+        let mut goals = IndexSet::new();
         let mut ask = |literal: &Literal, env: &[Individual], guard: Option<(Pred, Tuple)>, always, span| {
             let args: Tuple = literal.atom.args.iter().map(|&arg| Individual::of(arg, env)).collect();
             let goal = goals.insert_full((literal.atom.pred()?, canonical(&args).0)).0;
@@ -93,7 +97,7 @@ impl Questions {
             };
             let patterns = Patterns {
                 symmetry: Symmetry::none(&if variables == Variables::Any { structure.named()? } else { [].into() }),
-                populations: structure.population_count(),
+                populations: structure.program.population_count(),
             };
             let mut possible = patterns.supported(structure, *pred)?;
             if variables == Variables::Distinct {
@@ -104,7 +108,9 @@ impl Questions {
             }
             for pattern in possible.into_iter().filter(|pattern| Problem::fits(pattern, size)) {
                 let mut env = vec![Individual::anonymous(0, 0); query.names.len()];
-                vars.iter().zip(&pattern).for_each(|(var, &individual)| env[var.index()] = individual);
+                for (var, &individual) in vars.iter().zip(&pattern) {
+                    env[var.index()] = individual;
+                }
                 let guard = (variables == Variables::Any).then_some((*pred, pattern));
                 questions.queries.extend(ask(
                     &query.literal,
@@ -142,7 +148,7 @@ impl Instances {
 impl Question {
     pub fn text(&self, problem: &Problem) -> String {
         let (pred, args) = &problem.goals[self.goal];
-        format!("{}{}", if self.positive { "" } else { "\\+" }, ground_atom(&problem.program, *pred, args))
+        ground_literal(&problem.program, *pred, args, self.positive)
     }
 
     /// The error for a question that rests on an open predicate.

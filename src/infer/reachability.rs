@@ -37,7 +37,8 @@ struct Graph<'a, W> {
 
 /// The odds of a goal, unless it is not of this kind or needs more steps than `budget` has left.
 pub fn odds<W: Weight>(ground: &Ground, goal: &Expr, budget: &mut usize) -> Option<Odds<W>> {
-    let (mut uses, mut waiting) = (FxHashMap::default(), goal.leaves());
+    let mut uses = FxHashMap::default();
+    let mut waiting = goal.leaves();
     while let Some((leaf, _)) = waiting.pop() {
         spend(budget, 1)?;
         let count = uses.entry(leaf).or_insert(0);
@@ -128,7 +129,8 @@ impl<'a, W: Weight> Graph<'a, W> {
     }
 
     fn junction(&mut self, conjunctive: bool, parts: impl IntoIterator<Item = &'a Expr>) -> Option<Odds<W>> {
-        let (all, any) = (usize::from(conjunctive), usize::from(!conjunctive));
+        let all = usize::from(conjunctive);
+        let any = usize::from(!conjunctive);
         parts.into_iter().try_fold(certain::<W>(conjunctive), |mut odds, part| {
             let part = self.test(part)?;
             odds[any] = odds[any].clone() + odds[all].clone() * part[any].clone();
@@ -149,10 +151,13 @@ impl<'a, W: Weight> Graph<'a, W> {
             .flat_map(|component| components.members[component].iter().copied())
             .collect();
         let mut places = vec![0; order.len()];
-        (0..).zip(&order).for_each(|(place, &node)| places[node] = place);
+        for (place, &node) in (0..).zip(&order) {
+            places[node] = place;
+        }
         let stage = |place: u32| places[components.members[components.of[order[place as usize]]][0]];
 
-        let ([_, one], [_, zero]) = (certain::<W>(true), certain::<W>(false));
+        let [_, one] = certain::<W>(true);
+        let [_, zero] = certain::<W>(false);
         // A state takes as much memory as a dozen nodes of a diagram.
         let most_states = *budget / 8;
         let mut result = [zero.clone(), zero];
@@ -189,9 +194,9 @@ impl<'a, W: Weight> Graph<'a, W> {
                 let next = waiting.remove(0);
                 // No edge leads back to a component that the search has left.
                 if stage(next) == component {
-                    insert(&mut expanded, current)
+                    insert(&mut expanded, current);
                 } else {
-                    expanded.clear()
+                    expanded.clear();
                 }
                 add(agenda.entry((stage(next), expanded.len(), next)).or_default(), (expanded, waiting), weight);
             }

@@ -114,8 +114,9 @@ impl<'a, W: Weight> Counter<'a, W> {
     }
 
     /// The probability of `bdd`, or an open predicate without which it has none.
-    pub fn probability(&mut self, bdd: &Bdd) -> Result<std::result::Result<BigRational, Pred>> {
-        let (mut open, ends) = (None, [BigRational::zero(), BigRational::one()].map(|value| W::of(&value)));
+    pub fn probability(&mut self, bdd: &Bdd) -> Result<Result<BigRational, Pred>> {
+        let mut open = None;
+        let ends = [BigRational::zero(), BigRational::one()].map(|value| W::of(&value));
         let mut node = |level, high: W, low: W| {
             let [down, up] = self.weights.entry(level).or_insert_with(|| {
                 let coin = self.solution.variable(level);

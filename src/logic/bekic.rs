@@ -64,7 +64,9 @@ impl<F: Fn(Pred) -> bool> Nesting<'_, F> {
         let equation = self.equations.entry(pred).or_insert_with(|| Equation::of(self.program, pred).into()).clone();
         let mut bound = key.1.clone();
         bound.insert(pred);
-        let (mut inner, mut free, mut atoms) = (BTreeMap::new(), BTreeSet::new(), 0);
+        let mut inner = BTreeMap::new();
+        let mut free = BTreeSet::new();
+        let mut atoms = 0;
         for (atom, _) in equation.body.atoms() {
             atoms += 1;
             match atom.pred() {

@@ -42,7 +42,8 @@ pub fn clause_formula(clause: &Clause, head: &[Arg], names: &mut Vec<String>) ->
             parts.push(Atom::same(earlier.min(own), earlier.max(own)).into());
         }
     }
-    let (condition, first_local) = (clause.condition(), names.len());
+    let condition = clause.condition();
+    let first_local = names.len();
     for (index, name) in clause.names.iter().enumerate() {
         image.entry(Var::new(index)).or_insert_with(|| {
             names.push(name.clone());
@@ -66,7 +67,7 @@ pub fn head_names(program: &Program, pred: Pred) -> Vec<String> {
             }
         }
     }
-    let mut plain = ["X", "Y", "Z"].map(String::from).into_iter().chain((1..).map(|n| format!("X{n}")));
+    let mut plain = plain_names();
     for position in 0..names.len() {
         if names[position].is_empty() {
             names[position] =
@@ -74,4 +75,9 @@ pub fn head_names(program: &Program, pred: Pred) -> Vec<String> {
         }
     }
     names
+}
+
+/// Names for variables that the user did not name.
+pub fn plain_names() -> impl Iterator<Item = String> {
+    ["X", "Y", "Z"].map(String::from).into_iter().chain((1..).map(|n| format!("X{n}")))
 }

@@ -45,7 +45,8 @@ impl Source {
 impl Coin {
     /// The coins that pick each head with its probability.
     pub fn chain(probabilities: Vec<BigRational>) -> Arc<[Self]> {
-        let (mut left, last) = (BigRational::one(), probabilities.len().saturating_sub(1));
+        let mut left = BigRational::one();
+        let last = probabilities.len().saturating_sub(1);
         let coin = |(position, probability): (usize, BigRational)| {
             let coin = match probability {
                 _ if probability.is_zero() => Self::Certain(false),

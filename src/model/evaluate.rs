@@ -72,7 +72,7 @@ impl<'a> Model<'a> {
     fn exclusive(&mut self, body: &'a Formula, env: &mut Tuple, reading: Reading) -> Result<Bdd> {
         let Some((last, others)) = body.conjuncts().split_last() else { return Ok(self.diagrams.constant(true)) };
         let (diagrams, number) = (self.diagrams, anonymous_count(env));
-        let populations = (0..self.structure.population_count()).map(|population| {
+        let populations = (0..self.structure.program.population_count()).map(|population| {
             let new = Individual::anonymous(population, number);
             env.push(new);
             let others = Fold::all(diagrams, true, others.iter().map(|part| self.formula(part, env, reading)))?;

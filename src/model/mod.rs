@@ -1,19 +1,24 @@
 //! Symbolic interpretations: what each atom means, as a Boolean function of the random atoms.
 
+mod cause;
+mod cells;
 mod coins;
 mod evaluate;
 mod individual;
 mod patterns;
+mod sides;
 mod stages;
 mod structure;
 mod support;
 mod symmetry;
 mod variables;
 
+pub use cells::{Model, with_store};
 pub use coins::{Coin, Event, Source};
 pub use individual::{Individual, Tuple, anonymous_count, canonical};
 pub use patterns::Patterns;
-pub use stages::{Model, Side, Stage};
+pub use sides::{Side, Sides};
+pub use stages::Stage;
 pub use structure::{Leaf, Structure};
 pub use symmetry::Symmetry;
 pub use variables::Variable;

@@ -1,6 +1,8 @@
 //! The argument patterns of a predicate: which arguments are equal, which are named constants,
 //! and which population the others belong to.
 
+use std::ops::Range;
+
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
@@ -29,12 +31,9 @@ impl Patterns {
     }
 
     /// A new member of each of these populations, then those that `prefix` has already.
-    pub fn anonymous(
-        &self,
-        prefix: &[Individual],
-        populations: std::ops::Range<usize>,
-    ) -> impl Iterator<Item = Individual> {
-        let (number, wanted) = (anonymous_count(prefix), populations.clone());
+    pub fn anonymous(&self, prefix: &[Individual], populations: Range<usize>) -> impl Iterator<Item = Individual> {
+        let number = anonymous_count(prefix);
+        let wanted = populations.clone();
         let earlier = prefix.iter().enumerate().filter(move |&(at, seen)| {
             seen.population().is_some_and(|p| wanted.contains(&p)) && !prefix[..at].contains(seen)
         });

@@ -54,11 +54,6 @@ impl<'a> Structure<'a> {
         }
     }
 
-    /// Without declared populations, all anonymous individuals form one.
-    pub fn population_count(&self) -> usize {
-        self.program.populations.len().max(1)
-    }
-
     /// The written constants, and the numbers that the rules compute from them.
     pub fn named(&mut self) -> Result<Rc<[Const]>> {
         if let Some(named) = &self.named {
@@ -150,7 +145,7 @@ impl<'a> Structure<'a> {
                     candidates
                         .named
                         .extend(self.named()?.iter().copied().chain(env.iter().filter_map(|known| known.constant())));
-                    candidates.populations.extend(0..self.population_count());
+                    candidates.populations.extend(0..self.program.population_count());
                 }
             }
         }

@@ -136,7 +136,9 @@ impl<'a> Support<'a> {
             self.limits.check_ground(self.size.max(self.agenda.len()), "ground atoms")?;
             self.step(task)?;
         }
-        (self.complete..self.tables.len()).for_each(|table| self.tables[table].consumers = Vec::new());
+        for table in self.complete..self.tables.len() {
+            self.tables[table].consumers = Vec::new();
+        }
         self.complete = self.tables.len();
         Ok(())
     }
@@ -159,16 +161,20 @@ impl<'a> Support<'a> {
         if !call.iter().any(|value| matches!(value, Value::Anonymous(_))) {
             for (row, constants) in definition.table.matching(&pattern) {
                 let bound = task.unified(&head, constants.iter().copied().map(Value::Named));
-                bound.into_iter().for_each(|bound| self.start(bound, &definition.rows[row]));
+                if let Some(bound) = bound {
+                    self.start(bound, &definition.rows[row]);
+                }
             }
         }
         match definition.extension {
             Extension::Open => self.agenda.push(task),
             Extension::Listed(population) => {
-                self.agenda.extend(population.and_then(|p| task.unified(&head, [Value::Anonymous(p as u16)])))
+                self.agenda.extend(population.and_then(|p| task.unified(&head, [Value::Anonymous(p as u16)])));
             }
             Extension::Derived | Extension::Part => {
-                definition.general.disjuncts().iter().for_each(|body| self.start(task.clone(), body));
+                for body in definition.general.disjuncts() {
+                    self.start(task.clone(), body);
+                }
             }
         }
         table
@@ -234,7 +240,7 @@ impl<'a> Support<'a> {
         match (goal, goal.literal()) {
             (_, Some((atom, positive))) => self.solve(task, atom, positive)?,
             (Formula::Quantified(Quantifier::Exclusive, vars, body), _) => {
-                for population in 0..self.program.populations.len().max(1) {
+                for population in 0..self.program.population_count() {
                     task.env[vars[0].index()] = Value::Anonymous(population as u16);
                     self.start(task.clone(), body);
                 }
@@ -250,7 +256,7 @@ impl<'a> Support<'a> {
         match atom.symbol {
             Symbol::Same if positive => self.agenda.extend(task.unified(&atom.args, [values[1], values[0]])),
             Symbol::Same => {
-                self.agenda.extend((constants[0].is_none() || constants[0] != constants[1]).then_some(task))
+                self.agenda.extend((constants[0].is_none() || constants[0] != constants[1]).then_some(task));
             }
             Symbol::Builtin(builtin) if values.first() == Some(&Value::Any) => {
                 match self.program[builtin].results(&constants, &self.program.constants, self.limits.ground) {
@@ -263,14 +269,18 @@ impl<'a> Support<'a> {
             }
             Symbol::Builtin(builtin) => {
                 let holds = self.program[builtin].holds(&constants, &self.program.constants);
-                self.agenda.extend((holds.ok() != Some(!positive)).then_some(task));
+                if holds.ok() != Some(!positive) {
+                    self.agenda.push(task);
+                }
             }
             Symbol::Pred(pred) if !positive => {
                 let Extension::Listed(population) = self.plan[pred].extension else { return Ok(()) };
                 let row: Option<SmallVec<[_; 4]>> = constants.into_iter().collect();
                 let listed = row.is_some_and(|row| self.plan[pred].table.position(&row).is_some());
                 let member = population.is_some_and(|population| values[0] == Value::Anonymous(population as u16));
-                self.agenda.extend((!listed && !member).then_some(task));
+                if !listed && !member {
+                    self.agenda.push(task);
+                }
             }
             Symbol::Pred(pred) => {
                 let table = self.table(pred, values);

@@ -26,12 +26,15 @@ impl Symmetry {
         if plan.has_arithmetic || named.is_empty() {
             return Self::none(named);
         }
-        let (mut special, mut facts) = (FxHashSet::default(), FxHashMap::<Const, Vec<Pred>>::default());
+        let mut special = FxHashSet::default();
+        let mut facts = FxHashMap::<Const, Vec<Pred>>::default();
         for pred in plan.preds() {
             let definition = &plan[pred];
             let heads = definition.table.rows().flatten().copied();
             if plan.is_listed(pred) && definition.arity == 1 {
-                heads.for_each(|constant| facts.entry(constant).or_default().push(pred));
+                for constant in heads {
+                    facts.entry(constant).or_default().push(pred);
+                }
             } else {
                 let args = definition.bodies().flat_map(|body| body.atoms()).flat_map(|(atom, _)| &atom.args);
                 special.extend(heads.chain(args.filter_map(|arg| arg.constant())));
@@ -40,9 +43,10 @@ impl Symmetry {
         let mut symmetry = Self::default();
         let mut types = IndexMap::<&[Pred], Vec<Const>>::new();
         for &constant in named {
-            match special.contains(&constant) {
-                true => symmetry.singles.push(constant),
-                false => types.entry(facts.get(&constant).map_or(&[], Vec::as_slice)).or_default().push(constant),
+            if special.contains(&constant) {
+                symmetry.singles.push(constant)
+            } else {
+                types.entry(facts.get(&constant).map_or(&[], Vec::as_slice)).or_default().push(constant)
             }
         }
         for (preds, members) in types {

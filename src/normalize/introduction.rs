@@ -56,12 +56,7 @@ pub fn finite_domain(program: &Program, limits: Limits) -> Result<Vec<Const>> {
         return Ok(program.constants.written().to_vec());
     }
     let plan = Plan::new(program, &Dependencies::new(program), &program.defined(), Purpose::Finite);
-    let asked = program
-        .queries
-        .iter()
-        .map(|query| &query.literal.atom)
-        .chain(program.evidence.iter().map(|each| &each.literal.atom));
-    Structure::new(program, &plan, limits).named_for(asked)
+    Structure::new(program, &plan, limits).named_for(program.questioned())
 }
 
 pub fn normalize(source: &Program, preds: &[Pred], domain: Vec<Const>, universals: Universals) -> Normal {
@@ -78,7 +73,8 @@ pub fn normalize(source: &Program, preds: &[Pred], domain: Vec<Const>, universal
         heads: Vec::new(),
         names: Vec::new(),
     };
-    let (mut order, mut disjunctions) = (Vec::new(), FxHashMap::default());
+    let mut order = Vec::new();
+    let mut disjunctions = FxHashMap::default();
     for &pred in preds {
         if !source.is_listed(pred) {
             normalizer.predicate(pred, &mut disjunctions);
@@ -122,7 +118,9 @@ impl Normalizer<'_> {
             }
             let shared =
                 Clause { head: head.args.clone(), outcome: Some(outcome.clone()), ..disjunctions[choice].clone() };
-            head.pred().into_iter().for_each(|head| self.program.add_clause(head, shared.clone()));
+            if let Some(head) = head.pred() {
+                self.program.add_clause(head, shared.clone());
+            }
         }
     }
 
@@ -166,7 +164,9 @@ impl Normalizer<'_> {
 
     pub fn add(&mut self, head: &Atom, body: Vec<Literal>) {
         let clause = self.clause(&head.args, body);
-        head.pred().into_iter().for_each(|pred| self.program.add_clause(pred, clause.clone()));
+        if let Some(pred) = head.pred() {
+            self.program.add_clause(pred, clause.clone());
+        }
     }
 
     /// One clause for each disjunct.

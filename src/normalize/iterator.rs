@@ -37,8 +37,8 @@ impl Normalizer<'_> {
             Some((index, guard)) => (Some(index), guard.clone()),
             None => (None, Atom::over(self.domain_pred(), &vars[..1])),
         };
-        let (inner, outer) =
-            (covered(&guard), guard.variables().filter(|var| !vars.contains(var)).unique().collect_vec());
+        let inner = covered(&guard);
+        let outer = guard.variables().filter(|var| !vars.contains(var)).unique().collect_vec();
         let rest = Formula::or(
             body.disjuncts().iter().enumerate().filter(|&(index, _)| Some(index) != used).map(|(_, part)| part.clone()),
         );
@@ -49,10 +49,13 @@ impl Normalizer<'_> {
         );
         let free = body.free_variables().into_iter().filter(|var| !vars.contains(var)).collect_vec();
         let later = (self.names.len()..).take(inner.len()).map(Var::new).collect_vec();
-        inner.iter().for_each(|var| self.names.push(self.names[var.index()].clone()));
+        for var in &inner {
+            self.names.push(self.names[var.index()].clone());
+        }
 
         let Enumeration { first, next, last, inhabited } = self.enumeration(&guard, &outer, &inner);
-        let (all, from) = (self.introduce("all", free.len()), self.introduce("from", free.len() + inner.len()));
+        let all = self.introduce("all", free.len());
+        let from = self.introduce("from", free.len() + inner.len());
         let atom = |pred, parts: &[&[Var]]| Atom::over(pred, &parts.concat());
         let holds = |pred, parts: &[&[Var]]| atom(pred, parts).signed(true);
         let step = self.literals(&step, true);
@@ -75,7 +78,8 @@ impl Normalizer<'_> {
             return known;
         }
         let predicate = &self.program[guard.pred().expect("a guard is an atom of a listed predicate")];
-        let (name, mut groups) = (predicate.name.clone(), IndexMap::<Row, Vec<Row>>::new());
+        let name = predicate.name.clone();
+        let mut groups = IndexMap::<Row, Vec<Row>>::new();
         for row in predicate.clauses.iter().filter_map(|clause| clause.ground_head()).unique() {
             let value = |index| shape.args.iter().position(|&arg| arg == Arg::var(index)).map(|place| row[place]);
             let values = (0..order.len()).filter_map(value).collect_vec();

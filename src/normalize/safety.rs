@@ -20,8 +20,9 @@ pub fn safe(head: &[Arg], body: Vec<Literal>, program: &Program, domain: &mut im
     };
     // Takes the goals as they become ready, and then says which variable is the first still unbound.
     let schedule = |ranged: &[Var]| {
-        let (mut bound, mut waiting, mut ordered) =
-            (ranged.iter().copied().collect::<FxHashSet<_>>(), body.iter().rev().collect::<Vec<_>>(), Vec::new());
+        let mut bound = ranged.iter().copied().collect::<FxHashSet<_>>();
+        let mut waiting = body.iter().rev().collect::<Vec<_>>();
+        let mut ordered = Vec::new();
         while let Some(next) = waiting.iter().rposition(|literal| is_ready(literal, &bound)) {
             bound.extend(waiting[next].atom.variables());
             ordered.push(waiting.remove(next));

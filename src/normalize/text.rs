@@ -14,7 +14,7 @@ impl Normal {
             "For a finite domain: the {} constants of the input, with its listed facts. After changing either, generate this again.",
             self.domain_size
         );
-        comment(&words).map(|line| line + "\n").collect()
+        comment(&words)
     }
 
     pub fn problog(&self) -> String {
@@ -23,16 +23,17 @@ impl Normal {
 
     /// Open predicates are left for the user to add, as facts or as choice rules.
     pub fn asp(mut self) -> Result<String> {
-        self.preds
-            .iter()
-            .flat_map(|&pred| &self.program[pred].clauses)
-            .try_for_each(|clause| expressible(&self.program, clause))?;
-        let (mut text, open) = (self.header(), Prolog::new(&self.program).open(&self.preds));
+        for clause in self.preds.iter().flat_map(|&pred| &self.program[pred].clauses) {
+            expressible(&self.program, clause)?;
+        }
+        let mut text = self.header();
+        let open = Prolog::new(&self.program).open(&self.preds);
         for &pred in self.preds.iter().chain(&open) {
             let name = &self.program[pred].name;
             if !is_plain_atom(name) || name == "not" {
                 let stem = format!("p_{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_"));
-                let (old, fresh) = (self.program.indicator(pred), self.program.declare_fresh(&stem, 0));
+                let old = self.program.indicator(pred);
+                let fresh = self.program.declare_fresh(&stem, 0);
                 self.program[pred].name = self.program[fresh].name.clone();
                 text += &format!("% {} is {old}.\n", self.program.indicator(pred));
             }
@@ -57,7 +58,7 @@ fn expressible(program: &Program, clause: &Clause) -> Result<()> {
             }
         }
     }
-    if let Some(Symbol::Outcome(choice, _)) = clause.outcome.as_ref().map(|outcome| outcome.symbol) {
+    if let Some(choice) = clause.choice() {
         return Err(Diagnostic::input("clingo has no probabilities", "use --format problog, or remove the annotation")
             .at(program[choice].span));
     }

@@ -40,7 +40,9 @@ impl<'a> Naming<'a> {
 
     /// Frees the name of a variable whose scope has ended.
     pub fn release(&mut self, var: Var) {
-        self.given.remove(&var).into_iter().for_each(|name| _ = self.taken.remove(&name));
+        if let Some(name) = self.given.remove(&var) {
+            self.taken.remove(&name);
+        }
     }
 
     pub fn name(&mut self, var: Var) -> String {
@@ -69,7 +71,8 @@ impl<'a> Naming<'a> {
 
 /// `name(arguments)`, without spaces, as ProbLog writes an atom.
 pub fn application(name: &str, arguments: impl IntoIterator<Item = String>) -> String {
-    let (name, arguments) = (quote(name), arguments.into_iter().join(","));
+    let name = quote(name);
+    let arguments = arguments.into_iter().join(",");
     match arguments.is_empty() {
         true if is_operator(&name) => format!("({name})"),
         true => name,
@@ -87,6 +90,10 @@ pub fn individual(program: &Program, individual: Individual) -> String {
 }
 
 pub fn ground_atom(program: &Program, pred: Pred, args: &[Individual]) -> String {
-    let text = application(&program[pred].name, args.iter().map(|&arg| individual(program, arg)));
-    if args.is_empty() { quote(&program[pred].name) } else { text }
+    let name = &program[pred].name;
+    if args.is_empty() { quote(name) } else { application(name, args.iter().map(|&arg| individual(program, arg))) }
+}
+
+pub fn ground_literal(program: &Program, pred: Pred, args: &[Individual], positive: bool) -> String {
+    format!("{}{}", if positive { "" } else { "\\+" }, ground_atom(program, pred, args))
 }

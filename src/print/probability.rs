@@ -46,3 +46,12 @@ pub fn rounded(value: &BigRational, digits: usize, rounding: Rounding) -> String
         _ => format!("{}e-{:02}", pointed.trim_end_matches('.'), -exponent),
     }
 }
+
+/// Fifteen digits, which is all that counting with doubles gets right.
+pub fn double(value: &BigRational) -> f64 {
+    significant(value, 15).parse().unwrap_or(0.0)
+}
+
+pub fn fraction(value: &BigRational) -> String {
+    value.reduced().to_string()
+}

@@ -44,7 +44,7 @@ impl Situation {
         said.map(|(coin, up)| format!("{}{}", if *up { "" } else { "\\+ " }, Self::coin(program, coin))).collect()
     }
 
-    pub fn describe(&self, program: &Program) -> String {
+    fn describe(&self, program: &Program) -> String {
         match self.literals(program).join(", ") {
             literals if literals.is_empty() => "whatever the random atoms are".into(),
             literals => format!("when {literals}"),

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
+use super::layout::{Doc, WIDTH, render, separated, text};
 use super::names::{Case, Naming};
 use super::prolog::Prolog;
-use super::{Doc, WIDTH, render, separated, text};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::logic::{Equation, Nested};
+use crate::logic::{Equation, Nested, head_names};
 use crate::program::{Arg, Atom, Clause, Formula, Pred, Program, Quantifier, Symbol, Var};
 use crate::syntax::{is_operator, quote};
 
@@ -56,11 +56,12 @@ impl<'a> Thesis<'a> {
 
     /// The predicate's atom, and its LFP formula over the same variables.
     pub fn nested(&self, nested: &Nested, with_head: bool) -> String {
-        let head = Atom::new(nested.pred, Arg::parameters(self.program[nested.pred].arity));
+        let head = self.program.head(nested.pred);
         let body = |naming: &mut Naming| self.expansion(nested, &head.args, Context::Free, naming);
-        match with_head {
-            true => self.definition(&head, &nested.equation.names, body),
-            false => render(&body(&mut self.naming(&nested.equation.names, head.variables())), self.width),
+        if with_head {
+            self.definition(&head, &nested.equation.names, body)
+        } else {
+            render(&body(&mut self.naming(&nested.equation.names, head.variables())), self.width)
         }
     }
 
@@ -88,7 +89,7 @@ impl<'a> Thesis<'a> {
             let never = Clause::new(
                 Arg::parameters(self.program[pred].arity),
                 Formula::FALSE,
-                crate::logic::head_names(self.program, pred).into(),
+                head_names(self.program, pred).into(),
                 <_>::default(),
             );
             let is_empty = self.program[pred].clauses.is_empty() && !self.program.populations.contains(&pred);
@@ -119,7 +120,9 @@ impl<'a> Thesis<'a> {
 
     fn naming<'n>(&self, names: &'n [String], free: impl Iterator<Item = Var>) -> Naming<'n> {
         let mut naming = Naming::new(names, self.case);
-        free.for_each(|var| drop(naming.name(var)));
+        for var in free {
+            drop(naming.name(var));
+        }
         naming
     }
 
@@ -157,7 +160,9 @@ impl<'a> Thesis<'a> {
                 };
                 let list = vars.iter().map(|&var| naming.name(var)).join(",");
                 let body = self.doc(body, Context::Free, naming, nested);
-                vars.iter().for_each(|&var| naming.release(var));
+                for &var in vars {
+                    naming.release(var);
+                }
                 text(format!("{name}([{list}],")).append(Doc::line().append(body).nest(2).group()).append(")")
             }
         }
@@ -166,10 +171,13 @@ impl<'a> Thesis<'a> {
     /// The formula of a predicate, applied to `args`.
     fn expansion(&self, nested: &Nested, args: &[Arg], context: Context, outer: &mut Naming) -> Doc {
         let args = args.iter().map(|&arg| self.argument(arg, outer)).collect_vec();
-        let (names, body) = (&nested.equation.names, &nested.equation.body);
+        let names = &nested.equation.names;
+        let body = &nested.equation.body;
         if !nested.recursive {
             let mut naming = outer.inner(names);
-            args.into_iter().enumerate().for_each(|(index, arg)| naming.assign(Var::new(index), arg));
+            for (index, arg) in args.into_iter().enumerate() {
+                naming.assign(Var::new(index), arg);
+            }
             return self.doc(body, context, &mut naming, Some(nested));
         }
         // A fixed point has no free individual variables, so its names need not be new.

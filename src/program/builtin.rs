@@ -1,5 +1,6 @@
 //! The built-in relations on named individuals.
 
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 use num_bigint::BigInt;
@@ -53,7 +54,7 @@ type Arguments<'a> = &'a [Option<Const>];
 impl Expression {
     /// The value at some individuals, or an error at `span`.
     pub fn at(&self, arguments: Arguments, constants: &Constants, span: Span) -> Result<Number> {
-        let anonymous = std::cell::Cell::new(false);
+        let anonymous = Cell::new(false);
         let argument = |position: usize| {
             anonymous.set(arguments[position].is_none());
             let constant = arguments[position].ok_or_else(String::new)?;
@@ -61,10 +62,13 @@ impl Expression {
                 constants.number(constant).ok_or_else(|| format!("{} is not a number", constants.text(constant)))?;
             Ok((*number).clone())
         };
-        self.evaluate(&argument).map_err(|cause| match anonymous.get() {
-            true => on_anonymous("arithmetic", span),
-            false => Diagnostic::input(format!("arithmetic fails: {cause}"), "add a goal that keeps such values out")
-                .at(span),
+        self.evaluate(&argument).map_err(|cause| {
+            if anonymous.get() {
+                on_anonymous("arithmetic", span)
+            } else {
+                Diagnostic::input(format!("arithmetic fails: {cause}"), "add a goal that keeps such values out")
+                    .at(span)
+            }
         })
     }
 }

@@ -26,6 +26,11 @@ impl Choice {
         self.weights.iter().any(Expression::has_argument)
     }
 
+    /// Whether it has one head, with a fixed probability.
+    pub fn is_coin(&self) -> bool {
+        self.weights.len() == 1 && !self.is_flexible()
+    }
+
     /// The probability of each head. An anonymous individual is `None` among the arguments.
     pub fn probabilities(&self, arguments: &[Option<Const>], constants: &Constants) -> Result<Vec<BigRational>> {
         let weights = self.weights.iter().map(|weight| Ok(weight.at(arguments, constants, self.span)?.value()));

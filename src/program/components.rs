@@ -18,19 +18,26 @@ pub struct Components {
 impl Components {
     pub fn new(edges: &[Vec<(usize, bool)>]) -> Self {
         let mut graph = DiGraph::<(), ()>::with_capacity(edges.len(), edges.len());
-        (0..edges.len()).for_each(|_| _ = graph.add_node(()));
+        for _ in 0..edges.len() {
+            graph.add_node(());
+        }
         let all =
             || edges.iter().enumerate().flat_map(|(from, edges)| edges.iter().map(move |&(to, sign)| (from, to, sign)));
-        all().for_each(|(from, to, _)| _ = graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ()));
+        for (from, to, _) in all() {
+            graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
+        }
         // Unlike petgraph's Tarjan, its Kosaraju does not recurse.
         let members: Vec<Vec<_>> = (petgraph::algo::kosaraju_scc(&graph).into_iter())
             .map(|nodes| nodes.into_iter().map(NodeIndex::index).sorted_unstable().collect())
             .collect();
         let mut of = vec![0; edges.len()];
         for (component, nodes) in members.iter().enumerate() {
-            nodes.iter().for_each(|&node| of[node] = component);
+            for &node in nodes {
+                of[node] = component;
+            }
         }
-        let (mut recursive, mut negative_cycle) = (vec![false; members.len()], vec![false; members.len()]);
+        let mut recursive = vec![false; members.len()];
+        let mut negative_cycle = vec![false; members.len()];
         for (from, _, positive) in all().filter(|&(from, to, _)| of[from] == of[to]) {
             recursive[of[from]] = true;
             negative_cycle[of[from]] |= !positive;
@@ -51,10 +58,13 @@ impl Components {
                 .collect_vec()
         };
         let children = self.members.iter().enumerate().map(below).collect_vec();
-        let (mut parents, mut met) = (vec![0; children.len()], vec![false; children.len()]);
-        children.iter().flatten().for_each(|&child| parents[child] += 1);
-        let (mut ready, mut order) =
-            ((0..children.len()).filter(|&component| parents[component] == 0).collect_vec(), Vec::new());
+        let mut parents = vec![0; children.len()];
+        let mut met = vec![false; children.len()];
+        for &child in children.iter().flatten() {
+            parents[child] += 1;
+        }
+        let mut ready = (0..children.len()).filter(|&component| parents[component] == 0).collect_vec();
+        let mut order = Vec::new();
         // Looking at the latest few keeps this linear.
         while let Some(best) = (0..ready.len())
             .rev()
@@ -64,7 +74,9 @@ impl Components {
             let next = ready.remove(best);
             for &child in &children[next] {
                 (met[child], parents[child]) = (true, parents[child] - 1);
-                ready.extend((parents[child] == 0).then_some(child));
+                if parents[child] == 0 {
+                    ready.push(child);
+                }
             }
             order.push(next);
         }

@@ -6,7 +6,7 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::id;
+use super::id::id;
 use crate::syntax::{Kind, Number, Term};
 
 id!(

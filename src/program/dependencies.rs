@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
+use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Components, Pred, Program};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 
 #[derive(Debug)]
 pub struct Dependencies {
@@ -34,13 +35,23 @@ impl Dependencies {
         self.components.recursive[self.component(pred)]
     }
 
+    /// Whether the component of `pred` is recursive through negation.
+    pub fn is_on_negative_cycle(&self, pred: Pred) -> bool {
+        self.components.negative_cycle[self.component(pred)]
+    }
+
+    /// The lowest predicate on a cycle through negation that `pred` depends on.
+    pub fn negative_cycle_below(&self, pred: Pred) -> Option<Pred> {
+        self.below([pred]).into_iter().find(|&used| self.is_on_negative_cycle(used))
+    }
+
     pub fn uses(&self, pred: Pred) -> impl Iterator<Item = Pred> {
         self.edges[pred.index()].iter().map(|&(used, _)| Pred::new(used))
     }
 
     /// The roots and all that they depend on, each after what it uses outside its component.
     pub fn below(&self, roots: impl IntoIterator<Item = Pred>) -> Vec<Pred> {
-        let mut found: indexmap::IndexSet<_, rustc_hash::FxBuildHasher> = roots.into_iter().collect();
+        let mut found: IndexSet<_, FxBuildHasher> = roots.into_iter().collect();
         let mut next = 0;
         while let Some(&pred) = found.get_index(next) {
             found.extend(self.uses(pred));
@@ -99,7 +110,7 @@ impl Dependencies {
 }
 
 /// Each use of a predicate in the clauses of `pred`, with its sign and its clause.
-fn occurrences(program: &Program, pred: Pred) -> impl Iterator<Item = (Pred, bool, crate::diagnostic::Span)> {
+fn occurrences(program: &Program, pred: Pred) -> impl Iterator<Item = (Pred, bool, Span)> {
     program[pred].clauses.iter().filter(|clause| !clause.body.is_true()).flat_map(|clause| {
         clause.body.atoms().filter_map(|(atom, positive)| Some((atom.pred()?, positive != clause.negated, clause.span)))
     })

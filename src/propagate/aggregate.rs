@@ -113,10 +113,12 @@ impl<'a> Instance<'a> {
         for (index, (weight, is_certain)) in members.iter().enumerate() {
             if let Some(value) = required.filter(|_| !is_certain) {
                 let without = self.join(&before, &after[index + 1]);
-                forced.extend((!self.allows(&without, value)).then_some((index, true)));
-                forced.extend(
-                    (!self.allows(&self.join(&without, &Range::of(weight, true)), value)).then_some((index, false)),
-                );
+                if !self.allows(&without, value) {
+                    forced.push((index, true));
+                }
+                if !self.allows(&self.join(&without, &Range::of(weight, true)), value) {
+                    forced.push((index, false));
+                }
             }
             before = self.join(&before, &Range::of(weight, *is_certain));
         }

@@ -8,18 +8,20 @@ use num_rational::BigRational;
 
 use super::aggregate::Instance;
 use super::conflict::minimal;
-use super::theory::{Outcome, Premise, Theory};
+use super::theory::{Outcome, Premise, Theory, Valued};
 use crate::diagnostic::Result;
 use crate::diagram::{Bdd, Fold};
 use crate::infer::{Problem, Solution};
-use crate::model::{Individual, Tuple};
+use crate::model::{Individual, Sides, Tuple};
 use crate::program::{Aggregate, Clause, Const, Pred};
 
 type Goals = IndexSet<(Pred, Tuple)>;
 
 pub fn complete(theory: &Theory) -> Result<Outcome> {
     theory.require_structure()?;
-    let (mut program, mut goals, mut sentences) = (theory.program.clone(), Goals::new(), Vec::new());
+    let mut program = theory.program.clone();
+    let mut goals = Goals::new();
+    let mut sentences = Vec::new();
     for &premise in &theory.premises {
         let pred = program.declare_hidden("premise", 0, theory.place(premise).1);
         program.define(pred);
@@ -59,12 +61,9 @@ pub fn complete(theory: &Theory) -> Result<Outcome> {
         let mut atoms = Vec::new();
         for pred in theory.visible() {
             for tuple in theory.tuples(pred)? {
-                let truth = &models.sides(pred, &tuple)[0];
-                atoms.push((
-                    pred,
-                    tuple,
-                    if all.implies(truth)? { Some(true) } else { all.implies(&truth.not()?)?.then_some(false) },
-                ));
+                let truth = &models.sides(pred, &tuple).certain;
+                let value = if all.implies(truth)? { Some(true) } else { all.implies(&truth.not()?)?.then_some(false) };
+                atoms.push(Valued { pred, args: tuple, value });
             }
         }
         Ok(Outcome::Consistent(atoms))
@@ -82,7 +81,7 @@ struct Models<'a> {
 }
 
 impl Models<'_> {
-    fn sides(&self, pred: Pred, tuple: &[Const]) -> &[Bdd; 2] {
+    fn sides(&self, pred: Pred, tuple: &[Const]) -> &Sides<Bdd> {
         &self.solution.values
             [self.goals.get_index_of(&key(pred, tuple)).expect("every atom of an unknown predicate is a goal")]
     }
@@ -91,13 +90,13 @@ impl Models<'_> {
     fn of(&self, premise: Premise, goal: usize) -> Result<Bdd> {
         let Premise::Definition(pred) = premise else {
             self.solution.require_sound_arithmetic(goal)?;
-            return Ok(self.solution.values[goal][1].clone());
+            return Ok(self.solution.values[goal].possible.clone());
         };
         let total = |tuple: Vec<Const>| {
             self.goals
                 .get_index_of(&key(pred, &tuple))
                 .map_or(Ok(()), |goal| self.solution.require_sound_arithmetic(goal))?;
-            let [certain, possible] = self.sides(pred, &tuple);
+            let Sides { certain, possible } = self.sides(pred, &tuple);
             certain.xor(possible)?.not()
         };
         Fold::all(self.solution.diagrams, true, self.theory.tuples(pred)?.map(total))
@@ -105,11 +104,12 @@ impl Models<'_> {
 
     /// That each aggregate atom which a premise uses agrees with its set.
     fn meaning(&self, aggregate: &Aggregate, premises: &[Bdd]) -> Result<Bdd> {
-        let (program, diagrams) = (&self.theory.program, self.solution.diagrams);
+        let program = &self.theory.program;
+        let diagrams = self.solution.diagrams;
         let used = premises.iter().flat_map(Bdd::support).sorted_unstable().collect_vec();
         let arity = program[aggregate.holds].arity;
         let agrees = |args: Vec<Const>| {
-            let holds = &self.sides(aggregate.holds, &args)[0];
+            let holds = &self.sides(aggregate.holds, &args).certain;
             if !holds.support().iter().any(|level| used.binary_search(level).is_ok()) {
                 return Ok(diagrams.constant(true));
             }
@@ -119,7 +119,7 @@ impl Models<'_> {
             for rest in std::iter::repeat_n(self.theory.domain.iter().copied(), program[aggregate.member].arity - arity)
                 .multi_cartesian_product()
             {
-                let member = &self.sides(aggregate.member, &[&args[..], &rest].concat())[0];
+                let member = &self.sides(aggregate.member, &[&args[..], &rest].concat()).certain;
                 if !member.is_satisfiable() {
                     continue;
                 }

@@ -11,7 +11,11 @@ pub fn minimal<T: Copy>(items: &[T], mut clashes: impl FnMut(&[T]) -> Result<boo
         let (mut low, mut high) = (0, candidates.len());
         while low + 1 < high {
             let middle = (low + high) / 2;
-            *if clashes(&[&candidates[..middle], &needed].concat())? { &mut high } else { &mut low } = middle;
+            if clashes(&[&candidates[..middle], &needed].concat())? {
+                high = middle;
+            } else {
+                low = middle;
+            }
         }
         needed.insert(0, candidates[low]);
         candidates = &candidates[..low];

@@ -8,12 +8,15 @@ mod aggregate;
 mod complete;
 mod conflict;
 mod normal_forms;
+mod report;
 mod rules;
 mod run;
 mod symbolic;
 mod theory;
+mod unfolding;
 
 pub use complete::complete;
+pub use report::Summary;
 pub use rules::Rules;
 pub use run::propagate;
 pub use symbolic::steps;

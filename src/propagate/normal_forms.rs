@@ -73,7 +73,9 @@ impl Equivalence {
 /// `forall others (others = vars or not body(others))`.
 fn no_other_witness(vars: &[Var], body: &Formula, names: &mut Vec<String>) -> Formula {
     let others: Vec<_> = (0..vars.len()).map(|offset| Var::new(names.len() + offset)).collect();
-    vars.iter().for_each(|var| names.push(names[var.index()].clone()));
+    for var in vars {
+        names.push(names[var.index()].clone());
+    }
     let renamed = |var| Arg::Var(vars.iter().position(|&own| own == var).map_or(var, |index| others[index]));
     let same = vars.iter().map(|&var| Atom::same(Arg::Var(var), renamed(var)).into());
     Formula::quantified(

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::normal_forms::{Implication, enf};
 use super::theory::{Premise, Theory};
+use super::unfolding::Unfolding;
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::limits;
 use crate::logic::head_names;
-use crate::program::{Arg, Atom, Axiom, Clause, Dependencies, Formula, Literal, Pred, Program, Role, Symbol, Var};
+use crate::program::{Atom, Axiom, Clause, Dependencies, Formula, Pred, Program, Role};
 
 pub struct Rules {
     pub program: Program,
@@ -17,13 +17,6 @@ pub struct Rules {
     pub inconsistent: Pred,
     /// The parts of the user's predicates, and `inconsistent`.
     pub derived: Vec<Pred>,
-}
-
-/// The one rule for a subformula's truth or falsity, which unfolding writes into its users.
-struct Unfolding {
-    rules: FxHashMap<(Symbol, bool), (Atom, Formula)>,
-    names: Vec<String>,
-    atoms: usize,
 }
 
 impl Rules {
@@ -38,7 +31,9 @@ impl Rules {
             parts.insert(pred, [refuted, certain]);
         }
         let inconsistent = program.declare_fresh("inconsistent", 0);
-        parts.values().flatten().chain([&inconsistent]).for_each(|&pred| program.define(pred));
+        for &pred in parts.values().flatten().chain([&inconsistent]) {
+            program.define(pred);
+        }
         let derived =
             theory.visible().flat_map(|pred| [parts[&pred][1], parts[&pred][0]]).chain([inconsistent]).collect();
         let mut rules = Self { program, parts, inconsistent, derived };
@@ -48,10 +43,7 @@ impl Rules {
             rules.assert(theory, &sentence)?;
         }
         for &pred in &theory.unknown {
-            let both = rules.parts[&pred]
-                .into_iter()
-                .rev()
-                .map(|part| Atom::new(part, Arg::parameters(theory.program[pred].arity)).into());
+            let both = rules.parts[&pred].into_iter().rev().map(|part| rules.program.head(part).into());
             rules.add(&Atom::new(inconsistent, Vec::new()), Formula::and(both), &head_names(&theory.program, pred));
         }
         Ok(rules)
@@ -102,7 +94,8 @@ impl Rules {
     }
 
     fn assert(&mut self, theory: &Theory, axiom: &Axiom) -> Result<()> {
-        let (mut equivalences, mut names) = (Vec::new(), axiom.names.to_vec());
+        let mut equivalences = Vec::new();
+        let mut names = axiom.names.to_vec();
         let root = enf(
             &axiom.sentence.normal_form(true),
             &mut self.program,
@@ -118,13 +111,7 @@ impl Rules {
         let is_subformula = |atom: &Atom| equivalences.iter().any(|equivalence| equivalence.atom.symbol == atom.symbol);
         let (inner, outer): (Vec<_>, Vec<_>) =
             implications.into_iter().partition(|implication| is_subformula(&implication.literal.atom));
-        let rules = inner
-            .into_iter()
-            .map(|Implication { condition, literal: Literal { positive, atom } }| {
-                ((atom.symbol, positive), (atom, condition))
-            })
-            .collect();
-        let mut unfolding = Unfolding { rules, names: Vec::new(), atoms: 0 };
+        let mut unfolding = Unfolding::new(inner);
         let heads = outer.into_iter().filter_map(|implication| {
             Some((self.certain(&implication.literal.atom, implication.literal.positive)?, implication.condition))
         });
@@ -139,38 +126,5 @@ impl Rules {
             self.add(&head, body, &unfolding.names);
         }
         Ok(())
-    }
-}
-
-impl Unfolding {
-    /// The condition under which a formula in negation normal form is certainly true.
-    fn unfold(&mut self, formula: &Formula, rules: &Rules, span: Span) -> Result<Formula> {
-        let Some((atom, positive)) = formula.literal() else {
-            let mut children = formula
-                .children()
-                .iter()
-                .map(|child| self.unfold(child, rules, span))
-                .collect::<Result<Vec<_>>>()?
-                .into_iter();
-            return Ok(formula.map_children(|_| children.next().unwrap_or(Formula::TRUE)));
-        };
-        self.atoms += 1;
-        if self.atoms > limits::FORMULA_ATOMS {
-            let message =
-                format!("the rules for this sentence have more than the limit of {} goals", limits::FORMULA_ATOMS);
-            return Err(Diagnostic::limit(message, "split it, or name some of its parts with rules").at(span));
-        }
-        let Some((head, condition)) = self.rules.get(&(atom.symbol, positive)).cloned() else {
-            return Ok(rules.certain(atom, positive).map_or_else(|| formula.clone(), Formula::from));
-        };
-        // The rule's other variables are new at each use.
-        let mut image: FxHashMap<Var, Arg> = head.variables().zip(atom.args.iter().copied()).collect();
-        for var in condition.variables() {
-            image.entry(var).or_insert_with(|| {
-                self.names.push(self.names[var.index()].clone());
-                Arg::var(self.names.len() - 1)
-            });
-        }
-        self.unfold(&condition.substitute(&|var| image[&var]), rules, span)
     }
 }

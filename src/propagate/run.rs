@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::Rules;
 use super::aggregate::Instance;
 use super::conflict::minimal;
-use super::theory::{Outcome, Premise, Theory};
+use super::theory::{Outcome, Premise, Theory, Valued};
 use crate::diagnostic::{Result, Span};
 use crate::eliminate::{Plan, Purpose};
 use crate::evaluate::{Domain, Element, Schedule, World};
@@ -21,7 +21,7 @@ pub fn propagate(theory: &Theory) -> Result<Outcome> {
             atoms.extend(theory.tuples(pred)?.map(|tuple| {
                 let value = state
                     .value(pred, &tuple.iter().map(|&constant| state.world.domain.element(constant)).collect_vec());
-                (pred, tuple, value)
+                Valued { pred, args: tuple, value }
             }));
         }
         Ok(atoms)
@@ -54,7 +54,8 @@ fn fixed_point<T>(theory: &Theory, premises: &[Premise], read: impl FnOnce(&Stat
     }
     let roots = founded.iter().map(|&(_, founded)| founded).chain([rules.inconsistent]).collect_vec();
     let plan = Plan::new(&rules.program, &Dependencies::new(&rules.program), &roots, Purpose::Finite);
-    let (schedule, domain) = (Schedule::new(&rules.program, &plan, &parts), Domain::new(theory.domain.clone(), 1, 0));
+    let schedule = Schedule::new(&rules.program, &plan, &parts);
+    let domain = Domain::new(theory.domain.clone(), 1, 0);
     Schedule::check_memory(
         schedule.bytes(domain.size()),
         &format!("propagation over {} constants", domain.size()),
@@ -62,7 +63,9 @@ fn fixed_point<T>(theory: &Theory, premises: &[Premise], read: impl FnOnce(&Stat
     )?;
     let mut state = State { theory, rules: &rules, world: World::new(&schedule, &domain, 0) };
     loop {
-        founded.iter().for_each(|&(_, founded)| state.world.forget(founded));
+        for &(_, founded) in &founded {
+            state.world.forget(founded);
+        }
         state.world.solve();
         if state.world.contains(&schedule.lookup(rules.inconsistent), &[], Side::Certain) {
             return Ok(None);
@@ -75,7 +78,9 @@ fn fixed_point<T>(theory: &Theory, premises: &[Premise], read: impl FnOnce(&Stat
                 .filter(|tuple| !state.is(pred, tuple, false) && !state.world.contains(&lookup, tuple, Side::Possible));
             news.extend(unfounded.map(|tuple| (pred, tuple, false)));
         }
-        theory.program.aggregates.iter().try_for_each(|aggregate| state.aggregate(aggregate, &mut news))?;
+        for aggregate in &theory.program.aggregates {
+            state.aggregate(aggregate, &mut news)?;
+        }
         let told = news
             .into_iter()
             .filter(|(pred, tuple, value)| state.world.assume(rules.parts[pred][usize::from(*value)], tuple));
@@ -117,7 +122,7 @@ fn add_founded(theory: &Theory, premises: &[Premise], rules: &mut Rules) -> Vec<
         let Equation { body, names } = Equation::of(&theory.program, pred);
         let body = possible(&body.normal_form(true), &literal);
         rules.program.define(own);
-        rules.add(&Atom::new(own, Arg::parameters(theory.program[pred].arity)), body, &names);
+        rules.add(&rules.program.head(own), body, &names);
     }
     founded
 }
@@ -137,7 +142,8 @@ impl State<'_> {
 
     /// Restores bounds consistency between each aggregate atom and the members of its set.
     fn aggregate(&self, aggregate: &Aggregate, news: &mut Vec<(Pred, Vec<Element>, bool)>) -> Result<()> {
-        let (program, domain) = (&self.theory.program, &self.theory.domain);
+        let program = &self.theory.program;
+        let domain = &self.theory.domain;
         let arity = program[aggregate.holds].arity;
         for args in self.tuples(arity) {
             let required = self.value(aggregate.holds, &args);

@@ -7,7 +7,7 @@ use super::Rules;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::logic::{Equation, head_names};
 use crate::print::Thesis;
-use crate::program::{Arg, Atom, Formula, Pred, Var};
+use crate::program::{Arg, Formula, Pred, Var};
 
 /// Formulas grow exponentially with the rounds, and past this nobody can use them.
 const MOST_ATOMS: usize = 100_000;
@@ -16,14 +16,12 @@ const MOST_ATOMS: usize = 100_000;
 /// `p_cf0` are what is known at the start.
 pub fn steps(mut rules: Rules, rounds: usize) -> Result<Vec<(String, String)>> {
     let program = &mut rules.program;
-    let (mut current, mut equations) = (FxHashMap::<Pred, Formula>::default(), Vec::new());
+    let mut current = FxHashMap::<Pred, Formula>::default();
+    let mut equations = Vec::new();
     for &pred in &rules.derived {
         let start = (pred != rules.inconsistent)
             .then(|| program.declare_fresh(&format!("{}0", program[pred].name), program[pred].arity));
-        current.insert(
-            pred,
-            start.map_or(Formula::FALSE, |start| Atom::new(start, Arg::parameters(program[pred].arity)).into()),
-        );
+        current.insert(pred, start.map_or(Formula::FALSE, |start| program.head(start).into()));
         equations.push((pred, Equation::of(program, pred).body));
     }
     for round in 1..=rounds {
@@ -54,9 +52,11 @@ pub fn steps(mut rules: Rules, rounds: usize) -> Result<Vec<(String, String)>> {
             break;
         }
     }
-    let (program, thesis) = (&rules.program, Thesis::new(&rules.program));
+    let program = &rules.program;
+    let thesis = Thesis::new(&rules.program);
     let text = |pred: &Pred| {
-        let (mut names, head) = (head_names(program, *pred), Atom::new(*pred, Arg::parameters(program[*pred].arity)));
+        let mut names = head_names(program, *pred);
+        let head = program.head(*pred);
         names.resize(
             current[pred].variables().into_iter().map(|var| var.index() + 1).fold(names.len(), usize::max),
             "Z".into(),
@@ -87,10 +87,6 @@ fn substituted(
             image.extend(vars.iter().copied().zip(fresh.iter().copied().map(Arg::Var)));
             Some(Formula::quantified(*quantifier, fresh, substituted(body, image, next + vars.len(), values, room)?))
         }
-        _ => {
-            let children = formula.children().iter().map(|child| substituted(child, image, next, values, room));
-            let mut children = children.collect::<Option<Vec<_>>>()?.into_iter();
-            Some(formula.map_children(|_| children.next().unwrap_or(Formula::TRUE)))
-        }
+        _ => formula.try_map_children(|child| substituted(child, image, next, values, room).ok_or(())).ok(),
     }
 }

@@ -7,7 +7,9 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
 use crate::logic::Equation;
 use crate::normalize::finite_domain;
-use crate::program::{Arg, Atom, Axiom, Const, Dependencies, Formula, Literal, Pred, Program, Quantifier, Query, Var};
+use crate::program::{
+    Atom, Axiom, Clause, Const, Dependencies, Formula, Literal, Pred, Program, Quantifier, Query, Var,
+};
 
 /// Something that the user stated, and that can take part in an inconsistency.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,9 +29,17 @@ pub struct Theory {
     pub limits: Limits,
 }
 
+/// A ground atom and its value, which is `None` where it is still unknown.
+#[derive(Clone)]
+pub struct Valued {
+    pub pred: Pred,
+    pub args: Vec<Const>,
+    pub value: Option<bool>,
+}
+
 pub enum Outcome {
-    /// The value of each atom of the unknown predicates; `None` where it is still unknown.
-    Consistent(Vec<(Pred, Vec<Const>, Option<bool>)>),
+    /// Each atom of the unknown predicates.
+    Consistent(Vec<Valued>),
     /// Premises that clash, of which none can be left out: each one's kind and place.
     Inconsistent(Vec<(&'static str, Span)>),
 }
@@ -39,12 +49,9 @@ impl Theory {
         let fixed = program.builtins.iter().filter(|builtin| builtin.is_fixed());
         let ranges = fixed.map(|builtin| builtin.results(&[None], &program.constants, limits.ground));
         let numbers = ranges.collect::<Result<Vec<_>>>()?.concat();
-        numbers
-            .into_iter()
-            .chain(finite_domain(&program, limits)?)
-            .collect_vec()
-            .into_iter()
-            .for_each(|constant| program.constants.include(constant));
+        for constant in [numbers, finite_domain(&program, limits)?].concat() {
+            program.constants.include(constant);
+        }
         let domain = program
             .constants
             .written()
@@ -106,9 +113,10 @@ impl Theory {
             Premise::Axiom(number) => vec![self.program.axioms[number].clone()],
             Premise::Evidence(number) => vec![sentence(self.program.evidence[number].literal.clone().into(), &[])],
             Premise::Definition(pred) => {
-                let (Equation { body, names }, arity) = (Equation::of(&self.program, pred), self.program[pred].arity);
+                let Equation { body, names } = Equation::of(&self.program, pred);
+                let arity = self.program[pred].arity;
                 let half = |positive: bool| {
-                    let head = Literal { positive, atom: Atom::new(pred, Arg::parameters(arity)) };
+                    let head = self.program.head(pred).signed(positive);
                     let either = Formula::or([head.into(), body.clone().signed(!positive)]);
                     sentence(
                         Formula::quantified(Quantifier::Forall, (0..arity).map(Var::new).collect(), either),
@@ -138,13 +146,10 @@ impl Theory {
         Ok(std::iter::repeat_n(self.domain.iter().copied(), arity).multi_cartesian_product())
     }
 
-    /// The instances of a query that are not certainly false, and whether each is certainly true.
-    pub fn answers(
-        &self,
-        query: &Query,
-        atoms: &[(Pred, Vec<Const>, Option<bool>)],
-    ) -> Result<Vec<(Pred, Vec<Const>, bool)>> {
-        let (Literal { positive, atom }, program) = (&query.literal, &self.program);
+    /// The instances of a query that are not certainly false.
+    pub fn answers(&self, query: &Query, atoms: &[Valued]) -> Result<Vec<Valued>> {
+        let Literal { positive, atom } = &query.literal;
+        let program = &self.program;
         let (Some(pred), true) = (atom.pred(), query.condition.is_true()) else {
             return Err(Diagnostic::input(
                 "a query cannot have a body here",
@@ -152,17 +157,14 @@ impl Theory {
             )
             .at(query.span));
         };
-        let listed: FxHashSet<_> = program[pred].clauses.iter().filter_map(|clause| clause.ground_head()).collect();
-        let values = match self.is_unknown(atom) {
-            true => atoms
-                .iter()
-                .filter(|each| each.0 == pred)
-                .map(|(_, tuple, value)| (tuple.clone(), *value))
-                .collect_vec(),
-            false => self.tuples(pred)?.map(|tuple| (tuple.clone(), Some(listed.contains(&tuple)))).collect(),
+        let mut instances = if self.is_unknown(atom) {
+            atoms.iter().filter(|each| each.pred == pred).cloned().collect_vec()
+        } else {
+            let listed: FxHashSet<_> = program[pred].clauses.iter().filter_map(Clause::ground_head).collect();
+            self.tuples(pred)?.map(|args| Valued { pred, value: Some(listed.contains(&args)), args }).collect()
         };
-        let possible = values.into_iter().filter(|(tuple, value)| *value != Some(!positive) && atom.matches(tuple));
-        Ok(possible.map(|(tuple, value)| (pred, tuple, value.is_some())).collect())
+        instances.retain(|each| each.value != Some(!positive) && atom.matches(&each.args));
+        Ok(instances)
     }
 
     /// The unknown predicates that the user named.

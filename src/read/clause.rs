@@ -1,15 +1,10 @@
 //! Rules, probabilistic clauses, queries, evidence and axioms.
 
-use num_traits::{One, Zero};
-
-use super::body::expression;
+use super::annotation::{annotation, one_choice_per_assignment, weight};
 use super::scope::Scope;
 use super::{Reader, lint};
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::program::{
-    Arg, Atom, Axiom, Choice, ChoiceId, Clause, Evidence, Expression, Formula, Literal, Names, Query, Symbol, Var,
-    normalised,
-};
+use crate::program::{Axiom, Clause, Evidence, Formula, Literal, Query, Symbol};
 use crate::syntax::{Kind, Term};
 
 impl Reader {
@@ -44,7 +39,7 @@ impl Reader {
 
     fn clause(&mut self, head: &Term, body: Option<&Term>, span: Span) -> Result<()> {
         near_miss(head)?;
-        let mut annotated: Vec<_> = head.operands(";").iter().map(annotation).collect();
+        let annotated: Vec<_> = head.operands(";").iter().map(annotation).collect();
         if let Some((bare, _)) = annotated.iter().find(|(_, probability)| probability.is_none() && annotated.len() > 1)
         {
             let help = "annotate each head, as in `0.3::a; 0.7::b`; clingo's disjunctive heads are not supported";
@@ -56,7 +51,7 @@ impl Reader {
         };
         let replaced: Vec<_> = annotated.iter().map(|(head, _)| is_replaced(head)).collect();
         if replaced.iter().all(|&replaced| replaced) {
-            for (name, arguments) in annotated.drain(..).filter_map(|(head, _)| sign(head).0.functor()) {
+            for (name, arguments) in annotated.iter().filter_map(|(head, _)| sign(head).0.functor()) {
                 self.predicate(name, arguments.len(), span)?;
             }
             return Ok(());
@@ -70,7 +65,9 @@ impl Reader {
             head.atom.symbol = Symbol::Pred(self.program.declare_hidden("replaced", head.atom.args.len(), span));
         }
         let formula = self.body(body, &mut scope)?;
-        body.into_iter().for_each(|body| self.diagnostics.extend(lint::goal_order(body)));
+        if let Some(body) = body {
+            self.diagnostics.extend(lint::goal_order(body));
+        }
         let probabilities: Vec<_> = annotated.iter().filter_map(|(_, probability)| *probability).collect();
         let weights = probabilities.iter().map(|term| weight(term, &mut scope)).collect::<Result<Vec<_>>>()?;
         let (vars, names) = (scope.close(), scope.names());
@@ -84,51 +81,6 @@ impl Reader {
             self.program.add_clause(pred, clause);
         }
         Ok(())
-    }
-
-    /// One clause for each head, made from `shared`, over a new choice if one is needed.
-    pub(super) fn choose(
-        &mut self,
-        heads: &[Literal],
-        weights: Vec<Expression>,
-        vars: &[Var],
-        mut shared: Clause,
-        span: Span,
-    ) -> Result<Vec<Clause>> {
-        let position = |var| vars.iter().position(|&other| other == var).unwrap_or(0);
-        let weights: Vec<_> = weights.into_iter().map(|weight| renumbered(weight, &position)).collect();
-        let mut random = !weights.is_empty();
-        if random && !weights.iter().any(Expression::has_argument) {
-            let values = weights.iter().map(|weight| Ok(weight.at(&[], &self.program.constants, span)?.value()));
-            if let [only] = &normalised(values.collect::<Result<_>>()?, span)?[..] {
-                random = !only.is_zero() && !only.is_one();
-                if only.is_zero() {
-                    shared.body = Formula::FALSE;
-                }
-            }
-        }
-        let choice = ChoiceId::new(self.program.choices.len());
-        if random {
-            let heads = heads.iter().map(|head| head.atom.substitute(&|var| Arg::var(position(var)))).collect();
-            self.program.choices.push(Choice {
-                arity: vars.len(),
-                weights,
-                heads,
-                has_body: !shared.body.is_true(),
-                span,
-            });
-        }
-        let outcome = |number| Atom {
-            symbol: Symbol::Outcome(choice, number),
-            args: vars.iter().copied().map(Arg::Var).collect(),
-        };
-        let clause = |(number, head): (u32, &Literal)| Clause {
-            head: head.atom.args.clone(),
-            negated: !head.positive,
-            outcome: random.then(|| outcome(number)),
-            ..shared.clone()
-        };
-        Ok((0..).zip(heads).map(clause).collect())
     }
 
     fn body(&mut self, body: Option<&Term>, scope: &mut Scope) -> Result<Formula> {
@@ -174,14 +126,6 @@ impl Reader {
     }
 }
 
-/// A head and its probability, in ProbLog's notation or LPAD's.
-fn annotation(term: &Term) -> (&Term, Option<&Term>) {
-    match term.functor() {
-        Some(("::", [probability, head]) | (":", [head, probability])) => (head, Some(probability)),
-        _ => (term, None),
-    }
-}
-
 fn sign(term: &Term) -> (&Term, bool) {
     match term.functor() {
         Some(("\\+" | "not", [atom])) => (atom, false),
@@ -209,46 +153,4 @@ fn near_miss(head: &Term) -> Result<()> {
         _ => return Ok(()),
     };
     Err(Diagnostic::input(message, help).at(head.span))
-}
-
-/// A probability, with `Argument(i)` for the clause's variable `i`.
-fn weight(term: &Term, scope: &mut Scope) -> Result<Expression> {
-    if let Some(free) = term.subterms().find(|inner| inner.variable().is_some_and(|name| scope.find(name).is_none())) {
-        let help = "write a number, or bind the variable in the body; asym does not learn probabilities";
-        return Err(Diagnostic::input(format!("the probability {free} has no value"), help).at(free.span));
-    }
-    let mut args = Vec::new();
-    let weight = expression(term, &mut args, scope)?;
-    Ok(renumbered(weight, &|position| args[position.index()].variable().map_or(0, Var::index)))
-}
-
-fn renumbered(expression: Expression, number: &impl Fn(Var) -> usize) -> Expression {
-    match expression {
-        Expression::Number(_) => expression,
-        Expression::Argument(old) => Expression::Argument(number(Var::new(old))),
-        Expression::Apply(name, operands) => {
-            Expression::Apply(name, operands.into_iter().map(|e| renumbered(e, number)).collect())
-        }
-    }
-}
-
-/// A variable that only some branches of a `;` mention leaves the number of choices unclear.
-fn one_choice_per_assignment(heads: &[Literal], body: &Formula, vars: &[Var], names: &Names, span: Span) -> Result<()> {
-    fn on_every_branch(formula: &Formula, var: Var) -> bool {
-        match formula {
-            Formula::Or(parts) => parts.iter().all(|part| on_every_branch(part, var)),
-            Formula::And(parts) => parts.iter().any(|part| on_every_branch(part, var)),
-            Formula::Quantified(_, _, inner) => on_every_branch(inner, var),
-            _ => formula.mentions(var),
-        }
-    }
-    let in_head = |var| heads.iter().any(|head| head.atom.args.contains(&Arg::Var(var)));
-    match vars.iter().find(|&&var| !in_head(var) && !on_every_branch(body, var)) {
-        None => Ok(()),
-        Some(var) => Err(Diagnostic::input(
-            format!("{} occurs in only some branches of a `;` in a probabilistic clause", names[var.index()]),
-            "the number of independent choices is unclear; move the disjunction into a predicate of its own",
-        )
-        .at(span)),
-    }
 }

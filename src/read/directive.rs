@@ -4,7 +4,7 @@ use super::Reader;
 use super::body::expression;
 use super::scope::Scope;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::program::{Arg, Atom, Clause, Formula, Pred, Role, Var};
+use crate::program::{Clause, Formula, Pred, Role, Var};
 use crate::syntax::{Operators, Term};
 
 /// Directives that leave the meaning of a program as it is.
@@ -116,7 +116,7 @@ impl Reader {
         }
         let vars: Vec<_> = (0..arity).map(Var::new).collect();
         let fact = Clause::new(Vec::new(), Formula::TRUE, vec!["_".to_owned(); arity].into(), self.program[pred].span);
-        let head = Atom::new(pred, Arg::parameters(arity)).signed(true);
+        let head = self.program.head(pred).signed(true);
         for clause in self.choose(&[head], vec![weight], &vars, fact, probability.span)? {
             self.program.add_clause(pred, clause);
         }

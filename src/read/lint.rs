@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Diagnostic;
-use crate::program::{Clause, Comparison, Formula, Pred, Program, Role, Var};
+use crate::program::{Comparison, Pred, Program, Role};
 use crate::syntax::{Term, quote};
 
 /// Past this many pairs of names, the program is generated, not typed.
@@ -69,24 +69,10 @@ pub fn misspellings(program: &Program) -> Vec<Diagnostic> {
 
 /// Warns if anonymous individuals can take no part, so that the limit is the program itself.
 pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
-    let has_unbound = |clause: &Clause| {
-        let bound = bound_variables(&clause.body);
-        !clause
-            .head
-            .iter()
-            .filter_map(|arg| arg.variable())
-            .chain(clause.body.free_variables())
-            .all(|var| bound.contains(&var))
-    };
-    let grows = |pred: Pred| match program[pred].role {
-        Role::Open => program[pred].arity > 0,
-        Role::Population(_) => true,
-        Role::Defined => program[pred].clauses.iter().any(has_unbound),
-    };
     if program.pred_count() == 0 {
         return Some(Diagnostic::warning("the program has no clauses", "check that this is the right file"));
     }
-    if program.preds().any(grows) {
+    if program.grows() {
         return None;
     }
     let used = program.preds().flat_map(|pred| &program[pred].clauses).flat_map(|clause| clause.body.preds()).counts();
@@ -102,17 +88,6 @@ pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
         "nothing in this program grows with the domain: it is only about its named constants",
         help,
     ))
-}
-
-/// The variables that a positive atom mentions, whichever branch is taken.
-fn bound_variables(body: &Formula) -> FxHashSet<Var> {
-    let inner = body.children().iter().map(bound_variables);
-    match body {
-        Formula::Atom(atom) => atom.variables().collect(),
-        Formula::Not(_) => FxHashSet::default(),
-        Formula::Or(_) => inner.reduce(|all, branch| &all & &branch).unwrap_or_default(),
-        _ => inner.flatten().collect(),
-    }
 }
 
 /// A population must list its members, or it is unclear who the anonymous ones are.

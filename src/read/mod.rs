@@ -1,14 +1,18 @@
 //! Terms in any notation to a [`Program`].
 
+mod aggregate;
+mod annotation;
 mod body;
 mod clause;
 mod directive;
 mod lint;
 mod reserved;
 mod scope;
+mod select;
 mod thesis;
 
 pub use lint::nothing_grows;
+pub use select::{select, select_one};
 pub use thesis::{Goal, read_formula};
 
 use std::ops::Range;
@@ -28,7 +32,7 @@ pub struct Declarations {
 }
 
 /// A result, or all the errors that stood in its way.
-pub type Read<T> = std::result::Result<T, Vec<Diagnostic>>;
+pub type Read<T> = Result<T, Vec<Diagnostic>>;
 
 #[derive(Default)]
 struct Reader {
@@ -60,9 +64,10 @@ pub fn read_beside(
         let parse = |text: &String| Parser::new(sources.add(flag, text), Operators::standard()).only_term();
         texts.iter().map(parse).filter_map(|term| reader.report(term)).collect()
     };
-    let (random, populations) =
-        (flags("--random", &declarations.random), flags("--population", &declarations.populations));
-    let (queries, evidence) = (flags("--query", &declarations.queries), flags("--evidence", &declarations.evidence));
+    let random = flags("--random", &declarations.random);
+    let populations = flags("--population", &declarations.populations);
+    let queries = flags("--query", &declarations.queries);
+    let evidence = flags("--evidence", &declarations.evidence);
     reader.replaced = random.iter().filter_map(|term| Some(directive::random_relation(term).ok()?.0)).collect();
 
     let mut operators = Operators::standard();

@@ -31,7 +31,9 @@ impl Scope {
     /// Ends the innermost binder and returns its variables.
     pub fn close(&mut self) -> Vec<Var> {
         let vars = self.binders.pop().unwrap_or_default();
-        vars.iter().for_each(|&var| self.hide(var));
+        for &var in &vars {
+            self.hide(var);
+        }
         vars
     }
 
@@ -57,7 +59,9 @@ impl Scope {
     pub fn variable(&mut self, name: &str) -> Var {
         self.find(name).unwrap_or_else(|| {
             let var = self.shadow(name);
-            self.binders.last_mut().into_iter().for_each(|binder| binder.push(var));
+            if let Some(binder) = self.binders.last_mut() {
+                binder.push(var);
+            }
             var
         })
     }
@@ -74,7 +78,9 @@ impl Scope {
             (_, Some(("exists", [list, body]))) if list.items().is_some() => {
                 let bound: Vec<_> = list.children().filter_map(Term::variable).map(|name| self.shadow(name)).collect();
                 self.claim(body);
-                bound.into_iter().for_each(|var| self.hide(var));
+                for var in bound {
+                    self.hide(var);
+                }
             }
             _ => goal.children().for_each(|inner| self.claim(inner)),
         }

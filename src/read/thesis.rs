@@ -37,7 +37,8 @@ struct Context {
 
 pub fn read_formula(source: &Source) -> Result<Goal> {
     let term = Parser::new(source, Operators::formulas()).only_term()?;
-    let (mut reader, mut context) = (Reader::default(), Context::default());
+    let mut reader = Reader::default();
+    let mut context = Context::default();
     let free = free_names(&term);
     let pred = reader.program.declare_hidden("formula", free.len(), term.span);
     let head = free.iter().map(|name| Arg::Var(context.scope.variable(name))).collect();
@@ -95,7 +96,9 @@ impl Reader {
             (name @ ("exists" | "forall"), [list, body]) => {
                 let vars: Vec<_> = variable_list(list)?.into_iter().map(|name| context.scope.shadow(name)).collect();
                 let body = self.thesis_formula(body, context)?;
-                vars.iter().for_each(|&var| context.scope.hide(var));
+                for &var in &vars {
+                    context.scope.hide(var);
+                }
                 Formula::quantified(if name == "exists" { Quantifier::Exists } else { Quantifier::Forall }, vars, body)
             }
             ("lfp", [name, body]) => self.fixed_point(name, &free_names(body), body, None, context)?,
@@ -180,7 +183,9 @@ impl Reader {
         });
         let formula = self.thesis_formula(body, context)?;
         context.fixed_points.pop();
-        vars.iter().for_each(|&var| context.scope.hide(var));
+        for &var in &vars {
+            context.scope.hide(var);
+        }
         self.program.add_clause(pred, Clause::new(head, formula, context.scope.names(), name.span.to(body.span)));
         Ok(Atom::new(pred, args).into())
     }

@@ -77,7 +77,8 @@ pub fn converge(
     require_probabilities(program, &plan)?;
 
     let inference = Inference::of_first_query(program.clone(), design.limits)?;
-    let (problem, question) = (&inference.problem, &inference.questions.queries[0]);
+    let problem = &inference.problem;
+    let question = &inference.questions.queries[0];
     let literal = |question: &Question| {
         (problem.goals[question.goal].0, problem.goals[question.goal].1.clone(), question.positive)
     };
@@ -99,10 +100,8 @@ pub fn converge(
     };
     let (sizes, skipped): (Vec<usize>, Vec<_>) =
         design.sizes.iter().partition(|&&size| Problem::fits(&probe.query.1, Some(size)));
-    let domains = sizes
-        .iter()
-        .map(|&size| (size, Domain::new(named.clone(), program.populations.len().max(1), size)))
-        .collect_vec();
+    let domains =
+        sizes.iter().map(|&size| (size, Domain::new(named.clone(), program.population_count(), size))).collect_vec();
     let too_small =
         format!("size {} has too few individuals for {}", skipped.iter().join(", "), question.text(problem));
     let (largest, domain) = domains.last().ok_or_else(|| Diagnostic::input(&too_small, "use larger --sizes"))?;

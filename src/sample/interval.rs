@@ -22,7 +22,8 @@ impl Estimate {
         let centre = (sum + imagined) / count;
         let squares = values.iter().map(|value| (value - centre).powi(2)).sum::<f64>()
             + imagined * (centre.powi(2) + (1.0 - centre).powi(2));
-        let (margin, mean) = (Z * squares.sqrt() / count, sum / values.len() as f64);
+        let margin = Z * squares.sqrt() / count;
+        let mean = sum / values.len() as f64;
         (!values.is_empty()).then(|| Self {
             mean,
             low: (centre - margin).clamp(0.0, mean),

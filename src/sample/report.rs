@@ -10,7 +10,8 @@ pub fn table(curve: &Curve, tolerance: f64) -> String {
         let measured = match point.estimate {
             Some(estimate) => {
                 // The ends are rounded outwards.
-                let (low, high) = ((estimate.low * 1e4).floor() / 1e4, (estimate.high * 1e4).ceil() / 1e4);
+                let low = (estimate.low * 1e4).floor() / 1e4;
+                let high = (estimate.high * 1e4).ceil() / 1e4;
                 [
                     format!("{:.4}", estimate.mean),
                     format!("[{low:.4}, {high:.4}]"),

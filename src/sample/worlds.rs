@@ -70,7 +70,8 @@ impl Probe<'_> {
             .filter_map(population)
             .map(|population| world.domain.members(population))
             .collect_vec();
-        let (lookup, choices) = (self.original.lookup(*pred), tuples(&ranges, true, seed));
+        let lookup = self.original.lookup(*pred);
+        let choices = tuples(&ranges, true, seed);
         let holds = |lookup: &Formula, chosen: &[Element], side: Side| {
             let element = |individual: &Individual| {
                 individual

@@ -33,7 +33,7 @@ pub struct Lexer<'a> {
     at: usize,
 }
 
-pub fn is_symbol(c: char) -> bool {
+fn is_symbol(c: char) -> bool {
     "+-*/\\^<>=~:.?@#&$".contains(c)
 }
 
@@ -103,7 +103,8 @@ impl<'a> Lexer<'a> {
             if self.eat("%") {
                 self.take_while(|c| c != '\n');
             } else if self.eat("/*") {
-                let (opening, end) = (self.since(start), self.rest().find("*/"));
+                let opening = self.since(start);
+                let end = self.rest().find("*/");
                 self.at = end.map_or(self.text.len(), |end| self.at + end + 2);
                 if end.is_none() {
                     return Err(Diagnostic::input("this comment is never closed", "end it with `*/`").at(opening));

@@ -1,5 +1,6 @@
 //! Bytes to Prolog terms with spans, and terms back to text. Knows nothing of logic.
 
+mod encoding;
 mod lexer;
 mod number;
 mod operators;

@@ -45,9 +45,18 @@ impl<'a> Parser<'a> {
     pub fn next_clause(&mut self) -> Option<Result<Term>> {
         self.depth = 0;
         let clause = self.clause();
-        while clause.is_err() && !matches!(self.take().map(|next| next.token), Ok(Token::FullStop | Token::EndOfText)) {
+        if clause.is_err() {
+            self.skip_clause();
         }
         clause.transpose()
+    }
+
+    fn skip_clause(&mut self) {
+        loop {
+            if let Ok(Lexeme { token: Token::FullStop | Token::EndOfText, .. }) = self.take() {
+                return;
+            }
+        }
     }
 
     fn clause(&mut self) -> Result<Option<Term>> {
@@ -114,7 +123,8 @@ impl<'a> Parser<'a> {
         while let Some(name) = self.operator_ahead(comma)? {
             let roles = self.operators.roles(&name);
             let fits = |op: &Operator| op.priority <= highest && priority <= op.left;
-            let (infix, postfix) = (roles.infix.filter(fits), roles.postfix.filter(fits));
+            let infix = roles.infix.filter(fits);
+            let postfix = roles.postfix.filter(fits);
             let Some(operator) = infix.or(postfix) else { break };
             self.take()?;
             self.descend()?;

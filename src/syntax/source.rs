@@ -1,8 +1,12 @@
-//! Users' texts: decoding them, and showing a place in them.
+//! Users' texts, and showing a place in them.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::encoding::decode;
 use crate::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::limits;
 
@@ -21,6 +25,18 @@ pub struct Sources {
 }
 
 impl Sources {
+    pub fn add_file(&mut self, path: &Path) -> Result<&Source> {
+        self.add_stream(&path.display().to_string(), File::open(path))
+    }
+
+    /// Reads no further than one byte past the limit, so that an endless stream is refused too.
+    pub fn add_stream(&mut self, name: &str, stream: io::Result<impl Read>) -> Result<&Source> {
+        let mut bytes = Vec::new();
+        let read = stream.and_then(|stream| stream.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+        read.map_err(|error| Diagnostic::input(format!("cannot read {name}: {error}"), "check the path"))?;
+        self.add_bytes(name, &bytes)
+    }
+
     /// Adds a file as it was saved, in any of the usual encodings.
     pub fn add_bytes(&mut self, name: &str, bytes: &[u8]) -> Result<&Source> {
         if bytes.len() > limits::FILE_BYTES {
@@ -95,22 +111,4 @@ impl Sources {
             .element(Level::HELP.message(&diagnostic.help))];
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&report)
     }
-}
-
-fn decode(bytes: &[u8]) -> Option<String> {
-    let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-    let text = match (marked, std::str::from_utf8(bytes)) {
-        (Some((encoding, mark)), _) => encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?,
-        (None, Ok(text)) => text.into(),
-        // Windows-1252 agrees with Latin-1 on every printable character.
-        (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
-    };
-    (!text.contains('\0')).then(|| text.into_owned())
-}
-
-/// Prolog text is mostly ASCII, so in UTF-16 most bytes on one side are zero.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let sample = &bytes[..bytes.len().min(4096)];
-    let mostly_zero = |side| sample.iter().skip(side).step_by(2).filter(|&&b| b == 0).count() * 4 > sample.len();
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| mostly_zero(side)).map(|(_, e)| e)
 }

@@ -51,7 +51,9 @@ impl Display for Term {
             Kind::Chain(operator @ ("," | ";"), operands) => write!(f, "({})", operands.iter().format(operator)),
             Kind::Chain(operator, operands) => {
                 let (last, others) = operands.split_last().ok_or(fmt::Error)?;
-                others.iter().try_for_each(|operand| write!(f, "{operator}({operand},"))?;
+                for operand in others {
+                    write!(f, "{operator}({operand},")?;
+                }
                 write!(f, "{last}{}", ")".repeat(others.len()))
             }
             Kind::List(items, None) => write!(f, "[{}]", items.iter().format(",")),

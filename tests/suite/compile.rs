@@ -27,7 +27,9 @@ fn a_sat_solver_counts_the_models_of_the_cnf() {
         let weights = fields(&cnf, "c p weight ")
             .map(|field| (Lit::from_dimacs(field[0].parse().unwrap()), field[1].parse::<f64>().unwrap()))
             .collect_vec();
-        let (mut solver, mut with_query, mut total) = (Solver::new(), 0.0, 0.0);
+        let mut solver = Solver::new();
+        let mut with_query = 0.0;
+        let mut total = 0.0;
         solver.add_dimacs_cnf(cnf.as_bytes()).unwrap();
         while solver.solve().unwrap() {
             let found = solver.model().unwrap();
@@ -55,9 +57,9 @@ fn the_and_inverter_graph_computes_the_query() {
         let weight = |inputs: Vec<bool>| {
             let mut nodes = [&[false], &inputs[..]].concat();
             let value = |nodes: &[bool], literal: usize| nodes[literal / 2] != (literal % 2 == 1);
-            rows.iter()
-                .filter(|row| row.len() == 3)
-                .for_each(|gate| nodes.push(value(&nodes, gate[1]) && value(&nodes, gate[2])));
+            for gate in rows.iter().filter(|row| row.len() == 3) {
+                nodes.push(value(&nodes, gate[1]) && value(&nodes, gate[2]));
+            }
             let weight: f64 = inputs.iter().zip(&chances).map(|(&up, p)| if up { *p } else { 1.0 - p }).product();
             if value(&nodes, rows[chances.len()][0]) { weight } else { 0.0 }
         };

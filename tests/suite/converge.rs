@@ -28,7 +28,9 @@ fn intervals_cover_the_exact_values_for_the_smokers() {
 /// Of 300 intervals at 95%, the number that miss is 15 with a standard deviation of 4.
 #[test]
 fn about_95_percent_of_intervals_cover() {
-    let (g, mut tried, mut missed) = (&mut Gen::from_size_and_seed(100, 40), 0, 0);
+    let g = &mut Gen::from_size_and_seed(100, 40);
+    let mut tried = 0;
+    let mut missed = 0;
     while tried < 300 {
         let text = format!("{RANDOM_FACTS}{}", Rules::<{ CHOICES | FIRST_ORDER }>::arbitrary(g));
         let query = atom(query_on_p(&Program::parse(&text)).unwrap().1);

@@ -29,7 +29,8 @@ fn nested_formulas_agree_with_rewrite() {
             let arguments = ["m", "n"][..variables.split_terminator(',').count()].iter().join(",");
             format!("lfp(whole, [{variables}], {formula}, [{arguments}])")
         };
-        let (a, b) = (closed(&program, eliminate(&nested).unwrap()), closed(&limit, limit.lfp("p").unwrap()));
+        let a = closed(&program, eliminate(&nested).unwrap());
+        let b = closed(&limit, limit.lfp("p").unwrap());
         TestResult::from_bool(eliminate(&format!("({a} and not({b})) or ({b} and not({a}))")).unwrap() == "false")
     }
     check(20, 400, property as fn(_) -> _);

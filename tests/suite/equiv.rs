@@ -26,7 +26,8 @@ fn a_program_agrees_with_its_limit() {
 
 #[test]
 fn a_difference_comes_with_a_situation() {
-    let (closure, two_steps) = (Fixture::at("examples/closure.pl").text, "t(X,Y) :- e(X,Y). t(X,Z) :- e(X,Y), e(Y,Z).");
+    let closure = Fixture::at("examples/closure.pl").text;
+    let two_steps = "t(X,Y) :- e(X,Y). t(X,Z) :- e(X,Y), e(Y,Z).";
     compare(&closure, two_steps, "").ok();
     compare(&closure, two_steps, "--size 2").ok();
     let run = compare(&closure, two_steps, "--size 4 --format json");

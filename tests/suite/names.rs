@@ -20,7 +20,8 @@ impl Arbitrary for Name {
 
 /// Undoes backslash escapes up to the closing `quote`, and returns the rest too.
 fn unquoted(text: &str, quote: char) -> (String, &str) {
-    let (mut content, mut rest) = (String::new(), text.strip_prefix(quote).unwrap().chars());
+    let mut content = String::new();
+    let mut rest = text.strip_prefix(quote).unwrap().chars();
     loop {
         match rest.next().unwrap() {
             '\\' => content.push(match rest.next().unwrap() {

@@ -43,11 +43,14 @@ fn inertia() {
 fn the_well_founded_model_is_preserved() {
     fn property(rules: Rules<{ FIRST_ORDER | UNSTRATIFIED | POPULATIONS }>) -> TestResult {
         let text = format!("known(a). known(b). {rules}");
-        let (input, normal) = (Program::parse(&text), normalized(&text));
-        let (output, hasher) = (input.beside(&normal), BuildHasherDefault::<DefaultHasher>::default());
+        let input = Program::parse(&text);
+        let normal = normalized(&text);
+        let output = input.beside(&normal);
+        let hasher = BuildHasherDefault::<DefaultHasher>::default();
         let agree = |world: u64| {
             let chance = |name: &str, args: &[usize]| (hasher.hash_one((world, name, args)) & 1) as usize;
-            let (before, after) = (World::new(&input, 0, &chance), World::new(&output, 0, &chance));
+            let before = World::new(&input, 0, &chance);
+            let after = World::new(&output, 0, &chance);
             input.defined.iter().all(|pred| {
                 before.certain[pred] == after.certain[pred] && before.possible[pred] == after.possible[pred]
             })

@@ -61,17 +61,17 @@ fn agrees_with_all_worlds(text: &str, size: usize) -> TestResult {
         .filter(is_pattern)
         .map(|args| atom(&args))
         .collect_vec();
-    let (mut weights, mut total, mut undefined) = (vec![0.0; atoms.len()], 0.0, false);
+    let mut weights = vec![0.0; atoms.len()];
+    let mut total = 0.0;
+    let mut undefined = false;
     let visited = all_worlds(&oracle, size, 1 << 11, |world, weight| {
         if oracle.evidence.iter().all(|(atom, value)| world.truth_of(atom) != Some(!value)) {
             total += weight;
             undefined |= oracle.evidence.iter().any(|(atom, _)| world.truth_of(atom).is_none())
                 || atoms.iter().any(|atom| world.truth(atom).is_none());
-            weights
-                .iter_mut()
-                .zip(&atoms)
-                .filter(|(_, atom)| world.truth(atom) == Some(true))
-                .for_each(|(sum, _)| *sum += weight);
+            for (sum, _) in weights.iter_mut().zip(&atoms).filter(|(_, atom)| world.truth(atom) == Some(true)) {
+                *sum += weight;
+            }
         }
     });
     if visited.is_none() {

@@ -118,11 +118,13 @@ struct Theory {
 
 impl Arbitrary for Theory {
     fn arbitrary(g: &mut Gen) -> Self {
-        let (rules, has_definitions) = (Rules::<{ FIRST_ORDER | UNSTRATIFIED }>::arbitrary(g), chance(g, 40));
+        let rules = Rules::<{ FIRST_ORDER | UNSTRATIFIED }>::arbitrary(g);
+        let has_definitions = chance(g, 40);
         let (definitions, bodies) = rules.clauses.split_at(if has_definitions { rules.clauses.len() / 2 } else { 0 });
         let mut text = format!("known(a). known(b). v(a). {}", Rules::<0> { clauses: definitions.to_vec(), seed: 0 });
         for (_, goals) in bodies.iter().take(3) {
-            let (first, second) = (pick(g, &["forall", "forall", "exists"]), pick(g, &["forall", "exists"]));
+            let first = pick(g, &["forall", "forall", "exists"]);
+            let second = pick(g, &["forall", "exists"]);
             text += &format!(
                 "axiom({first}([X], {second}([Y,Z], ({})))).\n",
                 goals.iter().take(3).join(pick(g, &[" ; ", " ; ", ", "]))
@@ -149,7 +151,8 @@ fn fits(values: Option<Values>, models: &[Values], exactly: bool) -> bool {
 #[test]
 fn no_model_is_excluded() {
     fn property(theory: Theory) -> TestResult {
-        let (oracle, mut models) = (Program::parse(&theory.text), Vec::new());
+        let oracle = Program::parse(&theory.text);
+        let mut models = Vec::new();
         let atoms = propagated(
             "",
             &theory
@@ -223,11 +226,9 @@ fn aggregates_agree_with_enumerating_sets() {
     let g = &mut Gen::from_size_and_seed(100, 62);
     for _ in 0..250 {
         let numbers = [-2i64, 0, 1, 3, 4].into_iter().filter(|_| chance(g, 75)).collect_vec();
-        let (function, comparison, bound) = (
-            pick(g, &["card", "sum", "prod", "min", "max"]),
-            pick(g, &["=<", "<", ">=", ">", "=:=", "=\\="]),
-            below(g, 8) as i64 - 2,
-        );
+        let function = pick(g, &["card", "sum", "prod", "min", "max"]);
+        let comparison = pick(g, &["=<", "<", ">=", ">", "=:=", "=\\="]);
+        let bound = below(g, 8) as i64 - 2;
         let known = numbers
             .iter()
             .map(|&n| (n, below(g, 8)))

@@ -28,7 +28,9 @@ pub fn chance(g: &mut Gen, percent: usize) -> bool {
 }
 
 pub fn shuffle<T>(g: &mut Gen, items: &mut [T]) {
-    (1..items.len()).for_each(|last| items.swap(last, below(g, last + 1)));
+    for last in 1..items.len() {
+        items.swap(last, below(g, last + 1));
+    }
 }
 
 pub const STRATIFIED: u8 = 0;
@@ -129,8 +131,8 @@ impl<const FEATURES: u8> Arbitrary for Rules<FEATURES> {
             .iter()
             .map(|&name| (name, pick(g, &[0, 1, 1, 1, 2, 2]), below(g, 2)))
             .collect_vec();
-        let (constants, mut given) =
-            (["a", "b"][..pick(g, &[0, 0, 1, 1, 2])].to_vec(), vec![("u", 1), ("v", 1), ("e", 2), ("e", 2)]);
+        let constants = ["a", "b"][..pick(g, &[0, 0, 1, 1, 2])].to_vec();
+        let mut given = vec![("u", 1), ("v", 1), ("e", 2), ("e", 2)];
         let mut facts = Vec::new();
         if FEATURES & POPULATIONS != 0 {
             given.extend([("f", 1), ("s", 1), ("s", 1), ("g", 2)]);
@@ -152,7 +154,9 @@ impl<const FEATURES: u8> Arbitrary for Rules<FEATURES> {
         let mut writer = Writer { g, features: FEATURES, defined: defined.clone(), given, constants };
         let mut clauses = facts.into_iter().map(|fact| (fact.to_owned(), Vec::new())).collect_vec();
         for pred in defined {
-            (0..1 + below(writer.g, 3)).for_each(|_| clauses.push(writer.clause(pred)));
+            for _ in 0..1 + below(writer.g, 3) {
+                clauses.push(writer.clause(pred));
+            }
         }
         Self { clauses, seed: u64::arbitrary(g) }
     }

@@ -18,7 +18,8 @@ fn fixtures_give_their_limits_in_no_more_rules() {
         let input = Program::parse(&(populations + &fixture.text));
         for form in ["flat", "layered"] {
             let output = fixture.run(&format!("rewrite --form {form}")).ok();
-            let (ours, theirs) = (Program::parse(&output), input.beside(&given));
+            let ours = Program::parse(&output);
+            let theirs = input.beside(&given);
             let context = format!("{}:\n{output}", fixture.path.display());
             assert_eq!(has_same_limit(&input, &output), Some(true), "{context}");
             assert_eq!(has_same_limit(&input, &given), Some(true), "{context}");

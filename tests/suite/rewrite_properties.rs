@@ -28,7 +28,8 @@ fn verdict(holds: Option<bool>, output: &str) -> TestResult {
 /// Whether `output` gives each predicate of `input` its certain and its possible part.
 pub fn has_same_limit(input: &Program, output: &str) -> Option<bool> {
     let output = input.beside(output);
-    let (expected, found) = (Limit::of(input)?, Limit::of(&output)?);
+    let expected = Limit::of(input)?;
+    let found = Limit::of(&output)?;
     if input.clauses.iter().any(|clause| clause.heads[0].0.is_some()) {
         return same_distribution(&expected, &found);
     }
@@ -39,7 +40,8 @@ pub fn has_same_limit(input: &Program, output: &str) -> Option<bool> {
 }
 
 fn agrees_with_types<const FEATURES: u8>(rules: Rules<FEATURES>) -> TestResult {
-    let (text, form) = (rules.to_string(), if rules.seed.is_multiple_of(3) { Form::Layered } else { Form::Automatic });
+    let text = rules.to_string();
+    let form = if rules.seed.is_multiple_of(3) { Form::Layered } else { Form::Automatic };
     let input = Program::parse(&text);
     if Limit::of(&input).is_none() {
         return TestResult::discard();
@@ -80,9 +82,10 @@ fn limit_agrees_with_the_alternating_fixed_point() {
 #[test]
 fn input_and_output_agree_on_large_structures() {
     fn property(rules: Rules<STRATIFIED>) -> TestResult {
-        let (input, text) = (Program::parse(&rules.to_string()), rewritten(&rules.to_string(), Form::Automatic));
-        let (output, hasher) =
-            (input.beside(&text), std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default());
+        let input = Program::parse(&rules.to_string());
+        let text = rewritten(&rules.to_string(), Form::Automatic);
+        let output = input.beside(&text);
+        let hasher = std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default();
         let chance = |name: &str, args: &[usize]| (hasher.hash_one((rules.seed, name, args)) & 1) as usize;
         let agree = |size| World::new(&input, size, &chance).certain == World::new(&output, size, &chance).certain;
         verdict(Some([24, 48, 96, 192, 384].into_iter().any(agree)), &text)
@@ -124,9 +127,12 @@ fn output_is_determinate_and_a_fixed_point() {
 #[test]
 fn order_and_names_change_nothing() {
     fn property(rules: Rules<STRATIFIED>) -> TestResult {
-        let (mut other, g) = (rules.clone(), &mut Gen::from_size_and_seed(100, rules.seed));
+        let mut other = rules.clone();
+        let g = &mut Gen::from_size_and_seed(100, rules.seed);
         shuffle(g, &mut other.clauses);
-        other.clauses.iter_mut().for_each(|(_, goals)| shuffle(g, goals));
+        for (_, goals) in &mut other.clauses {
+            shuffle(g, goals);
+        }
         let renamed = other.to_string().replace('X', "Who").replace('Z', "X").replace('Y', "Z");
         let first = Program::parse(&rules.to_string()).beside(&rewritten(&rules.to_string(), Form::Automatic));
         let second = rewritten(&renamed, Form::Automatic);

@@ -57,7 +57,8 @@ struct Tokens(Vec<String>);
 
 impl Tokens {
     fn new(text: &str) -> Self {
-        let (text, mut tokens) = (text.lines().map(|line| line.split('%').next().unwrap()).join(" "), Vec::new());
+        let text = text.lines().map(|line| line.split('%').next().unwrap()).join(" ");
+        let mut tokens = Vec::new();
         let mut rest = text.trim();
         while !rest.is_empty() {
             let is_number = rest.starts_with(|c: char| c.is_ascii_digit());
@@ -138,7 +139,9 @@ impl Tree {
             *count += 1;
             self.0 = format!("_{count}");
         }
-        self.1.iter_mut().for_each(|inner| inner.name_blanks(count));
+        for inner in &mut self.1 {
+            inner.name_blanks(count);
+        }
     }
 }
 
@@ -216,7 +219,9 @@ impl Scope<'_> {
 impl Program {
     /// An axiom is read as a rule for `axiom1`, `axiom2`, and so on.
     pub fn parse(text: &str) -> Self {
-        let (mut tokens, mut program, mut axioms) = (Tokens::new(text), Self::default(), 1..);
+        let mut tokens = Tokens::new(text);
+        let mut program = Self::default();
+        let mut axioms = 1..;
         while !tokens.0.is_empty() {
             let mut tree = tokens.tree(0);
             assert!(tokens.eat("."), "no full stop before {:?} in {text}", tokens.0.last());
@@ -229,10 +234,10 @@ impl Program {
                     program.evidence.push((atom, value.0 == "true"));
                 }
                 ("directive", [Tree(name, args)]) if name == "population" => {
-                    program.populations.push(format!("{}/1", args[0].0))
+                    program.populations.push(format!("{}/1", args[0].0));
                 }
                 ("directive", [Tree(_, args)]) => {
-                    _ = program.defined.insert(format!("{}/{}", args[0].1[0].0, args[0].1[1].0))
+                    _ = program.defined.insert(format!("{}/{}", args[0].1[0].0, args[0].1[1].0));
                 }
                 ("axiom", [body]) => program.add(&Tree(format!("axiom{}", axioms.next().unwrap()), Vec::new()), body),
                 (":-", [head, body]) => program.add(head, body),

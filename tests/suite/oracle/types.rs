@@ -81,7 +81,9 @@ impl Table {
     }
 
     fn not(mut self) -> Self {
-        self.cells.iter_mut().for_each(|cell| *cell ^= true);
+        for cell in &mut self.cells {
+            *cell ^= true;
+        }
         self
     }
 
@@ -201,7 +203,8 @@ impl<'a> Limit<'a> {
         body: &dyn Fn(&mut Vec<Option<Individual>>) -> Option<Table>,
     ) -> Option<Table> {
         let Some((&slot, later)) = slots.split_first() else { return body(env) };
-        let (known, mut any) = (env.iter().flatten().cloned().collect_vec(), Table::constant(false));
+        let known = env.iter().flatten().cloned().collect_vec();
+        let mut any = Table::constant(false);
         for witness in self.choices(&known) {
             env[slot] = Some(witness.clone());
             let is_new = matches!(witness, Individual::Anonymous(..)) && !known.contains(&witness);

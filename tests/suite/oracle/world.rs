@@ -70,7 +70,9 @@ impl<'a> World<'a> {
                         clause.variables.iter().partition(|&&slot| head.args.contains(&Term::Variable(slot)));
                     for values in tuples(self.count(), own.len()) {
                         let mut env = vec![None; clause.slots];
-                        own.iter().zip(values).for_each(|(&slot, value)| env[slot] = Some(value));
+                        for (&slot, value) in own.iter().zip(values) {
+                            env[slot] = Some(value);
+                        }
                         let index = self.index(&self.arguments(&head.args, &env).unwrap());
                         let picked = |env: &[Option<usize>]| {
                             probability.is_none()
@@ -122,7 +124,8 @@ impl<'a> World<'a> {
             Goal::Exists(slots, inner) if slots.is_empty() => self.value(inner, env, sides, bound),
             Goal::Exists(slots, inner) => bound.then(|| self.search(slots, inner, env, sides, &|_| true)),
             Goal::And(goals) | Goal::Or(goals) => {
-                let (decisive, mut is_known) = (matches!(goal, Goal::Or(_)), true);
+                let decisive = matches!(goal, Goal::Or(_));
+                let mut is_known = true;
                 for goal in goals {
                     match self.value(goal, env, sides, bound) {
                         Some(value) if value == decisive => return Some(decisive),

@@ -1,0 +1,89 @@
+//! The flags that several commands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+
+use crate::limits::Limits;
+use crate::read::Declarations;
+
+#[derive(Args)]
+#[command(next_help_heading = "Output and limits")]
+pub struct Common {
+    /// Write the result to this file, whole or not at all
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Stop after this long, with exit status 3
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// The most ground atoms, argument patterns, or numbers in a range
+    #[arg(long, value_name = "N", default_value_t = Limits::default().ground)]
+    pub max_ground: usize,
+    /// The most decision-diagram nodes
+    #[arg(long, value_name = "N", default_value_t = Limits::default().nodes as u32, value_parser = clap::value_parser!(u32).range(64..1 << 31))]
+    pub max_nodes: u32,
+    /// The most memory for the relations of finite worlds
+    #[arg(long, value_name = "MIB", default_value_t = Limits::default().memory >> 20)]
+    pub max_memory: usize,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The files of the program; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub domain: Domain,
+}
+
+#[derive(Args)]
+pub struct Domain {
+    /// Let this predicate keep its listed members and gain anonymous ones
+    #[arg(long, value_name = "NAME")]
+    pub population: Vec<String>,
+    /// Replace a predicate's clauses with a random relation, as in friend/2=0.1
+    #[arg(long, value_name = "NAME/N[=P]")]
+    pub random: Vec<String>,
+}
+
+#[derive(Args, Default)]
+pub struct Asked {
+    /// Ask about this atom, in place of the queries in the files
+    #[arg(short, long, value_name = "ATOM")]
+    pub query: Vec<String>,
+    /// Add evidence, as in 'smokes(ann)' or '\+ smokes(bob)'
+    #[arg(short, long, value_name = "LITERAL")]
+    pub evidence: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Size {
+    /// Use this many anonymous individuals in each population [default: the limit]
+    #[arg(long, value_name = "N")]
+    pub size: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+impl Domain {
+    pub fn declarations(&self, asked: &Asked) -> Declarations {
+        Declarations {
+            populations: self.population.clone(),
+            random: self.random.clone(),
+            queries: asked.query.clone(),
+            evidence: asked.evidence.clone(),
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "expected a positive number of seconds, such as 2.5".into())
+}

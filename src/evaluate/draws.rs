@@ -1,0 +1,84 @@
+//! The random atoms of one world.
+
+use std::ops::Range;
+
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
+
+use super::bits::{Bits, Matrix};
+use super::{Element, World};
+use crate::program::{ChoiceId, Symbol};
+
+/// Binary choices are remembered up to this domain size, where their two matrices take 16 MiB.
+const REMEMBERED_SIZE: usize = 8_192;
+
+/// Each random atom is a hash of the seed, the choice and its arguments, so it
+/// costs nothing until it is looked at, and is the same whoever looks and whenever.
+pub struct Draws {
+    seed: u64,
+    /// For each head of a choice, the share of all hashes below which it is picked.
+    bounds: FxHashMap<ChoiceId, Vec<u128>>,
+    /// Which atoms of a binary outcome were looked at, and which of those hold.
+    remembered: FxHashMap<Symbol, [Matrix; 2]>,
+}
+
+/// The finaliser of SplitMix64 (Steele, Lea and Flood, 2014).
+pub fn mix(state: u64, value: u64) -> u64 {
+    let z = (state ^ value.wrapping_mul(0xd1b5_4a32_d192_ed03)).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+impl Draws {
+    pub fn new(seed: u64) -> Self {
+        Self { seed, bounds: FxHashMap::default(), remembered: FxHashMap::default() }
+    }
+}
+
+impl World<'_> {
+    pub(super) fn draw(&self, choice: ChoiceId, args: &[Element]) -> u128 {
+        args.iter()
+            .fold(mix(self.draws.borrow().seed, choice.index() as u64), |state, &arg| mix(state, arg as u64))
+            .into()
+    }
+
+    /// The hashes for which a choice picks this head; `None` if its probability fails.
+    pub(super) fn share(&self, choice: ChoiceId, head: u32, args: &[Element]) -> Option<Range<u128>> {
+        let (program, head) = (self.schedule.program, head as usize);
+        if let Some(bounds) = self.draws.borrow().bounds.get(&choice) {
+            return Some(bounds[head]..bounds[head + 1]);
+        }
+        let probabilities = program[choice].probabilities(&self.constants(args), &program.constants).ok()?;
+        let sums = (0..=probabilities.len()).map(|heads| probabilities[..heads].iter().sum::<BigRational>());
+        let bounds: Vec<_> = sums.map(|sum| ((sum.numer() << 64u8) / sum.denom()).to_u128()).collect::<Option<_>>()?;
+        let share = bounds[head]..bounds[head + 1];
+        if !program[choice].is_flexible() {
+            self.draws.borrow_mut().bounds.insert(choice, bounds);
+        }
+        Some(share)
+    }
+
+    /// A join comes back to the same row of a binary choice again and again, so rows are kept.
+    pub(super) fn filter_draws(&self, choice: ChoiceId, head: u32, args: &[Element], mask: &mut Bits) {
+        let share = self.share(choice, head, args).unwrap_or_default();
+        let size = self.domain.size();
+        let state = self.draw(choice, &args[..args.len() - 1]) as u64;
+        let is_picked = |value: Element| share.contains(&mix(state, value as u64).into());
+        if args.len() != 2 || size > REMEMBERED_SIZE {
+            return mask.retain(is_picked);
+        }
+        let mut draws = self.draws.borrow_mut();
+        let [seen, picked] = draws
+            .remembered
+            .entry(Symbol::Outcome(choice, head))
+            .or_insert_with(|| [Matrix::new(size, 2), Matrix::new(size, 2)]);
+        let mut fresh = mask.clone();
+        fresh.subtract(seen.row(args[0]));
+        seen.add(args[0], &fresh);
+        fresh.retain(is_picked);
+        picked.add(args[0], &fresh);
+        mask.intersect(picked.row(args[0]));
+    }
+}

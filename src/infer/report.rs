@@ -1,0 +1,87 @@
+//! Probabilities, bounds and verdicts as text and as JSON.
+
+use itertools::Itertools;
+use num_traits::Zero;
+use serde_json::{Value, json};
+
+use super::{Answer, Pair, Verdict};
+use crate::print::{Rounding, double, fraction, rounded, significant};
+
+/// As many as ProbLog prints.
+const DIGITS: usize = 8;
+
+pub fn answers_table(answers: &[Answer], exact: bool) -> String {
+    table(answers, |answer| if exact { fraction(&answer.low) } else { significant(&answer.low, DIGITS) })
+}
+
+pub fn answers_json(answers: &[Answer], exact: bool) -> Value {
+    let query = |answer: &Answer| {
+        let mut query = json!({ "atom": answer.atom, "probability": double(&answer.low) });
+        if exact {
+            query["exact"] = fraction(&answer.low).into();
+        }
+        query
+    };
+    json!({ "queries": answers.iter().map(query).collect_vec() })
+}
+
+pub fn bounds_table(answers: &[Answer]) -> String {
+    table(answers, |answer| format!("[{}]", ends(answer).join(", ")))
+}
+
+pub fn bounds_json(answers: &[Answer]) -> Value {
+    let query = |answer: &Answer| {
+        let [lower, upper] = ends(answer).map(|end| end.parse::<f64>().unwrap_or(0.0));
+        // A bound below the range of a double must not claim that the query is impossible.
+        let upper = if answer.high.is_zero() { upper } else { upper.max(f64::MIN_POSITIVE) };
+        json!({ "atom": answer.atom, "lower": lower, "upper": upper })
+    };
+    json!({ "queries": answers.iter().map(query).collect_vec() })
+}
+
+/// Rounds outwards, so that the printed bounds are still bounds.
+fn ends(answer: &Answer) -> [String; 2] {
+    [rounded(&answer.low, DIGITS, Rounding::Down), rounded(&answer.high, DIGITS, Rounding::Up)]
+}
+
+/// Atoms aligned on their colons, as ProbLog prints them.
+fn table(answers: &[Answer], value: impl Fn(&Answer) -> String) -> String {
+    let width = answers.iter().map(|answer| answer.atom.chars().count()).max().unwrap_or(0).min(60);
+    answers.iter().map(|answer| format!("{:>width$}:\t{}\n", answer.atom, value(answer))).collect()
+}
+
+impl Verdict {
+    /// The verdict at `size`, on the two programs that have these names.
+    pub fn text(&self, pair: &Pair, size: Option<usize>, [first, second]: &[String; 2]) -> String {
+        let place = size.map_or("in the limit".into(), |size| format!("at size {size}"));
+        let witness = match self {
+            Self::Equivalent => {
+                return format!("The programs are equivalent {place}, on {}.\n", pair.indicators().join(", "));
+            }
+            Self::Differ { atom, situation, in_first } => {
+                let when =
+                    if situation.is_empty() { "always".into() } else { format!("when {}", situation.join(", ")) };
+                let (yes, no) = if *in_first { (first, second) } else { (second, first) };
+                format!("{atom} is true in {yes} and false in {no}, {when}")
+            }
+            Self::Distributions { atom, probabilities } => {
+                let [p, q] = probabilities.each_ref().map(|probability| significant(probability, DIGITS));
+                format!("{atom} has probability {p} in {first} and {q} in {second}")
+            }
+        };
+        format!("The programs differ {place}.\n{witness}.\n")
+    }
+
+    pub fn json(&self, pair: &Pair) -> Value {
+        let witness = match self {
+            Self::Equivalent => Value::Null,
+            Self::Differ { atom, situation, in_first } => {
+                json!({ "atom": atom, "situation": situation, "first": in_first, "second": !in_first })
+            }
+            Self::Distributions { atom, probabilities: [p, q] } => {
+                json!({ "atom": atom, "first": double(p), "second": double(q) })
+            }
+        };
+        json!({ "equivalent": witness.is_null(), "predicates": pair.indicators(), "witness": witness })
+    }
+}

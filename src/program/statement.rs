@@ -1,0 +1,89 @@
+//! What a program is made of: clauses, queries, evidence and axioms.
+
+use std::sync::Arc;
+
+use super::{Arg, Atom, ChoiceId, Const, Formula, Literal, Pred, Program, Symbol};
+use crate::diagnostic::Span;
+
+/// One head with its body. An annotated disjunction is one clause per head, over one choice.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub head: Vec<Arg>,
+    /// ProbLog's `\+ a :- body`, which overrules the other clauses.
+    pub negated: bool,
+    /// The outcome of a choice on which the clause depends.
+    pub outcome: Option<Atom>,
+    pub body: Formula,
+    pub names: Names,
+    pub span: Span,
+}
+
+/// The user's name for each variable of a clause.
+pub type Names = Arc<[String]>;
+
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub literal: Literal,
+    /// The body of `query(...) :- body`.
+    pub condition: Formula,
+    pub names: Names,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Evidence {
+    pub literal: Literal,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Axiom {
+    pub sentence: Formula,
+    pub names: Names,
+    pub span: Span,
+}
+
+impl Clause {
+    pub fn new(head: Vec<Arg>, body: Formula, names: Names, span: Span) -> Self {
+        Self { head, negated: false, outcome: None, body, names, span }
+    }
+
+    pub fn ground_head(&self) -> Option<Vec<Const>> {
+        self.head.iter().map(|arg| arg.constant()).collect()
+    }
+
+    pub fn choice(&self) -> Option<ChoiceId> {
+        match self.outcome.as_ref()?.symbol {
+            Symbol::Outcome(choice, _) => Some(choice),
+            _ => None,
+        }
+    }
+
+    /// Whether this is a ground fact that is certain.
+    pub fn is_listed_fact(&self) -> bool {
+        !self.negated
+            && self.outcome.is_none()
+            && self.body.is_true()
+            && self.head.iter().all(|arg| arg.constant().is_some())
+    }
+
+    /// The body together with the clause's own choice.
+    pub fn condition(&self) -> Formula {
+        Formula::and([self.body.clone()].into_iter().chain(self.outcome.clone().map(Formula::Atom)))
+    }
+
+    /// The literals of a body that is a plain conjunction over the head's variables.
+    pub fn determinate_body(&self) -> Option<Vec<Literal>> {
+        let literals = self.condition().literals().filter(|_| !self.negated)?;
+        let in_head = |arg: &Arg| arg.constant().is_some() || self.head.contains(arg);
+        literals.iter().all(|literal| literal.atom.args.iter().all(in_head)).then_some(literals)
+    }
+}
+
+impl Query {
+    /// The query for every instance of a predicate.
+    pub fn all_of(program: &Program, pred: Pred) -> Self {
+        let names = vec![String::new(); program[pred].arity].into();
+        Self { literal: program.head(pred).signed(true), condition: Formula::TRUE, names, span: program[pred].span }
+    }
+}

@@ -1,0 +1,115 @@
+//! The probabilities on the heads of a clause, and the choice that they make.
+
+use num_traits::{One, Zero};
+
+use super::Reader;
+use super::body::expression;
+use super::scope::Scope;
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::program::{
+    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Literal, Names, Symbol, Var, normalised,
+};
+use crate::syntax::Term;
+
+impl Reader {
+    /// One clause for each head, made from `shared`, over a new choice if one is needed.
+    pub(super) fn choose(
+        &mut self,
+        heads: &[Literal],
+        weights: Vec<Expression>,
+        vars: &[Var],
+        mut shared: Clause,
+        span: Span,
+    ) -> Result<Vec<Clause>> {
+        let position = |var| vars.iter().position(|&other| other == var).unwrap_or(0);
+        let weights: Vec<_> = weights.into_iter().map(|weight| renumbered(weight, &position)).collect();
+        let mut random = !weights.is_empty();
+        if random && !weights.iter().any(Expression::has_argument) {
+            let values = weights.iter().map(|weight| Ok(weight.at(&[], &self.program.constants, span)?.value()));
+            if let [only] = &normalised(values.collect::<Result<_>>()?, span)?[..] {
+                random = !only.is_zero() && !only.is_one();
+                if only.is_zero() {
+                    shared.body = Formula::FALSE;
+                }
+            }
+        }
+        let choice = ChoiceId::new(self.program.choices.len());
+        if random {
+            let heads = heads.iter().map(|head| head.atom.substitute(&|var| Arg::var(position(var)))).collect();
+            self.program.choices.push(Choice {
+                arity: vars.len(),
+                weights,
+                heads,
+                has_body: !shared.body.is_true(),
+                span,
+            });
+        }
+        let outcome = |number| Atom {
+            symbol: Symbol::Outcome(choice, number),
+            args: vars.iter().copied().map(Arg::Var).collect(),
+        };
+        let clause = |(number, head): (u32, &Literal)| Clause {
+            head: head.atom.args.clone(),
+            negated: !head.positive,
+            outcome: random.then(|| outcome(number)),
+            ..shared.clone()
+        };
+        Ok((0..).zip(heads).map(clause).collect())
+    }
+}
+
+/// A head and its probability, in ProbLog's notation or LPAD's.
+pub fn annotation(term: &Term) -> (&Term, Option<&Term>) {
+    match term.functor() {
+        Some(("::", [probability, head]) | (":", [head, probability])) => (head, Some(probability)),
+        _ => (term, None),
+    }
+}
+
+/// A probability, with `Argument(i)` for the clause's variable `i`.
+pub fn weight(term: &Term, scope: &mut Scope) -> Result<Expression> {
+    if let Some(free) = term.subterms().find(|inner| inner.variable().is_some_and(|name| scope.find(name).is_none())) {
+        let help = "write a number, or bind the variable in the body; asym does not learn probabilities";
+        return Err(Diagnostic::input(format!("the probability {free} has no value"), help).at(free.span));
+    }
+    let mut args = Vec::new();
+    let weight = expression(term, &mut args, scope)?;
+    Ok(renumbered(weight, &|position| args[position.index()].variable().map_or(0, Var::index)))
+}
+
+fn renumbered(expression: Expression, number: &impl Fn(Var) -> usize) -> Expression {
+    match expression {
+        Expression::Number(_) => expression,
+        Expression::Argument(old) => Expression::Argument(number(Var::new(old))),
+        Expression::Apply(name, operands) => {
+            Expression::Apply(name, operands.into_iter().map(|e| renumbered(e, number)).collect())
+        }
+    }
+}
+
+/// A variable that only some branches of a `;` mention leaves the number of choices unclear.
+pub fn one_choice_per_assignment(
+    heads: &[Literal],
+    body: &Formula,
+    vars: &[Var],
+    names: &Names,
+    span: Span,
+) -> Result<()> {
+    fn on_every_branch(formula: &Formula, var: Var) -> bool {
+        match formula {
+            Formula::Or(parts) => parts.iter().all(|part| on_every_branch(part, var)),
+            Formula::And(parts) => parts.iter().any(|part| on_every_branch(part, var)),
+            Formula::Quantified(_, _, inner) => on_every_branch(inner, var),
+            _ => formula.mentions(var),
+        }
+    }
+    let in_head = |var| heads.iter().any(|head| head.atom.args.contains(&Arg::Var(var)));
+    match vars.iter().find(|&&var| !in_head(var) && !on_every_branch(body, var)) {
+        None => Ok(()),
+        Some(var) => Err(Diagnostic::input(
+            format!("{} occurs in only some branches of a `;` in a probabilistic clause", names[var.index()]),
+            "the number of independent choices is unclear; move the disjunction into a predicate of its own",
+        )
+        .at(span)),
+    }
+}
