@@ -10,6 +10,7 @@ mod problem;
 mod questions;
 mod reachability;
 mod report;
+mod search;
 mod weight;
 
 pub use bounds::trivial_bounds;

@@ -5,8 +5,9 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::questions::{Question, Questions, Variables};
+use super::reachability::Unanswered;
 use super::weight::{Counter, Scaled, Weight};
-use super::{Problem, Solution, reachability};
+use super::{Problem, Solution};
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::diagram::{Bdd, Fold};
 use crate::limits::Limits;
@@ -22,7 +23,7 @@ pub struct Answer {
 }
 
 impl Answer {
-    fn exact(atom: String, probability: BigRational) -> Self {
+    pub(super) fn exact(atom: String, probability: BigRational) -> Self {
         Self { atom, low: probability.clone(), high: probability }
     }
 }
@@ -55,37 +56,22 @@ impl Inference {
     /// The search and the diagrams each win on some graphs, so both get a short try first.
     fn answers_in<W: Weight>(&self) -> Result<Vec<Answer>> {
         let Problem { plan, limits, .. } = &self.problem;
-        let compiled =
-            |limits: &Limits| self.problem.solve_with(plan, usize::MAX, limits, |solution| self.count::<W>(solution));
-        let mut steps = SHORT_SEARCH.min(limits.nodes);
-        if let Some(answers) = self.searched::<W>(&mut steps) {
-            return Ok(answers);
+        let compiled = |nodes| {
+            self.problem
+                .solve_with(plan, usize::MAX, &Limits { nodes, ..*limits }, |solution| self.count::<W>(solution))
+        };
+        let short = SHORT_SEARCH.min(limits.nodes);
+        match self.searched::<W>(short) {
+            // With evidence the search subtracts, which costs digits, so small diagrams go first.
+            Ok(answers) if self.questions.evidence.is_empty() => Ok(answers),
+            Err(Unanswered::OtherKind) => compiled(limits.nodes),
+            first_try => match compiled(short / 8) {
+                Err(error) if error.severity == Severity::Nodes => {
+                    first_try.or_else(|_| self.searched::<W>(limits.nodes / 2)).or_else(|_| compiled(limits.nodes))
+                }
+                answers => answers,
+            },
         }
-        if steps == 0 {
-            match compiled(&Limits { nodes: SHORT_SEARCH.min(limits.nodes) / 8, ..*limits }) {
-                Err(error) if error.severity == Severity::Nodes => {}
-                answers => return answers,
-            }
-            if let Some(answers) = self.searched::<W>(&mut (limits.nodes / 2)) {
-                return Ok(answers);
-            }
-        }
-        compiled(limits)
-    }
-
-    /// The answers, if there is no evidence and each query is a reachability question.
-    fn searched<W: Weight>(&self, steps: &mut usize) -> Option<Vec<Answer>> {
-        let (ground, _) = self.problem.ground.as_ref().filter(|_| self.questions.evidence.is_empty())?;
-        let mut odds = |goal: usize| reachability::odds::<W>(ground, &ground.goals[goal], steps);
-        let mut answers = Vec::new();
-        for query in &self.questions.queries {
-            let is_asked = query.guard.map_or(Some(true), |guard| Some(!odds(guard)?[1].is_nil()))?;
-            let weight = odds(query.goal)?[usize::from(query.positive)].clone();
-            if is_asked && (query.always || !weight.is_nil()) {
-                answers.push(Answer::exact(query.text(&self.problem), ratio(&weight.rational(), &BigRational::one())));
-            }
-        }
-        Some(answers.into_iter().unique_by(|answer| answer.atom.clone()).collect())
     }
 
     /// What is certain and what is possible about a question.
@@ -105,7 +91,7 @@ impl Inference {
         self.questions.asked(|guard| solution.values[guard].possible.is_satisfiable())
     }
 
-    fn count<W: Weight>(&self, solution: &Solution) -> Result<Vec<Answer>> {
+    pub(super) fn count<W: Weight>(&self, solution: &Solution) -> Result<Vec<Answer>> {
         let evidence = self.evidence(solution, Side::Possible)?;
         if !evidence.is_satisfiable() {
             return Err(self.impossible_evidence(solution)?);

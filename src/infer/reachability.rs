@@ -28,6 +28,7 @@ type States<W> = FxHashMap<(Nodes, Nodes), W>;
 
 struct Graph<'a, W> {
     ground: &'a Ground,
+    fixed: &'a FxHashMap<usize, bool>,
     /// How often each atom and coin occurs. Those that occur twice or more are nodes.
     uses: FxHashMap<&'a Expr, usize>,
     nodes: FxHashMap<&'a Expr, usize>,
@@ -35,8 +36,20 @@ struct Graph<'a, W> {
     edges: Vec<Vec<(Odds<W>, Option<usize>)>>,
 }
 
-/// The odds of a goal, unless it is not of this kind or needs more steps than `budget` has left.
-pub fn odds<W: Weight>(ground: &Ground, goal: &Expr, budget: &mut usize) -> Option<Odds<W>> {
+/// Why the search has no answer.
+pub enum Unanswered {
+    /// The goal is not a reachability question.
+    OtherKind,
+    TooLong,
+}
+
+/// The odds of a goal, given the values of the `fixed` coins. Its steps come out of `budget`.
+pub fn odds<W: Weight>(
+    ground: &Ground,
+    goal: &Expr,
+    fixed: &FxHashMap<usize, bool>,
+    budget: &mut usize,
+) -> Result<Odds<W>, Unanswered> {
     let mut uses = FxHashMap::default();
     let mut waiting = goal.leaves();
     while let Some((leaf, _)) = waiting.pop() {
@@ -47,15 +60,14 @@ pub fn odds<W: Weight>(ground: &Ground, goal: &Expr, budget: &mut usize) -> Opti
             waiting.extend(ground.atoms[*atom].1.leaves());
         }
     }
-    let mut graph = Graph { ground, uses, nodes: FxHashMap::default(), edges: Vec::new() };
-    graph.node(goal)?;
+    let mut graph = Graph { ground, fixed, uses, nodes: FxHashMap::default(), edges: Vec::new() };
+    graph.node(goal).ok_or(Unanswered::OtherKind)?;
     graph.search(budget)
 }
 
-/// Leaves the budget at 0 when it runs out, which tells that case from a goal of another kind.
-fn spend(budget: &mut usize, steps: usize) -> Option<()> {
-    *budget = budget.saturating_sub(steps);
-    (*budget > 0).then_some(())
+fn spend(budget: &mut usize, steps: usize) -> Result<(), Unanswered> {
+    *budget = budget.checked_sub(steps).ok_or(Unanswered::TooLong)?;
+    Ok(())
 }
 
 fn certain<W: Weight>(value: bool) -> Odds<W> {
@@ -109,7 +121,11 @@ impl<'a, W: Weight> Graph<'a, W> {
 
     /// Whether an expression is about coins that nothing else uses, directly or through one atom.
     fn is_test(&self, expr: &Expr) -> bool {
-        let is_own = |leaf: &Expr| self.uses[leaf] == 1 || matches!(leaf, Expr::Constant(_));
+        let is_own = |leaf: &Expr| match leaf {
+            Expr::Constant(_) => true,
+            Expr::Coin(coin) if self.fixed.contains_key(coin) => true,
+            _ => self.uses[leaf] == 1,
+        };
         let is_own_coin = |(leaf, _): (&Expr, bool)| is_own(leaf) && !matches!(leaf, Expr::Atom(_));
         expr.leaves().into_iter().all(|(leaf, _)| match leaf {
             Expr::Atom(atom) => is_own(leaf) && self.ground.atoms[*atom].1.leaves().into_iter().all(is_own_coin),
@@ -120,7 +136,10 @@ impl<'a, W: Weight> Graph<'a, W> {
     fn test(&mut self, expr: &'a Expr) -> Option<Odds<W>> {
         match expr {
             Expr::Constant(value) => Some(certain(*value)),
-            Expr::Coin(coin) => coin_weights(&self.ground.coins[*coin]),
+            Expr::Coin(coin) => match self.fixed.get(coin) {
+                Some(&value) => Some(certain(value)),
+                None => coin_weights(&self.ground.coins[*coin]),
+            },
             Expr::Atom(atom) => self.test(&self.ground.atoms[*atom].1),
             Expr::Fault(_) => None,
             Expr::Not(inner) => self.test(inner).map(|[no, yes]| [yes, no]),
@@ -140,7 +159,7 @@ impl<'a, W: Weight> Graph<'a, W> {
     }
 
     /// Expands the waiting node nearest to the goal, in all states at once, so that equal states merge.
-    fn search(&self, budget: &mut usize) -> Option<Odds<W>> {
+    fn search(&self, budget: &mut usize) -> Result<Odds<W>, Unanswered> {
         let targets =
             |edges: &Vec<(_, Option<usize>)>| edges.iter().filter_map(|(_, target)| Some(((*target)?, true))).collect();
         let edges: Vec<_> = self.edges.iter().map(targets).collect();
@@ -201,7 +220,7 @@ impl<'a, W: Weight> Graph<'a, W> {
                 add(agenda.entry((stage(next), expanded.len(), next)).or_default(), (expanded, waiting), weight);
             }
         }
-        Some(result)
+        Ok(result)
     }
 }
 

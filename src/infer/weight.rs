@@ -13,6 +13,8 @@ use crate::model::{Coin, Source, Variable};
 use crate::program::Pred;
 
 pub trait Weight: Clone + Add<Output = Self> + Mul<Output = Self> {
+    const IS_EXACT: bool;
+
     fn of(value: &BigRational) -> Self;
 
     fn is_nil(&self) -> bool;
@@ -21,6 +23,8 @@ pub trait Weight: Clone + Add<Output = Self> + Mul<Output = Self> {
 }
 
 impl Weight for BigRational {
+    const IS_EXACT: bool = true;
+
     fn of(value: &BigRational) -> Self {
         value.clone()
     }
@@ -76,6 +80,8 @@ impl Mul for Scaled {
 }
 
 impl Weight for Scaled {
+    const IS_EXACT: bool = false;
+
     fn of(value: &BigRational) -> Self {
         let steps = value.denom().bits().saturating_sub(value.numer().bits()) / STEP as u64;
         let mantissa = BigRational::new_raw(value.numer() << (steps * STEP as u64), value.denom().clone());

@@ -226,6 +226,34 @@ fn a_limit_gives_sound_bounds() {
     assert!(run.out.starts_with("smokes(a):\t["));
 }
 
+/// Among people who are all alike, nobody in a group smokes just when nobody who can influence the
+/// group is stressed. `reach` has, for each number of people, the chance that all of them can.
+#[test]
+fn evidence_on_a_dense_cycle() {
+    let choose = |n: i32, k: i32| (0..k).map(|i| f64::from(n - i) / f64::from(i + 1)).product::<f64>();
+    let nobody_smokes = |group: i32| {
+        let mut reach = vec![1.0];
+        let within = |reach: &[f64], people: i32, calm: f64| -> f64 {
+            let term = |(s, chance): (i32, &f64)| {
+                choose(people - group, s - group) * chance * 0.8f64.powi(s * (people - s)) * calm.powi(s)
+            };
+            (group..).zip(reach).map(term).sum()
+        };
+        for people in group + 1..=9 {
+            reach.push(1.0 - within(&reach, people, 1.0));
+        }
+        within(&reach, 9, 0.7)
+    };
+    let (one, two) = (nobody_smokes(1), nobody_smokes(2));
+    let people = (0..9).map(|n| format!("person(n{n}).")).join(" ");
+    let model = format!(
+        "{people} 0.3::stress(X) :- person(X). 0.2::influences(X,Y) :- person(X), person(Y).
+        smokes(X) :- stress(X). smokes(X) :- influences(Y,X), smokes(Y). query(smokes(n0))."
+    );
+    assert_near(only("--evidence smokes(n1)", &model), (1.0 - 2.0 * one + two) / (1.0 - one));
+    assert_near(only("--evidence not(smokes(n1))", &model), 1.0 - two / one);
+}
+
 #[test]
 fn what_has_no_answer_is_refused() {
     asym("prob -", "p :- u(a). query(p).").refuses(1, &["u/1", "--random u/1=0.5"]);
