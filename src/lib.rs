@@ -57,9 +57,13 @@ mod ffi;
 pub use api::{
     Error, ErrorKind, Limit, Probability, ProbabilityOptions, Program, ReadOptions, RewriteOptions, eliminate,
 };
-#[doc(hidden)]
-pub use cli::run as run_command_line;
 pub use cover::Form;
+
+/// What the `asym` binary needs. This is no part of the library's interface.
+#[doc(hidden)]
+pub mod command_line {
+    pub use crate::cli::{out_of_memory, run};
+}
 
 /// Runs the Rust example in the manual.
 #[cfg(doctest)]

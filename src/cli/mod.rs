@@ -1,8 +1,8 @@
 //! The command line. It reads, calls one step of the pipeline, and writes.
 
-mod address_space;
 mod arguments;
 mod flags;
+mod memory;
 mod output;
 mod programs;
 mod queries;
@@ -20,8 +20,11 @@ use self::flags::Common;
 use self::session::{Ended, Session};
 use crate::limits;
 
-/// The `asym` binary. This is no part of the library's interface.
+pub use memory::out_of_memory;
+
+/// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
+    memory::refuse_when_stacks_fail();
     match &Cli::parse().command {
         Command::Rewrite(arguments) => in_session(programs::rewrite, arguments, &arguments.common),
         Command::Explain(arguments) => in_session(programs::explain, arguments, &arguments.common),

@@ -34,7 +34,7 @@ pub fn prob(arguments: &Prob, session: &mut Session) -> Ended {
         let inference = inference.clone();
         move || {
             limits::on_large_stack(|| {
-                inference.refine(|answers| watch.state().so_far = Some(bounds(&answers, format)))
+                inference.refine(|answers| watch.state().so_far = Some(bounds(&answers, format)));
             });
         }
     };

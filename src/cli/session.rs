@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::flags::{Asked, Common, Format, Input};
 use super::watch::Watch;
-use super::{address_space, output};
+use super::{memory, output};
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::limits::Limits;
@@ -76,7 +76,7 @@ impl Session {
             nodes: common.max_nodes as usize,
             memory: common.max_memory.saturating_mul(1 << 20),
         };
-        let limits = address_space::confined(limits);
+        let limits = memory::confined(limits);
         let watch = Watch::start(common.timeout, common.output.clone());
         watch.doing("reading");
         Self {

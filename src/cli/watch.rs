@@ -1,15 +1,15 @@
-//! The thread that shows progress and enforces `--timeout`.
+//! The thread that shows progress, and watches the time and the memory.
 //!
-//! An operation on diagrams cannot be interrupted, so the time limit ends the whole process.
+//! An operation on diagrams cannot be interrupted, so either limit ends the whole process.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::output;
+use super::{memory, output};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Sources;
 
@@ -21,7 +21,7 @@ const TICK: Duration = Duration::from_millis(100);
 pub struct State {
     /// What is being done.
     activity: String,
-    /// What to print if time runs out.
+    /// What to print if time or memory runs out.
     pub so_far: Option<String>,
     finished: bool,
     spinner: Option<ProgressBar>,
@@ -33,11 +33,8 @@ pub struct Watch(Arc<Mutex<State>>);
 impl Watch {
     pub fn start(timeout: Option<Duration>, path: Option<PathBuf>) -> Self {
         let watch = Self::default();
-        let shows = std::io::stderr().is_terminal();
-        if shows || timeout.is_some() {
-            let (watch, start) = (watch.clone(), Instant::now());
-            std::thread::spawn(move || watch.run(start, timeout, shows, path));
-        }
+        let (own, start) = (watch.clone(), Instant::now());
+        std::thread::spawn(move || own.run(start, timeout, path));
         watch
     }
 
@@ -61,7 +58,8 @@ impl Watch {
         }
     }
 
-    fn run(&self, start: Instant, timeout: Option<Duration>, shows: bool, path: Option<PathBuf>) {
+    fn run(&self, start: Instant, timeout: Option<Duration>, path: Option<PathBuf>) {
+        let shows = std::io::stderr().is_terminal();
         loop {
             std::thread::sleep(timeout.map_or(TICK, |timeout| timeout.saturating_sub(start.elapsed()).min(TICK)));
             let mut state = self.state();
@@ -69,17 +67,13 @@ impl Watch {
                 return;
             }
             if let Some(timeout) = timeout.filter(|&timeout| start.elapsed() >= timeout) {
-                state.finish();
-                let failure =
-                    state.so_far.as_ref().and_then(|so_far| output::write(path.as_deref(), so_far.as_bytes()).err());
                 let message =
                     format!("the time limit of {} s was reached while {}", timeout.as_secs_f64(), state.activity);
-                for error in
-                    failure.into_iter().chain([Diagnostic::limit(message, "raise it with --timeout, or ask for less")])
-                {
-                    output::tell(&Sources::default().render(&error, output::has_colour()));
-                }
-                std::process::exit(3);
+                state.give_up(Diagnostic::limit(message, "raise it with --timeout, or ask for less"), path.as_deref());
+            }
+            if memory::is_nearly_exhausted() {
+                let message = format!("asym took three quarters of this machine's memory while {}", state.activity);
+                state.give_up(Diagnostic::limit(message, "ask for less, or use a larger machine"), path.as_deref());
             }
             if shows && start.elapsed() > QUIET {
                 let message = format!("{} ({} s)", state.activity, start.elapsed().as_secs());
@@ -91,6 +85,16 @@ impl Watch {
 }
 
 impl State {
+    /// Writes what is known so far, and ends the process.
+    fn give_up(&mut self, reason: Diagnostic, path: Option<&Path>) -> ! {
+        self.finish();
+        let unwritten = self.so_far.as_ref().and_then(|so_far| output::write(path, so_far.as_bytes()).err());
+        for error in unwritten.into_iter().chain([reason]) {
+            output::tell(&Sources::default().render(&error, output::has_colour()));
+        }
+        std::process::exit(3)
+    }
+
     fn finish(&mut self) {
         self.finished = true;
         if let Some(spinner) = self.spinner.take() {

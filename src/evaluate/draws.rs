@@ -32,6 +32,10 @@ pub fn mix(state: u64, value: u64) -> u64 {
 }
 
 impl Draws {
+    pub fn bytes_for_each_binary_outcome(size: usize) -> f64 {
+        if size <= REMEMBERED_SIZE { 2.0 * Matrix::bytes(size, 2) } else { 0.0 }
+    }
+
     pub fn new(seed: u64) -> Self {
         Self { seed, bounds: FxHashMap::default(), remembered: FxHashMap::default() }
     }

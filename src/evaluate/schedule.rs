@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::bits::Matrix;
+use super::draws::Draws;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::eliminate::{Extension, Plan};
 use crate::limits::Limits;
@@ -140,7 +141,10 @@ impl<'a> Schedule<'a> {
             .iter()
             .flatten()
             .map(|&pred| f64::from(copies(pred)) * Matrix::bytes(size, self.plan[pred].arity));
-        stored.sum::<f64>() + 64.0 * Matrix::bytes(size, 1)
+        let binary = self.program.choices.iter().filter(|choice| choice.arity == 2).map(|choice| choice.heads.len());
+        stored.sum::<f64>()
+            + binary.sum::<usize>() as f64 * Draws::bytes_for_each_binary_outcome(size)
+            + 64.0 * Matrix::bytes(size, 1)
     }
 
     /// Refuses `bytes` for `what` if that is more than the limit.

@@ -61,3 +61,17 @@ fn a_time_limit_ends_even_the_reading() {
     let _open = child.stdin.take();
     assert_eq!(child.wait().unwrap().code(), Some(3));
 }
+
+/// Whichever gives out first, a limit, the heap or a stack, the end is a refusal.
+#[cfg(target_os = "linux")]
+#[test]
+fn little_memory_is_a_refusal() {
+    let facts = (0..500_000).map(|n| format!("0.5::e(n{n},m{n}).\n")).join("");
+    let goals = format!("p(X) :- {}.", (0..100_000).map(|n| format!("u{n}(X)")).join(", "));
+    let endless = "n(0). n(X) :- n(Y), X is Y + 1.".to_owned();
+    for (limit, text) in ["-v 60000", "-v 200000", "-d 150000"].into_iter().cartesian_product([facts, goals, endless]) {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &format!("ulimit {limit} && exec \"$0\" rewrite -"), env!("CARGO_BIN_EXE_asym")]);
+        crate::support::finish(&mut shell, text).refuses(3, &[]);
+    }
+}

@@ -20,7 +20,7 @@ pub fn command() -> Command {
 }
 
 pub fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Run {
-    let mut child = command.spawn().unwrap();
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     // A refusal can come before the input is read.
     let _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
