@@ -6,7 +6,8 @@
 ```
 
 Errors are `error(asym(Kind, Message), Predicate)`, where `Kind` is `input`, `usage`, `limit`,
-`library` or `internal`, and `Message` is an atom. docs/embedding.md is the manual.
+`library` or `internal`, and `Message` is an atom. Warnings go to `user_error`.
+docs/embedding.md is the manual.
 */
 
 :- module(asym, [
@@ -30,6 +31,7 @@ Errors are `error(asym(Kind, Message), Predicate)`, where `Kind` is `input`, `us
 :- use_module(library(error)).
 :- use_module(library(ffi)).
 :- use_module(library(files)).
+:- use_module(library(format)).
 :- use_module(library(iso_ext)).
 :- use_module(library(lists)).
 :- use_module(library(os)).
@@ -187,8 +189,14 @@ ask(Function, Arguments, Caller, Answer) :-
     % Scryer copies a returned string and never frees it, so the result stays a handle until read.
     setup_call_cleanup(
         ffi:Goal,
-        ( ffi:asym_result_status(Result, Status), ffi:asym_result_text(Result, Text) ),
+        (   ffi:asym_result_status(Result, Status),
+            ffi:asym_result_text(Result, Text),
+            ffi:asym_result_warnings(Result, Warnings)
+        ),
         ffi:asym_result_free(Result)
+    ),
+    (   Warnings == [] -> true
+    ;   format(user_error, "~s~n", [Warnings])
     ),
     (   Status =:= 0 ->
         append(Text, "\n.", Sentence),
@@ -241,6 +249,7 @@ checkout, or set ASYM_LIBRARY to the path of the library'), Caller))
             asym_eliminate([cstr], ptr),
             asym_result_status([ptr], sint32),
             asym_result_text([ptr], cstr),
+            asym_result_warnings([ptr], cstr),
             asym_result_free([ptr], void)
         ]), _, false) ->
         assertz(loaded)

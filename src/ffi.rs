@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use itertools::Itertools;
 
+use crate::api::eliminate_with_warnings;
 use crate::print::Prolog;
 use crate::syntax::{Operators, Parser, Sources, Term};
 use crate::{Error, ErrorKind, Form, Program, ReadOptions, RewriteOptions, limits};
@@ -105,6 +106,11 @@ fn rewrite(options: &str, read: impl FnOnce(&ReadOptions) -> Result<Program, Err
     Ok((text, program.warnings().chain(limit.notes()).join("\n")))
 }
 
+fn eliminate(formula: &str) -> Reply {
+    let (limit, warnings) = eliminate_with_warnings(formula).map_err(refusal)?;
+    Ok((limit, warnings.join("\n")))
+}
+
 fn formula(text: &str, of: impl FnOnce(&Program) -> Result<String, Error>) -> Reply {
     let program = Program::parse(text).map_err(refusal)?;
     Ok((of(&program).map_err(refusal)?, program.warnings().join("\n")))
@@ -135,7 +141,7 @@ unsafe extern "C" fn asym_lfp(program: *const c_char, predicate: *const c_char) 
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn asym_eliminate(formula: *const c_char) -> *mut Outcome {
-    unsafe { call([formula], |[formula]| Ok((crate::eliminate(formula).map_err(refusal)?, String::new()))) }
+    unsafe { call([formula], |[formula]| eliminate(formula)) }
 }
 
 #[unsafe(no_mangle)]

@@ -1,15 +1,18 @@
 //! The Prolog module and the C library under a real Scryer machine, which also runs asym's output
 //! and checks its reader.
 
+use std::cell::RefCell;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::io::{Cursor, Read};
+use std::rc::Rc;
 
 use asym::{Program, RewriteOptions};
 use scryer_prolog::{LeafAnswer, Machine, MachineBuilder, StreamConfig};
 
 /// Cargo builds the C library beside this test.
-fn machine() -> Machine {
+fn machine(streams: StreamConfig) -> Machine {
     let library = std::env::current_exe().unwrap().with_file_name(format!("{DLL_PREFIX}asym{DLL_SUFFIX}"));
-    let mut machine = MachineBuilder::new().with_streams(StreamConfig::stdio()).build();
+    let mut machine = MachineBuilder::new().with_streams(streams).build();
     holds(&mut machine, "use_module(library(os)), use_module(library(charsio)), use_module(library(lists))");
     holds(
         &mut machine,
@@ -34,7 +37,8 @@ fn is(expected: &str) -> String {
 #[test]
 fn scryer() {
     a_missing_library_is_explained();
-    let mut machine = machine();
+    only_warnings_are_printed();
+    let mut machine = machine(StreamConfig::stdio());
     for part in
         [clause_terms, entry_points_of_the_thesis, errors_are_exceptions, rewritten_programs_run, the_readers_agree]
     {
@@ -44,7 +48,22 @@ fn scryer() {
 
 fn a_missing_library_is_explained() {
     let catch = "catch(asym_rewrite([], _, []), error(asym(library, Message), _), true), sub_atom(Message, _, _, _, 'cargo build')";
-    holds(&mut machine(), &format!("setenv(\"ASYM_LIBRARY\", \"no/such/library\"), {catch}"));
+    holds(&mut machine(StreamConfig::stdio()), &format!("setenv(\"ASYM_LIBRARY\", \"no/such/library\"), {catch}"));
+}
+
+/// Scryer reports singleton variables and scattered clauses as it loads, so this lints the module too.
+fn only_warnings_are_printed() {
+    let printed = Rc::new(RefCell::new(String::new()));
+    let recorder = || {
+        let printed = printed.clone();
+        Box::new(move |bytes: &mut Cursor<Vec<u8>>| _ = bytes.read_to_string(&mut printed.borrow_mut()))
+    };
+    let mut machine = machine(StreamConfig::from_callbacks(Some(recorder()), Some(recorder())).1);
+    let flush = "flush_output(user_output), flush_output(user_error)";
+    holds(&mut machine, &format!("asym_rewrite([smokes(a)], _, []), {flush}"));
+    assert_eq!(*printed.borrow(), "");
+    holds(&mut machine, &format!("asym_rewrite([smokes(a), (p :- smoke(a))], _, []), {flush}"));
+    assert!(printed.borrow().contains("did you mean smokes/1?"));
 }
 
 fn clause_terms(machine: &mut Machine) {

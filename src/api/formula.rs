@@ -16,8 +16,16 @@ use crate::syntax::Sources;
 /// # Errors
 /// The formula is malformed, a fixed-point variable occurs negatively, or a limit is reached.
 pub fn eliminate(formula: &str) -> Result<String, Error> {
+    eliminate_with_warnings(formula).map(|(limit, _)| limit)
+}
+
+pub fn eliminate_with_warnings(formula: &str) -> Result<(String, Vec<String>), Error> {
     let mut sources = Sources::default();
     let source = sources.add("<formula>", formula);
-    let limit = limits::on_large_stack(|| cover::eliminate(&read_formula(source)?, Limits::default()));
-    limit.map_err(|error| Error::new(&sources, &[error]))
+    let done = limits::on_large_stack(|| {
+        let goal = read_formula(source)?;
+        Ok((cover::eliminate(&goal, Limits::default())?, goal.warnings))
+    });
+    let (limit, warnings) = done.map_err(|error| Error::new(&sources, &[error]))?;
+    Ok((limit, warnings.iter().map(|warning| sources.render(warning, false)).collect()))
 }

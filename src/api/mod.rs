@@ -8,6 +8,7 @@ mod results;
 
 pub use error::{Error, ErrorKind};
 pub use formula::eliminate;
+pub(crate) use formula::eliminate_with_warnings;
 pub use options::{ProbabilityOptions, ReadOptions, RewriteOptions};
 pub use program::Program;
 pub use results::{Limit, Probability};

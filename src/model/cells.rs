@@ -118,9 +118,9 @@ impl<'a> Model<'a> {
             None if !iterated => self.add_cell(pred, key.2, key.1, false)?,
             None => {
                 if self.iterations.last().is_some_and(|iteration| iteration.component == plan.component(pred)) {
-                    self.join(pred, &key.2)?
+                    self.join(pred, &key.2)?;
                 } else {
-                    self.solve(&[(pred, key.2.clone())])?
+                    self.solve(&[(pred, key.2.clone())])?;
                 }
                 self.numbers[&key]
             }

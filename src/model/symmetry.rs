@@ -44,9 +44,9 @@ impl Symmetry {
         let mut types = IndexMap::<&[Pred], Vec<Const>>::new();
         for &constant in named {
             if special.contains(&constant) {
-                symmetry.singles.push(constant)
+                symmetry.singles.push(constant);
             } else {
-                types.entry(facts.get(&constant).map_or(&[], Vec::as_slice)).or_default().push(constant)
+                types.entry(facts.get(&constant).map_or(&[], Vec::as_slice)).or_default().push(constant);
             }
         }
         for (preds, members) in types {

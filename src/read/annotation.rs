@@ -72,6 +72,12 @@ pub fn weight(term: &Term, scope: &mut Scope) -> Result<Expression> {
         let help = "write a number, or bind the variable in the body; asym does not learn probabilities";
         return Err(Diagnostic::input(format!("the probability {free} has no value"), help).at(free.span));
     }
+    if let Some(("t", [_])) = term.functor() {
+        let help = "write the number alone, or learn it with `problog lfi` first";
+        return Err(
+            Diagnostic::input("t(...) asks to learn a probability, and asym does not learn", help).at(term.span)
+        );
+    }
     let mut args = Vec::new();
     let weight = expression(term, &mut args, scope)?;
     Ok(renumbered(weight, &|position| args[position.index()].variable().map_or(0, Var::index)))

@@ -20,7 +20,7 @@ use std::ops::Range;
 use crate::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::limits;
 use crate::program::{Arg, Atom, Pred, Program, Role};
-use crate::syntax::{Operators, Parser, Source, Sources, Term};
+use crate::syntax::{Operators, Parser, Source, Sources, Term, lookalikes};
 
 /// What the command line adds to the files. Each entry is a text of its own, for error places.
 #[derive(Clone, Debug, Default)]
@@ -78,6 +78,10 @@ pub fn read_beside(
     reader.each(&random, Reader::random_flag);
     reader.each(&queries, |reader, term| reader.query(term, None));
     reader.each(&evidence, |reader, term| reader.evidence(term, true));
+    // A second program is read beside the first, whose warnings already cover all the texts.
+    if files.start == 0 {
+        reader.diagnostics.extend(lookalikes(sources));
+    }
     reader.finish()
 }
 

@@ -124,6 +124,14 @@ impl<'a> Lexer<'a> {
             let word = self.take_while(unicode_ident::is_xid_continue).to_owned();
             return Ok(if c == '_' || c.is_uppercase() { Token::Variable(word) } else { Token::Name(word) });
         }
+        let starts_term = |before: char| is_layout(before) || "(,;".contains(before);
+        if c == '.'
+            && self.text[..start].chars().next_back().is_none_or(starts_term)
+            && self.digits_after(&["."]).is_some()
+        {
+            return Err(Diagnostic::input("this number has no digit before its point", "write 0.5, not .5")
+                .at(self.since(start)));
+        }
         if is_symbol(c) {
             return Ok(self.symbol());
         }

@@ -2,6 +2,7 @@
 
 mod encoding;
 mod lexer;
+mod lookalike;
 mod number;
 mod operators;
 mod parser;
@@ -9,6 +10,7 @@ mod source;
 mod term;
 mod write;
 
+pub use lookalike::lookalikes;
 pub use number::{Number, decimal};
 pub use operators::Operators;
 pub use parser::Parser;

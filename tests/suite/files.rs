@@ -29,6 +29,21 @@ fn every_way_of_saving_gives_the_same_result() {
 }
 
 #[test]
+fn lines_in_two_encodings_name_the_same_individual() {
+    let joined = ["0.3::p('zoë').\n".as_bytes(), b"query(p('zo\xeb')).\n"].concat();
+    assert_eq!(asym("prob -", joined).ok(), "p('zoë'):\t0.3\n");
+}
+
+#[test]
+fn names_that_only_look_alike_draw_a_warning() {
+    for (one, other) in [("josé", "jose\u{301}"), ("flu", "\u{fb02}u"), ("'a b'", "'a\u{a0}b'")] {
+        let run = asym("prob - --query q", format!("p({one}). q :- p({other})."));
+        assert!(run.status == 0 && run.err.contains("look alike"), "{run:?}");
+        assert_eq!(asym("prob -", format!("p({other}). query(p({other})).")).err, "");
+    }
+}
+
+#[test]
 fn a_whole_cplint_file_loads() {
     let run = Fixture::at("fixtures/files/cplint.pl").run("prob --query wet(lawn)");
     assert_eq!((run.out.as_str(), run.err.as_str()), ("wet(lawn):\t0.55\n", ""));
