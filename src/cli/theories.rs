@@ -7,10 +7,11 @@ use super::arguments::{Normalize, Propagate, RulesFormat};
 use super::flags::{Asked, Format};
 use super::session::{Ended, Report, Session};
 use super::usage_error;
+use crate::model::named_individuals;
 
 use crate::cover::{Limit, Request, limit_program};
 use crate::diagnostic::Diagnostic;
-use crate::normalize::{self, Normal, Universals, finite_domain};
+use crate::normalize::{self, Normal, Universals};
 use crate::print::{Prolog, program_json};
 use crate::program::Program;
 use crate::propagate::{self, Outcome, Rules, Summary, Theory};
@@ -19,7 +20,7 @@ pub fn normalize(arguments: &Normalize, session: &mut Session) -> Ended {
     let program = session.read_rules(&arguments.input, &Asked::default())?;
     session.tell(only_listed_members(&program));
     session.watch.doing("normalizing");
-    let domain = finite_domain(&program, session.limits)?;
+    let domain = named_individuals(&program, session.limits)?;
     print(normalize::normalize(&program, &program.defined(), domain, Universals::Negated), arguments.format)
 }
 

@@ -55,7 +55,10 @@ fn fold(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> bool {
         let Some((args, clause)) = over_choice(&program[each.pred].clauses[each.clause], each) else { return false };
         groups.entry(args).or_default().push((each, clause));
     }
-    let separate = groups.len() == 1 || groups.keys().flatten().all(|arg| arg.constant().is_some());
+    // Uses that differ in arguments which are constant in all of them share no ground instance.
+    let fixed =
+        (0..program[choice].arity).filter(|&at| groups.keys().all(|args| args[at].constant().is_some())).collect_vec();
+    let separate = groups.keys().map(|args| fixed.iter().map(|&at| args[at]).collect_vec()).all_unique();
 
     let fits = |group: &Vec<(&Use, Clause)>| {
         let one_each = group.iter().map(|(each, _)| each.atom.symbol).all_unique()

@@ -95,11 +95,13 @@ impl Questions {
                 questions.queries.extend(ask(&query.literal, &[], None, true, query.span));
                 continue;
             };
-            let patterns = Patterns {
-                symmetry: Symmetry::none(&if variables == Variables::Any { structure.named()? } else { [].into() }),
-                populations: structure.program.population_count(),
-            };
-            let mut possible = patterns.supported(structure, *pred)?;
+            let populations = program.population_count();
+            let mut possible = Patterns { symmetry: Symmetry::none(&[]), populations }.supported(structure, *pred)?;
+            if variables == Variables::Any && possible.iter().any(|pattern| anonymous_count(pattern) > 0) {
+                // What holds of an anonymous individual may hold of every named one too.
+                possible = Patterns { symmetry: Symmetry::none(&structure.named()?), populations }
+                    .supported(structure, *pred)?;
+            }
             if variables == Variables::Distinct {
                 let first = possible.into_iter().find(|pattern| anonymous_count(pattern) == vars.len());
                 possible = vec![

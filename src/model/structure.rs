@@ -3,12 +3,11 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::support::{Support, Value};
-use super::{Coin, Event, Individual, Source, Tuple};
+use super::{Coin, Event, Individual, Source, Tuple, named_individuals};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::eliminate::{Extension, Plan};
 use crate::limits::Limits;
@@ -54,32 +53,13 @@ impl<'a> Structure<'a> {
         }
     }
 
-    /// The written constants, and the numbers that the rules compute from them.
+    /// The named individuals. Finding them can take long, so only what ranges over them all asks.
     pub fn named(&mut self) -> Result<Rc<[Const]>> {
         if let Some(named) = &self.named {
             return Ok(named.clone());
         }
-        let mut named = self.program.constants.written().to_vec();
-        for pred in self.plan.preds().filter(|&pred| self.plan.computes_numbers && !self.plan.is_listed(pred)) {
-            let answers = self.support.answers(pred, vec![Value::Any; self.plan[pred].arity].into())?;
-            named.extend(answers.flatten().filter_map(|value| value.constant()));
-        }
-        named.sort_unstable();
-        named.dedup();
+        let named = named_individuals(self.program, self.limits)?;
         Ok(self.named.insert(named.into()).clone())
-    }
-
-    /// The named individuals, with the numbers that evaluating these atoms computes.
-    pub fn named_for(&mut self, atoms: impl IntoIterator<Item = &'a Atom>) -> Result<Vec<Const>> {
-        let mut named = self.named()?.to_vec();
-        for atom in atoms.into_iter().filter(|_| self.plan.computes_numbers) {
-            let call = atom.args.iter().map(|arg| arg.constant().map_or(Value::Any, Value::Named)).collect();
-            if let Some(pred) = atom.pred() {
-                drop(self.support.answers(pred, call)?);
-            }
-        }
-        named.extend(self.support.constants());
-        Ok(named.into_iter().sorted_unstable().dedup().collect())
     }
 
     pub fn leaf(&mut self, atom: &Atom, env: &[Individual]) -> Leaf {
@@ -137,7 +117,7 @@ impl<'a> Structure<'a> {
     /// Who could satisfy `body` as the variable after `env`. Nobody else does.
     pub fn candidates(&mut self, body: &'a Formula, env: &[Individual]) -> Result<Candidates> {
         let mut candidates = Candidates::default();
-        for value in self.support.witnesses(body, env)? {
+        for value in self.support.witnesses(body, env.iter().copied().map(Value::from))? {
             match value {
                 Value::Named(constant) => candidates.named.push(constant),
                 Value::Anonymous(population) => candidates.populations.push(population.into()),

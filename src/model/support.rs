@@ -56,6 +56,14 @@ pub struct Support<'a> {
 }
 
 impl Value {
+    /// The value of an argument, where `env` has the values of the variables.
+    pub fn of(arg: Arg, env: &[Self]) -> Self {
+        match arg {
+            Arg::Var(var) => env[var.index()],
+            Arg::Const(constant) => Self::Named(constant),
+        }
+    }
+
     pub fn constant(self) -> Option<Const> {
         if let Self::Named(constant) = self { Some(constant) } else { None }
     }
@@ -72,10 +80,7 @@ impl From<Individual> for Value {
 
 impl<'a> Task<'a> {
     fn value(&self, arg: Arg) -> Value {
-        match arg {
-            Arg::Var(var) => self.env[var.index()],
-            Arg::Const(constant) => Value::Named(constant),
-        }
+        Value::of(arg, &self.env)
     }
 
     fn is_bound(&self, arg: &Arg) -> bool {
@@ -118,17 +123,11 @@ impl<'a> Support<'a> {
     }
 
     /// Values that cover every witness for `body`, as the variable after `env`.
-    pub fn witnesses(&mut self, body: &'a Formula, env: &[Individual]) -> Result<Vec<Value>> {
-        let env = env.iter().copied().map(Value::from).chain([Value::Any]).collect();
+    pub fn witnesses(&mut self, body: &'a Formula, env: impl Iterator<Item = Value>) -> Result<Vec<Value>> {
+        let env = env.chain([Value::Any]).collect();
         self.start(Task { table: None, env, goals: SmallVec::new() }, body);
         self.run()?;
         Ok(std::mem::take(&mut self.witnesses))
-    }
-
-    /// The constants in all calls and answers so far.
-    pub fn constants(&self) -> impl Iterator<Item = Const> {
-        let tuples = self.tables.iter().flat_map(|((_, call), answers)| answers.found.iter().chain([call]));
-        tuples.flatten().filter_map(|value| value.constant())
     }
 
     fn run(&mut self) -> Result<()> {

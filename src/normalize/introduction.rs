@@ -9,11 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::iterator::Enumeration;
 use super::safety::safe;
-use crate::diagnostic::{Result, Span};
-use crate::eliminate::{Plan, Purpose};
-use crate::limits::Limits;
+use crate::diagnostic::Span;
 use crate::logic::head_names;
-use crate::model::Structure;
 use crate::program::{
     Arg, Atom, ChoiceId, Clause, Const, Dependencies, Formula, Literal, Pred, Program, Quantifier, Symbol, Var,
 };
@@ -48,15 +45,6 @@ pub(super) struct Normalizer<'a> {
     /// The clause at hand: its heads, and the names of its variables.
     heads: Vec<Pred>,
     pub names: Vec<String>,
-}
-
-/// The named constants, with the numbers that the rules and queries compute.
-pub fn finite_domain(program: &Program, limits: Limits) -> Result<Vec<Const>> {
-    if !program.builtins.iter().any(|builtin| builtin.generates()) {
-        return Ok(program.constants.written().to_vec());
-    }
-    let plan = Plan::new(program, &Dependencies::new(program), &program.defined(), Purpose::Finite);
-    Structure::new(program, &plan, limits).named_for(program.questioned())
 }
 
 pub fn normalize(source: &Program, preds: &[Pred], domain: Vec<Const>, universals: Universals) -> Normal {

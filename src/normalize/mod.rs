@@ -6,4 +6,4 @@ mod iterator;
 mod safety;
 mod text;
 
-pub use introduction::{Normal, Universals, finite_domain, normalize};
+pub use introduction::{Normal, Universals, normalize};

@@ -113,15 +113,6 @@ impl Builtin {
         matches!(self.operation, Operation::Is(_) | Operation::Between(..))
     }
 
-    /// Whether it generates the same numbers wherever it is called.
-    pub fn is_fixed(&self) -> bool {
-        match &self.operation {
-            Operation::Is(value) => !value.has_argument(),
-            Operation::Between(low, high) => !low.has_argument() && !high.has_argument(),
-            _ => false,
-        }
-    }
-
     pub fn is_range(&self) -> bool {
         matches!(self.operation, Operation::Between(..))
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
 use crate::logic::Equation;
-use crate::normalize::finite_domain;
+use crate::model::named_individuals;
 use crate::program::{
     Atom, Axiom, Clause, Const, Dependencies, Formula, Literal, Pred, Program, Quantifier, Query, Var,
 };
@@ -46,10 +46,7 @@ pub enum Outcome {
 
 impl Theory {
     pub fn new(mut program: Program, limits: Limits) -> Result<Self> {
-        let fixed = program.builtins.iter().filter(|builtin| builtin.is_fixed());
-        let ranges = fixed.map(|builtin| builtin.results(&[None], &program.constants, limits.ground));
-        let numbers = ranges.collect::<Result<Vec<_>>>()?.concat();
-        for constant in [numbers, finite_domain(&program, limits)?].concat() {
+        for constant in named_individuals(&program, limits)? {
             program.constants.include(constant);
         }
         let domain = program

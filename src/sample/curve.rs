@@ -14,8 +14,8 @@ use crate::eliminate::{Plan, Purpose};
 use crate::evaluate::{Domain, Schedule, mix};
 use crate::infer::{Inference, Problem, Question};
 use crate::limits::{self, Limits};
-use crate::model::Structure;
-use crate::program::{Dependencies, Pred, Program, Role};
+use crate::model::named_individuals;
+use crate::program::{Atom, Const, Dependencies, Pred, Program, Role};
 
 pub struct Design {
     /// In ascending order.
@@ -63,16 +63,9 @@ pub fn converge(
     on_point: &mut dyn FnMut(&Curve),
 ) -> Result<Curve> {
     let dependencies = Dependencies::new(program);
-    let literals = || {
-        program
-            .queries
-            .iter()
-            .take(1)
-            .map(|query| &query.literal)
-            .chain(program.evidence.iter().map(|each| &each.literal))
-    };
     let checked = program.defined().into_iter().filter(|&pred| design.check && !program.is_listed(pred)).collect_vec();
-    let roots = literals().filter_map(|literal| literal.atom.pred()).chain(checked.iter().copied()).collect_vec();
+    let questioned = program.questioned().take(1).chain(program.questioned().skip(program.queries.len()));
+    let roots = questioned.filter_map(Atom::pred).chain(checked.iter().copied()).collect_vec();
     let plan = Plan::new(program, &dependencies, &roots, Purpose::Finite);
     require_probabilities(program, &plan)?;
 
@@ -82,15 +75,8 @@ pub fn converge(
     let literal = |question: &Question| {
         (problem.goals[question.goal].0, problem.goals[question.goal].1.clone(), question.positive)
     };
-    // The numbers that the limit program names must be those of the domain, so they come first.
-    let named = Structure::new(program, &plan, design.limits).named_for(literals().map(|literal| &literal.atom))?;
-    let rewritten = design
-        .check
-        .then(|| limit_program(program, &Request { undefined: true, limits: design.limits, ..Request::default() }))
-        .transpose()?;
-    let rewritten = rewritten.map(|limit| {
-        (Plan::new(&limit.program, &Dependencies::new(&limit.program), &checked, Purpose::Finite), limit.program)
-    });
+    let named = named_individuals(program, design.limits)?;
+    let rewritten = design.check.then(|| rewritten(program, &checked, &named, design.limits)).transpose()?;
     let probe = Probe {
         original: Schedule::new(program, &plan, &[]),
         rewritten: rewritten.as_ref().map(|(plan, program)| Schedule::new(program, plan, &[])),
@@ -132,6 +118,22 @@ pub fn converge(
     }
     curve.notes.extend(remarks(program, &curve, probe.query.0));
     Ok(curve)
+}
+
+/// The limit program, planned for the domain of the original.
+fn rewritten(program: &Program, checked: &[Pred], named: &[Const], limits: Limits) -> Result<(Plan, Program)> {
+    let limit = limit_program(program, &Request { undefined: true, limits, ..Request::default() })?.program;
+    let clauses = checked.iter().flat_map(|&pred| &limit[pred].clauses);
+    let args = clauses.flat_map(|clause| clause.body.atoms().flat_map(|(atom, _)| &atom.args).chain(&clause.head));
+    if let Some(beyond) = args.filter_map(|arg| arg.constant()).find(|constant| named.binary_search(constant).is_err())
+    {
+        let message = format!(
+            "the rules compute {} from a number that they computed, and the domain lacks it",
+            limit.constants.text(beyond)
+        );
+        return Err(Diagnostic::input(message, "bind the operands of `is` with listed facts, or leave out --check"));
+    }
+    Ok((Plan::new(&limit, &Dependencies::new(&limit), checked, Purpose::Finite), limit))
 }
 
 fn require_probabilities(program: &Program, plan: &Plan) -> Result<()> {

@@ -14,6 +14,7 @@ mod limits;
 mod manual;
 mod names;
 mod normalize;
+mod numbers;
 mod prob;
 mod propagate;
 mod refusals;

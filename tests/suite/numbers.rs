@@ -1,0 +1,70 @@
+//! Numbers that the rules compute belong to the domain, and to the same one in every command.
+
+use crate::support::{asym, clauses, probabilities, strings};
+
+/// Each has a query that is certain, given the evidence, and needs a number that is not written.
+const CERTAIN: [&str; 5] = [
+    "age(ann,30). p :- age(_,A), B is A * 2, B > 50. query(p).",
+    "even(0). even(T) :- T > 0, S is T - 1, \\+ even(S). query(\\+ even(5)).",
+    "even(0). even(T) :- T > 0, S is T - 1, \\+ even(S). query(even(4)).",
+    "next(T,S) :- S is T + 1. bad(9). p(T) :- next(T,S), \\+ bad(S). query(p(3)).",
+    "n(1). n(2). p :- forall((n(X), Y is X + 10), (Z is Y * 2, Z > 21)). query(p).",
+];
+
+#[test]
+fn sampled_worlds_have_the_computed_numbers() {
+    for text in CERTAIN {
+        let curve = asym("converge - --format json --sizes 0,3 --samples 2", text).json();
+        assert_eq!(
+            [&curve["limit"], &curve["points"][0]["estimate"], &curve["points"][1]["estimate"]],
+            [1.0; 3],
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_normal_program_has_the_computed_numbers() {
+    for text in CERTAIN {
+        let normal = asym("normalize -", text).ok();
+        assert_eq!(probabilities(asym("prob - --format json --size 0", &normal))[0].1, 1.0, "{normal}");
+    }
+}
+
+#[test]
+fn propagation_has_the_computed_numbers() {
+    for (text, forced) in [
+        ("age(ann,30). old(X) :- age(X,A), B is A * 2, B > 50. axiom(forall([X], (old(X) => ill(X)))).", "ill(ann)"),
+        ("t(1). axiom(forall([X], (t(X) => exists([Y], (Y is X + 10, p(Y)))))).", "p(11)"),
+        ("axiom(forall([X,Y], (p(X), Y is X + 1 => q(Y)))). evidence(p(7)).", "q(8)"),
+    ] {
+        for mode in ["", "--complete"] {
+            let result = asym(&format!("propagate - --format json {mode}"), text).json();
+            assert!(strings(&result["true"]).contains(&forced), "{text} {result}");
+        }
+    }
+}
+
+#[test]
+fn one_query_does_not_change_the_domain_of_another() {
+    // Three numbers and two anonymous individuals.
+    let text = "0.5::u(_). some :- u(_). n(X) :- between(1,3,X).";
+    for queries in ["-q some", "-q some -q n(X)"] {
+        assert!(asym(&format!("prob - --size 2 --exact {queries}"), text).ok().contains("some:\t31/32"));
+    }
+}
+
+#[test]
+fn a_query_may_ask_for_a_computed_number() {
+    let text = "f(0,0). f(1,1). f(N,F) :- N > 1, A is N-1, B is N-2, f(A,G), f(B,H), F is G+H. query(f(10,_)).";
+    assert_eq!(asym("prob -", text).ok(), "f(10,55):\t1\n");
+}
+
+#[test]
+fn a_computed_probability_is_folded_into_its_clause() {
+    let text = "level(1). level(2). P::alarm(X) :- level(L), P is L / 4, u(X).";
+    assert_eq!(clauses(&asym("rewrite - -p alarm", text).ok()), ["0.25::alarm(X) :- u(X).", "0.5::alarm(X) :- u(X)."]);
+    let text = format!("{text} 0.5::u(_). query(alarm(_)).");
+    let curve = asym("converge - --format json --sizes 3 --check", text).json();
+    assert_eq!(curve["points"][0]["disagreement"]["alarm/1"], 0.0);
+}
