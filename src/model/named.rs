@@ -13,7 +13,7 @@ use super::support::{Support, Value, Values};
 use crate::diagnostic::Result;
 use crate::eliminate::{Extension, Plan, Purpose};
 use crate::limits::Limits;
-use crate::program::{Arg, Builtin, Clause, Const, Dependencies, Formula, Pred, Program, Symbol, Var};
+use crate::program::{Arg, Atom, Builtin, Clause, Const, Dependencies, Formula, Pred, Program, Symbol, Var};
 
 /// In ascending order. A number counts if a derivation that could succeed computes it, be it only
 /// for a comparison or under a negation, for a bottom-up evaluator must find it in the domain.
@@ -31,13 +31,13 @@ pub fn named_individuals(program: &Program, limits: Limits) -> Result<Vec<Const>
         inputs: inputs(program, plan),
         numbers: written.iter().copied().filter(|&constant| program.constants.number(constant).is_some()).collect(),
         calls: roots.iter().map(|&pred| (pred, smallvec![Value::Any; program[pred].arity])).collect(),
-        visited: FxHashSet::default(),
+
         found: written.iter().copied().collect(),
     };
     let mut done = 0;
     while let Some((pred, call)) = walk.calls.get_index(done).cloned() {
         limits.check_ground(walk.calls.len(), "ground atoms")?;
-        walk.call(pred, call)?;
+        walk.call(pred, &call)?;
         done += 1;
     }
     Ok(walk.found.into_iter().collect())
@@ -89,73 +89,59 @@ struct Walk<'a> {
     /// `S is T + 1` would never end.
     numbers: Vec<Const>,
     calls: IndexSet<(Pred, Values), FxBuildHasher>,
-    visited: FxHashSet<(Pred, Values)>,
+
     found: BTreeSet<Const>,
 }
 
 impl<'a> Walk<'a> {
-    fn call(&mut self, pred: Pred, call: Values) -> Result<()> {
+    fn call(&mut self, pred: Pred, call: &[Value]) -> Result<()> {
         let definition = &self.plan[pred];
-        let answers = self.support.answers(pred, call)?.cloned().collect_vec();
-        for answer in answers {
-            if !self.visited.insert((pred, answer.clone())) {
-                continue;
-            }
-            self.found.extend(answer.iter().filter_map(|value| value.constant()));
-            if let Some(slot) = (0..answer.len()).find(|&slot| self.is_unbound_input(pred, slot, answer[slot])) {
-                for &number in &self.numbers {
-                    let mut instance = answer.clone();
-                    instance[slot] = Value::Named(number);
-                    self.calls.insert((pred, instance));
-                }
-            }
-            let row = answer.iter().map(|value| value.constant()).collect::<Option<Vec<_>>>();
-            let row = row.and_then(|row| definition.table.position(&row)).map(|row| &definition.rows[row]);
-            for body in row.into_iter().chain([&definition.general]) {
-                self.formula(pred, body, &answer)?;
-            }
+        let pattern = call.iter().map(|value| value.constant()).collect_vec();
+        for (row, _) in definition.table.matching(&pattern) {
+            self.formula(pred, &definition.rows[row], &[])?;
         }
-        Ok(())
+        self.formula(pred, &definition.general, call)
     }
 
-    fn is_unbound_input(&self, pred: Pred, slot: usize, value: Value) -> bool {
-        value == Value::Any && self.inputs.contains(&(pred, Var::new(slot)))
-    }
-
-    fn could_hold(&mut self, formula: &'a Formula, env: &[Value]) -> Result<bool> {
-        Ok(!self.support.witnesses(formula, env.iter().copied())?.is_empty())
-    }
-
+    /// Both truth values of a formula must come out right, so a negation is walked like the rest.
     fn formula(&mut self, pred: Pred, formula: &'a Formula, env: &[Value]) -> Result<()> {
         match formula {
-            Formula::Atom(atom) => {
-                if let Some(used) = atom
-                    .pred()
-                    .filter(|&used| matches!(self.plan[used].extension, Extension::Derived | Extension::Part))
-                {
-                    self.calls.insert((used, atom.args.iter().map(|&arg| Value::of(arg, env)).collect()));
+            Formula::Atom(_) | Formula::And(_) => self.conjunction(pred, formula, env),
+            Formula::Quantified(_, _, body) => self.conjunction(pred, body, &[env, &[Value::Any]].concat()),
+            Formula::Or(_) | Formula::Not(_) => {
+                formula.children().iter().try_for_each(|child| self.formula(pred, child, env))
+            }
+        }
+    }
+
+    fn conjunction(&mut self, pred: Pred, body: &'a Formula, env: &[Value]) -> Result<()> {
+        for solution in self.support.solutions(body, env)? {
+            self.found.extend(solution.iter().filter_map(|value| value.constant()));
+            for goal in body.conjuncts() {
+                match goal.literal() {
+                    Some((atom, _)) => self.atom(atom, &solution),
+                    None => self.formula(pred, goal, &solution)?,
                 }
             }
-            Formula::And(_) if !self.could_hold(formula, env)? => {}
-            Formula::Quantified(_, _, body) => {
-                let mut witnesses = self.support.witnesses(body, env.iter().copied())?;
-                if witnesses.iter().any(|&witness| self.is_unbound_input(pred, env.len(), witness)) {
-                    witnesses.extend(self.numbers.iter().copied().map(Value::Named));
-                }
-                for witness in witnesses.into_iter().unique() {
-                    let env = [env, &[witness]].concat();
-                    if self.could_hold(body, &env)? {
-                        self.found.extend(witness.constant());
-                        self.formula(pred, body, &env)?;
-                    }
-                }
-            }
-            _ => {
-                for child in formula.children() {
-                    self.formula(pred, child, env)?;
-                }
+            let is_unbound_input =
+                |var: &Var| solution[var.index()] == Value::Any && self.inputs.contains(&(pred, *var));
+            let mut direct =
+                body.conjuncts().iter().filter_map(Formula::literal).flat_map(|(atom, _)| atom.variables());
+            let Some(input) = direct.find(is_unbound_input) else { continue };
+            for number in self.numbers.clone() {
+                let mut instance = solution.clone();
+                instance[input.index()] = Value::Named(number);
+                self.conjunction(pred, body, &instance)?;
             }
         }
         Ok(())
+    }
+
+    fn atom(&mut self, atom: &Atom, env: &[Value]) {
+        if let Some(pred) = atom.pred()
+            && matches!(self.plan[pred].extension, Extension::Derived | Extension::Part)
+        {
+            self.calls.insert((pred, atom.args.iter().map(|&arg| Value::of(arg, env)).collect()));
+        }
     }
 }

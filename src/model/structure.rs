@@ -117,7 +117,7 @@ impl<'a> Structure<'a> {
     /// Who could satisfy `body` as the variable after `env`. Nobody else does.
     pub fn candidates(&mut self, body: &'a Formula, env: &[Individual]) -> Result<Candidates> {
         let mut candidates = Candidates::default();
-        for value in self.support.witnesses(body, env.iter().copied().map(Value::from))? {
+        for value in self.support.witnesses(body, env)? {
             match value {
                 Value::Named(constant) => candidates.named.push(constant),
                 Value::Anonymous(population) => candidates.populations.push(population.into()),

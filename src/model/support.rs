@@ -4,6 +4,7 @@
 //! any goal is always safe.
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
@@ -26,11 +27,21 @@ pub type Values = SmallVec<[Value; 4]>;
 /// More goals than this in one body are left out.
 const MOST_GOALS: usize = 128;
 
+/// What a task is solved for.
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    /// The head's arguments, for the table with this number.
+    Answers(usize),
+    /// The last variable. Once it has a value, the other goals are left out.
+    Witnesses,
+    /// All variables but the last.
+    Solutions,
+}
+
 /// A body that is partly solved.
 #[derive(Clone)]
 struct Task<'a> {
-    /// The table that gets the answers. Without one, the last variable is asked for.
-    table: Option<usize>,
+    wanted: Wanted,
     /// The head's arguments, then the quantified variable.
     env: Values,
     goals: SmallVec<[&'a Formula; 4]>,
@@ -51,7 +62,8 @@ pub struct Support<'a> {
     /// Tables before this one are complete.
     complete: usize,
     agenda: Vec<Task<'a>>,
-    witnesses: Vec<Value>,
+    /// The variables of the finished tasks that have no table.
+    results: Vec<Values>,
     size: usize,
 }
 
@@ -110,7 +122,7 @@ impl<'a> Support<'a> {
             tables: IndexMap::default(),
             complete: 0,
             agenda: Vec::new(),
-            witnesses: Vec::new(),
+            results: Vec::new(),
             size: 0,
         }
     }
@@ -123,16 +135,26 @@ impl<'a> Support<'a> {
     }
 
     /// Values that cover every witness for `body`, as the variable after `env`.
-    pub fn witnesses(&mut self, body: &'a Formula, env: impl Iterator<Item = Value>) -> Result<Vec<Value>> {
-        let env = env.chain([Value::Any]).collect();
-        self.start(Task { table: None, env, goals: SmallVec::new() }, body);
+    pub fn witnesses(&mut self, body: &'a Formula, env: &[Individual]) -> Result<impl Iterator<Item = Value> + use<>> {
+        let results = self.results(Wanted::Witnesses, body, env.iter().copied().map(Value::from))?;
+        Ok(results.into_iter().filter_map(|mut values| values.pop()))
+    }
+
+    /// Instances of `env` that cover every way for `body` to hold.
+    pub fn solutions(&mut self, body: &'a Formula, env: &[Value]) -> Result<Vec<Values>> {
+        let results = self.results(Wanted::Solutions, body, env.iter().copied())?;
+        Ok(results.iter().map(|values| values[..env.len()].into()).unique().collect())
+    }
+
+    fn results(&mut self, wanted: Wanted, body: &'a Formula, env: impl Iterator<Item = Value>) -> Result<Vec<Values>> {
+        self.start(Task { wanted, env: env.chain([Value::Any]).collect(), goals: SmallVec::new() }, body);
         self.run()?;
-        Ok(std::mem::take(&mut self.witnesses))
+        Ok(std::mem::take(&mut self.results))
     }
 
     fn run(&mut self) -> Result<()> {
         while let Some(task) = self.agenda.pop() {
-            self.limits.check_ground(self.size.max(self.agenda.len()), "ground atoms")?;
+            self.limits.check_ground(self.size.max(self.agenda.len()).max(self.results.len()), "ground atoms")?;
             self.step(task)?;
         }
         for table in self.complete..self.tables.len() {
@@ -151,7 +173,7 @@ impl<'a> Support<'a> {
         let table = self.tables.insert_full(key, Answers::default()).0;
         self.size += 1;
         let task = Task {
-            table: Some(table),
+            wanted: Wanted::Answers(table),
             env: call.iter().copied().chain([Value::Any]).collect(),
             goals: SmallVec::new(),
         };
@@ -230,7 +252,7 @@ impl<'a> Support<'a> {
     fn step(&mut self, mut task: Task<'a>) -> Result<()> {
         let urgencies =
             task.goals.iter().enumerate().filter_map(|(index, goal)| Some((self.urgency(goal, &task)?, index)));
-        let answered = task.table.is_none() && task.env.last() != Some(&Value::Any);
+        let answered = task.wanted == Wanted::Witnesses && task.env.last() != Some(&Value::Any);
         let Some((_, index)) = urgencies.min().filter(|_| !answered) else {
             self.answer(task);
             return Ok(());
@@ -296,8 +318,8 @@ impl<'a> Support<'a> {
     }
 
     fn answer(&mut self, mut task: Task<'a>) {
-        let last = task.env.pop();
-        let Some(table) = task.table else { return self.witnesses.extend(last) };
+        let Wanted::Answers(table) = task.wanted else { return self.results.push(task.env) };
+        task.env.pop();
         let answers = &mut self.tables[table];
         if answers.found.insert(task.env.clone()) {
             self.size += 1;

@@ -55,6 +55,13 @@ fn one_query_does_not_change_the_domain_of_another() {
 }
 
 #[test]
+fn a_number_that_no_rule_computes_is_not_named() {
+    // The second clause leaves X free, but only the first adds to it, and only where it is 1.
+    let text = "k(1). m(7). p(X) :- k(X), Y is X + 1, \\+ m(Y). p(X) :- \\+ k(X). query(p(_)).";
+    assert_eq!(asym("prob - --size 0", text).ok(), "p(1):\t1\np(2):\t1\np(7):\t1\n");
+}
+
+#[test]
 fn a_query_may_ask_for_a_computed_number() {
     let text = "f(0,0). f(1,1). f(N,F) :- N > 1, A is N-1, B is N-2, f(A,G), f(B,H), F is G+H. query(f(10,_)).";
     assert_eq!(asym("prob -", text).ok(), "f(10,55):\t1\n");
