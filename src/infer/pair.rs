@@ -15,7 +15,7 @@ pub struct Pair {
     pub(super) compared: Vec<[Pred; 2]>,
     /// Predicates that only one of them defines.
     pub unmatched: Vec<String>,
-    /// The choices that are one probabilistic fact in both, and so surely the same input.
+    /// The choices that are one and the same clause in both, and so surely the same input.
     pub(super) shared: FxHashSet<ChoiceId>,
 }
 
@@ -99,6 +99,12 @@ fn matched_choices(program: &Program, in_first: usize) -> (FxHashMap<Symbol, Sym
             .map(|head| format!("{:?} {:?}", head.pred().map(|pred| &program[pred].name), head.args))
             .join(";")
     };
+    let clauses = program.preds().flat_map(|pred| &program[pred].clauses);
+    let bodies: FxHashMap<_, _> = clauses.filter_map(|clause| Some((clause.choice()?, &clause.body))).collect();
+    let goals = |choice: ChoiceId| {
+        let atoms = bodies.get(&choice).into_iter().flat_map(|body| body.atoms());
+        atoms.map(|(atom, positive)| (positive, atom.pred().map(|pred| &program[pred].name), &atom.args)).collect_vec()
+    };
     let mut symbols = FxHashMap::default();
     let mut shared = FxHashSet::default();
     let mut left = (0..program.choices.len()).collect_vec();
@@ -116,7 +122,7 @@ fn matched_choices(program: &Program, in_first: usize) -> (FxHashMap<Symbol, Sym
                 symbols.extend(
                     (0..program[a].heads.len() as u32).map(|head| (Symbol::Outcome(b, head), Symbol::Outcome(a, head))),
                 );
-                if by_head && firsts.len() + seconds.len() == 2 {
+                if by_head && firsts.len() + seconds.len() == 2 && goals(a) == goals(b) {
                     shared.insert(a);
                 }
             }

@@ -48,3 +48,10 @@ fn probabilities_are_part_of_a_program() {
     assert_eq!(compare("0.3::a. 0.3::c. b :- a.", "0.3::a. 0.3::c. b :- c.", "").status, 4);
     compare("0.25::b.", "0.5::x. 0.5::y. b :- x, y.", "").refuses(1, &["cannot tell"]);
 }
+
+/// Both make `r` true with probability 0.7. The choices with no arguments look alike, but in the
+/// first program that one never applies.
+#[test]
+fn choices_of_different_clauses_are_not_taken_for_one_input() {
+    compare("k(1). 0.7::r :- k(X). 0.7::r :- k(2).", "k(1). 0.7::r.", "").refuses(1, &["cannot tell"]);
+}
