@@ -10,7 +10,7 @@ use super::plan::{Definition, Extension};
 use super::rewriter::{Rewriter, Step};
 use super::rules::Purpose;
 use crate::logic::{clause_formula, head_names, overruled};
-use crate::program::{Arg, Atom, ChoiceId, Dependencies, Formula, Pred, Program, Quantifier, Symbol};
+use crate::program::{Arg, Atom, ChoiceId, Dependencies, Formula, Names, Pred, Program, Quantifier, Symbol};
 
 /// This many goals that stay fixed during a recursion are worth computing once.
 const WORTH_KEEPING: usize = 4;
@@ -19,7 +19,7 @@ const WORTH_KEEPING: usize = 4;
 #[derive(Debug)]
 pub struct Derivation {
     pub pred: Pred,
-    pub names: Vec<String>,
+    pub names: Names,
     pub start: Formula,
     pub steps: Vec<Step<Formula>>,
     /// The parts that the result names, each with the formula it stands for.
@@ -66,7 +66,13 @@ impl<'a> Planner<'a> {
             self.pred = pred;
             self.parts.clear();
             self.names = head_names(self.program, pred);
+            let earlier = self.derivations.len();
             self.define_current();
+            // One list for all, since a long body has as many names as derivations.
+            let names = Names::from(std::mem::take(&mut self.names));
+            for derivation in &mut self.derivations[earlier..] {
+                derivation.names = names.clone();
+            }
         }
         (self.definitions, self.derivations)
     }
@@ -158,7 +164,7 @@ impl<'a> Planner<'a> {
         };
         if self.explains {
             let parts = std::mem::take(&mut self.new_parts);
-            self.derivations.push(Derivation { pred: self.pred, names: self.names.clone(), start, steps, parts });
+            self.derivations.push(Derivation { pred: self.pred, names: Names::default(), start, steps, parts });
         }
         result
     }

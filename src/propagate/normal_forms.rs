@@ -1,5 +1,7 @@
 //! Equivalence normal form (ENF) and implicational normal form (INF).
 
+use indexmap::IndexSet;
+
 use crate::diagnostic::Span;
 use crate::program::{Arg, Atom, Formula, Literal, Program, Quantifier, Var};
 
@@ -9,7 +11,7 @@ pub struct Equivalence {
     pub atom: Atom,
     pub formula: Formula,
     /// The operands that are two-valued.
-    pub given: Vec<Formula>,
+    given: IndexSet<Formula>,
 }
 
 /// An INF sentence: for all values of the variables, `condition` implies `literal`.
@@ -39,6 +41,13 @@ pub fn enf(
 }
 
 impl Equivalence {
+    /// About how many operands the implications have together.
+    pub fn inf_size(&self) -> usize {
+        let parts = self.formula.children().len();
+        let repeated = if matches!(self.formula, Formula::Or(_)) { parts } else { self.given.len() };
+        self.formula.children().iter().filter(|&part| !self.given.contains(part)).count() * repeated
+    }
+
     /// The implications that carry truth down to the parts, and falsity up from them.
     ///
     /// The paper's table has the two opposite directions as well. A sentence in negation normal
@@ -55,13 +64,14 @@ impl Equivalence {
             Formula::And(_) => Formula::and(self.given.iter().cloned()),
             _ => Formula::TRUE,
         };
-        let down = parts.iter().enumerate().filter_map(|(index, part)| {
-            let (atom, positive) = part.literal()?;
-            Some(Implication {
-                condition: Formula::and([alone(index, names), whole()]),
-                literal: atom.clone().signed(positive),
-            })
-        });
+        let down =
+            parts.iter().enumerate().filter(|&(_, part)| !self.given.contains(part)).filter_map(|(index, part)| {
+                let (atom, positive) = part.literal()?;
+                Some(Implication {
+                    condition: Formula::and([alone(index, names), whole()]),
+                    literal: atom.clone().signed(positive),
+                })
+            });
         down.chain([Implication {
             condition: self.formula.normal_form(false),
             literal: self.atom.clone().signed(false),

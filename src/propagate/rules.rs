@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::normal_forms::{Implication, enf};
+use super::normal_forms::{Equivalence, Implication, enf};
 use super::theory::{Premise, Theory};
-use super::unfolding::Unfolding;
+use super::unfolding::{Unfolding, check_size};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::logic::head_names;
 use crate::program::{Atom, Axiom, Clause, Dependencies, Formula, Pred, Program, Role};
@@ -102,6 +102,7 @@ impl Rules {
             &|atom| theory.is_unknown(atom),
             &mut equivalences,
         );
+        check_size(equivalences.iter().map(Equivalence::inf_size).sum(), axiom.span)?;
         let asserted = root
             .literal()
             .map(|(atom, positive)| Implication { condition: Formula::TRUE, literal: atom.clone().signed(positive) });

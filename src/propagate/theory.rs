@@ -105,7 +105,8 @@ impl Theory {
 
     /// The sentences that a premise stands for. A definition gives the two halves of its completion.
     pub fn sentences(&self, premise: Premise) -> Vec<Axiom> {
-        let sentence = |sentence, names: &[String]| Axiom { sentence, names: names.into(), span: Span::default() };
+        let sentence =
+            |sentence, names: &[String]| Axiom { sentence, names: names.into(), span: self.place(premise).1 };
         match premise {
             Premise::Axiom(number) => vec![self.program.axioms[number].clone()],
             Premise::Evidence(number) => vec![sentence(self.program.evidence[number].literal.clone().into(), &[])],

@@ -30,11 +30,7 @@ impl Unfolding {
             return formula.try_map_children(|child| self.unfold(child, rules, span));
         };
         self.atoms += 1;
-        if self.atoms > limits::FORMULA_ATOMS {
-            let message =
-                format!("the rules for this sentence have more than the limit of {} goals", limits::FORMULA_ATOMS);
-            return Err(Diagnostic::limit(message, "split it, or name some of its parts with rules").at(span));
-        }
+        check_size(self.atoms, span)?;
         let Some((head, condition)) = self.rules.get(&(atom.symbol, positive)).cloned() else {
             return Ok(rules.certain(atom, positive).map_or_else(|| formula.clone(), Formula::from));
         };
@@ -48,4 +44,13 @@ impl Unfolding {
         }
         self.unfold(&condition.substitute(&|var| image[&var]), rules, span)
     }
+}
+
+/// Refuses the sentence at `span` if its rules have this many goals.
+pub fn check_size(goals: usize, span: Span) -> Result<()> {
+    if goals <= limits::FORMULA_ATOMS {
+        return Ok(());
+    }
+    let message = format!("the rules for this sentence have more than the limit of {} goals", limits::FORMULA_ATOMS);
+    Err(Diagnostic::limit(message, "split it, or name some of its parts with rules").at(span))
 }

@@ -34,6 +34,15 @@ fn a_body_may_have_many_variables_or_branches() {
     assert_eq!(clauses(&asym("rewrite -", format!("p(X) :- {branches}.")).ok()).len(), 20_000);
 }
 
+/// A disjunction gives one rule for each unknown operand, with all the others in its body.
+#[test]
+fn propagation_counts_its_rules_before_it_makes_them() {
+    let goals = (0..20_000).map(|n| format!("u{n}")).join(", ");
+    asym("propagate -", format!("p :- {goals}.")).refuses(3, &["rules for this sentence", ":1:1"]);
+    let facts = (0..3_000).map(|n| format!("p(c{n}).")).join(" ");
+    assert!(asym("propagate - -q p(c7)", format!("{facts} p(X) :- u(X).")).ok().contains("certain:  p(c7)"));
+}
+
 #[test]
 fn sizes_have_limits() {
     asym("rewrite -", "1e-999999999::a.").refuses(3, &["digits"]);
