@@ -23,7 +23,7 @@ const ROWS: [(&str, &str, Family, &[usize], usize); 19] = [
     ("rewrite", "populations", families::populations, &[5, 50], 0),
     ("prob", "smokers", families::smokers, &[7, 9], 7),
     ("prob", "grid", families::grid, &[6, 9], 6),
-    ("prob --evidence smokes(n1)", "smokers, with evidence", families::smokers, &[7, 8], 0),
+    ("prob --evidence smokes(n1)", "smokers, with evidence", families::smokers, &[7, 9], 0),
     ("prob", "facts", families::facts, &[100_000], 0),
     ("prob", "bayesian", families::bayesian, &[4, 8], 4),
     ("prob", "markov", families::markov, &[20, 1_000, 10_000], 20),

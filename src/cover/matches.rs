@@ -7,17 +7,71 @@ use itertools::{Either, Itertools};
 use super::Cover;
 use crate::diagnostic::Result;
 use crate::diagram::{Bdd, Fold};
-use crate::eliminate::Extension;
+use crate::eliminate::{Extension, Plan};
 use crate::model::{Individual, Side, Tuple};
-use crate::program::{Arg, Literal, Symbol};
+use crate::program::{Arg, Atom, Const, Literal, Symbol, Table};
 
 pub type Visit<'v, C> = dyn FnMut(&mut C, &Tuple, Bdd) -> Result<ControlFlow<()>> + 'v;
+
+/// Up to this many constants, trying them all is quicker than an index.
+const FEW_CONSTANTS: usize = 8;
 
 /// The literals of a body, by how many arguments must be chosen before each has a value.
 struct Schedule<'b> {
     ready: Vec<Vec<&'b Literal>>,
     body: &'b [Literal],
     outsiders: bool,
+}
+
+/// A search in a table for the values of one column.
+struct Lookup<'a> {
+    table: &'a Table,
+    pattern: Vec<Option<Const>>,
+    column: usize,
+}
+
+impl Schedule<'_> {
+    /// The positive atoms about the argument that follows `prefix`.
+    fn about_next(&self, prefix: &[Individual]) -> impl Iterator<Item = &Atom> {
+        let next = Arg::var(prefix.len());
+        self.body
+            .iter()
+            .filter(move |literal| literal.positive && literal.atom.args.contains(&next))
+            .map(|literal| &literal.atom)
+    }
+
+    /// The individual that the next argument must equal, if there is one.
+    fn equal(&self, prefix: &[Individual]) -> Option<Individual> {
+        let equations = self.about_next(prefix).filter(|atom| atom.symbol == Symbol::Same);
+        equations.flat_map(|atom| &atom.args).find_map(|&arg| chosen(arg, prefix))
+    }
+
+    /// The narrowest search in a table that must hold the next argument.
+    fn lookup<'a>(&self, plan: &'a Plan, prefix: &[Individual]) -> Option<Lookup<'a>> {
+        let tabled = self.about_next(prefix).filter_map(|atom| {
+            let definition = plan.get(atom.pred()?)?;
+            (definition.extension != Extension::Open && definition.general.is_false())
+                .then_some((atom, &definition.table))
+        });
+        let (atom, table) =
+            tabled.max_by_key(|(atom, _)| atom.args.iter().filter_map(|&arg| chosen(arg, prefix)).count())?;
+        Some(Lookup {
+            table,
+            pattern: atom.args.iter().map(|&arg| chosen(arg, prefix)?.constant()).collect(),
+            column: atom.args.iter().position(|&arg| arg == Arg::var(prefix.len()))?,
+        })
+    }
+}
+
+impl Lookup<'_> {
+    fn constants(&self) -> impl Iterator<Item = Const> {
+        self.table.matching(&self.pattern).map(|(_, row)| row[self.column]).unique()
+    }
+}
+
+/// The value of an argument, if it is a constant or among those in `prefix`.
+fn chosen(arg: Arg, prefix: &[Individual]) -> Option<Individual> {
+    arg.variable().is_none_or(|var| var.index() < prefix.len()).then(|| Individual::of(arg, prefix))
 }
 
 impl Cover<'_, '_> {
@@ -70,46 +124,24 @@ impl Cover<'_, '_> {
         }
         let patterns = self.patterns.clone();
         let before = prefix.clone();
-        let plan = self.model.structure.plan;
-        let slot = Arg::var(before.len());
-        let value_of =
-            |arg: Arg| (arg < Arg::var(before.len()) || arg.constant().is_some()).then(|| Individual::of(arg, &before));
-        let about_slot = || {
-            schedule
-                .body
-                .iter()
-                .filter(|literal| literal.positive && literal.atom.args.contains(&slot))
-                .map(|literal| &literal.atom)
+        let equal = schedule.equal(&before);
+        let lookup = if patterns.symmetry.singles.len() > FEW_CONSTANTS {
+            schedule.lookup(self.model.structure.plan, &before)
+        } else {
+            None
         };
-        let equal = about_slot()
-            .filter(|atom| atom.symbol == Symbol::Same)
-            .find_map(|atom| atom.args.iter().find_map(|&arg| value_of(arg)));
-        // Among many constants, a table that must hold the slot finds the candidates by its index.
-        let table = about_slot().filter(|_| patterns.symmetry.singles.len() > 8).filter_map(|atom| {
-            let definition = plan.get(atom.pred()?)?;
-            (definition.extension != Extension::Open && definition.general.is_false())
-                .then_some((atom, &definition.table))
-        });
-        let table = table.max_by_key(|(atom, _)| atom.args.iter().filter_map(|&arg| value_of(arg)).count());
-        let known = table
-            .map(|(atom, _)| atom.args.iter().map(|&arg| value_of(arg)?.constant()).collect_vec())
-            .unwrap_or_default();
-        let everyone = patterns.populations + usize::from(schedule.outsiders);
-        let candidates = match (equal, table) {
+        let populations = patterns.populations;
+        let candidates = match (equal, &lookup) {
             (Some(equal), _) => Either::Left(Either::Left([equal].into_iter())),
-            (_, Some((atom, table))) => {
-                let column = atom.args.iter().position(|&arg| arg == slot).unwrap_or(0);
-                let listed = table
-                    .matching(&known)
-                    .map(move |(_, row)| row[column])
-                    .unique()
-                    .filter(|&constant| patterns.admits(&before, constant));
+            (_, Some(lookup)) => {
+                let named = lookup.constants().filter(|&constant| patterns.admits(&before, constant));
                 Either::Left(Either::Right(
-                    patterns.anonymous(&before, 0..patterns.populations).chain(listed.map(Individual::Named)),
+                    patterns.anonymous(&before, 0..populations).chain(named.map(Individual::Named)),
                 ))
             }
             _ => {
-                Either::Right(patterns.next(&before).chain(patterns.anonymous(&before, patterns.populations..everyone)))
+                let outsiders = populations..populations + usize::from(schedule.outsiders);
+                Either::Right(patterns.next(&before).chain(patterns.anonymous(&before, outsiders)))
             }
         };
         for individual in candidates {

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
 use crate::model::{Individual, Patterns, Structure, Symmetry, Tuple, anonymous_count, canonical};
 use crate::print::ground_literal;
-use crate::program::{Arg, Atom, Clause, Formula, Literal, Pred, Program, Query, Var};
+use crate::program::{Arg, Atom, Clause, Const, Formula, Literal, Pred, Program, Query, Var};
 
 /// A literal on one of the problem's goals.
 #[derive(Clone, Debug)]
@@ -91,24 +91,13 @@ impl Questions {
             program.evidence.iter().filter_map(|evidence| ask(&evidence.literal, &[], None, true, evidence.span)),
         );
         for (query, instances) in program.queries.iter().zip(instances) {
-            let Some(Instances { pred, vars, is_ground }) = instances else {
+            let Some(instances @ Instances { pred, vars, is_ground }) = instances else {
                 questions.queries.extend(ask(&query.literal, &[], None, true, query.span));
                 continue;
             };
-            let populations = program.population_count();
-            let mut possible = Patterns { symmetry: Symmetry::none(&[]), populations }.supported(structure, *pred)?;
-            if variables == Variables::Any && possible.iter().any(|pattern| anonymous_count(pattern) > 0) {
-                // What holds of an anonymous individual may hold of every named one too.
-                possible = Patterns { symmetry: Symmetry::none(&structure.named()?), populations }
-                    .supported(structure, *pred)?;
-            }
-            if variables == Variables::Distinct {
-                let first = possible.into_iter().find(|pattern| anonymous_count(pattern) == vars.len());
-                possible = vec![
-                    first.unwrap_or_else(|| (0..vars.len()).map(|number| Individual::anonymous(0, number)).collect()),
-                ];
-            }
-            for pattern in possible.into_iter().filter(|pattern| Problem::fits(pattern, size)) {
+            for pattern in
+                instances.patterns(structure, variables)?.into_iter().filter(|pattern| Problem::fits(pattern, size))
+            {
                 let mut env = vec![Individual::anonymous(0, 0); query.names.len()];
                 for (var, &individual) in vars.iter().zip(&pattern) {
                     env[var.index()] = individual;
@@ -144,6 +133,26 @@ impl Instances {
             Clause::new(vars.iter().copied().map(Arg::Var).collect(), body, query.names.clone(), query.span),
         );
         Some(Self { pred, vars, is_ground })
+    }
+
+    /// The values of the variables for which the query could hold.
+    fn patterns(&self, structure: &mut Structure, variables: Variables) -> Result<Vec<Tuple>> {
+        let populations = structure.program.population_count();
+        let over = |named: &[Const]| Patterns { symmetry: Symmetry::none(named), populations };
+        let possible = over(&[]).supported(structure, self.pred)?;
+        match variables {
+            Variables::Distinct => {
+                let first = possible.into_iter().find(|pattern| anonymous_count(pattern) == self.vars.len());
+                let in_first_population =
+                    || (0..self.vars.len()).map(|number| Individual::anonymous(0, number)).collect();
+                Ok(vec![first.unwrap_or_else(in_first_population)])
+            }
+            // What holds of an anonymous individual may hold of every named one too.
+            Variables::Any if possible.iter().any(|pattern| anonymous_count(pattern) > 0) => {
+                over(&structure.named()?).supported(structure, self.pred)
+            }
+            Variables::Any => Ok(possible),
+        }
     }
 }
 

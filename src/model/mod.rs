@@ -12,6 +12,7 @@ mod stages;
 mod structure;
 mod support;
 mod symmetry;
+mod value;
 mod variables;
 
 pub use cells::{Model, with_store};

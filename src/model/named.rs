@@ -9,7 +9,8 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::smallvec;
 
-use super::support::{Support, Value, Values};
+use super::support::Support;
+use super::value::{Value, Values};
 use crate::diagnostic::Result;
 use crate::eliminate::{Extension, Plan, Purpose};
 use crate::limits::Limits;

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::support::{Value, Values};
+use super::value::{Value, Values};
 use super::{Individual, Structure, Symmetry, Tuple, anonymous_count};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{Const, Pred};

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::support::{Support, Value};
+use super::support::Support;
+use super::value::Value;
 use super::{Coin, Event, Individual, Source, Tuple, named_individuals};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::eliminate::{Extension, Plan};

@@ -9,20 +9,11 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::Individual;
+use super::value::{Value, Values};
 use crate::diagnostic::{Result, Severity};
 use crate::eliminate::{Extension, Plan};
 use crate::limits::Limits;
-use crate::program::{Arg, Atom, Const, Formula, Pred, Program, Quantifier, Symbol};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Value {
-    Any,
-    Named(Const),
-    /// Some anonymous member of this population.
-    Anonymous(u16),
-}
-
-pub type Values = SmallVec<[Value; 4]>;
+use crate::program::{Arg, Atom, Formula, Pred, Program, Quantifier, Symbol};
 
 /// More goals than this in one body are left out.
 const MOST_GOALS: usize = 128;
@@ -65,29 +56,6 @@ pub struct Support<'a> {
     /// The variables of the finished tasks that have no table.
     results: Vec<Values>,
     size: usize,
-}
-
-impl Value {
-    /// The value of an argument, where `env` has the values of the variables.
-    pub fn of(arg: Arg, env: &[Self]) -> Self {
-        match arg {
-            Arg::Var(var) => env[var.index()],
-            Arg::Const(constant) => Self::Named(constant),
-        }
-    }
-
-    pub fn constant(self) -> Option<Const> {
-        if let Self::Named(constant) = self { Some(constant) } else { None }
-    }
-}
-
-impl From<Individual> for Value {
-    fn from(individual: Individual) -> Self {
-        match individual {
-            Individual::Named(constant) => Self::Named(constant),
-            Individual::Anonymous { population, .. } => Self::Anonymous(population),
-        }
-    }
 }
 
 impl<'a> Task<'a> {

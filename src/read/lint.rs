@@ -67,12 +67,15 @@ pub fn misspellings(program: &Program) -> Vec<Diagnostic> {
     open.iter().take(COMPARED_NAMES / defined.len().max(1)).filter_map(warning).collect()
 }
 
+/// A failed export leaves a file like this.
+pub fn emptiness(program: &Program) -> Option<Diagnostic> {
+    let is_empty = program.pred_count() == 0 && program.axioms.is_empty();
+    is_empty.then(|| Diagnostic::warning("the program has no clauses", "check that this is the right file"))
+}
+
 /// Warns if anonymous individuals can take no part, so that the limit is the program itself.
 pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
-    if program.pred_count() == 0 {
-        return Some(Diagnostic::warning("the program has no clauses", "check that this is the right file"));
-    }
-    if program.grows() {
+    if program.pred_count() == 0 || program.grows() {
         return None;
     }
     let used = program.preds().flat_map(|pred| &program[pred].clauses).flat_map(|clause| clause.body.preds()).counts();

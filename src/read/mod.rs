@@ -128,6 +128,7 @@ impl Reader {
         if !errors.is_empty() {
             return Err(errors.into_iter().take(limits::ERRORS).collect());
         }
+        warnings.extend(lint::emptiness(program));
         warnings.extend(lint::misspellings(program));
         warnings.truncate(limits::ERRORS);
         Ok((self.program, warnings))

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use itertools::Itertools;
-use num_traits::ToPrimitive;
+use num_rational::BigRational;
 use rayon::prelude::*;
 
 use super::interval::Estimate;
@@ -15,6 +15,7 @@ use crate::evaluate::{Domain, Schedule, mix};
 use crate::infer::{Inference, Problem, Question};
 use crate::limits::{self, Limits};
 use crate::model::named_individuals;
+use crate::print::{double, significant};
 use crate::program::{Atom, Const, Dependencies, Pred, Program, Role};
 
 pub struct Design {
@@ -47,6 +48,11 @@ pub struct Curve {
 }
 
 impl Curve {
+    /// The limit to so many significant digits, so that a small one does not read as 0.
+    pub fn limit_text(&self, digits: usize) -> String {
+        significant(&BigRational::from_float(self.limit).unwrap_or_default(), digits)
+    }
+
     /// The smallest size tried from which every estimate is within `tolerance` of the limit.
     pub fn settled_at(&self, tolerance: f64) -> Option<usize> {
         let is_near =
@@ -95,11 +101,7 @@ pub fn converge(
 
     let mut curve = Curve {
         query: question.text(problem),
-        limit: inference
-            .answers(false)?
-            .first()
-            .and_then(|answer| answer.low.to_f64())
-            .map_or(0.0, |limit| (limit * 1e15).round() / 1e15),
+        limit: inference.answers(false)?.first().map_or(0.0, |answer| double(&answer.low)),
         has_evidence: !probe.evidence.is_empty(),
         checked: probe.checked.iter().map(|&pred| program.indicator(pred)).collect(),
         points: Vec::new(),

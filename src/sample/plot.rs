@@ -72,7 +72,7 @@ fn draw(curve: &Curve, svg: &mut String) -> Result<(), Box<dyn std::error::Error
         .legend(move |(x, y)| Rectangle::new([(x, y - 6), (x + 22, y + 6)], shade.filled()));
     chart
         .draw_series(DashedLineSeries::new([(left, curve.limit), (right, curve.limit)], 7, 5, INK.stroke_width(1)))?
-        .label(format!("limit {}", (curve.limit * 1e4).round() / 1e4))
+        .label(format!("limit {}", curve.limit_text(4)))
         .legend(|(x, y)| DashedPathElement::new([(x, y), (x + 22, y)], 7, 5, INK));
     chart
         .draw_series(

@@ -1,60 +1,44 @@
 //! A curve as a table and as JSON.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 use serde_json::{Map, Value, json};
 
 use super::curve::{Curve, Point};
+use super::interval::Estimate;
 
 pub fn table(curve: &Curve, tolerance: f64) -> String {
-    let row = |point: &Point| {
-        let measured = match point.estimate {
-            Some(estimate) => {
-                // The ends are rounded outwards.
-                let low = (estimate.low * 1e4).floor() / 1e4;
-                let high = (estimate.high * 1e4).ceil() / 1e4;
-                [
-                    format!("{:.4}", estimate.mean),
-                    format!("[{low:.4}, {high:.4}]"),
-                    format!("{:.4}", (estimate.mean - curve.limit).abs()),
-                ]
-            }
-            None => ["-".into(), "evidence never sampled".into(), "-".into()],
-        };
-        [point.size.to_string()]
-            .into_iter()
-            .chain(measured)
-            .chain(curve.has_evidence.then(|| point.worlds.to_string()))
-            .collect()
+    let verdict = match curve.settled_at(tolerance) {
+        Some(size) => format!("From size {size} on, the estimate stays within {tolerance} of the limit."),
+        None => format!("At the largest size tried, the estimate is not yet within {tolerance} of the limit."),
     };
-    let header = ["size", "estimate", "95% interval", "distance"]
-        .into_iter()
-        .chain(curve.has_evidence.then_some("worlds"))
-        .map(String::from)
-        .collect();
-    let mut text = format!(
-        "{} tends to {}.\n\n{}\n",
-        curve.query,
-        (curve.limit * 1e8).round() / 1e8,
-        aligned(header, curve.points.iter().map(row).collect())
-    );
-    text += &match curve.settled_at(tolerance) {
-        Some(size) => format!("From size {size} on, the estimate stays within {tolerance} of the limit.\n"),
-        None => format!("At the largest size tried, the estimate is not yet within {tolerance} of the limit.\n"),
-    };
+    let mut text = format!("{} tends to {}.\n\n{}\n{verdict}\n", curve.query, curve.limit_text(8), estimates(curve));
     if !curve.checked.is_empty() {
-        let header = ["size".to_owned()].into_iter().chain(curve.checked.iter().cloned()).collect();
-        let row = |point: &Point| {
-            [point.size.to_string()]
-                .into_iter()
-                .chain(point.disagreements.iter().map(|share| format!("{share:.6}")))
-                .collect()
-        };
-        text += &format!(
-            "\nShare of tuples on which the rewritten program disagrees:\n\n{}",
-            aligned(header, curve.points.iter().map(row).collect())
-        );
+        text += &format!("\nShare of tuples on which the rewritten program disagrees:\n\n{}", disagreements(curve));
     }
     text
+}
+
+fn estimates(curve: &Curve) -> String {
+    let row = |point: &Point| {
+        let measured = match point.estimate {
+            Some(Estimate { mean, low, high }) => {
+                // The ends are rounded outwards.
+                let interval = format!("[{:.4}, {:.4}]", (low * 1e4).floor() / 1e4, (high * 1e4).ceil() / 1e4);
+                [format!("{mean:.4}"), interval, format!("{:.4}", (mean - curve.limit).abs())]
+            }
+            None => ["-", "evidence never sampled", "-"].map(String::from),
+        };
+        chain!([point.size.to_string()], measured, curve.has_evidence.then(|| point.worlds.to_string())).collect()
+    };
+    let header = chain!(["size", "estimate", "95% interval", "distance"], curve.has_evidence.then_some("worlds"));
+    aligned(header.map(String::from).collect(), curve.points.iter().map(row).collect())
+}
+
+fn disagreements(curve: &Curve) -> String {
+    let row = |point: &Point| {
+        chain!([point.size.to_string()], point.disagreements.iter().map(|share| format!("{share:.6}"))).collect()
+    };
+    aligned(chain!(["size".to_owned()], curve.checked.clone()).collect(), curve.points.iter().map(row).collect())
 }
 
 fn aligned(header: Vec<String>, mut rows: Vec<Vec<String>>) -> String {

@@ -107,3 +107,8 @@ fn what_cannot_be_sampled_is_said() {
             .ok();
     assert!(table.contains("evidence never sampled") && !table.contains("NaN"), "{table}");
 }
+
+#[test]
+fn a_small_limit_is_not_printed_as_zero() {
+    assert!(asym("converge - --sizes 2 -q u(X)", "1e-20::u(_).").ok().starts_with("u(A) tends to 1e-20.\n"));
+}

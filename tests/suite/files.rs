@@ -44,6 +44,13 @@ fn names_that_only_look_alike_draw_a_warning() {
 }
 
 #[test]
+fn an_empty_file_draws_a_warning() {
+    for command in ["rewrite", "explain", "compile", "normalize", "propagate"] {
+        assert!(asym(&format!("{command} -"), "% nothing\n").err.contains("no clauses"), "{command}");
+    }
+}
+
+#[test]
 fn a_whole_cplint_file_loads() {
     let run = Fixture::at("fixtures/files/cplint.pl").run("prob --query wet(lawn)");
     assert_eq!((run.out.as_str(), run.err.as_str()), ("wet(lawn):\t0.55\n", ""));
