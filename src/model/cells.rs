@@ -60,7 +60,7 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     pub fn new(program: &'a Program, plan: &'a Plan, limits: Limits, diagrams: &'a Diagrams) -> Result<Self> {
         let mut structure = Structure::new(program, plan, limits);
-        let all = structure.named()?;
+        let all = structure.named_in_the_limit()?;
         let symmetry = Symmetry::new(program, plan, &all);
         let named: Rc<[_]> = all.iter().copied().filter(|&constant| !symmetry.is_like_anonymous(constant)).collect();
         Ok(Self {

@@ -3,7 +3,7 @@
 use super::{Individual, Leaf, Model, Side, Tuple, anonymous_count};
 use crate::diagnostic::Result;
 use crate::diagram::{Bdd, Fold};
-use crate::program::{Formula, Pred, Quantifier, Symbol};
+use crate::program::{Arg, Atom, Formula, Pred, Quantifier, Symbol};
 
 /// Up to this many constants are tried without asking which could be witnesses.
 const FEW_CONSTANTS: usize = 12;
@@ -94,7 +94,18 @@ impl<'a> Model<'a> {
         let named = match self.named.len() <= FEW_CONSTANTS {
             true if !self.structure.plan.computes_numbers => self.named.to_vec(),
             false if reading.positive && self.postpones() => Vec::new(),
-            _ => self.structure.candidates(body, env)?.named,
+            _ => {
+                let candidates = self.structure.candidates(body, env)?;
+                // A result that cannot be computed could be anything. Trying every constant for it would
+                // only put off the error, perhaps past the limit of nodes.
+                if !candidates.populations.is_empty()
+                    && let Some(fault) = self.failed_generator(body, env)
+                {
+                    any.add(self.leaf(fault, reading.side)?)?;
+                    return any.finish();
+                }
+                candidates.named
+            }
         };
         for constant in named {
             let witness = Individual::Named(constant);
@@ -104,6 +115,19 @@ impl<'a> Model<'a> {
             }
         }
         any.finish()
+    }
+
+    /// The fault of a goal that would compute the variable after `env`, if there is one.
+    fn failed_generator(&mut self, body: &Formula, env: &Tuple) -> Option<Leaf> {
+        let own = Arg::var(env.len());
+        body.conjuncts().iter().find_map(|goal| {
+            let Formula::Atom(atom @ Atom { symbol: Symbol::Builtin(builtin), args }) = goal else { return None };
+            if !self.structure.program[*builtin].generates() || args[0] != own || args[1..].contains(&own) {
+                return None;
+            }
+            let env = [&env[..], &[Individual::anonymous(0, anonymous_count(env))]].concat();
+            Some(self.structure.leaf(atom, &env)).filter(|leaf| matches!(leaf, Leaf::Fault(_)))
+        })
     }
 
     fn instance(&mut self, body: &'a Formula, env: &mut Tuple, witness: Individual, reading: Reading) -> Result<Bdd> {

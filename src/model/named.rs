@@ -11,7 +11,7 @@ use smallvec::smallvec;
 
 use super::support::Support;
 use super::value::{Value, Values};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::eliminate::{Extension, Plan, Purpose};
 use crate::limits::Limits;
 use crate::program::{Arg, Atom, Builtin, Clause, Const, Dependencies, Formula, Pred, Program, Symbol, Var};
@@ -19,12 +19,17 @@ use crate::program::{Arg, Atom, Builtin, Clause, Const, Dependencies, Formula, P
 /// In ascending order. A number counts if a derivation that could succeed computes it, be it only
 /// for a comparison or under a negation, for a bottom-up evaluator must find it in the domain.
 pub fn named_individuals(program: &Program, limits: Limits) -> Result<Vec<Const>> {
-    let written = program.constants.written();
     if !program.builtins.iter().any(Builtin::generates) {
-        return Ok(written.to_vec());
+        return Ok(program.constants.written().to_vec());
     }
-    let program = &with_sentences_as_rules(program);
-    let roots = program.preds().filter(|&pred| !program.is_listed(pred)).collect_vec();
+    let program = with_sentences_as_rules(program);
+    named_by(&program, program.preds(), limits)
+}
+
+/// The written constants, and the numbers that just these predicates compute.
+pub fn named_by(program: &Program, preds: impl Iterator<Item = Pred>, limits: Limits) -> Result<Vec<Const>> {
+    let written = program.constants.written();
+    let roots = preds.filter(|&pred| !program.is_listed(pred)).collect_vec();
     let plan = &Plan::new(program, &Dependencies::new(program), &roots, Purpose::Finite);
     let mut walk = Walk {
         plan,
@@ -37,11 +42,19 @@ pub fn named_individuals(program: &Program, limits: Limits) -> Result<Vec<Const>
     };
     let mut done = 0;
     while let Some((pred, call)) = walk.calls.get_index(done).cloned() {
-        limits.check_ground(walk.calls.len(), "ground atoms")?;
-        walk.call(pred, &call)?;
+        let walked = limits.check_ground(walk.calls.len(), "ground atoms").and_then(|()| walk.call(pred, &call));
+        walked.map_err(
+            |error| if error.labels.is_empty() { endless(program, plan[pred].owner, &error) } else { error },
+        )?;
         done += 1;
     }
     Ok(walk.found.into_iter().collect())
+}
+
+fn endless(program: &Program, pred: Pred, error: &Diagnostic) -> Diagnostic {
+    let message = format!("{}, in listing the numbers that {} computes", error.message, program.indicator(pred));
+    let help = "they are part of the domain, so bound them with between/3, or raise the limit with --max-ground";
+    Diagnostic::limit(message, help).at(program[pred].span)
 }
 
 fn with_sentences_as_rules(program: &Program) -> Program {

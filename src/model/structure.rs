@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::named::named_by;
 use super::support::Support;
 use super::value::Value;
 use super::{Coin, Event, Individual, Source, Tuple, named_individuals};
@@ -61,6 +62,19 @@ impl<'a> Structure<'a> {
         }
         let named = named_individuals(self.program, self.limits)?;
         Ok(self.named.insert(named.into()).clone())
+    }
+
+    /// The named individuals that matter in the random structure. Without populations, a number
+    /// that the plan never meets is like any anonymous individual, and the others may be endless.
+    pub(super) fn named_in_the_limit(&mut self) -> Result<Rc<[Const]>> {
+        if self.program.populations.is_empty() {
+            self.named = Some(if self.plan.computes_numbers {
+                named_by(self.program, self.plan.planned.iter().copied(), self.limits)?.into()
+            } else {
+                self.program.constants.written().into()
+            });
+        }
+        self.named()
     }
 
     pub fn leaf(&mut self, atom: &Atom, env: &[Individual]) -> Leaf {

@@ -75,3 +75,19 @@ fn a_computed_probability_is_folded_into_its_clause() {
     let curve = asym("converge - --format json --sizes 3 --check", text).json();
     assert_eq!(curve["points"][0]["disagreement"]["alarm/1"], 0.0);
 }
+
+#[test]
+fn endless_numbers_matter_only_where_the_domain_does() {
+    let text = "0.5::u(_). some :- u(_). n(0). n(X) :- n(Y), X is Y + 1. query(some).";
+    assert_eq!(clauses(&asym("rewrite - -p some", text).ok()), ["some.", "query(some)."]);
+    assert_eq!(asym("prob - --size 2 -q u(0)", text).ok(), "u(0):\t0.5\n");
+    asym("prob - --size 2 --max-ground 1000", text).refuses(3, &["numbers that n/1 computes", "between/3"]);
+}
+
+#[test]
+fn an_unbound_time_step_is_refused_however_long_the_chain() {
+    let text = "0.5::on(0). 0.6::on(T) :- T > 0, S is T - 1, on(S). 0.2::on(T) :- T > 0, S is T - 1, \\+ on(S). query(on(60)).";
+    for command in ["rewrite", "explain"] {
+        asym(&format!("{command} - --max-nodes 500000"), text).refuses(1, &["arithmetic on an anonymous individual"]);
+    }
+}
