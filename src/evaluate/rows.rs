@@ -158,17 +158,17 @@ impl World<'_> {
         let own = Arg::Var(var);
         let places: Elements = (0..args.len()).filter(|&place| atom.args[place] == own).collect();
         let is_last = places[..] == [args.len() - 1];
-        match atom.symbol {
-            Symbol::Same if places.len() == 1 => {
+        match (atom.symbol, atom.pred().and_then(|pred| self.stored(pred, side))) {
+            (Symbol::Same, _) if places.len() == 1 => {
                 mask.intersect(Bits::of(self.domain.size(), [args[1 - places[0]]]).words());
             }
-            Symbol::Pred(pred) if self.stored(pred, side).is_none() && places.len() == 1 => {
+            (Symbol::Pred(pred), None) if places.len() == 1 => {
                 self.filter_listed(pred, &args, places[0], mask);
             }
-            Symbol::Pred(pred) if is_last && let Some(matrix) = self.stored(pred, side) => {
+            (_, Some(matrix)) if is_last => {
                 mask.intersect(matrix.row(matrix.row_number(&args[..args.len() - 1])));
             }
-            Symbol::Outcome(choice, head) if is_last && !self.schedule.program[choice].is_flexible() => {
+            (Symbol::Outcome(choice, head), _) if is_last && !self.schedule.program[choice].is_flexible() => {
                 self.filter_draws(choice, head, &args, mask);
             }
             _ => mask.retain(|value| {

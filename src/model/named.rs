@@ -37,21 +37,22 @@ pub fn named_by(program: &Program, preds: impl Iterator<Item = Pred>, limits: Li
         inputs: inputs(program, plan),
         numbers: written.iter().copied().filter(|&constant| program.constants.number(constant).is_some()).collect(),
         calls: roots.iter().map(|&pred| (pred, smallvec![Value::Any; program[pred].arity])).collect(),
-
         found: written.iter().copied().collect(),
     };
     let mut done = 0;
     while let Some((pred, call)) = walk.calls.get_index(done).cloned() {
         let walked = limits.check_ground(walk.calls.len(), "ground atoms").and_then(|()| walk.call(pred, &call));
-        walked.map_err(
-            |error| if error.labels.is_empty() { endless(program, plan[pred].owner, &error) } else { error },
-        )?;
+        walked.map_err(|error| blamed(program, plan[pred].owner, error))?;
         done += 1;
     }
     Ok(walk.found.into_iter().collect())
 }
 
-fn endless(program: &Program, pred: Pred, error: &Diagnostic) -> Diagnostic {
+/// Points a limit that has no place of its own at the predicate whose numbers reached it.
+fn blamed(program: &Program, pred: Pred, error: Diagnostic) -> Diagnostic {
+    if !error.labels.is_empty() {
+        return error;
+    }
     let message = format!("{}, in listing the numbers that {} computes", error.message, program.indicator(pred));
     let help = "they are part of the domain, so bound them with between/3, or raise the limit with --max-ground";
     Diagnostic::limit(message, help).at(program[pred].span)
@@ -103,7 +104,6 @@ struct Walk<'a> {
     /// `S is T + 1` would never end.
     numbers: Vec<Const>,
     calls: IndexSet<(Pred, Values), FxBuildHasher>,
-
     found: BTreeSet<Const>,
 }
 
