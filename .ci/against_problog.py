@@ -1,4 +1,4 @@
-"""Checks asym against ProbLog itself. The one argument is the asym binary."""
+"""Checks asym against ProbLog itself. The arguments are the asym binary, and any further models to compare on."""
 
 import itertools
 import json
@@ -115,14 +115,14 @@ def main() -> None:
         compare(program, ours(program, []), expected)
         compared += 1
     assert compared >= 200
-    # ProbLog's own test models are not part of the project, and are used where they are at hand.
-    suite = [path.read_text() for path in sorted(Path("../shared/problog-suite").glob("*.pl"))]
+    suite = [Path(path).read_text() for path in sys.argv[2:]]
     for program in suite:
+        # ProbLog's own test models say so when they are to be refused.
         if "% ERROR" in program:
             assert asym(["prob"], program).returncode == 1, program
         else:
             compare(program, ours(program, []), theirs(program))
-    print(f"ProbLog agrees on {len(fixtures)} limits, {compared} random programs and {len(suite)} of its models")
+    print(f"ProbLog agrees on {len(fixtures)} limits, {compared} random programs and {len(suite)} given models")
 
 
 if __name__ == "__main__":
