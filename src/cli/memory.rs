@@ -1,7 +1,7 @@
 //! Running out of memory as a refusal: never an abort, and never the whole machine.
 
 use std::io::{self, ErrorKind, Write};
-use std::sync::Once;
+use std::sync::{LazyLock, Once};
 
 use crate::limits::Limits;
 
@@ -37,9 +37,11 @@ fn reading(path: &str, label: &str) -> Option<usize> {
 
 /// Whether this process holds more than three quarters of the machine's or its container's memory.
 pub fn is_nearly_exhausted() -> bool {
-    let machine = reading("/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes << 10);
-    let all = machine.into_iter().chain(reading("/sys/fs/cgroup/memory.max", "")).min();
-    reading("/proc/self/status", "VmRSS:").zip(all).is_some_and(|(kibibytes, all)| kibibytes << 10 > all / 4 * 3)
+    static ALL: LazyLock<Option<usize>> = LazyLock::new(|| {
+        let machine = reading("/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes << 10);
+        machine.into_iter().chain(reading("/sys/fs/cgroup/memory.max", "")).min()
+    });
+    reading("/proc/self/status", "VmRSS:").zip(*ALL).is_some_and(|(kibibytes, all)| kibibytes << 10 > all / 4 * 3)
 }
 
 /// Under `ulimit -v` or `-d`, lowers the limits so that they are reached first, for their refusals

@@ -9,7 +9,7 @@ use serde_json::json;
 use super::arguments::{Compile, Converge, Prob, Target};
 use super::flags::Format;
 use super::output;
-use super::session::{Ended, Failure, Session};
+use super::session::{Ended, Failure, Report, Session};
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::infer::{self, Answer, Inference};
@@ -91,7 +91,10 @@ pub fn compile(arguments: &Compile, session: &mut Session) -> Ended {
         Target::DotCircuit => infer::compile(&inference)?.dot(),
         Target::Dot => diagram_dot(&infer::drawn_diagram(&inference)?),
     };
-    Ok(arguments.format.report(|| text.clone(), || json!({ "text": text })))
+    Ok(match arguments.format {
+        Format::Text => Report::text(text),
+        Format::Json => Report::json(&json!({ "text": text })),
+    })
 }
 
 pub fn converge(arguments: &Converge, session: &mut Session) -> Ended {

@@ -99,7 +99,7 @@ impl Session {
     /// Reads the program. Queries on the command line take the place of those in the files.
     pub fn read(&mut self, input: &Input, asked: &Asked) -> Result<Program, Failure> {
         for path in &input.files {
-            self.load(path).map(drop)?;
+            self.load(path)?;
         }
         let (mut program, warnings) = read_program(&mut self.sources, &input.domain.declarations(asked))?;
         self.tell(warnings);

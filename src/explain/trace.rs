@@ -198,12 +198,11 @@ impl Tracer<'_> {
         let names = head_names(program, target.pred);
         let prefix = if side == Side::Possible { "possibly " } else { "" };
         // A probabilistic fact is its own limit, and is better shown by its choice than by itself.
-        let formula = if self.base.contains(Symbol::Pred(target.pred)) {
+        if self.base.contains(Symbol::Pred(target.pred)) {
             return Ok(thesis.equation(&head, &Equation::of(program, target.pred).body, &names));
-        } else {
-            Cover::new(&mut self.model, self.dependencies, &self.base, self.patterns.clone(), target)
-                .formula(Vec::new(), MOST_DISJUNCTS)?
-        };
+        }
+        let cover = Cover::new(&mut self.model, self.dependencies, &self.base, self.patterns.clone(), target);
+        let formula = cover.formula(Vec::new(), MOST_DISJUNCTS)?;
         Ok(match formula {
             Some(formula) => format!("{prefix}{}", thesis.equation(&head, &formula, &names)),
             None => {

@@ -5,7 +5,7 @@ use std::fmt;
 use itertools::Itertools;
 use num_bigint::BigUint;
 
-use crate::program::{Dependencies, Program};
+use crate::program::{Clause, Dependencies, Program};
 
 /// `2^(m * l^r)`, for `m` predicate symbols of arity at most `r` over `l` free variables and
 /// constants. It is reported, and never ends an iteration.
@@ -29,9 +29,7 @@ impl Alpha {
         };
         let choices = clauses().filter_map(|clause| clause.outcome.as_ref()).map(|outcome| outcome.args.len());
         let arities = preds.iter().filter(remains).map(|&pred| program[pred].arity).chain(choices).collect_vec();
-        let arguments =
-            clauses().flat_map(|clause| clause.body.atoms().flat_map(|(atom, _)| &atom.args).chain(&clause.head));
-        let constants = arguments.filter_map(|arg| arg.constant()).unique().count();
+        let constants = clauses().flat_map(Clause::constants).unique().count();
         let free = dependencies.members(component).map(|pred| program[pred].arity).max().unwrap_or(0);
         Self { symbols: arities.len(), individuals: free + constants, arity: arities.into_iter().max().unwrap_or(0) }
     }

@@ -121,7 +121,7 @@ impl<'a> Thesis<'a> {
     fn naming<'n>(&self, names: &'n [String], free: impl Iterator<Item = Var>) -> Naming<'n> {
         let mut naming = Naming::new(names, self.case);
         for var in free {
-            drop(naming.name(var));
+            naming.name(var);
         }
         naming
     }

@@ -59,6 +59,11 @@ impl Clause {
         }
     }
 
+    /// Each occurrence of a constant in the body or the head.
+    pub fn constants(&self) -> impl Iterator<Item = Const> {
+        self.body.atoms().flat_map(|(atom, _)| &atom.args).chain(&self.head).filter_map(|arg| arg.constant())
+    }
+
     /// Whether this is a ground fact that is certain.
     pub fn is_listed_fact(&self) -> bool {
         !self.negated

@@ -16,7 +16,7 @@ use crate::infer::{Inference, Problem, Question};
 use crate::limits::{self, Limits};
 use crate::model::named_individuals;
 use crate::print::{double, significant};
-use crate::program::{Atom, Const, Dependencies, Pred, Program, Role};
+use crate::program::{Atom, Clause, Const, Dependencies, Pred, Program, Role};
 
 pub struct Design {
     /// In ascending order.
@@ -126,9 +126,7 @@ pub fn converge(
 fn rewritten(program: &Program, checked: &[Pred], named: &[Const], limits: Limits) -> Result<(Plan, Program)> {
     let limit = limit_program(program, &Request { undefined: true, limits, ..Request::default() })?.program;
     let clauses = checked.iter().flat_map(|&pred| &limit[pred].clauses);
-    let args = clauses.flat_map(|clause| clause.body.atoms().flat_map(|(atom, _)| &atom.args).chain(&clause.head));
-    if let Some(beyond) = args.filter_map(|arg| arg.constant()).find(|constant| named.binary_search(constant).is_err())
-    {
+    if let Some(beyond) = clauses.flat_map(Clause::constants).find(|constant| named.binary_search(constant).is_err()) {
         let message = format!(
             "the rules compute {} from a number that they computed, and the domain lacks it",
             limit.constants.text(beyond)

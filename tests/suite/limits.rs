@@ -79,7 +79,7 @@ fn little_memory_is_a_refusal() {
     let goals = format!("p(X) :- {}.", (0..100_000).map(|n| format!("u{n}(X)")).join(", "));
     let endless = "n(0). n(X) :- n(Y), X is Y + 1.".to_owned();
     for (limit, text) in ["-v 60000", "-v 200000", "-d 150000"].into_iter().cartesian_product([facts, goals, endless]) {
-        let mut shell = std::process::Command::new("sh");
+        let mut shell = crate::support::piped("sh");
         shell.args(["-c", &format!("ulimit {limit} && exec \"$0\" rewrite -"), env!("CARGO_BIN_EXE_asym")]);
         crate::support::finish(&mut shell, text).refuses(3, &[]);
     }

@@ -2,7 +2,7 @@
 
 use crate::support::{asym, clauses, probabilities, strings};
 
-/// Each has a query that is certain, given the evidence, and needs a number that is not written.
+/// Each has a query that is certain, and needs a number that is not written.
 const CERTAIN: [&str; 5] = [
     "age(ann,30). p :- age(_,A), B is A * 2, B > 50. query(p).",
     "even(0). even(T) :- T > 0, S is T - 1, \\+ even(S). query(\\+ even(5)).",
