@@ -23,9 +23,8 @@ fn call() {
     }
 }
 
-/// Resident kilobytes and threads, where the system tells them. Threads end a moment after a call.
+/// Resident kilobytes and threads, where the system tells them.
 fn footprint() -> Option<[i64; 2]> {
-    std::thread::sleep(std::time::Duration::from_millis(200));
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let field = |name| status.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok();
     Some([field("VmRSS:")?, field("Threads:")?])

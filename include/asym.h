@@ -17,13 +17,17 @@ enum {
     ASYM_OK = 0,
     ASYM_BAD_INPUT = 1, /* the program or formula is malformed or unsupported */
     ASYM_BAD_CALL = 2,  /* an unknown option, or text that is not UTF-8 */
-    ASYM_LIMIT = 3,     /* a size limit was reached */
+    ASYM_LIMIT = 3,     /* a limit of size, time or memory was reached */
     ASYM_INTERNAL = 5   /* a fault in asym itself */
 };
 
 /* The limit program. The options are a Prolog list, such as "[population(person), form(flat)]". */
 asym_result *asym_rewrite(const char *program, const char *options);
 asym_result *asym_rewrite_file(const char *path, const char *options);
+
+/* The probability of each query, with options such as "[size(1000), exact(true), format(json)]". */
+asym_result *asym_prob(const char *program, const char *options);
+asym_result *asym_prob_file(const char *path, const char *options);
 
 /* The S-LFP system, and the LFP formula, of a predicate given as "name" or "name/arity". */
 asym_result *asym_slfp(const char *program, const char *predicate);

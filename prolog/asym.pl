@@ -13,6 +13,8 @@ docs/embedding.md is the manual.
 :- module(asym, [
     asym_rewrite/3,
     asym_rewrite_file/3,
+    asym_prob/3,
+    asym_prob_file/3,
     compute_lp_form/3,
     compute_lp_form/4,
     compute_lp_lfp/3,
@@ -43,27 +45,48 @@ docs/embedding.md is the manual.
 %
 % Determinate is the list of clauses that the list Clauses tends to. The options are
 % `predicate(P)`, `population(P)`, `random(P/N)`, `random(P/N=Probability)`, `form(flat)`,
-% `form(layered)`, `undefined(true)` and `load_files(true)`.
+% `form(layered)`, `undefined(true)`, `load_files(true)` and `timeout(Seconds)`.
 asym_rewrite(Clauses, Determinate, Options) :-
     must_be(list, Clauses),
     phrase(clauses(Clauses), Program),
-    rewrite(asym_rewrite, Program, Options, asym_rewrite/3, Determinate).
+    items_from(asym_rewrite, Program, Options, asym_rewrite/3, Determinate).
 
 %% asym_rewrite_file(+File, -Determinate, +Options)
 %
 % The same for a file, named by an atom or a string.
 asym_rewrite_file(File, Determinate, Options) :-
+    path(File, Path),
+    items_from(asym_rewrite_file, Path, Options, asym_rewrite_file/3, Determinate).
+
+%% asym_prob(+Clauses, -Answers, +Options)
+%
+% Answers has a pair `Atom-Probability` for each instance of each query. Variables stand for distinct
+% anonymous individuals. The options are `size(N)`, `size(Population=N)`, `exact(true)`, `query(Goal)`,
+% `evidence(Literal)`, `population(P)`, `random(P/N=Probability)`, `load_files(true)` and `timeout(Seconds)`.
+asym_prob(Clauses, Answers, Options) :-
+    must_be(list, Clauses),
+    phrase(clauses(Clauses), Program),
+    items_from(asym_prob, Program, Options, asym_prob/3, Answers).
+
+%% asym_prob_file(+File, -Answers, +Options)
+%
+% The same for a file, named by an atom or a string.
+asym_prob_file(File, Answers, Options) :-
+    path(File, Path),
+    items_from(asym_prob_file, Path, Options, asym_prob_file/3, Answers).
+
+path(File, Path) :-
     (   atom(File) -> atom_chars(File, Path)
     ;   must_be(chars, File), Path = File
-    ),
-    rewrite(asym_rewrite_file, Path, Options, asym_rewrite_file/3, Determinate).
+    ).
 
-rewrite(Function, Input, Options, Caller, Determinate) :-
+% Each item of the reply has variables of its own.
+items_from(Function, Input, Options, Caller, Items) :-
     must_be(list, Options),
     append(Options, [format(terms)], All),
     text(All, OptionText),
-    ask(Function, [Input, OptionText], Caller, Clauses),
-    maplist(copy_term, Clauses, Determinate).
+    ask(Function, [Input, OptionText], Caller, Reply),
+    maplist(copy_term, Reply, Items).
 
 %% compute_lp_form(+Program, +Predicate, -Determinate)
 %% compute_lp_form(+Program, +Predicate, +SpareVariables, -Determinate)
@@ -244,6 +267,8 @@ checkout, or set ASYM_LIBRARY to the path of the library'), Caller))
     (   catch(use_foreign_module(Path, [
             asym_rewrite([cstr, cstr], ptr),
             asym_rewrite_file([cstr, cstr], ptr),
+            asym_prob([cstr, cstr], ptr),
+            asym_prob_file([cstr, cstr], ptr),
             asym_slfp([cstr, cstr], ptr),
             asym_lfp([cstr, cstr], ptr),
             asym_eliminate([cstr], ptr),

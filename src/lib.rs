@@ -20,6 +20,8 @@
 
 // The pipeline. Each module imports only those before it.
 mod diagnostic;
+mod watch;
+
 mod limits;
 
 mod syntax;
@@ -67,14 +69,19 @@ mod cli;
 mod ffi;
 
 pub use api::{
-    Error, ErrorKind, Limit, Probability, ProbabilityOptions, Program, ReadOptions, RewriteOptions, eliminate,
+    Answers, Bounds, Comparison, Control, ConvergeOptions, Curve, Dialect, Error, ErrorKind, ExpandOptions,
+    ExplainOptions, Explanation, Input, Limit, Listing, Models, Point, Probability, ProbabilityOptions, Program,
+    Propagation, ReadOptions, Report, RewriteOptions, Target, Theory, Warning, eliminate, eliminate_with,
 };
 pub use cover::Form;
+pub use explain::{Parameter, Section};
+pub use infer::Method;
+pub use program::Size;
 
-/// What the `asym` binary and the fuzz targets need. This is no part of the library's interface.
+/// What the `asym` command and the fuzz targets need. This is no part of the library's interface.
 #[doc(hidden)]
 pub mod command_line {
-    pub use crate::cli::{out_of_memory, run, run_on};
+    pub use crate::cli::{out_of_memory, run, run_on, status_of};
 }
 
 /// Runs the Rust example in the manual.

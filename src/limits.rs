@@ -1,6 +1,9 @@
 //! Every size past which asym refuses, and the stack that makes those sizes safe.
 
+use std::time::Duration;
+
 use crate::diagnostic::{Diagnostic, Result};
+use crate::watch::{self, Interruption};
 
 pub const FILE_BYTES: usize = 64 << 20;
 /// Brackets and operators around a term. Lists and chains of `,` or `;` count as one level.
@@ -26,8 +29,11 @@ pub const SUBQUERIES: usize = 32;
 pub const FLAT_CLAUSES: usize = 200;
 /// Clauses for one predicate in any form.
 pub const CLAUSES: usize = 200_000;
+/// Worlds to draw at one size.
+pub const SAMPLES: usize = 10_000_000;
 /// Errors reported in one run.
 pub const ERRORS: usize = 20;
+const LARGE_STACK: usize = 64 << 20;
 
 /// The limits that users can raise.
 #[derive(Clone, Copy, Debug)]
@@ -47,8 +53,21 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// Under `ulimit -v` or `-d`, the limits are lowered so that they are reached first, for their refusals
+    /// say what grew. The divisors are bytes for each item, with room to spare.
+    pub fn confined(self) -> Self {
+        let Some(bytes) = watch::address_space_left() else { return self };
+        let bytes = bytes.saturating_sub(2 * LARGE_STACK).max(bytes / 8);
+        Self {
+            ground: self.ground.min(bytes / 1_000),
+            nodes: self.nodes.min(bytes / 128),
+            memory: self.memory.min(bytes / 3),
+        }
+    }
+
     /// Refuses `count` ground things of the kind `what` if that is too many.
     pub fn check_ground(&self, count: usize, what: &str) -> Result<()> {
+        watch::checkpoint();
         if count <= self.ground {
             return Ok(());
         }
@@ -59,12 +78,40 @@ impl Limits {
     }
 }
 
+/// The refusal when the time is up, or else the memory.
+pub fn exhausted(timeout: Option<Duration>, activity: &str) -> Diagnostic {
+    match timeout {
+        Some(timeout) => Diagnostic::limit(
+            format!("the time limit of {} s was reached while {activity}", timeout.as_secs_f64()),
+            "raise it with --timeout, or ask for less",
+        ),
+        None => Diagnostic::limit(
+            format!("asym took most of the memory that was free while {activity}"),
+            "ask for less, or give the process more memory",
+        ),
+    }
+}
+
 /// Runs `work` on a stack that holds any recursion over a term within the limits above.
 pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(48 << 20, 64 << 20, work)
+    with_stack(LARGE_STACK / 4 * 3, LARGE_STACK, work)
 }
 
 /// Runs one step of a recursion whose depth follows the data, growing the stack as it goes.
+#[inline]
 pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(4 << 20, 32 << 20, step)
+    watch::checkpoint();
+    with_stack(4 << 20, 32 << 20, step)
+}
+
+#[inline]
+fn with_stack<T>(least: usize, bytes: usize, work: impl FnOnce() -> T) -> T {
+    if stacker::remaining_stack().is_some_and(|left| left >= least) {
+        return work();
+    }
+    // `stacker` panics if it gets no memory.
+    if watch::address_space_left().is_some_and(|left| left < bytes + (8 << 20)) {
+        watch::interrupt(Interruption::Memory);
+    }
+    stacker::grow(bytes, work)
 }

@@ -4,6 +4,9 @@ use std::fmt;
 
 use itertools::Itertools;
 
+use super::answers::Bounds;
+use super::curve::Curve;
+use super::report::{Report, Warning};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::syntax::Sources;
 
@@ -13,8 +16,10 @@ use crate::syntax::Sources;
 pub enum ErrorKind {
     /// The input is malformed, or uses something that asym does not support.
     Input,
-    /// The work reached a size limit.
+    /// The work reached a limit of size, time or memory.
     Limit,
+    /// [`Control::cancel`](crate::Control::cancel) was called.
+    Cancelled,
 }
 
 /// A refusal. It displays as the command line shows it: the source line, the cause and a next step.
@@ -27,25 +32,33 @@ pub enum ErrorKind {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Error {
-    kind: ErrorKind,
-    message: String,
-    position: Option<(usize, usize)>,
-    report: String,
+    pub(super) kind: ErrorKind,
+    /// There is at least one.
+    causes: Vec<Warning>,
+    pub(super) so_far: Option<Box<SoFar>>,
+}
+
+/// What a call found before it was cut short.
+#[derive(Clone, Debug)]
+pub(super) enum SoFar {
+    Bounds(Bounds),
+    Curve(Box<Curve>),
+}
+
+impl SoFar {
+    pub fn report(&self) -> &(dyn Report + 'static) {
+        match self {
+            Self::Bounds(bounds) => bounds,
+            Self::Curve(curve) => &**curve,
+        }
+    }
 }
 
 impl Error {
-    pub(crate) fn new(sources: &Sources, errors: &[Diagnostic]) -> Self {
-        let first = errors.first();
-        Self {
-            kind: if errors.iter().all(|error| error.severity != Severity::Input) {
-                ErrorKind::Limit
-            } else {
-                ErrorKind::Input
-            },
-            message: first.map(|error| error.message.clone()).unwrap_or_default(),
-            position: first.and_then(|error| sources.position(error.labels.first()?.0)),
-            report: errors.iter().map(|error| sources.render(error, false)).join("\n"),
-        }
+    pub(crate) fn new(sources: &Sources, errors: Vec<Diagnostic>) -> Self {
+        let is_input = errors.iter().any(|error| error.severity == Severity::Input);
+        let causes = errors.into_iter().map(|error| Warning::new(sources, error)).collect();
+        Self { kind: if is_input { ErrorKind::Input } else { ErrorKind::Limit }, causes, so_far: None }
     }
 
     /// Whether the input was at fault, or a limit was reached.
@@ -55,18 +68,41 @@ impl Error {
 
     /// The cause alone. If the input has several errors, this is the first.
     pub fn message(&self) -> &str {
-        &self.message
+        self.causes.first().map_or("", Warning::message)
     }
 
     /// The line and column of the cause, both counted from 1.
     pub fn position(&self) -> Option<(usize, usize)> {
-        self.position
+        self.causes.first()?.position()
+    }
+
+    /// The name of the file or text that the position is in.
+    pub fn file(&self) -> Option<&str> {
+        self.causes.first()?.file()
+    }
+
+    /// Sound bounds on the probabilities, if their computation was cut short.
+    pub fn bounds(&self) -> Option<&Bounds> {
+        if let SoFar::Bounds(bounds) = self.so_far.as_deref()? { Some(bounds) } else { None }
+    }
+
+    /// The points that were done, if a curve was cut short.
+    pub fn curve(&self) -> Option<&Curve> {
+        if let SoFar::Curve(curve) = self.so_far.as_deref()? { Some(curve) } else { None }
+    }
+
+    pub(crate) fn so_far(&self) -> Option<&(dyn Report + 'static)> {
+        self.so_far.as_deref().map(SoFar::report)
+    }
+
+    pub(crate) fn render(&self, colour: bool) -> String {
+        self.causes.iter().map(|cause| cause.render(colour)).join("\n")
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.report)
+        f.write_str(&self.render(false))
     }
 }
 

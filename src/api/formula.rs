@@ -1,10 +1,15 @@
 //! The limit of a single formula.
 
-use super::Error;
-use crate::cover;
-use crate::limits::{self, Limits};
+use serde_json::json;
+
+use super::call::Call;
+use super::control::Control;
+use super::error::Error;
+use super::input::Input;
+use super::report::Listing;
+use crate::diagnostic::Diagnostic;
 use crate::read::read_formula;
-use crate::syntax::Sources;
+use crate::{cover, watch};
 
 /// The quantifier-free limit of a first-order or LFP formula in the notation of the thesis.
 ///
@@ -16,16 +21,23 @@ use crate::syntax::Sources;
 /// # Errors
 /// The formula is malformed, a fixed-point variable occurs negatively, or a limit is reached.
 pub fn eliminate(formula: &str) -> Result<String, Error> {
-    eliminate_with_warnings(formula).map(|(limit, _)| limit)
+    let limit = eliminate_with(&Input::default().text("<formula>", formula)?, &Control::default())?;
+    Ok(limit.text.trim_end().into())
 }
 
-pub fn eliminate_with_warnings(formula: &str) -> Result<(String, Vec<String>), Error> {
-    let mut sources = Sources::default();
-    let source = sources.add("<formula>", formula);
-    let done = limits::on_large_stack(|| {
+/// The same as [`eliminate`], under a control and with warnings.
+///
+/// # Errors
+/// As for [`eliminate`], or the input is not exactly one text.
+pub fn eliminate_with(formula: &Input, control: &Control) -> Result<Listing, Error> {
+    Call::run(control, &formula.sources, |call| {
+        let [source] = call.sources.iter().collect::<Vec<_>>()[..] else {
+            return Err(Diagnostic::input("a formula is one text", "give exactly one").into());
+        };
         let goal = read_formula(source)?;
-        Ok((cover::eliminate(&goal, Limits::default())?, goal.warnings))
-    });
-    let (limit, warnings) = done.map_err(|error| Error::new(&sources, &[error]))?;
-    Ok((limit, warnings.iter().map(|warning| sources.render(warning, false)).collect()))
+        call.tell(goal.warnings.clone());
+        watch::doing("eliminating");
+        let text = cover::eliminate(&goal, call.limits)? + "\n";
+        Ok(Listing { text, json: Box::new(|text| json!({ "formula": text.trim_end() })), warnings: call.warnings() })
+    })
 }

@@ -1,14 +1,39 @@
-//! The Rust interface. All of it is a promise to later releases, so it is small.
+//! The one way in. Each capability is one function here, and the command line, C, Prolog and Python call those.
+//! All that is public is a promise to later releases.
 
+// What a call returns.
+mod answers;
+mod curve;
 mod error;
-mod formula;
-mod options;
-mod program;
-mod results;
+mod findings;
+mod models;
+mod report;
 
+// What it takes, and how it runs.
+mod call;
+mod control;
+mod input;
+mod options;
+
+// The capabilities.
+mod formula;
+mod program;
+mod queries;
+mod rewriting;
+mod theory;
+
+pub use answers::{Answers, Bounds, Probability};
+pub use control::Control;
+pub use curve::{Curve, Point};
 pub use error::{Error, ErrorKind};
-pub use formula::eliminate;
-pub(crate) use formula::eliminate_with_warnings;
-pub use options::{ProbabilityOptions, ReadOptions, RewriteOptions};
+pub use findings::{Comparison, Explanation};
+pub use formula::{eliminate, eliminate_with};
+pub use input::Input;
+pub use models::{Models, Propagation};
+pub use options::{
+    ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, ProbabilityOptions, ReadOptions, RewriteOptions, Target,
+};
 pub use program::Program;
-pub use results::{Limit, Probability};
+pub use report::{Listing, Report, Warning};
+pub use rewriting::Limit;
+pub use theory::Theory;

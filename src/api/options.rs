@@ -1,6 +1,8 @@
 //! The options of the command line, as values.
 
 use crate::cover::Form;
+use crate::explain::Section;
+use crate::infer::Method;
 use crate::program::Size;
 use crate::read::Declarations;
 
@@ -49,6 +51,13 @@ impl ReadOptions {
         self
     }
 
+    /// Whether the queries given here take the place of those in the text, as on the command line.
+    #[must_use]
+    pub fn replace_queries(mut self, replace: bool) -> Self {
+        self.declarations.replaces_queries = replace;
+        self
+    }
+
     /// Adds evidence, such as `smokes(ann)` or `\+ smokes(bob)`, to that in the text.
     #[must_use]
     pub fn evidence(mut self, literal: impl Into<String>) -> Self {
@@ -89,12 +98,13 @@ impl RewriteOptions {
     }
 }
 
-/// What [`Program::probabilities`](crate::Program::probabilities) computes.
+/// What [`Program::answers`](crate::Program::answers) computes.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ProbabilityOptions {
     pub(super) size: Option<Size>,
     pub(super) exact: bool,
+    pub(super) method: Option<Method>,
 }
 
 impl ProbabilityOptions {
@@ -108,7 +118,21 @@ impl ProbabilityOptions {
     /// Uses this many anonymous individuals in one population, whatever [`size`](Self::size) says of the others.
     #[must_use]
     pub fn size_of(mut self, population: impl Into<String>, size: usize) -> Self {
-        self.size.get_or_insert_default().named.push((population.into(), size));
+        self.size = Some(self.size.unwrap_or_default().with(population, size));
+        self
+    }
+
+    /// Uses these sizes, or with `None` the limit.
+    #[must_use]
+    pub fn at(mut self, size: Option<Size>) -> Self {
+        self.size = size;
+        self
+    }
+
+    /// Insists on one method. The default is whichever suits.
+    #[must_use]
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = Some(method);
         self
     }
 
@@ -118,4 +142,146 @@ impl ProbabilityOptions {
         self.exact = exact;
         self
     }
+}
+
+/// What [`Program::converge`](crate::Program::converge) computes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConvergeOptions {
+    pub(super) sizes: Vec<usize>,
+    pub(super) always_samples: bool,
+    pub(crate) samples: usize,
+    pub(super) seed: u64,
+    pub(crate) tolerance: f64,
+    pub(super) check: bool,
+}
+
+impl Default for ConvergeOptions {
+    fn default() -> Self {
+        Self { sizes: Vec::new(), always_samples: false, samples: 400, seed: 0, tolerance: 0.01, check: false }
+    }
+}
+
+impl ConvergeOptions {
+    /// Uses these sizes. By default they go up to the one from which the limit is proved.
+    #[must_use]
+    pub fn sizes(mut self, sizes: impl IntoIterator<Item = usize>) -> Self {
+        self.sizes = sizes.into_iter().collect();
+        self
+    }
+
+    /// Whether to estimate each point from random worlds, even where it could be exact.
+    #[must_use]
+    pub fn sample(mut self, always: bool) -> Self {
+        self.always_samples = always;
+        self
+    }
+
+    /// Draws so many worlds at each size, from 2 to 10,000,000. The default is 400.
+    #[must_use]
+    pub fn samples(mut self, worlds: usize) -> Self {
+        self.samples = worlds;
+        self
+    }
+
+    /// The same seed gives the same worlds, on any number of threads. The default is 0.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// How near to the limit counts as there, from 0 to 1. The default is 0.01.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = tolerance;
+        self
+    }
+
+    /// Whether to run the rewritten program on the same worlds, and report where the two disagree.
+    #[must_use]
+    pub fn check(mut self, check: bool) -> Self {
+        self.check = check;
+        self
+    }
+}
+
+/// What [`Program::explain`](crate::Program::explain) shows.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ExplainOptions {
+    pub(super) predicates: Vec<String>,
+    pub(super) sections: Vec<Section>,
+}
+
+impl ExplainOptions {
+    /// Explains `name` or `name/arity`, and what it needs. The default is every defined predicate.
+    #[must_use]
+    pub fn predicate(mut self, name: impl Into<String>) -> Self {
+        self.predicates.push(name.into());
+        self
+    }
+
+    /// Adds a section. Without any, all are shown but the steps and the parameters.
+    #[must_use]
+    pub fn section(mut self, section: Section) -> Self {
+        self.sections.push(section);
+        self
+    }
+}
+
+/// What [`Theory::expand`](crate::Theory::expand) looks for.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ExpandOptions {
+    pub(super) models: Option<usize>,
+    pub(super) count: bool,
+    pub(super) minimize: Option<String>,
+}
+
+impl ExpandOptions {
+    /// Lists up to so many models, or all with 0. The default is one, or none if they are counted.
+    #[must_use]
+    pub fn models(mut self, most: usize) -> Self {
+        self.models = Some(most);
+        self
+    }
+
+    /// Whether to count the models.
+    #[must_use]
+    pub fn count(mut self, count: bool) -> Self {
+        self.count = count;
+        self
+    }
+
+    /// Takes only the models in which this is least, as in `card([X], p(X))`.
+    #[must_use]
+    pub fn minimize(mut self, aggregate: impl Into<String>) -> Self {
+        self.minimize = Some(aggregate.into());
+        self
+    }
+}
+
+/// What to compile to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Target {
+    /// The circuit as weighted CNF, for model counters.
+    Dimacs,
+    /// The circuit as an ASCII and-inverter graph.
+    Aiger,
+    /// The decision diagram, for Graphviz. A theory has none.
+    Dot,
+    /// The circuit, for Graphviz.
+    DotCircuit,
+}
+
+/// The system that a normal program is written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// ProbLog, and Prolog with tabling.
+    Problog,
+    /// clingo.
+    Asp,
 }

@@ -2,11 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use super::flags::{Asked, At, Common, Domain, Format, Input};
+use super::flags::{Asked, At, Common, Domain, Files, Format, one_of};
+use crate::api::{ConvergeOptions, Target};
+use crate::cover::Form;
 use crate::explain::Section;
 use crate::infer::Method;
+use crate::limits::SAMPLES;
 
 /// What a probabilistic logic program does on large domains
 #[derive(Parser)]
@@ -75,25 +78,35 @@ pub enum RulesFormat {
     Json,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Shape {
-    /// No body mentions a predicate defined by rules
-    Flat,
-    /// The program as it was written, with the fewest changes
-    Layered,
-}
+const FORMS: [(Form, &str, &str); 2] = [
+    (Form::Flat, "flat", "No body mentions a predicate defined by rules"),
+    (Form::Layered, "layered", "The program as it was written, with the fewest changes"),
+];
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Target {
-    /// The circuit as weighted CNF, for model counters
-    Dimacs,
-    /// The circuit as an ASCII and-inverter graph
-    Aiger,
-    /// The decision diagram, for Graphviz
-    Dot,
-    /// The circuit, for Graphviz
-    DotCircuit,
-}
+const SECTIONS: [(Section, &str, &str); 7] = [
+    (Section::Strata, "strata", "The components, in the order in which they are solved"),
+    (Section::Slfp, "slfp", "The equations of each component"),
+    (Section::Lfp, "lfp", "The same as nested fixed points"),
+    (Section::Stages, "stages", "The quantifier-free value after each stage"),
+    (Section::Shares, "shares", "Each proportion's shares, beside its threshold"),
+    (Section::Steps, "steps", "The rewrite rules that take each quantifier to its limit"),
+    (Section::Parameters, "parameters", "Each probability, and whether the limit of the queries depends on it"),
+];
+
+const METHODS: [(Method, &str, &str); 5] = [
+    (Method::Counting, "counting", "Count the individuals that nothing tells apart"),
+    (Method::Grounding, "grounding", "List all individuals, and take whichever of the next three suits"),
+    (Method::Tree, "tree", "Count along a tree decomposition of the ground program"),
+    (Method::Search, "search", "Search the ground program, if it asks what can be reached"),
+    (Method::Diagrams, "diagrams", "Compile the ground program to decision diagrams"),
+];
+
+const TARGETS: [(Target, &str, &str); 4] = [
+    (Target::Dimacs, "dimacs", "The circuit as weighted CNF, for model counters"),
+    (Target::Aiger, "aiger", "The circuit as an ASCII and-inverter graph"),
+    (Target::Dot, "dot", "The decision diagram, for Graphviz"),
+    (Target::DotCircuit, "dot-circuit", "The circuit, for Graphviz"),
+];
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Emit {
@@ -104,13 +117,13 @@ pub enum Emit {
 #[derive(Args)]
 pub struct Rewrite {
     #[command(flatten)]
-    pub input: Input,
+    pub input: Files,
     /// Print only this predicate and what it needs
     #[arg(short, long, value_name = "NAME[/N]")]
     pub predicate: Vec<String>,
     /// [default: layered, but flat for the thesis notation]
-    #[arg(long)]
-    pub form: Option<Shape>,
+    #[arg(long, value_parser = one_of(&FORMS))]
+    pub form: Option<Form>,
     /// Print what the limit changes, as a unified diff
     #[arg(long)]
     pub diff: bool,
@@ -126,11 +139,12 @@ pub struct Rewrite {
 #[derive(Args)]
 pub struct Explain {
     #[command(flatten)]
-    pub input: Input,
+    pub input: Files,
     /// Explain only this predicate and what it needs
     #[arg(short, long, value_name = "NAME[/N]")]
     pub predicate: Vec<String>,
-    #[arg(long, value_name = "SECTION", value_delimiter = ',', default_value = "strata,slfp,lfp,stages,shares")]
+    /// [default: strata,slfp,lfp,stages,shares]
+    #[arg(long, value_name = "SECTION", value_delimiter = ',', value_parser = one_of(&SECTIONS))]
     pub show: Vec<Section>,
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -151,7 +165,7 @@ pub struct Eliminate {
 #[derive(Args)]
 pub struct Prob {
     #[command(flatten)]
-    pub input: Input,
+    pub input: Files,
     #[command(flatten)]
     pub asked: Asked,
     #[command(flatten)]
@@ -160,7 +174,7 @@ pub struct Prob {
     #[arg(long)]
     pub exact: bool,
     /// How to compute on a finite domain [default: whichever suits]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(&METHODS))]
     pub method: Option<Method>,
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -171,7 +185,7 @@ pub struct Prob {
 #[derive(Args)]
 pub struct Compile {
     #[command(flatten)]
-    pub input: Input,
+    pub input: Files,
     #[command(flatten)]
     pub asked: Asked,
     #[command(flatten)]
@@ -179,7 +193,7 @@ pub struct Compile {
     /// Write the grounding of the axioms, as `expand` solves it
     #[arg(long, conflicts_with = "size")]
     pub theory: bool,
-    #[arg(long, default_value = "dimacs")]
+    #[arg(long, default_value = "dimacs", value_parser = one_of(&TARGETS))]
     pub to: Target,
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -204,7 +218,7 @@ pub struct Equiv {
 #[derive(Args)]
 pub struct Converge {
     #[command(flatten)]
-    pub input: Input,
+    pub input: Files,
     #[command(flatten)]
     pub asked: Asked,
     /// Anonymous individuals in each population [default: up to the size from which the limit is proved]
@@ -214,13 +228,14 @@ pub struct Converge {
     #[arg(long)]
     pub sample: bool,
     /// Worlds to draw at each size
-    #[arg(long, value_name = "K", default_value_t = 400, value_parser = clap::value_parser!(u32).range(2..=10_000_000))]
+    #[arg(long, value_name = "K", default_value_t = ConvergeOptions::default().samples as u32)]
+    #[arg(value_parser = clap::value_parser!(u32).range(2..=SAMPLES as i64))]
     pub samples: u32,
     /// The same seed gives the same output, on any number of threads
     #[arg(long, default_value_t = 0)]
     pub seed: u64,
     /// How near to the limit counts as there
-    #[arg(long, default_value_t = 0.01, value_parser = share)]
+    #[arg(long, default_value_t = ConvergeOptions::default().tolerance, value_parser = share)]
     pub tolerance: f64,
     /// Draw the curve as SVG
     #[arg(long, value_name = "FILE.svg")]
@@ -237,7 +252,7 @@ pub struct Converge {
 #[derive(Args)]
 pub struct Normalize {
     #[command(flatten)]
-    pub input: Input,
+    pub input: Files,
     #[arg(long, default_value = "problog")]
     pub format: RulesFormat,
     #[command(flatten)]
@@ -247,7 +262,7 @@ pub struct Normalize {
 #[derive(Args)]
 pub struct Propagate {
     #[command(flatten)]
-    pub input: Input,
+    pub input: Files,
     #[command(flatten)]
     pub asked: Asked,
     /// Print the propagation as a program, and do not run it
@@ -272,7 +287,7 @@ pub struct Propagate {
 #[derive(Args)]
 pub struct Expand {
     #[command(flatten)]
-    pub input: Input,
+    pub input: Files,
     /// Add evidence, as in 'paint(a) = red'
     #[arg(short, long, value_name = "FORMULA")]
     pub evidence: Vec<String>,
@@ -296,4 +311,9 @@ fn share(text: &str) -> Result<f64, String> {
         .ok()
         .filter(|share| (0.0..=1.0).contains(share))
         .ok_or_else(|| "expected a number between 0 and 1".into())
+}
+
+/// Ends as clap does for flags that do not go together.
+pub fn usage_error(message: &str) -> ! {
+    Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
 }

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::limits::Limits;
 use crate::program::Size;
-use crate::read::Declarations;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output and limits")]
@@ -30,7 +30,7 @@ pub struct Common {
 }
 
 #[derive(Args)]
-pub struct Input {
+pub struct Files {
     /// The files of the program; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
@@ -72,18 +72,13 @@ pub enum Format {
     Json,
 }
 
-impl Domain {
-    pub fn declarations(&self, asked: &Asked) -> Declarations {
-        Declarations {
-            populations: self.population.clone(),
-            random: self.random.clone(),
-            queries: asked.query.clone(),
-            evidence: asked.evidence.clone(),
-            replaces_queries: true,
-            may_load: true,
-            ..Declarations::default()
-        }
-    }
+/// A parser for the names of some values, each with its line of help.
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(T, &str, &str)],
+) -> impl TypedValueParser<Value = T> {
+    let names = choices.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(names)
+        .try_map(|name| choices.iter().find(|choice| choice.1 == name).map(|choice| choice.0).ok_or("unknown value"))
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -5,10 +5,12 @@ use std::path::Path;
 
 use clap::builder::styling::{AnsiColor, Style};
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::api::Error;
+use crate::diagnostic::Diagnostic;
+use crate::syntax::Sources;
 
 /// Writes to a file or to standard output. A reader that has gone away is no error.
-pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
+pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<(), Error> {
     let path = path.filter(|path| *path != Path::new("-"));
     let written = match path {
         Some(path) => replace(path, bytes),
@@ -20,7 +22,7 @@ pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
             format!("cannot write {place}: {}", error.kind()),
             "check that the folder exists, is writable and has room",
         );
-        if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(refusal) }
+        if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(Error::new(&Sources::default(), vec![refusal])) }
     })
 }
 

@@ -1,145 +1,106 @@
-//! What every command shares: its sources, its limits, and how it ends.
+//! What every command shares: its input, its control, and how it ends.
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use serde_json::Value;
+use super::flags::{Asked, Common, Domain, Files, Format};
+use super::monitor::Monitor;
+use super::output;
+use crate::api::{Control, Error, ErrorKind, Input, Program, ReadOptions, Report, Theory};
 
-use super::flags::{Asked, Common, Format, Input};
-use super::watch::Watch;
-use super::{memory, output};
-
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::infer::reading;
-use crate::instantiate::Need;
-use crate::limits::Limits;
-use crate::program::Program;
-use crate::read::{Declarations, read_program};
-use crate::syntax::{Source, Sources};
-
-pub struct Report {
+pub struct Printed {
     pub text: String,
     /// Whether the answer is no.
-    pub negative: bool,
+    pub is_no: bool,
 }
 
-/// Errors, and what could be found out in spite of them.
-pub struct Failure {
-    pub errors: Vec<Diagnostic>,
-    pub so_far: Option<String>,
-}
-
-pub type Ended = Result<Report, Failure>;
+pub type Ended = Result<Printed, Error>;
 
 pub struct Session {
-    pub sources: Sources,
-    pub limits: Limits,
-    pub watch: Watch,
-    pub has_timeout: bool,
+    pub control: Control,
+    monitor: Monitor,
+    /// That of a result which is cut short.
+    format: Format,
     output: Option<PathBuf>,
 }
 
-impl Report {
-    pub fn text(text: String) -> Self {
-        Self { text, negative: false }
-    }
-
-    pub fn json(value: &Value) -> Self {
-        Self::text(format!("{value:#}\n"))
+impl From<String> for Printed {
+    fn from(text: String) -> Self {
+        Self { text, is_no: false }
     }
 }
 
 impl Format {
-    pub fn report(self, text: impl FnOnce() -> String, json: impl FnOnce() -> Value) -> Report {
+    pub fn print(self, report: &dyn Report) -> Printed {
         match self {
-            Self::Text => Report::text(text()),
-            Self::Json => Report::json(&json()),
+            Self::Text => report.to_string().into(),
+            Self::Json => (report.to_json() + "\n").into(),
         }
     }
 }
 
-impl From<Vec<Diagnostic>> for Failure {
-    fn from(errors: Vec<Diagnostic>) -> Self {
-        Self { errors, so_far: None }
-    }
+/// The files, of which `-` is standard input.
+pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Input, Error> {
+    paths.into_iter().try_fold(Input::default(), |input, path| {
+        if path.as_ref() == Path::new("-") { input.stream("<stdin>", io::stdin()) } else { input.file(path) }
+    })
 }
 
-impl From<Diagnostic> for Failure {
-    fn from(error: Diagnostic) -> Self {
-        vec![error].into()
-    }
+fn options(domain: &Domain, asked: &Asked) -> ReadOptions {
+    let options = ReadOptions::default().load_files(true).replace_queries(true);
+    let options = domain.population.iter().fold(options, ReadOptions::population);
+    let options = domain.random.iter().fold(options, ReadOptions::random);
+    let options = asked.query.iter().fold(options, ReadOptions::query);
+    asked.evidence.iter().fold(options, ReadOptions::evidence)
 }
 
 impl Session {
-    pub fn new(common: &Common) -> Self {
-        let limits = Limits {
-            ground: common.max_ground,
-            nodes: common.max_nodes as usize,
-            memory: common.max_memory.saturating_mul(1 << 20),
+    pub fn new(common: &Common, format: Format) -> Self {
+        let monitor = Monitor::start(common.timeout, common.output.clone());
+        let [for_progress, for_warnings, for_results] = [(); 3].map(|()| monitor.clone());
+        let control = (common.timeout.into_iter().fold(Control::default(), Control::timeout))
+            .max_ground(common.max_ground)
+            .max_nodes(common.max_nodes as usize)
+            .max_memory(common.max_memory)
+            .on_progress(move |activity| activity.clone_into(&mut for_progress.state().activity))
+            .on_warning(move |warning| for_warnings.tell(&warning.render(output::has_colour(&io::stderr()))))
+            .on_so_far(move |report| {
+                let text = format.print(report).text;
+                for_results.state().so_far = Some(text);
+            });
+        Self { control, monitor, format, output: common.output.clone() }
+    }
+
+    pub fn program(&self, input: &Files, asked: &Asked) -> Result<Program, Error> {
+        self.program_in(&input.files, &input.domain, asked)
+    }
+
+    pub fn program_in(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        domain: &Domain,
+        asked: &Asked,
+    ) -> Result<Program, Error> {
+        Ok(Program::new(load(files)?, &options(domain, asked)).with_control(self.control.clone()))
+    }
+
+    pub fn theory(&self, input: &Files, asked: &Asked) -> Result<Theory, Error> {
+        Ok(Theory::new(load(&input.files)?, &options(&input.domain, asked)).with_control(self.control.clone()))
+    }
+
+    pub fn finish(&self, ended: Ended) -> u8 {
+        self.monitor.finish();
+        let (printed, error) = match ended {
+            Ok(printed) => (Some(printed), None),
+            Err(error) => (error.so_far().map(|report| self.format.print(report)), Some(error)),
         };
-        let limits = memory::confined(limits);
-        let watch = Watch::start(common.timeout, common.output.clone());
-        watch.doing("reading");
-        Self {
-            sources: Sources::default(),
-            limits,
-            watch,
-            has_timeout: common.timeout.is_some(),
-            output: common.output.clone(),
+        let mut status = if printed.as_ref().is_some_and(|printed| printed.is_no) { 4 } else { 0 };
+        let unwritten =
+            printed.and_then(|printed| output::write(self.output.as_deref(), printed.text.as_bytes()).err());
+        for error in error.into_iter().chain(unwritten) {
+            output::tell(&error.render(output::has_colour(&io::stderr())));
+            status = if error.kind() == ErrorKind::Input { 1 } else { 3 };
         }
-    }
-
-    pub fn load(&mut self, path: &Path) -> Result<&Source, Diagnostic> {
-        if path == Path::new("-") {
-            self.sources.add_stream("<stdin>", Ok(io::stdin()))
-        } else {
-            self.sources.add_file(path)
-        }
-    }
-
-    /// Reads the program. Queries on the command line take the place of those in the files.
-    fn read(&mut self, input: &Input, declarations: &Declarations, need: Need) -> Result<Program, Failure> {
-        for path in &input.files {
-            self.load(path)?;
-        }
-        let (program, warnings) = read_program(&mut self.sources, declarations, reading(self.limits, need))?;
-        self.tell(warnings);
-        Ok(program)
-    }
-
-    pub fn read_theory(&mut self, input: &Input, asked: &Asked, objective: Option<String>) -> Result<Program, Failure> {
-        self.read(input, &Declarations { is_theory: true, objective, ..input.domain.declarations(asked) }, Need::Domain)
-    }
-
-    /// Reads a program for a command that gives axioms no meaning.
-    pub fn read_rules(&mut self, input: &Input, asked: &Asked, need: Need) -> Result<Program, Failure> {
-        let program = self.read(input, &input.domain.declarations(asked), need)?;
-        self.tell(program.axioms.first().map(|axiom| {
-            Diagnostic::warning(
-                "this command ignores axioms",
-                "use `asym propagate`, `asym expand` or `asym compile --theory` for them",
-            )
-            .at(axiom.span)
-        }));
-        Ok(program)
-    }
-
-    pub fn tell(&self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
-        for diagnostic in diagnostics {
-            self.watch.tell(&self.sources.render(&diagnostic, output::has_colour(&io::stderr())));
-        }
-    }
-
-    pub fn finish(&self, ended: Ended) -> ExitCode {
-        self.watch.finish();
-        let (text, mut errors, done) = match ended {
-            Ok(report) => (Some(report.text), Vec::new(), if report.negative { 4 } else { 0 }),
-            Err(Failure { errors, so_far }) => (so_far, errors, 3),
-        };
-        errors.extend(text.and_then(|text| output::write(self.output.as_deref(), text.as_bytes()).err()));
-        let is_input = errors.iter().any(|error| error.severity == Severity::Input);
-        self.tell(errors);
-        ExitCode::from(if is_input { 1 } else { done })
+        status
     }
 }

@@ -17,6 +17,7 @@ use crate::limits::Limits;
 use crate::print::{Decimal, significant};
 use crate::program::{Atom, Clause, Const, Dependencies, Pred, Program, Role, Sizes};
 use crate::rewrite::limit_program;
+use crate::watch;
 
 /// After so many sizes at which an exact answer took too long, the greater ones are only sampled.
 const MOST_FAILURES: usize = 2;
@@ -36,6 +37,7 @@ pub struct Design {
     pub limits: Limits,
 }
 
+#[derive(Clone)]
 pub struct Point {
     pub size: usize,
     pub exact: Option<(Decimal, Method)>,
@@ -43,6 +45,7 @@ pub struct Point {
     pub sample: Sample,
 }
 
+#[derive(Clone)]
 pub struct Curve {
     pub query: String,
     pub limit: f64,
@@ -80,13 +83,8 @@ impl Curve {
     }
 }
 
-/// The curve of the first query. `doing` hears what is being done, and `on_point` the curve so far.
-pub fn curve(
-    program: &Program,
-    design: &Design,
-    doing: &(dyn Fn(String) + Sync),
-    on_point: &mut dyn FnMut(&Curve),
-) -> Result<Curve> {
+/// The curve of the first query. `on_point` hears the curve so far.
+pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve)) -> Result<Curve> {
     let dependencies = Dependencies::new(program);
     let checked = program.defined().into_iter().filter(|&pred| design.check && !program.is_listed(pred)).collect_vec();
     let questioned = program.questioned().take(1).chain(program.questioned().skip(program.queries.len()));
@@ -106,7 +104,7 @@ pub fn curve(
     let named = program.named_individuals()?;
     let rewritten = design.check.then(|| rewritten(program, &checked, &named, design.limits)).transpose()?;
 
-    doing("proving a size".into());
+    watch::doing("proving a size");
     let modest = Limits { nodes: design.limits.nodes.min(PROOF_NODES), ..design.limits };
     let mut curve = Curve {
         query: question.text(problem),
@@ -127,7 +125,7 @@ pub fn curve(
         evidence: goals[1..].to_vec(),
     };
     let sampler = Sampler { probe, named, populations: program.population_count(), design };
-    add_points(&mut curve, &inference, &sampler, doing, on_point)?;
+    add_points(&mut curve, &inference, &sampler, on_point)?;
     if curve.points.iter().all(|point| point.estimate().is_none()) {
         let message = format!("the evidence was never sampled, in {} worlds at each size", design.worlds);
         return Err(Diagnostic::input(
@@ -143,7 +141,6 @@ fn add_points(
     curve: &mut Curve,
     inference: &Inference,
     sampler: &Sampler,
-    doing: &(dyn Fn(String) + Sync),
     on_point: &mut dyn FnMut(&Curve),
 ) -> Result<()> {
     let (design, program) = (sampler.design, &inference.problem.program);
@@ -164,7 +161,7 @@ fn add_points(
     }
     let (mut failures, mut too_large) = (if design.always_samples { MOST_FAILURES } else { 0 }, Vec::new());
     for size in sizes {
-        doing(format!("computing the probability at size {size}"));
+        watch::doing(format!("computing the probability at size {size}"));
         let exact = match (failures < MOST_FAILURES).then(|| inference.quickly_at(Sizes::uniform(program, size))) {
             Some(Ok((answers, method))) => answers.into_iter().next().map(|answer| (answer.low, method)),
             // An atom is undefined or the evidence is impossible, and samples can say so.
@@ -177,11 +174,13 @@ fn add_points(
         if exact.is_some() && !design.check {
             curve.points.push(Point { size, exact, sample: Sample::default() });
         } else if is_asked || sampler.is_affordable(size) {
-            curve.points.push(Point { size, exact, sample: sampler.sample(size, doing)? });
+            curve.points.push(Point { size, exact, sample: sampler.sample(size)? });
         } else {
             too_large.push(size);
         }
-        on_point(curve);
+        if !curve.points.is_empty() {
+            on_point(curve);
+        }
     }
     curve.notes.extend(too_large.first().map(|size| {
         Diagnostic::note(format!("worlds of size {size} or more were not drawn"), "ask for them with --sizes")

@@ -38,7 +38,7 @@ pub fn of_goals(trace: &Trace, diagrams: &Diagrams) -> Result<Needs> {
         goals.flat_map(|read| [true, false].map(|is_lower| (read, own(read), is_lower))).collect();
     let mut needs = Needs::default();
     while let Some((Read { cell, value, .. }, who, is_lower)) = waiting.pop() {
-        if diagrams.is(value, !is_lower) || !is_lower && needs.contains(&(*cell, who.clone(), 0, false)) {
+        if value.is(!is_lower) || !is_lower && needs.contains(&(*cell, who.clone(), 0, false)) {
             continue;
         }
         let mut shown: Bdd = diagrams.constant(false);

@@ -15,10 +15,10 @@ use rustc_hash::FxHashSet;
 
 use super::needs::{self, Who};
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::diagram::{Bdd, Level};
+use crate::diagram::{Bdd, Diagrams, Level};
 use crate::eliminate::Plan;
 use crate::limits::Limits;
-use crate::model::{Demand, Evaluation, Model, Search, Side, Trace, Tuple, anonymous_count, with_store};
+use crate::model::{Demand, Evaluation, Model, Search, Side, Trace, Tuple, anonymous_count};
 use crate::print::Situation;
 use crate::program::{Pred, Program, Symbol, Threshold};
 
@@ -27,6 +27,7 @@ const MOST_CASES: usize = 4_096;
 /// Far more than the doubles here can be off by.
 const SLACK: f64 = 1e-9;
 
+#[derive(Clone)]
 pub struct Proof {
     /// A whole number, which can be too large for an integer.
     pub from: f64,
@@ -114,35 +115,33 @@ pub fn prove(
     if program.depends_on_size() {
         return Err(Diagnostic::note("a probability depends on the size, and the proof needs fixed ones", ""));
     }
-    with_store(plan, &limits, |diagrams| {
-        let mut model = Model::new(program, plan, limits, diagrams)?;
-        model.trace = Some(Trace { open: vec![Evaluation::default()], ..Trace::default() });
-        let mut evidence = diagrams.constant(true);
-        for (number, (pred, args, positive)) in goals.iter().enumerate() {
-            model.value(Symbol::Pred(*pred), args.clone(), Side::Possible)?;
-            let value = model.value(Symbol::Pred(*pred), args.clone(), Side::Certain)?;
-            evidence = if number > 0 { evidence.and(&value.signed(*positive)?)? } else { evidence };
-        }
-        // A set of worlds with chance d moves a conditional probability by at most d / (P(evidence) - d).
-        let share = if goals.len() > 1 { chance(&model, &evidence)? / (1.0 + tolerance) } else { 1.0 };
-        let named = program.constants.domain().len() as f64;
-        let risks = risks(&model, named)?;
-        let is_enough = |size: f64| {
-            risks.iter().map(|risk| risk.bound(size, named)).sum::<f64>() <= tolerance * share * (1.0 - SLACK)
-        };
-        let least = goals.iter().map(|(_, args, _)| anonymous_count(args)).fold(1, usize::max) as f64;
-        let from = least_where(least, is_enough).ok_or_else(|| {
-            Diagnostic::limit("the size has more than 300 digits", "raise the smallest probability, or --tolerance")
-        })?;
-        let slowest = risks.iter().max_by(|a, b| a.bound(from, named).total_cmp(&b.bound(from, named)));
-        let event = |risk: &Risk| {
-            let literals = Situation::smallest(&risk.witness, |level| model.variables.get(level))?.heads(program);
-            Ok(RareEvent { rule: risk.rule, literals, chance: risk.chance, needs_many: risk.decays.len() > 1 })
-        };
-        Ok(Proof {
-            from,
-            slowest: slowest.filter(|risk| risk.chance < 1.0 || risk.decays.len() > 1).map(event).transpose()?,
-        })
+    let diagrams = &Diagrams::new(limits.nodes);
+    let mut model = Model::new(program, plan, limits, diagrams)?;
+    model.trace = Some(Trace { open: vec![Evaluation::default()], ..Trace::default() });
+    let mut evidence = diagrams.constant(true);
+    for (number, (pred, args, positive)) in goals.iter().enumerate() {
+        model.value(Symbol::Pred(*pred), args.clone(), Side::Possible)?;
+        let value = model.value(Symbol::Pred(*pred), args.clone(), Side::Certain)?;
+        evidence = if number > 0 { evidence.and(&value.signed(*positive))? } else { evidence };
+    }
+    // A set of worlds with chance d moves a conditional probability by at most d / (P(evidence) - d).
+    let share = if goals.len() > 1 { chance(&model, &evidence)? / (1.0 + tolerance) } else { 1.0 };
+    let named = program.constants.domain().len() as f64;
+    let risks = risks(&model, named)?;
+    let is_enough =
+        |size: f64| risks.iter().map(|risk| risk.bound(size, named)).sum::<f64>() <= tolerance * share * (1.0 - SLACK);
+    let least = goals.iter().map(|(_, args, _)| anonymous_count(args)).fold(1, usize::max) as f64;
+    let from = least_where(least, is_enough).ok_or_else(|| {
+        Diagnostic::limit("the size has more than 300 digits", "raise the smallest probability, or --tolerance")
+    })?;
+    let slowest = risks.iter().max_by(|a, b| a.bound(from, named).total_cmp(&b.bound(from, named)));
+    let event = |risk: &Risk| -> Result<_> {
+        let literals = Situation::smallest(&risk.witness, |level| model.variables.get(level))?.heads(program);
+        Ok(RareEvent { rule: risk.rule, literals, chance: risk.chance, needs_many: risk.decays.len() > 1 })
+    };
+    Ok(Proof {
+        from,
+        slowest: slowest.filter(|risk| risk.chance < 1.0 || risk.decays.len() > 1).map(event).transpose()?,
     })
 }
 

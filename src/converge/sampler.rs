@@ -2,15 +2,13 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use super::curve::Design;
 use super::interval::Estimate;
-use super::worlds::{Measurement, Probe};
-use crate::diagnostic::{Diagnostic, Result};
+use super::worlds::Probe;
+use crate::diagnostic::Result;
 use crate::evaluate::{Domain, Schedule, mix};
-use crate::limits;
 use crate::program::{Const, Formula, Sizes};
+use crate::{limits, watch};
 
 /// Sizes up to this are sampled unasked, and so are those with at most so many tuples in a body.
 pub const USUAL_SIZE: usize = 500;
@@ -23,7 +21,7 @@ pub struct Sampler<'a> {
     pub design: &'a Design,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sample {
     /// The worlds in which the evidence held. If there are none, there is no estimate.
     pub worlds: usize,
@@ -64,25 +62,21 @@ impl Sampler<'_> {
     }
 
     /// Each world has a seed of its own and the results are added in order, so threads change nothing.
-    pub fn sample(&self, size: usize, doing: &(dyn Fn(String) + Sync)) -> Result<Sample> {
+    pub fn sample(&self, size: usize) -> Result<Sample> {
         self.check_memory(size)?;
-        self.at(size, |probe| self.sample_with(probe, size, doing))
+        self.at(size, |probe| self.sample_with(probe, size))
     }
 
-    fn sample_with(&self, probe: &Probe, size: usize, doing: &(dyn Fn(String) + Sync)) -> Result<Sample> {
+    fn sample_with(&self, probe: &Probe, size: usize) -> Result<Sample> {
         let (design, domain) = (self.design, &self.domain(size));
-        let threads = ((design.limits.memory as f64 / probe.bytes(domain.size())) as usize)
-            .clamp(1, rayon::current_num_threads());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool
-            .map_err(|error| Diagnostic::limit(format!("cannot start threads: {error}"), "set RAYON_NUM_THREADS=1"))?;
+        let threads = (design.limits.memory as f64 / probe.bytes(domain.size())) as usize;
         let done = AtomicUsize::new(0);
         let measure = |world: usize| {
             let number = done.fetch_add(1, Ordering::Relaxed) + 1;
-            doing(format!("drawing world {number} of {} at size {size}", design.worlds));
+            watch::still_doing(format!("drawing world {number} of {} at size {size}", design.worlds));
             limits::deeper(|| probe.measure(domain, mix(mix(design.seed, size as u64), world as u64)))
         };
-        let measurements: Vec<Measurement> = pool.install(|| (0..design.worlds).into_par_iter().map(measure).collect());
+        let measurements = watch::in_parallel(design.worlds, threads, measure);
         let (shares, undefined): (Vec<_>, Vec<_>) = measurements.iter().filter_map(|each| each.query).unzip();
         let disagreement = |index: usize| {
             measurements.iter().map(|each| each.disagreements[index]).sum::<f64>() / design.worlds as f64

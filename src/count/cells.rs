@@ -107,7 +107,7 @@ impl Skolem<'_> {
         let own = |kind: usize| self.guessed.iter().filter(move |each| each.owner == Some(kind));
         let is_free = |each: &Quantifier| diagrams.cube([(each.level, true), (sign(each), false)]);
         let one_way = |kind: usize, other: usize| {
-            let respected = |each: &Quantifier| is_free(each)?.or(&each.bodies[other].given(&self.flags)?.not()?);
+            let respected = |each: &Quantifier| is_free(each)?.or(&each.bodies[other].given(&self.flags)?.not());
             Fold::all(diagrams, true, own(kind).map(respected))
         };
         let (mut cells, mut rows) = (Vec::new(), Vec::new());
@@ -116,7 +116,7 @@ impl Skolem<'_> {
             let mut functions: Vec<_> = kinds.clone().map(both_ways).try_collect()?;
             let is_odd = |odd: Bdd, each| odd.xor(&diagrams.variable(sign(each))?);
             functions.push(own(kind).try_fold(diagrams.constant(false), is_odd)?);
-            let is_sound = |each: &Quantifier| diagrams.cube([(each.level, false), (sign(each), true)])?.not();
+            let is_sound = |each: &Quantifier| Ok(diagrams.cube([(each.level, false), (sign(each), true)])?.not());
             let allowed = Fold::all(diagrams, true, own(kind).map(is_sound))?.and(&self.theory.allowed[kind])?;
             let levels = vocabulary.support(&functions, About::X);
             let rule = self.guessed.first().map(|each| each.span).unwrap_or_default();

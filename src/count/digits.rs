@@ -18,6 +18,7 @@ use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::number::{Number, Residue};
 use crate::print::Decimal;
+use crate::watch;
 
 /// Room for the number of cuts, as a logarithm.
 const CUTS: f64 = 15.0;
@@ -29,7 +30,7 @@ const MOST_DIGITS: f64 = 60.0;
 /// Takes theories over one vocabulary.
 pub struct Counter<'a> {
     pub vocabulary: &'a Vocabulary<'a>,
-    pub budget: &'a Budget<'a>,
+    pub budget: &'a Budget,
     pub most_states: usize,
     /// What is known of each theory so far.
     pub known: FxHashMap<Theory, Ball>,
@@ -104,6 +105,7 @@ impl Counter<'_> {
     pub fn decimal(&mut self, part: &Theory, whole: &Theory) -> Counted<Option<Decimal>> {
         let mut digits = Decimal::DIGITS as f64 + 2.0;
         loop {
+            watch::glance();
             let whole = self.rounded(whole, digits)?;
             if whole.is_zero() {
                 return Ok(None);

@@ -9,7 +9,7 @@ use super::lift::Lifted;
 use super::theory::{Mark, Theory};
 use super::work::{Budget, Counted, Stop};
 use crate::diagnostic::Severity;
-use crate::diagram::{Bdd, Diagrams, Fold, Store};
+use crate::diagram::{Bdd, Diagrams, Fold};
 use crate::eliminate::{Plan, Purpose};
 use crate::limits::Limits;
 use crate::model::{Individual, Structure, Tuple};
@@ -56,7 +56,7 @@ pub struct Counting<'a> {
     pub plan: &'a Plan,
     pub census: &'a Census,
     pub limits: Limits,
-    pub budget: &'a Budget<'a>,
+    pub budget: &'a Budget,
     pub is_exact: bool,
 }
 
@@ -102,14 +102,12 @@ impl Counting<'_> {
                 budget.spend((16 * lifted.size() + crowd.singles.len()) as u64)?;
                 let nodes =
                     self.limits.nodes.min(usize::try_from(budget.left() / 8).unwrap_or(usize::MAX).max(1 << 14));
-                let fitted =
-                    Store::fitting(&Limits { nodes, ..self.limits }, 64 * lifted.size(), &[()], |diagrams, ()| {
-                        match (Counting { budget, ..*self }).one(diagrams, &lifted, crowd, question) {
-                            Err(Stop::Error(error)) if error.severity == Severity::Nodes => Err(error),
-                            outcome => Ok(outcome),
-                        }
-                    });
-                if fitted.is_err() && nodes < self.limits.nodes { Err(Stop::Spent) } else { fitted? }
+                match (Counting { budget, ..*self }).one(&Diagrams::new(nodes), &lifted, crowd, question) {
+                    Err(Stop::Error(error)) if error.severity == Severity::Nodes && nodes < self.limits.nodes => {
+                        Err(Stop::Spent)
+                    }
+                    outcome => outcome,
+                }
             };
             if marked.marked.len() > 1 {
                 self.budget.race([&marked, &apart], count)
@@ -123,7 +121,7 @@ impl Counting<'_> {
     fn one(&self, diagrams: &Diagrams, lifted: &Lifted, crowd: &Crowd, question: &Conditional) -> Counted<Outcome> {
         let (vocabulary, theory, values) = lifted.compiled(diagrams)?;
         let literal = |((_, args, positive), value): (Signed, Bdd)| {
-            Ok((args.iter().find_map(|each| crowd.marked.get_key_value(each)), value.signed(positive)?))
+            Ok((args.iter().find_map(|each| crowd.marked.get_key_value(each)), value.signed(positive)))
         };
         let literals = question.literals().zip(values).map(literal).collect::<Counted<Vec<_>>>()?;
         let event = |literals: &[(Option<(&Individual, &usize)>, Bdd)]| {

@@ -227,10 +227,9 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
         let types = &mut self.forward.types;
         if let Entry::Vacant(entry) = self.verdicts.entry(flags) {
             let goal = self.goal.given(&types.cube(self.stage, flags, flags)?)?;
-            let (diagrams, setting) = (types.scales.vocabulary.diagrams, &types.setting);
+            let setting = &types.setting;
             let is_open = |level| setting.theory.quantifiers.iter().any(|each| each.level == level);
-            let allows_all =
-                setting.theory.marks.is_empty() && setting.cells.iter().all(|cell| diagrams.is(&cell.allowed, true));
+            let allows_all = setting.theory.marks.is_empty() && setting.cells.iter().all(|cell| cell.allowed.is(true));
             let is_decided = !goal.is_satisfiable() || allows_all && !goal.support().into_iter().any(is_open);
             entry.insert(is_decided.then(|| types.scales.chance(&goal)).transpose()?);
         }

@@ -65,7 +65,7 @@ impl<N: Number> Types<'_, '_, N> {
             let (member, among) = (member?, among?);
             let cases = [
                 ([false, true], among.and_not(&member)?),
-                ([false; 2], among.or(&member)?.not()?),
+                ([false; 2], among.or(&member)?.not()),
                 ([true, false], member),
             ];
             for ((votes, region), (vote, case)) in std::mem::take(&mut regions).iter().cartesian_product(&cases) {

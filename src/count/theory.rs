@@ -156,7 +156,7 @@ impl Theory {
             let Quantifier { level, threshold, .. } = self.quantifiers.remove(at);
             self = self.given(vocabulary, level, threshold.is_some_and(Threshold::is_met))?;
         }
-        self.marks.retain(|mark| !vocabulary.diagrams.is(&mark.holds, true));
+        self.marks.retain(|mark| !mark.holds.is(true));
         let mut needed = vec![false; self.quantifiers.len()];
         let mut waiting = self.mentioned(vocabulary, self.demands().chain([&self.goal]));
         while let Some(number) = waiting.pop() {

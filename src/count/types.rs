@@ -311,7 +311,7 @@ impl<'s, 'a, N: Number> Types<'s, 'a, N> {
         if let Some(known) = self.escapes.get(&(None, stage, flag, news)) {
             return Ok(known.clone());
         }
-        let chance = self.ratio(&self.said(to, flag).not()?, &self.said(from, flag).not()?)?.power(speakers);
+        let chance = self.ratio(&self.said(to, flag).not(), &self.said(from, flag).not())?.power(speakers);
         Ok(self.escapes.entry((None, stage, flag, news)).or_insert(chance).clone())
     }
 

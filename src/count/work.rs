@@ -1,10 +1,11 @@
 //! The precision and the budget of a count, and the ways in which it can stop.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::cell::Cell;
 
 use itertools::Itertools;
 
 use crate::diagnostic::{Diagnostic, Span};
+use crate::watch;
 
 /// Why counting does not apply, and the rule that is to blame.
 #[derive(Clone, Debug)]
@@ -49,22 +50,21 @@ const SHARES: [u64; 5] = [1 << 16, 1 << 22, 1 << 25, 1 << 28, 1 << 31];
 
 /// Steps, each about one product of short numbers. They are counted and not timed, so that the
 /// method that answers is the same on every run.
-pub struct Budget<'a> {
-    steps: AtomicU64,
+pub struct Budget {
+    steps: Cell<u64>,
     most: u64,
-    /// Hears how many steps were taken, now and then.
-    progress: &'a (dyn Fn(u64) + Sync),
 }
 
-impl<'a> Budget<'a> {
-    pub fn new(most: u64, progress: &'a (dyn Fn(u64) + Sync)) -> Self {
-        Self { steps: AtomicU64::new(0), most, progress }
+impl Budget {
+    pub fn new(most: u64) -> Self {
+        Self { steps: Cell::new(0), most }
     }
 
     pub fn spend(&self, steps: u64) -> Counted<()> {
-        let before = self.steps.fetch_add(steps, Relaxed);
-        if before >> 18 != (before + steps) >> 18 {
-            (self.progress)(before + steps);
+        let before = self.steps.replace(self.steps.get() + steps);
+        if before >> 14 != (before + steps) >> 14 {
+            watch::still_doing(format!("counting, at step {}", before + steps));
+            watch::glance();
         }
         self.afford(0.0)
     }
@@ -73,10 +73,10 @@ impl<'a> Budget<'a> {
     /// If that is not with an answer, the other gets all that is left.
     pub fn race<W: Copy, T>(&self, ways: [W; 2], mut count: impl FnMut(W, &Budget) -> Counted<T>) -> Counted<T> {
         for (share, turn) in SHARES.into_iter().cartesian_product([0, 1]) {
-            let start = self.steps.load(Relaxed);
-            let part = Budget { steps: start.into(), most: self.most.min(start + share), ..*self };
+            let start = self.steps.get();
+            let part = Budget { steps: start.into(), most: self.most.min(start + share) };
             let counted = count(ways[turn], &part);
-            self.steps.store(part.steps.into_inner(), Relaxed);
+            self.steps.set(part.steps.get());
             match counted {
                 Err(Stop::Spent) => self.afford(0.0)?,
                 Err(first) => {
@@ -90,12 +90,12 @@ impl<'a> Budget<'a> {
     }
 
     pub fn left(&self) -> u64 {
-        self.most.saturating_sub(self.steps.load(Relaxed))
+        self.most.saturating_sub(self.steps.get())
     }
 
     /// Stops at once if so many more steps would be too many.
     pub fn afford(&self, steps: f64) -> Counted<()> {
-        if self.steps.load(Relaxed) as f64 + steps > self.most as f64 { Err(Stop::Spent) } else { Ok(()) }
+        if self.steps.get() as f64 + steps > self.most as f64 { Err(Stop::Spent) } else { Ok(()) }
     }
 }
 
@@ -110,11 +110,11 @@ pub struct Precision {
 /// One count under way.
 pub struct Work<'a> {
     pub precision: Precision,
-    pub budget: &'a Budget<'a>,
+    pub budget: &'a Budget,
     /// The most states to hold at once.
     pub most_states: usize,
     /// How many negligible sets of worlds were left out.
-    pub cuts: std::cell::Cell<u64>,
+    pub cuts: Cell<u64>,
 }
 
 impl Work<'_> {

@@ -3,10 +3,11 @@
 use super::body::seeds;
 use super::{Base, Cover, Target};
 use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::diagram::Diagrams;
 use crate::eliminate::{Plan, Purpose, Rewriter};
 use crate::limits::{self, Limits};
 use crate::logic::{Equation, head_names};
-use crate::model::{Model, with_store};
+use crate::model::Model;
 use crate::print::Thesis;
 use crate::program::{Arg, Atom, Clause, Dependencies, Formula, Pred, Program};
 use crate::read::Goal;
@@ -52,16 +53,15 @@ fn redefine(program: &mut Program, pred: Pred, body: Formula, names: &[String]) 
 /// By Bekić's principle, fixed points nested without negation are one simultaneous fixed point.
 fn simultaneous(program: &Program, dependencies: &Dependencies, goal: Pred, limits: Limits) -> Result<Formula> {
     let plan = Plan::new(program, dependencies, &[goal], Purpose::Limit);
-    with_store(&plan, &limits, |diagrams| {
-        let mut model = Model::new(program, &plan, limits, diagrams)?;
-        let base = Base::new(program, &plan);
-        let patterns = model.patterns();
-        let ([target, _], patterns) = Target::of(&mut model, patterns, goal)?;
-        let seeds = seeds(&mut Rewriter::new(Purpose::Clauses, false), &base, &plan[goal].general);
-        let cover = Cover::new(&mut model, dependencies, &base, patterns, &target);
-        cover.formula(seeds, limits::CLAUSES)?.ok_or_else(|| {
-            let message = format!("the result has more than the limit of {} disjuncts", limits::CLAUSES);
-            Diagnostic::limit(message, "eliminate its parts one by one")
-        })
+    let diagrams = &Diagrams::new(limits.nodes);
+    let mut model = Model::new(program, &plan, limits, diagrams)?;
+    let base = Base::new(program, &plan);
+    let patterns = model.patterns();
+    let ([target, _], patterns) = Target::of(&mut model, patterns, goal)?;
+    let seeds = seeds(&mut Rewriter::new(Purpose::Clauses, false), &base, &plan[goal].general);
+    let cover = Cover::new(&mut model, dependencies, &base, patterns, &target);
+    cover.formula(seeds, limits::CLAUSES)?.ok_or_else(|| {
+        let message = format!("the result has more than the limit of {} disjuncts", limits::CLAUSES);
+        Diagnostic::limit(message, "eliminate its parts one by one")
     })
 }

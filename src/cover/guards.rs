@@ -8,6 +8,7 @@ use super::{Body, Cover};
 use crate::diagnostic::Result;
 use crate::model::{Individual, Tuple};
 use crate::program::{Arg, Atom, Literal, Pred, Symbol};
+use crate::watch;
 
 /// Listed predicates wider than this have too many ways to take the head's arguments.
 const WIDEST_GUARD: usize = 3;
@@ -18,6 +19,7 @@ impl Cover<'_, '_> {
         // Each guard with the pattern that called for it.
         let mut guards: Vec<(Literal, Tuple)> = Vec::new();
         loop {
+            watch::checkpoint();
             let body = with_guards(&literals, &guards);
             let known = guards.len();
             let flow = self.matches(&body, self.has_outsiders(), &mut |cover, pattern, value| {

@@ -81,8 +81,8 @@ impl Cover<'_, '_> {
         match self.helper_number(literal.atom.symbol) {
             Some(helper) => self.helper_meaning(helper, pattern, &mut <_>::default()),
             None => self.model.value(literal.atom.symbol, args, Side::Certain),
-        }?
-        .signed(literal.positive)
+        }
+        .map(|value| value.signed(literal.positive))
     }
 
     pub(super) fn conjunction<'l>(
@@ -116,7 +116,7 @@ impl Cover<'_, '_> {
         visit: &mut Visit<Self>,
     ) -> Result<ControlFlow<()>> {
         let value = self.conjunction(schedule.ready[prefix.len()].iter().copied(), prefix)?.and(so_far)?;
-        if self.model.diagrams.is(&value, false) {
+        if value.is(false) {
             return Ok(ControlFlow::Continue(()));
         }
         if prefix.len() == self.target.arity {

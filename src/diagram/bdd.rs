@@ -1,23 +1,27 @@
 //! One Boolean function.
 
-use oxidd::bcdd::BCDDFunction;
-use oxidd::util::AllocResult;
-use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, HasLevel, Manager, Node};
+use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use super::apply::Engine;
+use super::table::{Edge, Full, Level};
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::limits;
-
-/// A variable, by its place in the order. Level 0 is tested first.
-pub type Level = u32;
+use crate::watch;
 
 /// A walk starts with room for so many nodes.
 const USUAL_NODES: usize = 48;
 
-/// Two diagrams are equal exactly when they are logically equivalent.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Bdd(pub(super) BCDDFunction);
+/// A Boolean function, as a binary decision diagram that keeps its nodes alive. Two diagrams of one store are
+/// equal exactly when they are logically equivalent. Those of two stores must never meet.
+pub struct Bdd {
+    pub(super) engine: Rc<RefCell<Engine>>,
+    edge: Edge,
+}
 
 pub struct Branch {
     pub level: Level,
@@ -25,92 +29,136 @@ pub struct Branch {
     pub low: Bdd,
 }
 
-pub(super) fn full() -> Diagnostic {
-    let error = Diagnostic::limit(
-        "the decision diagrams reached their limit of nodes",
-        "raise it with --max-nodes, or ask about fewer predicates",
-    );
-    Diagnostic { severity: Severity::Nodes, ..error }
+impl From<Full> for Diagnostic {
+    fn from(_: Full) -> Self {
+        let error = Self::limit(
+            "the decision diagrams reached their limit of nodes",
+            "raise it with --max-nodes, or ask about fewer predicates",
+        );
+        Self { severity: Severity::Nodes, ..error }
+    }
 }
 
-fn stored(result: AllocResult<BCDDFunction>) -> Result<Bdd> {
-    result.map(Bdd).map_err(|_| full())
+impl Clone for Bdd {
+    fn clone(&self) -> Self {
+        self.beside(self.edge)
+    }
+}
+
+impl Drop for Bdd {
+    fn drop(&mut self) {
+        self.engine.borrow_mut().table.release(self.edge);
+    }
+}
+
+impl PartialEq for Bdd {
+    fn eq(&self, other: &Self) -> bool {
+        self.edge == other.edge
+    }
+}
+
+impl Eq for Bdd {}
+
+impl Hash for Bdd {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.edge.hash(state);
+    }
 }
 
 impl Bdd {
-    pub fn not(&self) -> Result<Self> {
-        stored(self.0.not())
+    /// The constant true, in a new store.
+    pub(super) fn first(most_nodes: usize) -> Self {
+        let mut engine = Engine::new(most_nodes);
+        engine.table.hold(Edge::TRUE);
+        Self { engine: Rc::new(engine.into()), edge: Edge::TRUE }
     }
 
-    pub fn signed(self, positive: bool) -> Result<Self> {
-        if positive { Ok(self) } else { self.not() }
+    /// Another function in the same store.
+    pub(super) fn beside(&self, edge: Edge) -> Self {
+        self.engine.borrow_mut().table.hold(edge);
+        Self { engine: self.engine.clone(), edge }
+    }
+
+    pub(super) fn build(&self, operation: impl FnOnce(&mut Engine) -> Result<Edge, Full>) -> Result<Self> {
+        watch::checkpoint();
+        let mut engine = self.engine.borrow_mut();
+        engine.misses = 0;
+        let edge = operation(&mut engine)?;
+        engine.table.hold(edge);
+        Ok(Self { engine: self.engine.clone(), edge })
+    }
+
+    pub fn not(&self) -> Self {
+        self.beside(!self.edge)
+    }
+
+    pub fn signed(mut self, positive: bool) -> Self {
+        self.edge = self.edge.negated_if(!positive);
+        self
     }
 
     pub fn and(&self, other: &Self) -> Result<Self> {
-        stored(self.0.and(&other.0))
+        self.build(|engine| engine.and(self.edge, other.edge))
     }
 
     pub fn or(&self, other: &Self) -> Result<Self> {
-        stored(self.0.or(&other.0))
+        self.build(|engine| engine.or(self.edge, other.edge))
     }
 
     pub fn xor(&self, other: &Self) -> Result<Self> {
-        stored(self.0.xor(&other.0))
+        self.build(|engine| engine.ite(self.edge, !other.edge, other.edge))
     }
 
     pub fn and_not(&self, other: &Self) -> Result<Self> {
-        stored(other.0.imp_strict(&self.0))
+        self.build(|engine| engine.and(self.edge, !other.edge))
     }
 
     pub fn ite(&self, then: &Self, otherwise: &Self) -> Result<Self> {
-        stored(self.0.ite(&then.0, &otherwise.0))
+        self.build(|engine| engine.ite(self.edge, then.edge, otherwise.edge))
     }
 
     /// `exists variables (self and other)`, for a conjunction of variables, in one pass.
     pub fn and_exists(&self, other: &Self, variables: &Self) -> Result<Self> {
-        stored(self.0.apply_exists(BooleanOperator::And, &other.0, &variables.0))
+        self.build(|engine| engine.and_exists(self.edge, other.edge, variables.edge))
     }
 
     /// The function with the values that a conjunction of literals gives.
     pub fn given(&self, cube: &Self) -> Result<Self> {
-        stored(self.0.restrict(&cube.0))
+        self.build(|engine| engine.given(self.edge, cube.edge))
     }
 
     pub fn is_satisfiable(&self) -> bool {
-        self.0.satisfiable()
+        self.edge != Edge::FALSE
+    }
+
+    pub fn is(&self, value: bool) -> bool {
+        self.edge == Edge::FALSE.negated_if(value)
     }
 
     pub fn implies(&self, other: &Self) -> Result<bool> {
-        Ok(self == other || !self.and_not(other)?.is_satisfiable())
+        Ok(!self.and_not(other)?.is_satisfiable())
     }
 
     /// The first test, unless the function is constant.
     pub fn branch(&self) -> Option<Branch> {
-        self.0.with_manager_shared(|manager, edge| {
-            let Node::Inner(node) = manager.get_node(edge) else { return None };
-            let (high, low) = BCDDFunction::cofactors_edge(manager, edge)?;
-            let owned = |edge| Self(BCDDFunction::from_edge_ref(manager, edge));
-            Some(Branch { level: node.level(), high: owned(high), low: owned(low) })
+        (self.edge.node() != 0).then(|| {
+            let level = self.engine.borrow().table.level(self.edge);
+            let [high, low] = self.engine.borrow().table.cofactors(self.edge, level);
+            Branch { level, high: self.beside(high), low: self.beside(low) }
         })
     }
 
     /// Visits the level of each inner node once.
     fn for_each_node(&self, mut visit: impl FnMut(Level)) {
-        self.0.with_manager_shared(|manager, edge| {
-            let mut seen = FxHashSet::with_capacity_and_hasher(USUAL_NODES, FxBuildHasher);
-            let mut waiting: SmallVec<[_; USUAL_NODES]> = smallvec![edge];
-            while let Some(edge) = waiting.pop() {
-                if let Node::Inner(node) = manager.get_node(edge)
-                    && seen.insert(std::ptr::from_ref(node))
-                {
-                    visit(node.level());
-                    if let Some((high, low)) = BCDDFunction::cofactors_edge(manager, edge) {
-                        waiting.push(high);
-                        waiting.push(low);
-                    }
-                }
+        let table = &self.engine.borrow().table;
+        let mut seen = FxHashSet::with_capacity_and_hasher(USUAL_NODES, FxBuildHasher);
+        let mut waiting: SmallVec<[_; USUAL_NODES]> = smallvec![self.edge];
+        while let Some(edge) = waiting.pop() {
+            if edge.node() != 0 && seen.insert(edge.node() as u32) {
+                visit(table.level(edge));
+                waiting.extend_from_slice(&table.cofactors(edge, table.level(edge)));
             }
-        });
+        }
     }
 
     /// Adds the variables on which the function depends.
@@ -120,7 +168,7 @@ impl Bdd {
         levels.dedup();
     }
 
-    /// The nodes, with the leaf. oxidd's own count clears a bit set that grows with the store.
+    /// The nodes, with the leaf.
     pub fn size(&self) -> usize {
         let mut nodes = 1;
         self.for_each_node(|_| nodes += 1);

@@ -35,11 +35,11 @@ impl<'a> Fold<'a> {
 
     /// Adds an operand, and says whether the result is now decided.
     pub fn add(&mut self, mut operand: Bdd) -> Result<bool> {
-        if self.diagrams.is(&operand, self.conjunctive) {
+        if operand.is(self.conjunctive) {
             return Ok(false);
         }
         let mut count = 1;
-        while !self.diagrams.is(&operand, !self.conjunctive) {
+        while !operand.is(!self.conjunctive) {
             let Some((earlier, size)) = self.partial.pop_if(|(_, size)| *size < RUN || *size <= count) else {
                 self.partial.push((operand, count));
                 return Ok(false);

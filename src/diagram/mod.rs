@@ -1,9 +1,17 @@
-//! Binary decision diagrams on `oxidd`: the Boolean questions of every other step.
+//! Binary decision diagrams: the Boolean questions of every other step.
+//!
+//! They are asym's own, because a library must be able to stop an operation half-way, and to run without
+//! threads. docs/performance.md compares them with two crates.
 
+mod apply;
 mod bdd;
 mod fold;
 mod store;
+mod table;
+#[cfg(test)]
+mod tests;
 
-pub use bdd::{Bdd, Branch, Level};
+pub use bdd::{Bdd, Branch};
 pub use fold::Fold;
-pub use store::{Diagrams, Store};
+pub use store::Diagrams;
+pub use table::Level;

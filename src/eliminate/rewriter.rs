@@ -11,6 +11,7 @@ use super::rules::{Purpose, Rule};
 use super::shape::Shape;
 use super::tree::{Term, Tree};
 use crate::program::{Formula, Symbol};
+use crate::watch;
 
 // Budgets count nodes and iterations, never time, so that output is deterministic. Reaching one
 // leaves a longer formula with the same meaning.
@@ -38,6 +39,7 @@ impl Rewriter {
     /// The best equivalent of a formula with at most one quantifier, over one variable, and the
     /// steps that lead there if they were asked for.
     pub fn rewrite(&mut self, formula: &Formula, sort: &impl Fn(Symbol) -> Sort) -> (Formula, Vec<Step<Formula>>) {
+        watch::checkpoint();
         if formula.atoms().nth(MOST_ATOMS).is_some() {
             return (formula.clone(), Vec::new());
         }

@@ -5,6 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::{Element, mix};
 use crate::program::{Choice, Program};
+use crate::watch;
 
 /// Up to so many links for each individual, a choice counts as sparse.
 const MOST_LINKS: f64 = 1_000.0;
@@ -32,6 +33,7 @@ impl Links {
         let (any, pairs) = (chances.iter().sum::<f64>(), size as u64 * size as u64);
         let (mut forwards, mut next) = (Vec::new(), 0u64);
         while let Some((gap, mut share)) = uniform.next_tuple() {
+            watch::checkpoint();
             let pair = next.saturating_add((gap.ln() / (-any).ln_1p()) as u64);
             if pair >= pairs || any == 0.0 {
                 break;

@@ -6,6 +6,7 @@ use super::bits::Bits;
 use super::{Element, World};
 use crate::model::Side;
 use crate::program::{Arg, Atom, Formula, Pred, Symbol, Var};
+use crate::watch;
 
 type Elements = SmallVec<[Element; 6]>;
 
@@ -23,6 +24,7 @@ impl World<'_> {
 
     /// Tries a few candidates one by one first, for in a dense world one of them will do.
     fn has_witness(&self, body: &Formula, env: &mut [Element], var: Var, candidates: &Bits, side: Side) -> bool {
+        watch::checkpoint();
         let quick = candidates.iter().take(8).any(|candidate| {
             env[var.index()] = candidate;
             self.holds(body, env, side)
@@ -36,6 +38,7 @@ impl World<'_> {
 
     /// Keeps in `mask` the values of `var` that make the formula true.
     pub fn filter(&self, formula: &Formula, env: &mut [Element], var: Var, mask: &mut Bits, side: Side) {
+        watch::checkpoint();
         match formula {
             _ if mask.is_empty() => {}
             _ if !formula.mentions(var) => {

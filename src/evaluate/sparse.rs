@@ -10,6 +10,7 @@ use super::{Domain, Element, mix};
 use crate::eliminate::Plan;
 use crate::limits;
 use crate::program::{Arg, Formula, Pred, Program, Symbol};
+use crate::watch;
 
 type Elements = SmallVec<[Element; 3]>;
 /// The arguments of an atom, with `None` for the variable of a quantifier.
@@ -97,6 +98,7 @@ impl<'a> SparseWorld<'a> {
         let depth = self.ascents.len();
         self.ascents.push(ascent);
         while let Some(cell) = self.ascents[depth].waiting.pop() {
+            watch::checkpoint();
             self.ascents[depth].current = cell;
             let Cell { pred, ref args, value, .. } = self.cells[cell];
             if !value && self.derives(pred, &args.clone()) {

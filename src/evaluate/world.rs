@@ -12,6 +12,7 @@ use super::schedule::Rule;
 use super::{Domain, Element, Schedule};
 use crate::model::{Side, Sides};
 use crate::program::{Formula, Pred, Tally, Threshold, Var};
+use crate::watch;
 
 pub struct World<'a> {
     pub(super) schedule: &'a Schedule<'a>,
@@ -83,6 +84,7 @@ impl<'a> World<'a> {
             }
             // The alternating fixed point: what is possible given what is certain, and back.
             loop {
+                watch::checkpoint();
                 for pred in members {
                     self.relations[pred.index()].possible = self.relations[pred.index()].certain.clone();
                 }

@@ -4,6 +4,6 @@ mod parameters;
 mod report;
 mod trace;
 
-pub use parameters::{parameters, parameters_json, parameters_text};
+pub use parameters::{Parameter, parameters, parameters_json, parameters_text};
 pub use report::{Section, json, text};
-pub use trace::explain;
+pub use trace::{Explanation, explain};

@@ -16,6 +16,8 @@ use crate::syntax::Sources;
 /// Past this, the clauses of the limit must tell what its diagrams would.
 const NODES: usize = 1 << 20;
 
+/// A probability in the text of a program, and whether the limit depends on it.
+#[derive(Clone, Debug)]
 pub struct Parameter {
     file: String,
     line: usize,
@@ -24,7 +26,7 @@ pub struct Parameter {
     effect: Effect,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Effect {
     Matters,
     /// The limit's clauses use it, and the model is too large to say more.
@@ -103,6 +105,29 @@ fn places(program: &Program, preds: impl IntoIterator<Item = Pred>) -> FxHashSet
     places
 }
 
+impl Parameter {
+    /// The probability as it was written.
+    pub fn probability(&self) -> &str {
+        &self.probability
+    }
+
+    /// The head that it stands before.
+    pub fn head(&self) -> &str {
+        &self.head
+    }
+
+    /// Its line, counted from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// Whether another value would change the limit. `None` if asym cannot tell, or if it is 0 or 1.
+    pub fn matters(&self) -> Option<bool> {
+        (!matches!(self.effect, Effect::Used | Effect::Indirect | Effect::Certain))
+            .then_some(self.effect == Effect::Matters)
+    }
+}
+
 impl Effect {
     fn words(self) -> &'static str {
         match self {
@@ -134,14 +159,12 @@ pub fn parameters_text(parameters: &[Parameter]) -> String {
 
 pub fn parameters_json(parameters: &[Parameter]) -> Value {
     let parameter = |each: &Parameter| {
-        let matters = (!matches!(each.effect, Effect::Used | Effect::Indirect | Effect::Certain))
-            .then_some(each.effect == Effect::Matters);
         json!({
             "file": each.file,
             "line": each.line,
             "probability": each.probability,
             "head": each.head,
-            "matters": matters,
+            "matters": each.matters(),
             "effect": each.effect.words(),
         })
     };

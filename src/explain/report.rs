@@ -7,21 +7,23 @@ use super::trace::{Component, Explanation, Proportion};
 use crate::print::{double, significant};
 use crate::syntax::Sources;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+/// A part of an explanation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Section {
-    /// The components, in the order in which they are solved
+    /// The components, in the order in which they are solved.
     Strata,
-    /// The equations of each component
+    /// The equations of each component.
     Slfp,
-    /// The same as nested fixed points
+    /// The same as nested fixed points.
     Lfp,
-    /// The quantifier-free value after each stage
+    /// The quantifier-free value after each stage.
     Stages,
-    /// Each proportion's shares, beside its threshold
+    /// Each proportion's shares, beside its threshold.
     Shares,
-    /// The rewrite rules that take each quantifier to its limit
+    /// The rewrite rules that take each quantifier to its limit.
     Steps,
-    /// Each probability, and whether the limit of the queries depends on it
+    /// Each probability, and whether the limit of the queries depends on it.
     Parameters,
 }
 

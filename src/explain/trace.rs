@@ -9,10 +9,11 @@ use rustc_hash::FxHashMap;
 
 use crate::cover::{Base, Cover, Target};
 use crate::diagnostic::{Result, Span};
+use crate::diagram::Diagrams;
 use crate::eliminate::{Derivation, Plan};
 use crate::limits::Limits;
 use crate::logic::{Alpha, Equation, Nested, head_names};
-use crate::model::{Model, Patterns, Side, Stage, Symmetry, with_store};
+use crate::model::{Model, Patterns, Side, Stage, Symmetry};
 use crate::print::Thesis;
 use crate::program::{Dependencies, Pred, Program, Symbol, Tally};
 use crate::sparse;
@@ -83,21 +84,20 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
     };
     let strata = dependencies.strata(program);
     let heights = dependencies.heights(|_, _| true);
-    let (components, shares) = with_store(&plan, &limits, |diagrams| {
-        let mut model = Model::new(program, &plan, limits, diagrams)?;
-        let patterns = Rc::new(Patterns {
-            symmetry: Symmetry::none(&model.structure.named()?),
-            populations: model.structure.program.population_count(),
-        });
-        let mut tracer = Tracer { model, dependencies: &dependencies, base: Base::new(program, &plan), patterns };
-        let components = derived.iter().map(|&pred| dependencies.component(pred)).dedup().sorted_by_key(|&component| {
+    let diagrams = &Diagrams::new(limits.nodes);
+    let mut model = Model::new(program, &plan, limits, diagrams)?;
+    let patterns = Rc::new(Patterns {
+        symmetry: Symmetry::none(&model.structure.named()?),
+        populations: model.structure.program.population_count(),
+    });
+    let mut tracer = Tracer { model, dependencies: &dependencies, base: Base::new(program, &plan), patterns };
+    let components =
+        derived.iter().map(|&pred| dependencies.component(pred)).dedup().sorted_by_key(|&component| {
             (strata[component], heights[component], dependencies.members(component).next())
         });
-        Ok((
-            components.map(|component| tracer.component(component, strata[component])).try_collect()?,
-            tracer.model.shares,
-        ))
-    })?;
+    let components = components.map(|component| tracer.component(component, strata[component])).try_collect()?;
+    let shares = std::mem::take(&mut tracer.model.shares);
+
     let proportion = |(holds, tally): (&Pred, &Tally)| Proportion {
         span: tally.span,
         threshold: tally.threshold.balance(),

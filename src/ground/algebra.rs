@@ -63,11 +63,11 @@ impl Algebra for OnDiagrams<'_> {
     }
 
     fn not(&mut self, value: &Bdd) -> Result<Bdd> {
-        value.not()
+        Ok(value.not())
     }
 
     fn junction(&mut self, conjunctive: bool, operands: Vec<Bdd>) -> Result<Bdd> {
-        self.diagrams.tidy()?;
+        self.diagrams.tidy();
         Fold::all(self.diagrams, conjunctive, operands.into_iter().map(Ok))
     }
 }

@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::algebra::Algebra;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::watch;
 
 /// A literal as in AIGER: twice the number of a node, plus one if it is inverted. Node 0 is
 /// false, the inputs follow, and then the gates.
@@ -51,6 +52,7 @@ impl Circuit {
     }
 
     pub fn and(&mut self, a: Wire, b: Wire) -> Wire {
+        watch::checkpoint();
         match [a.max(b), a.min(b)] {
             [a, b] if b.0 == 0 || a == b.signed(false) => Wire(0),
             [a, b] if b.0 == 1 || a == b => a,

@@ -7,6 +7,7 @@ use super::{Expr, Ground};
 use crate::diagnostic::Result;
 use crate::model::{Side, Sides};
 use crate::program::Components;
+use crate::watch;
 
 pub(super) struct Induction<'a, A: Algebra> {
     pub ground: &'a Ground,
@@ -132,6 +133,7 @@ impl<A: Algebra> Induction<'_, A> {
     }
 
     pub fn evaluate(&mut self, expr: &Expr, side: Side) -> Result<A::Value> {
+        watch::checkpoint();
         let undefined = |algebra: &A| algebra.constant(side == Side::Possible);
         match expr {
             Expr::Constant(value) => Ok(self.algebra.constant(*value)),

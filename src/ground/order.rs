@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Expr, Ground};
 use crate::limits;
 use crate::program::Components;
+use crate::watch;
 
 /// Coins and atoms from causes to effects. Either direction can make the smaller diagrams.
 pub struct Order {
@@ -168,6 +169,7 @@ fn nearness(ground: &Ground) -> Vec<usize> {
     let mut count = 0..;
     let mut waiting: VecDeque<_> = ground.goals.iter().collect();
     while let Some(expr) = waiting.pop_front() {
+        watch::checkpoint();
         match *expr {
             Expr::Atom(atom) if !std::mem::replace(&mut seen[atom], true) => waiting.push_front(&ground.atoms[atom].1),
             Expr::Coin(coin) if nearness[coin - ground.coins[coin].position] == usize::MAX => {

@@ -47,7 +47,7 @@ impl Inference {
         let [surely, maybe] = [self.evidence(solution, Side::Certain)?, self.evidence(solution, Side::Possible)?];
         let mut counter = Counter::<Scaled>::new(solution);
         let answer = |query: &Question| {
-            let Sides { certain, possible } = Self::sides(solution, query)?;
+            let Sides { certain, possible } = Self::sides(solution, query);
             let mut weigh = |event: Bdd| self.weigh(&mut counter, &event, query);
             let share = |q: BigRational, n: BigRational, otherwise: i32| {
                 if q.is_zero() && n.is_zero() {

@@ -47,7 +47,7 @@ pub fn compile(inference: &Inference) -> Result<Netlist> {
         })?,
     };
     let (outputs, mut wires): (Vec<_>, Vec<_>) =
-        outputs(inference, &values, |wire| Ok(wire.signed(false)), |wire| *wire == Wire(0))?.into_iter().unzip();
+        outputs(inference, &values, |wire| wire.signed(false), |wire| *wire == Wire(0)).into_iter().unzip();
     let inputs = circuit.trim(&mut wires).into_iter().map(|coin| input(inference, &coins[coin])).collect();
     Ok(Netlist { circuit, inputs, outputs: outputs.into_iter().zip(wires).collect() })
 }
@@ -56,7 +56,7 @@ pub fn compile(inference: &Inference) -> Result<Netlist> {
 pub fn drawn_diagram(inference: &Inference) -> Result<Drawing> {
     inference.problem.solve(|solution: &Solution| {
         let mut nodes = IndexSet::from([false, true].map(|value| solution.diagrams.constant(value)));
-        let roots = outputs(inference, &solution.values, Bdd::not, |bdd| !bdd.is_satisfiable())?;
+        let roots = outputs(inference, &solution.values, Bdd::not, |bdd| !bdd.is_satisfiable());
         let roots = roots.into_iter().map(|(output, bdd)| (output, nodes.insert_full(bdd).0)).collect();
         let mut decisions = Vec::new();
         while let Some(branch) = nodes.get_index(decisions.len() + 2).and_then(Bdd::branch) {
@@ -83,20 +83,20 @@ pub fn drawn_diagram(inference: &Inference) -> Result<Drawing> {
 fn outputs<V: Clone + PartialEq>(
     inference: &Inference,
     values: &[Sides<V>],
-    not: impl Fn(&V) -> Result<V>,
+    not: impl Fn(&V) -> V,
     is_false: impl Fn(&V) -> bool,
-) -> Result<Vec<(Output, V)>> {
+) -> Vec<(Output, V)> {
     let queries = inference.questions.asked(|guard| !is_false(&values[guard].possible));
     let mut outputs = Vec::new();
     for (question, is_evidence) in
         queries.map(|query| (query, false)).chain(inference.questions.evidence.iter().map(|each| (each, true)))
     {
-        let Sides { certain, possible } = values[question.goal].signed(question.positive, &not)?;
+        let Sides { certain, possible } = values[question.goal].signed(question.positive, &not);
         let output = |possibly| Output { atom: question.text(&inference.problem), is_evidence, possibly };
         let second = (certain != possible).then(|| (output(true), possible));
         outputs.extend([(output(false), certain)].into_iter().chain(second));
     }
-    Ok(outputs)
+    outputs
 }
 
 fn input(inference: &Inference, coin: &Variable) -> Input {

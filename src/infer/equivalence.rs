@@ -27,6 +27,16 @@ pub enum Verdict {
     },
 }
 
+impl Verdict {
+    /// An atom on which the programs differ.
+    pub fn witness(&self) -> Option<&str> {
+        match self {
+            Self::Equivalent => None,
+            Self::Differ { atom, .. } | Self::Distributions { atom, .. } => Some(atom),
+        }
+    }
+}
+
 impl Pair {
     /// Compares the diagrams of each atom.
     pub(super) fn compare(&self, sizes: Option<&Sizes>, limits: Limits) -> Result<Verdict> {
@@ -85,7 +95,7 @@ impl Pair {
         for (value, in_first, one, other) in
             [(true, true, a, b), (true, false, b, a), (false, false, a, b), (false, true, b, a)]
         {
-            let only = one.clone().signed(value)?.and_not(&can(&other.clone().signed(value)?)?)?;
+            let only = one.clone().signed(value).and_not(&can(&other.clone().signed(value))?)?;
             if only.is_satisfiable() {
                 return Ok(Ok(Verdict::Differ {
                     atom,

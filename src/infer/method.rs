@@ -10,40 +10,41 @@
 //! Only the tree knows its cost beforehand. The others get a share of that as a budget, in steps and nodes and
 //! never in time, so that every run takes the same course.
 
-use std::sync::Arc;
+use std::time::Duration;
 
-use clap::ValueEnum;
 use num_rational::BigRational;
 
+use super::bounds::trivial_bounds;
 use super::listed::{Chances, Weigher};
 use super::questions::{Questions, Variables};
 use super::{Answer, Inference, Problem};
 use crate::count::{Budget, Census, Counted, FEW, Obstacle, Stop};
 use crate::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::ground::{Ground, Signed, Unanswered};
-use crate::limits::Limits;
+use crate::limits::{self, Limits};
 use crate::model::Structure;
 use crate::number::Scaled;
 use crate::program::{Program, Size, Sizes};
-use crate::search;
 use crate::tree::Tree;
+use crate::{search, watch};
 
 pub type Answered = (Vec<Answer>, Method);
 
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+/// A way to compute probabilities. All give the same answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Method {
-    /// Count the individuals that nothing tells apart
+    /// Count the individuals that nothing tells apart.
     Counting,
-    /// List all individuals, and take whichever of the next three suits
+    /// List all individuals, and take whichever of the next three suits.
     Grounding,
-    /// Count along a tree decomposition of the ground program
+    /// Count along a tree decomposition of the ground program.
     Tree,
-    /// Search the ground program, if it asks what can be reached
+    /// Search the ground program, if it asks what can be reached.
     Search,
-    /// Compile the ground program to decision diagrams
+    /// Compile the ground program to decision diagrams.
     Diagrams,
-    /// The stages in the random structure
-    #[value(skip)]
+    /// The stages in the random structure. To ask for it is to ask for `Grounding`.
     Limit,
 }
 
@@ -57,18 +58,16 @@ pub struct Wish {
     pub limits: Limits,
 }
 
-/// Hears how the work goes.
+/// Hears what is found on the way.
 pub trait Observer: Sync {
-    fn doing(&self, _activity: String) {}
+    fn note(&self, note: Diagnostic);
 
-    fn note(&self, _note: Diagnostic) {}
-
-    /// From here on, bounds can be computed.
-    fn grounded(&self, _inference: &Arc<Inference>) {}
+    /// Sound bounds on the answers, in case the work is cut short.
+    fn bounds(&self, bounds: Vec<Answer>);
 }
 
-impl Observer for () {}
-
+/// Most work ends sooner than this, and then no bounds are needed.
+const HEAD_START: Duration = Duration::from_millis(20);
 const SHORT_COUNT: u64 = 300_000;
 const QUICK_COUNT: u64 = 20_000_000;
 /// Up to this many interchangeable individuals, grounding is no surprise.
@@ -84,6 +83,7 @@ const SHORT_SEARCH: usize = 1 << 19;
 const SHORT_COMPILATION: usize = 1 << 16;
 
 impl Method {
+    /// The name on the command line and in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Counting => "counting",
@@ -126,8 +126,9 @@ impl Wish {
 
 /// The answers to the queries, and the method that found them.
 pub fn answers(program: Program, size: Option<&Size>, wish: Wish, observer: &dyn Observer) -> Result<Answered> {
+    observer.bounds(trivial_bounds(&program));
     let (sizes, mut census) = (size.map(|size| size.of(&program)).transpose()?, None);
-    observer.doing("grounding".into());
+    watch::doing("grounding");
     let (problem, questions) = Questions::pose(program, sizes.clone(), wish.limits, Variables::Any, |structure| {
         census = wish.census(structure, sizes.as_ref());
         census.is_none()
@@ -143,7 +144,7 @@ pub fn answers(program: Program, size: Option<&Size>, wish: Wish, observer: &dyn
     let patience = 4u64.saturating_pow(census.largest_class().saturating_sub(FEW).min(32) as u32);
     let steps = if wish.method.is_some() { u64::MAX } else { patience.saturating_mul(QUICK_COUNT / 16) };
     let steps = steps.min((wish.limits.ground as u64).saturating_pow(2));
-    let obstacle = match inference.with_crowd(&census, wish, steps, observer) {
+    let obstacle = match inference.with_crowd(&census, wish, steps) {
         Ok(answered) => return Ok(answered),
         Err(Stop::Error(error)) if is_large || error.severity == Severity::Input => return Err(error),
         Err(Stop::Outside(obstacle)) => Some(obstacle),
@@ -167,7 +168,7 @@ pub fn answers(program: Program, size: Option<&Size>, wish: Wish, observer: &dyn
         let note = Diagnostic::note(obstacle.message(), "all individuals are listed, which can take long");
         observer.note(note.at(obstacle.span));
     }
-    observer.doing("grounding".into());
+    watch::doing("grounding");
     inference.problem.ground(wish.limits).and_then(|()| inference.grounded(wish, observer)).map_err(|error| {
         if error.severity == Severity::Input {
             return error;
@@ -182,7 +183,7 @@ impl Inference {
         let Problem { program, plan, limits, .. } = &self.problem;
         let wish = Wish { method: None, is_exact: false, limits: *limits };
         let census = wish.census(&mut Structure::new(program, plan, *limits), None);
-        if let Some(Ok((answers, _))) = census.map(|census| self.with_crowd(&census, wish, u64::MAX, &())) {
+        if let Some(Ok((answers, _))) = census.map(|census| self.with_crowd(&census, wish, u64::MAX)) {
             return Ok(answers);
         }
         self.problem.ground(wish.limits)?;
@@ -202,18 +203,16 @@ impl Inference {
                 false
             })?;
         let mut inference = Self { problem, questions };
-        match census.map(|census| inference.with_crowd(&census, wish, QUICK_COUNT, &())) {
+        match census.map(|census| inference.with_crowd(&census, wish, QUICK_COUNT)) {
             None | Some(Err(Stop::Outside(_))) => Ok(inference.shortly(wish)?),
             Some(counted) => counted,
         }
     }
 
     /// A short count, a short grounding, and then a count of so many steps.
-    fn with_crowd(&mut self, census: &Census, wish: Wish, steps: u64, observer: &dyn Observer) -> Counted<Answered> {
-        let progress = |steps: u64| observer.doing(format!("counting, at step {steps}"));
-        let count =
-            |this: &Self, steps| Ok((this.counted(census, wish, &Budget::new(steps, &progress))?, Method::Counting));
-        observer.doing("counting".into());
+    fn with_crowd(&mut self, census: &Census, wish: Wish, steps: u64) -> Counted<Answered> {
+        let count = |this: &Self, steps| Ok((this.counted(census, wish, &Budget::new(steps))?, Method::Counting));
+        watch::doing("counting");
         if wish.method == Some(Method::Counting) {
             return count(self, steps);
         }
@@ -236,11 +235,18 @@ impl Inference {
         answers
     }
 
+    /// The answers. Before a deadline another thread finds bounds meanwhile, and after a limit this one does.
     fn grounded(self, wish: Wish, observer: &dyn Observer) -> Result<Answered> {
-        let inference = Arc::new(self);
-        observer.doing("compiling".into());
-        observer.grounded(&inference);
-        inference.answers(wish)
+        watch::doing("compiling");
+        let refine = || limits::on_large_stack(|| self.refine(|bounds| observer.bounds(bounds)));
+        let answers = || self.answers(wish);
+        let answered =
+            if watch::has_deadline() { watch::with_sideline(HEAD_START, refine, answers) } else { answers() };
+        if answered.as_ref().is_err_and(|error| error.severity != Severity::Input) {
+            watch::doing("computing bounds");
+            refine();
+        }
+        answered
     }
 
     /// The answers from the ground program, or from the stages if there is none.

@@ -17,7 +17,6 @@ mod report;
 mod sensitivity;
 mod subquery;
 
-pub use bounds::trivial_bounds;
 pub use compile::{compile, drawn_diagram};
 pub use equivalence::Verdict;
 pub use method::{Method, Observer, Wish, answers};

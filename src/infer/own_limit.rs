@@ -3,6 +3,8 @@
 //! A rewrite splits, merges and renames choices, so the diagrams of the two programs have different
 //! coins, and a large model has no diagrams at all. Its clauses can still be compared.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
 use super::{Pair, Verdict, reading};
@@ -20,21 +22,22 @@ use crate::syntax::Sources;
 const FEW_ATOMS: usize = 100_000;
 const FEW_NODES: usize = 1 << 16;
 
+/// The numbers of a program's sources, and what it is read with.
+type Text<'a> = (Range<usize>, &'a Declarations);
+
 impl Pair {
-    /// Compares the first two of the `sources`. The diagrams go first, for they check the rewriting too.
+    /// Compares the two programs that were read from these `texts`. The diagrams go first, for they check the rewriting too.
     pub fn verdict(
         &self,
         sources: &Sources,
-        declarations: &Declarations,
+        texts: [&Text; 2],
         size: Option<&Size>,
         limits: Limits,
     ) -> Result<Verdict> {
         let sizes = size.map(|size| size.of(&self.program)).transpose()?;
         let has_rewrite = |forms: &[Form]| {
-            let is_rewrite = |(&form, files): (&Form, [usize; 2])| {
-                is_rewrite(sources.clone(), files, declarations, form, size, limits)
-            };
-            forms.iter().cartesian_product([[0, 1], [1, 0]]).any(|case| is_rewrite(case) == Some(true))
+            let mut cases = forms.iter().cartesian_product([texts, [texts[1], texts[0]]]);
+            cases.any(|(&form, texts)| is_rewrite(sources.clone(), texts, form, size, limits) == Some(true))
         };
         let modest = Limits { ground: FEW_ATOMS.min(limits.ground), nodes: FEW_NODES.min(limits.nodes), ..limits };
         self.compare(sizes.as_ref(), modest)
@@ -53,20 +56,17 @@ impl Pair {
 
 fn is_rewrite(
     mut sources: Sources,
-    [input, output]: [usize; 2],
-    declarations: &Declarations,
+    texts: [&Text; 2],
     form: Form,
     size: Option<&Size>,
     limits: Limits,
 ) -> Option<bool> {
-    let read = |sources: &mut Sources, file: usize| {
-        Some(
-            read_beside(Program::default(), sources, file..file + 1, declarations, reading(limits, Need::Instances))
-                .ok()?
-                .0,
-        )
+    let read = |sources: &mut Sources, (files, declarations): &Text| {
+        let read =
+            read_beside(Program::default(), sources, files.clone(), declarations, reading(limits, Need::Instances));
+        read.ok().map(|(program, _)| program)
     };
-    let (input, output) = (read(&mut sources, input)?, read(&mut sources, output)?);
+    let (input, output) = (read(&mut sources, texts[0])?, read(&mut sources, texts[1])?);
     if size.is_some() && input.grows() {
         return None;
     }
@@ -77,7 +77,7 @@ fn is_rewrite(
         let limit = limit_program(&input, &Request { preds, form, undefined: false, limits }).ok()?;
         let (text, file) = (limit.with_choices_folded().text(&sources), sources.iter().count());
         sources.add("<limit>", &text);
-        if is_part_of(&output, &read(&mut sources, file)?) {
+        if is_part_of(&output, &read(&mut sources, &(file..file + 1, texts[1].1))?) {
             return Some(true);
         }
     }

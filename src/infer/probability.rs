@@ -56,7 +56,7 @@ impl Inference {
     }
 
     /// What is certain and what is possible about a question.
-    pub(super) fn sides(solution: &Solution, question: &Question) -> Result<Sides<Bdd>> {
+    pub(super) fn sides(solution: &Solution, question: &Question) -> Sides<Bdd> {
         solution.values[question.goal].signed(question.positive, Bdd::not)
     }
 
@@ -64,7 +64,7 @@ impl Inference {
         Fold::all(
             solution.diagrams,
             true,
-            self.questions.evidence.iter().map(|each| Ok(Self::sides(solution, each)?[side].clone())),
+            self.questions.evidence.iter().map(|each| Ok(Self::sides(solution, each)[side].clone())),
         )
     }
 
@@ -93,7 +93,7 @@ impl Inference {
         // Only weighed when a query needs it, for evidence on open atoms has no weight.
         let mut evidence_weight = None;
         for query in self.asked(solution) {
-            let both = Self::sides(solution, query)?.certain.and(&evidence)?;
+            let both = Self::sides(solution, query).certain.and(&evidence)?;
             let probability = if both == evidence {
                 BigRational::one()
             } else if both.is_satisfiable() {
@@ -130,7 +130,7 @@ impl Inference {
         while together.is_satisfiable() {
             let mut so_far = together.clone();
             for each in &self.questions.evidence {
-                let value = &Self::sides(solution, each)?.possible;
+                let value = &Self::sides(solution, each).possible;
                 so_far = so_far.and(value)?;
                 if !so_far.is_satisfiable() {
                     together = together.and(value)?;

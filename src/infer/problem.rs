@@ -5,11 +5,11 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 
 use crate::diagnostic::Result;
-use crate::diagram::{Bdd, Diagrams, Level, Store};
+use crate::diagram::{Bdd, Diagrams, Level};
 use crate::eliminate::{Plan, Purpose};
 use crate::ground::{Ground, OnDiagrams, Order, ground, well_founded};
 use crate::limits::Limits;
-use crate::model::{Individual, Model, Sides, Structure, Tuple, Variable, with_store};
+use crate::model::{Individual, Model, Sides, Structure, Tuple, Variable};
 use crate::print::Situation;
 use crate::program::{Dependencies, Pred, Program, Sizes, Symbol};
 use crate::sparse;
@@ -129,32 +129,27 @@ impl Problem {
         within_populations(pattern).iter().all(exists)
     }
 
-    pub fn solve<T: Send>(&self, read: impl Fn(&Solution) -> Result<T> + Sync) -> Result<T> {
+    pub fn solve<T>(&self, read: impl Fn(&Solution) -> Result<T>) -> Result<T> {
         self.solve_with(&self.plan, usize::MAX, &self.limits, read)
     }
 
     /// Solves with limited `effort`, which leaves the two sides apart as bounds: only so many
     /// events are looked at, or in the limit only so many stages are run.
-    pub fn solve_with<T: Send>(
+    pub fn solve_with<T>(
         &self,
         plan: &Plan,
         effort: usize,
         limits: &Limits,
-        read: impl Fn(&Solution) -> Result<T> + Sync,
+        read: impl Fn(&Solution) -> Result<T>,
     ) -> Result<T> {
         let Some((ground, order)) = self.ordered() else {
-            return with_store(plan, limits, |diagrams| {
-                let mut model = Model::new(&self.program, plan, *limits, diagrams)?;
-                model.most_stages = effort;
-                let mut value =
-                    |(pred, args): &(Pred, Tuple), side| model.value(Symbol::Pred(*pred), args.clone(), side);
-                let values = self
-                    .goals
-                    .iter()
-                    .map(|goal| Sides::try_from_fn(|side| value(goal, side)))
-                    .collect::<Result<_>>()?;
-                read(&Solution { diagrams, values, problem: self, origin: &model })
-            });
+            let diagrams = &Diagrams::new(limits.nodes);
+            let mut model = Model::new(&self.program, plan, *limits, diagrams)?;
+            model.most_stages = effort;
+            let mut value = |(pred, args): &(Pred, Tuple), side| model.value(Symbol::Pred(*pred), args.clone(), side);
+            let values =
+                self.goals.iter().map(|goal| Sides::try_from_fn(|side| value(goal, side))).collect::<Result<_>>()?;
+            return read(&Solution { diagrams, values, problem: self, origin: &model });
         };
         let attempt = |diagrams: &Diagrams, &effects_first: &bool| {
             let coins = order.coins(ground, effects_first, effort);
@@ -168,7 +163,7 @@ impl Problem {
         // Effects on top can take very long without filling a store, so they are tried only
         // where they look better.
         let directions: &[bool] = if order.effects_first { &[true, false] } else { &[false] };
-        Store::fitting(limits, 16 * order.event_count().min(effort), directions, attempt)
+        Diagrams::race(16 * order.event_count().min(effort), limits.nodes, directions, attempt)
     }
 }
 

@@ -36,12 +36,19 @@ pub fn bounds_table(answers: &[Answer]) -> String {
 
 pub fn bounds_json(answers: &[Answer]) -> Value {
     let query = |answer: &Answer| {
-        let [lower, upper] = ends(answer).map(|end| end.parse::<f64>().unwrap_or(0.0));
-        // A bound below the range of a double must not claim that the query is impossible.
-        let upper = if answer.high.is_zero() { upper } else { upper.max(f64::MIN_POSITIVE) };
+        let [lower, upper] = answer.ends();
         json!({ "atom": answer.atom, "lower": lower, "upper": upper })
     };
     json!({ "queries": answers.iter().map(query).collect_vec() })
+}
+
+impl Answer {
+    /// The bounds as they are printed.
+    pub fn ends(&self) -> [f64; 2] {
+        let [lower, upper] = ends(self).map(|end| end.parse::<f64>().unwrap_or(0.0));
+        // A bound below the range of a double must not claim that the query is impossible.
+        [lower, if self.high.is_zero() { upper } else { upper.max(f64::MIN_POSITIVE) }]
+    }
 }
 
 /// Rounds outwards, so that the printed bounds are still bounds.

@@ -60,7 +60,7 @@ impl Inference {
 
     fn nodes(&self, solution: &Solution) -> Result<Nodes> {
         let evidence = self.total_evidence(solution)?;
-        let queries = self.asked(solution).map(|query| Self::sides(solution, query)?.certain.and(&evidence));
+        let queries = self.asked(solution).map(|query| Self::sides(solution, query).certain.and(&evidence));
         let (mut nodes, mut numbers) = (Nodes { tests: Vec::new(), roots: Vec::new() }, FxHashMap::default());
         for root in [Ok(evidence.clone())].into_iter().chain(queries) {
             let mut add = |level, high, low| {

@@ -47,7 +47,7 @@ use crate::syntax::{Number, Term};
 pub type Signature = (String, usize);
 
 /// What a command needs of a function-free program with arithmetic, from least to most.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Need {
     /// The answers to its questions.
     #[default]
@@ -93,6 +93,7 @@ pub struct Instantiation {
     /// Why the numbers are only those that the questions need.
     pub endless: Option<Diagnostic>,
     pub error: Option<Diagnostic>,
+    pub serves_any_need: bool,
 }
 
 /// The last `hints` sentences are queries that are not asked, but get their instances if they can.
@@ -102,7 +103,7 @@ pub fn instantiate(sentences: &[&Term], hints: usize, setting: &Setting, subquer
     let natures: Vec<_> = sentences.iter().map(|sentence| vocabulary.nature(sentence)).collect();
     let most = natures[..natures.len() - hints].iter().copied().max().unwrap_or(Nature::Plain);
     if most == Nature::Plain || most == Nature::Compares && setting.need < Need::Instances {
-        return Instantiation::default();
+        return Instantiation { serves_any_need: most == Nature::Plain, ..Instantiation::default() };
     }
     let mut terms = terms::Terms::new();
     let mut rules = rules::Rules::new(&vocabulary);

@@ -18,6 +18,7 @@ use super::tables::{Proofs, Schedule, Table};
 use super::terms::{Id, Name, Terms};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::{self, deeper};
+use crate::watch;
 
 pub enum Halt {
     /// The search at hand has the solution that it was for.
@@ -147,6 +148,7 @@ impl<'a> Solver<'a> {
     }
 
     pub fn count_step(&mut self) -> Step {
+        watch::checkpoint();
         self.terms.work += 1;
         let steps =
             self.budget.saturating_mul(if self.keeps_order { STEPS_FOR_EACH_STORED } else { STEPS_WITHOUT_TERMS });

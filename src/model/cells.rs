@@ -13,13 +13,10 @@ use super::trace::Trace;
 use super::variables::Variables;
 use super::{Individual, Patterns, Side, Structure, Symmetry, Tuple, canonical};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::diagram::{Bdd, Diagrams, Store};
+use crate::diagram::{Bdd, Diagrams};
 use crate::eliminate::{Extension, Plan};
 use crate::limits::{self, Limits};
 use crate::program::{ChoiceId, Const, Pred, Program};
-
-/// A guess that spares large programs the stores that are surely too small.
-const NODES_PER_PREDICATE: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Status {
@@ -116,7 +113,7 @@ impl<'a> Model<'a> {
             self.cells[cell].readers.extend(self.evaluating.last());
         }
         let value = self.cells[cell].value.clone();
-        if !renames || self.diagrams.is(&value, true) || self.diagrams.is(&value, false) {
+        if !renames || value.is(true) || value.is(false) {
             return Ok(value);
         }
         let key = (value, originals);
@@ -178,9 +175,4 @@ impl<'a> Model<'a> {
         self.evaluating.pop();
         value.inspect(|value| self.note_end(cell, value))
     }
-}
-
-/// Runs `work` in a store for models of `plan`, and again in a larger one if it runs out of nodes.
-pub fn with_store<T: Send>(plan: &Plan, limits: &Limits, work: impl Fn(&Diagrams) -> Result<T> + Sync) -> Result<T> {
-    Store::fitting(limits, NODES_PER_PREDICATE * plan.planned.len(), &[()], |diagrams, ()| work(diagrams))
 }

@@ -4,6 +4,7 @@ use super::{Demand, Individual, Leaf, Model, Side, Tuple, anonymous_count};
 use crate::diagnostic::Result;
 use crate::diagram::{Bdd, Fold};
 use crate::program::{Arg, Atom, Formula, Pred, Quantifier, Symbol};
+use crate::watch;
 
 /// Up to this many constants are tried without asking which could be witnesses.
 const FEW_CONSTANTS: usize = 12;
@@ -57,15 +58,16 @@ impl<'a> Model<'a> {
     }
 
     fn formula(&mut self, formula: &'a Formula, env: &mut Tuple, reading: Reading) -> Result<Bdd> {
+        watch::checkpoint();
         match formula {
             Formula::Atom(atom) => {
                 let leaf = self.structure.leaf(atom, env);
                 self.leaf(leaf, reading)
             }
-            Formula::Not(inner) => self.formula(inner, env, reading.negated())?.not(),
+            Formula::Not(inner) => Ok(self.formula(inner, env, reading.negated())?.not()),
             Formula::Or(parts) if !self.sealed.is_empty() && formula.has_quantifier() => {
                 parts.iter().try_fold(self.diagrams.constant(false), |earlier, part| match part {
-                    _ if self.diagrams.is(&earlier, true) => Ok(earlier),
+                    _ if earlier.is(true) => Ok(earlier),
                     Formula::Quantified(Quantifier::Known, _, body) => {
                         self.known(body, env, reading, Some(&earlier))?.or(&earlier)
                     }
@@ -94,9 +96,9 @@ impl<'a> Model<'a> {
             let new = Individual::anonymous(population, number);
             env.push(new);
             let others = Fold::all(diagrams, true, others.iter().map(|part| self.formula(part, env, reading)))?;
-            let last = if diagrams.is(&others, false) { others.clone() } else { self.formula(last, env, reading)? };
+            let last = if others.is(false) { others.clone() } else { self.formula(last, env, reading)? };
             env.pop();
-            if diagrams.is(&last, false) {
+            if last.is(false) {
                 return Ok(last);
             }
             self.note_search(Demand::Witness(body), new, [&others, &last], reading.positive)?;

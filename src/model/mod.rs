@@ -17,7 +17,7 @@ mod trace;
 mod value;
 mod variables;
 
-pub use cells::{Model, with_store};
+pub use cells::Model;
 pub use coins::{Coin, Event, Source};
 pub use individual::{Individual, Tuple, anonymous_count, canonical};
 pub use patterns::Patterns;

@@ -11,6 +11,7 @@ use super::value::{Value, Values};
 use super::{Individual, Structure, Symmetry, Tuple, anonymous_count};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{Const, Pred};
+use crate::watch;
 
 /// Up to this many patterns, trying them all is quicker than asking which could be true.
 const FEW: f64 = 300.0;
@@ -113,6 +114,7 @@ impl Patterns {
     }
 
     fn expand(&self, answer: &[Value], prefix: &mut Tuple, found: &mut IndexSet<Tuple, FxBuildHasher>) {
+        watch::checkpoint();
         let next = match answer.get(prefix.len()) {
             None => return found.extend([prefix.clone()]),
             Some(Value::Any) => self.next(prefix).collect_vec(),

@@ -198,7 +198,7 @@ impl Model<'_> {
             self.fault_in(pred).map_or(Ok(()), Err)?;
         }
         let variable = self.diagrams.variable(level)?;
-        definition.ite(&value.given(&variable)?, &value.given(&variable.not()?)?)
+        definition.ite(&value.given(&variable)?, &value.given(&variable.not())?)
     }
 
     fn without(&self, value: &Bdd, levels: &[Level]) -> Result<Bdd> {

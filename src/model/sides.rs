@@ -38,8 +38,8 @@ impl<T: Clone + PartialEq> Sides<T> {
     }
 
     /// The sides of a literal on this atom. A negation is certain where its atom is not possible.
-    pub fn signed<E>(&self, positive: bool, not: impl Fn(&T) -> Result<T, E>) -> Result<Self, E> {
-        if positive { Ok(self.clone()) } else { Self::try_from_fn(|side| not(&self[side.opposite()])) }
+    pub fn signed(&self, positive: bool, not: impl Fn(&T) -> T) -> Self {
+        if positive { self.clone() } else { Self { certain: not(&self.possible), possible: not(&self.certain) } }
     }
 }
 

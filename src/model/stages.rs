@@ -125,7 +125,7 @@ impl Model<'_> {
             for (cell, value) in changes {
                 self.set(cell, value);
             }
-            self.diagrams.tidy()?;
+            self.diagrams.tidy();
         }
         Ok(grew)
     }

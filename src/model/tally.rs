@@ -88,7 +88,7 @@ impl<'a> Model<'a> {
     fn counted(&self, threshold: Threshold, votes: &[Vote]) -> Result<Bdd> {
         let mut left = FxHashMap::from_iter([(threshold, self.diagrams.constant(true))]);
         for [member, against] in votes.iter().rev() {
-            let cases = [(member.clone(), 1, 0), (against.clone(), 0, 1), (member.or(against)?.not()?, 0, 0)];
+            let cases = [(member.clone(), 1, 0), (against.clone(), 0, 1), (member.or(against)?.not(), 0, 0)];
             for ((threshold, when), (case, members, others)) in
                 std::mem::take(&mut left).iter().cartesian_product(&cases)
             {

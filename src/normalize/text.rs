@@ -23,7 +23,7 @@ impl Normal {
     }
 
     /// Open predicates are left for the user to add, as facts or as choice rules.
-    pub fn asp(mut self) -> Result<String> {
+    pub fn asp(&mut self) -> Result<String> {
         let largest = largest_number(&self.program, &self.domain);
         for clause in self.preds.iter().flat_map(|&pred| &self.program[pred].clauses) {
             expressible(&self.program, clause, largest)?;

@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Arg, Atom, Literal, Pred, Var};
+use crate::watch;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Quantifier {
@@ -42,6 +43,7 @@ impl Formula {
     pub const FALSE: Self = Self::Or(Vec::new());
 
     pub fn and(parts: impl IntoIterator<Item = Self>) -> Self {
+        watch::checkpoint();
         Self::junction(true, parts)
     }
 

@@ -13,6 +13,7 @@ use super::{
 };
 use crate::diagnostic::Span;
 use crate::syntax::quote;
+use crate::watch;
 
 id!(
     /// A predicate, told apart by name and arity.
@@ -85,6 +86,7 @@ impl Program {
 
     /// The predicate `name/arity`, which is open until it gets a clause.
     pub fn declare(&mut self, name: &str, arity: usize, span: Span) -> Pred {
+        watch::checkpoint();
         let next = Pred::new(self.predicates.len());
         let pred = *self.by_name.entry((name.to_owned(), arity)).or_insert(next);
         if pred == next {
@@ -147,6 +149,7 @@ impl Program {
     }
 
     pub fn add_clause(&mut self, pred: Pred, clause: Clause) {
+        watch::checkpoint();
         self.define(pred);
         self[pred].clauses.push(clause);
     }

@@ -16,6 +16,8 @@ pub struct Reach {
     pub left_out: Vec<Pred>,
     /// Why the computed numbers are only those that the questions need.
     pub endless: Option<Diagnostic>,
+    /// Whether there was nothing to instantiate, so that every command would read the text alike.
+    pub serves_any_need: bool,
 }
 
 /// The formula that a user asked about, for which a predicate was made with these variables.

@@ -9,12 +9,17 @@ use super::{Choice, Expression, Program};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::syntax::Number;
 
-/// A size as users give it: `100`, `person=1000,workshop=20`, or `100,workshop=20`.
-#[derive(Clone, Debug, Default)]
+/// How many anonymous individuals the populations have, beside their listed members.
+///
+/// ```
+/// let size = asym::Size::from(100).with("workshop", 20);
+/// assert_eq!("100,workshop=20".parse(), Ok(size));
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Size {
     /// For the populations that are not named.
-    pub others: Option<usize>,
-    pub named: Vec<(String, usize)>,
+    pub(crate) others: Option<usize>,
+    named: Vec<(String, usize)>,
 }
 
 /// The number of anonymous members of each population of one program.
@@ -71,8 +76,21 @@ impl Program {
     }
 }
 
+impl From<usize> for Size {
+    fn from(size: usize) -> Self {
+        Self { others: Some(size), named: Vec::new() }
+    }
+}
+
 impl Size {
-    pub fn of(&self, program: &Program) -> Result<Sizes> {
+    /// Gives one population a size of its own.
+    #[must_use]
+    pub fn with(mut self, population: impl Into<String>, size: usize) -> Self {
+        self.named.push((population.into(), size));
+        self
+    }
+
+    pub(crate) fn of(&self, program: &Program) -> Result<Sizes> {
         let names = program.populations.iter().map(|&pred| program[pred].name.as_str()).collect_vec();
         if let Some((unknown, _)) = self.named.iter().find(|(name, _)| !names.contains(&name.as_str())) {
             let help = match names[..] {

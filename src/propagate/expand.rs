@@ -11,7 +11,7 @@ use super::run::bounds;
 use super::solver::{Assignment, Solver};
 use super::theory::{Premise, Theory, Valued};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::diagram::{Bdd, Store};
+use crate::diagram::{Bdd, Diagrams};
 use crate::ground::{Circuit, Wire};
 use crate::limits::Limits;
 use crate::print::Netlist;
@@ -31,7 +31,7 @@ pub struct Search {
 
 pub struct Expansion {
     /// The true atoms of each.
-    pub models: Vec<Vec<Valued>>,
+    pub models: Vec<Vec<String>>,
     pub count: Option<BigUint>,
     pub minimum: Option<BigRational>,
 }
@@ -64,7 +64,7 @@ pub fn expand(theory: &Theory, search: &Search) -> Result<Result<Expansion, Vec<
             .atoms
             .iter()
             .filter(|(atom, wire)| assignment.holds(*wire) && !theory.program.labels.contains_key(&atom.pred));
-        models.push(shown.map(|(atom, _)| atom.clone()).collect_vec());
+        models.push(shown.map(|(atom, _)| atom.text(&theory.program, true)).collect_vec());
         theory.limits.check_ground(models.len() * (1 + models[0].len() / 16), "atoms in the models")?;
         solver.exclude(&assignment, &inputs);
     }
@@ -139,15 +139,14 @@ fn count(grounding: &Grounding, limits: Limits) -> Result<BigUint> {
 fn count_on_a_diagram(grounding: &Grounding, limits: Limits) -> Result<BigUint> {
     let (mut circuit, mut demands) = (grounding.circuit.clone(), grounding.demands.clone());
     circuit.trim(&mut demands);
-    Store::fitting(&Limits { nodes: limits.nodes.min(COUNTING_NODES), ..limits }, 0, &[()], |diagrams, ()| {
-        let first = diagrams.add_levels(circuit.inputs);
-        let inputs = (first..).take(circuit.inputs).map(|level| diagrams.variable(level));
-        let mut nodes: Vec<Bdd> = [Ok(diagrams.constant(false))].into_iter().chain(inputs).try_collect()?;
-        let value = |nodes: &[Bdd], wire: Wire| nodes[wire.node()].clone().signed(!wire.is_inverted());
-        for &[a, b] in &circuit.gates {
-            nodes.push(value(&nodes, a)?.and(&value(&nodes, b)?)?);
-        }
-        let all = demands.iter().try_fold(diagrams.constant(true), |all, &demand| all.and(&value(&nodes, demand)?))?;
-        all.fold(&|holds| BigUint::from(holds) << grounding.circuit.inputs, &mut |_, high, low| Ok((high + low) >> 1))
-    })
+    let diagrams = &Diagrams::new(limits.nodes.min(COUNTING_NODES));
+    let first = diagrams.add_levels(circuit.inputs);
+    let inputs = (first..).take(circuit.inputs).map(|level| diagrams.variable(level));
+    let mut nodes: Vec<Bdd> = [Ok(diagrams.constant(false))].into_iter().chain(inputs).try_collect()?;
+    let value = |nodes: &[Bdd], wire: Wire| nodes[wire.node()].clone().signed(!wire.is_inverted());
+    for &[a, b] in &circuit.gates {
+        nodes.push(value(&nodes, a).and(&value(&nodes, b))?);
+    }
+    let all = demands.iter().try_fold(diagrams.constant(true), |all, &demand| all.and(&value(&nodes, demand)))?;
+    all.fold(&|holds| BigUint::from(holds) << grounding.circuit.inputs, &mut |_, high, low| Ok((high + low) >> 1))
 }

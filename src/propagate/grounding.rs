@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use num_rational::BigRational;
 
-use super::report::literal;
 use super::theory::{Premise, Theory, Valued};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::eliminate::{Plan, Purpose};
@@ -131,7 +130,7 @@ impl Grounding {
     pub fn netlist(mut self, theory: &Theory) -> Netlist {
         let all = self.demands.iter().fold(Wire(1), |all, &demand| self.circuit.and(all, demand));
         let output = |atom: String, is_evidence| Output { atom, is_evidence, possibly: false };
-        let text = |atom: &Valued| literal(&theory.program, atom, true);
+        let text = |atom: &Valued| atom.text(&theory.program, true);
         let is_input = |wire: Wire| (1..=self.circuit.inputs).contains(&wire.node());
         let is_shown =
             |(atom, wire): &&(Valued, Wire)| theory.program[atom.pred].role != Role::Open || !is_input(*wire);

@@ -21,7 +21,7 @@ mod types;
 mod unfolding;
 
 pub use complete::complete;
-pub use expand::{Search, expand, netlist, take_objective};
+pub use expand::{Expansion, Search, expand, netlist, take_objective};
 pub use report::Summary;
 pub use rules::Rules;
 pub use run::propagate;

@@ -7,9 +7,8 @@ use serde_json::{Value, json};
 use super::expand::Expansion;
 use super::theory::{Outcome, Premise, Theory, Valued};
 use crate::diagnostic::{Result, Span};
-use crate::model::Individual;
-use crate::print::{Case, Naming, Prolog, asked_atom, filled, ground_literal};
-use crate::program::{Literal, Program, Query};
+use crate::print::{Case, Naming, Prolog, asked_atom, filled};
+use crate::program::{Literal, Query};
 use crate::syntax::{Number, Sources};
 
 /// An outcome in the words of the user's program.
@@ -45,7 +44,7 @@ impl Summary {
         let [certain, refuted, unknown] = [Some(true), Some(false), None].map(|value| {
             let matching =
                 atoms.iter().filter(|atom| atom.value == value && !theory.program.labels.contains_key(&atom.pred));
-            matching.map(|atom| literal(&theory.program, atom, true)).collect()
+            matching.map(|atom| atom.text(&theory.program, true)).collect()
         });
         let queries = theory.program.queries.iter().map(|query| Answers::new(theory, query, atoms)).try_collect()?;
         Ok(Self::Consistent { certain, refuted, unknown, queries })
@@ -99,19 +98,15 @@ fn culprits(theory: &Theory, premise: Premise, sources: &Sources) -> Vec<Culprit
 }
 
 impl Expansion {
-    fn atoms(&self, program: &Program) -> Vec<Vec<String>> {
-        self.models.iter().map(|model| model.iter().map(|atom| literal(program, atom, true)).collect()).collect()
-    }
-
-    pub fn text(&self, program: &Program) -> String {
-        let models = (1..).zip(self.atoms(program)).map(|(number, atoms)| filled(&format!("model {number}:"), &atoms));
+    pub fn text(&self) -> String {
+        let models = (1..).zip(&self.models).map(|(number, atoms)| filled(&format!("model {number}:"), atoms));
         let minimum = self.minimum.iter().map(|minimum| format!("minimum: {}\n", Number::of(minimum.clone())));
         models.chain(minimum).chain(self.count.iter().map(|count| format!("models: {count}\n"))).collect()
     }
 
     /// A count that a double cannot hold is text.
-    pub fn json(&self, program: &Program) -> Value {
-        let mut json = json!({ "consistent": true, "models": self.atoms(program) });
+    pub fn json(&self) -> Value {
+        let mut json = json!({ "consistent": true, "models": self.models });
         if let Some(count) = &self.count {
             json["count"] =
                 count.to_u64().filter(|&count| count < 1 << 53).map_or_else(|| count.to_string().into(), Value::from);
@@ -127,7 +122,7 @@ impl Answers {
     fn new(theory: &Theory, query: &Query, atoms: &[Valued]) -> Result<Self> {
         let Literal { positive, atom } = &query.literal;
         let possible = theory.answers(query, atoms)?;
-        let text = |answer: &Valued| literal(&theory.program, answer, *positive);
+        let text = |answer: &Valued| answer.text(&theory.program, *positive);
         let (program, mut naming) = (&theory.program, Naming::new(&query.names, Case::Upper));
         let args = atom.args.iter().map(|&arg| Prolog::new(program).argument(arg, &mut naming)).collect();
         let asked = atom.pred().map(|pred| asked_atom(program, pred, args)).unwrap_or_default();
@@ -137,9 +132,4 @@ impl Answers {
             possible: possible.iter().map(text).collect(),
         })
     }
-}
-
-pub fn literal(program: &Program, atom: &Valued, positive: bool) -> String {
-    let args = atom.args.iter().copied().map(Individual::Named).collect_vec();
-    ground_literal(program, atom.pred, &args, positive)
 }

@@ -12,6 +12,7 @@ use crate::evaluate::{Domain, Element, Schedule, World};
 use crate::logic::Equation;
 use crate::model::Side;
 use crate::program::{Aggregate, Arg, Atom, Clause, Dependencies, Formula, Pred, Set};
+use crate::watch;
 
 /// Past so many tuples in one rule, a solver finds the same sooner.
 const CHEAP_TUPLES: f64 = 2e5;
@@ -68,6 +69,7 @@ fn fixed_point<T>(theory: &Theory, premises: &[Premise], read: impl FnOnce(&Stat
     )?;
     let mut state = State { theory, rules: &rules, world: World::new(&schedule, &domain, 0) };
     loop {
+        watch::checkpoint();
         for &(_, founded) in &founded {
             state.world.forget(founded);
         }

@@ -1,20 +1,31 @@
 //! A circuit in a SAT solver.
 
-use batsat::{BasicSolver, Lit, SolverInterface, SolverOpts, lbool};
+use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
 use itertools::Itertools;
 
 use super::grounding::Grounding;
 use crate::diagnostic::Result;
 use crate::ground::{Circuit, Wire};
+use crate::watch;
 
 /// A gate gets a variable when a clause first needs it. A gate with one user becomes part of that.
 pub struct Solver<'a> {
     circuit: &'a Circuit,
-    solver: BasicSolver,
+    solver: batsat::Solver<Watched>,
     literals: Vec<Option<Lit>>,
     users: Vec<u32>,
     /// Gates that have a variable, and no clauses yet.
     undefined: Vec<Wire>,
+}
+
+/// Passes a checkpoint at each decision.
+struct Watched;
+
+impl Callbacks for Watched {
+    fn stop(&self) -> bool {
+        watch::checkpoint();
+        false
+    }
 }
 
 /// The value of each node of the circuit.
@@ -34,7 +45,7 @@ impl<'a> Solver<'a> {
         for operand in circuit.gates.iter().flatten() {
             users[operand.node()] += 1;
         }
-        let solver = BasicSolver::new(SolverOpts { rnd_pol: roams, ..SolverOpts::default() }, <_>::default());
+        let solver = batsat::Solver::new(SolverOpts { rnd_pol: roams, ..SolverOpts::default() }, Watched);
         let mut this = Self { circuit, solver, literals: vec![None; users.len()], users, undefined: Vec::new() };
         this.add(&[Wire(1)]);
         if let Some((fault, undefined)) = &grounding.fault
@@ -76,6 +87,7 @@ impl<'a> Solver<'a> {
 
     /// Demands one of the wires.
     pub fn add(&mut self, wires: &[Wire]) {
+        watch::checkpoint();
         let mut clause = wires.iter().map(|&wire| self.literal(wire)).collect();
         self.solver.add_clause_reuse(&mut clause);
     }
@@ -86,6 +98,7 @@ impl<'a> Solver<'a> {
     }
 
     pub fn solve(&mut self, assumed: &[Wire]) -> Option<Assignment> {
+        watch::glance();
         let assumed = assumed.iter().map(|&wire| self.literal(wire)).collect_vec();
         while let Some(gate) = self.undefined.pop() {
             let conjuncts = self.conjuncts(gate);

@@ -7,6 +7,8 @@ use super::types;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
 use crate::logic::Equation;
+use crate::model::Individual;
+use crate::print::ground_literal;
 use crate::program::{
     Aggregate, Atom, Axiom, Clause, Const, Dependencies, Formula, Literal, Pred, Program, Quantifier, Query, Role, Var,
 };
@@ -216,5 +218,12 @@ impl Theory {
     /// The unknown predicates that the user named.
     pub fn visible(&self) -> impl Iterator<Item = Pred> {
         self.unknown.iter().copied().filter(|&pred| !self.program[pred].hidden)
+    }
+}
+
+impl Valued {
+    pub fn text(&self, program: &Program, positive: bool) -> String {
+        let args = self.args.iter().copied().map(Individual::Named).collect_vec();
+        ground_literal(program, self.pred, &args, positive)
     }
 }

@@ -121,6 +121,7 @@ impl Reader {
             program.reach.left_out.push(pred);
         }
         program.reach.endless = program.reach.endless.take().or(found.endless);
+        program.reach.serves_any_need = found.serves_any_need;
     }
 
     /// Reads the same clauses again, with other questions.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::program::{Comparison, Pred, Program, Role};
 use crate::syntax::{Term, quote};
 
@@ -118,4 +118,37 @@ pub fn unlisted_population(program: &Program, pred: Pred) -> Option<Diagnostic> 
         Diagnostic::input(message, "list its members as facts, or make the predicate in the body the population")
             .at(clause.span),
     )
+}
+
+pub fn require_first_order(program: &Program) -> Result<()> {
+    let count = program.preds().find(|&pred| program[pred].is_helper);
+    count.map_or_else(
+        || require_fixed_probabilities(program),
+        |pred| Err(cannot_take("a count in a rule", program[pred].span)),
+    )
+}
+
+pub fn require_fixed_probabilities(program: &Program) -> Result<()> {
+    program
+        .choices
+        .iter()
+        .find(|choice| choice.depends_on_size())
+        .map_or(Ok(()), |choice| Err(cannot_take("a size", choice.span)))
+}
+
+fn cannot_take(what: &str, span: Span) -> Diagnostic {
+    Diagnostic::input(format!("this command cannot take {what}"), "use `asym rewrite` or `asym prob`").at(span)
+}
+
+pub fn only_listed_members(program: &Program) -> Option<Diagnostic> {
+    let message = format!(
+        "the domain is finite here, so {} has its listed members only",
+        program.indicator(*program.populations.first()?)
+    );
+    Some(Diagnostic::warning(message, "list all its members as facts"))
+}
+
+pub fn require_queries(program: &Program) -> Result<()> {
+    let error = || Diagnostic::input("there is no query", "add `query(p(X)).` to the program, or pass --query 'p(X)'");
+    if program.queries.is_empty() { Err(error()) } else { Ok(()) }
 }

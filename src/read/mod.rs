@@ -21,7 +21,9 @@ mod tally;
 mod thesis;
 mod values;
 
-pub use lint::{left_out, nothing_grows};
+pub use lint::{
+    left_out, nothing_grows, only_listed_members, require_first_order, require_fixed_probabilities, require_queries,
+};
 pub use select::{select, select_one};
 pub use thesis::{Goal, read_formula};
 

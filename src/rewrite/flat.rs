@@ -7,27 +7,26 @@ use rustc_hash::FxHashMap;
 use super::limit::Rewritten;
 use crate::cover::{Builder, Request};
 use crate::diagnostic::Result;
+use crate::diagram::Diagrams;
 use crate::eliminate::{Plan, Purpose};
-use crate::model::{Model, with_store};
+use crate::model::Model;
 use crate::program::{Dependencies, Pred, Program, Role};
 
 pub fn rewrite(program: Program, roots: &[Pred], request: &Request) -> Result<Rewritten> {
     let dependencies = Dependencies::new(&program);
     let plan = Plan::new(&program, &dependencies, roots, Purpose::Limit);
-    with_store(&plan, &request.limits, |diagrams| {
-        let model = Model::new(&program, &plan, request.limits, diagrams)?;
-        let mut builder = Builder::new(model, &dependencies, request, program.clone());
-        let mut needed: IndexSet<_> =
-            roots.iter().copied().sorted_by_key(|&pred| dependencies.component(pred)).collect();
-        let mut printed = FxHashMap::default();
-        while let Some(&pred) = needed.get_index(printed.len()) {
-            let group = builder.define(pred)?;
-            let used =
-                group.iter().flat_map(|&member| &builder.output[member].clauses).flat_map(|clause| clause.body.preds());
-            needed.extend(used.filter(|&used| used.index() < program.pred_count() && program[used].role != Role::Open));
-            printed.insert(pred, group);
-        }
-        let order = program.defined().into_iter().chain(roots.iter().copied());
-        Ok((builder.output, order.filter_map(|pred| printed.remove(&pred)).flatten().collect(), builder.notes))
-    })
+    let diagrams = &Diagrams::new(request.limits.nodes);
+    let model = Model::new(&program, &plan, request.limits, diagrams)?;
+    let mut builder = Builder::new(model, &dependencies, request, program.clone());
+    let mut needed: IndexSet<_> = roots.iter().copied().sorted_by_key(|&pred| dependencies.component(pred)).collect();
+    let mut printed = FxHashMap::default();
+    while let Some(&pred) = needed.get_index(printed.len()) {
+        let group = builder.define(pred)?;
+        let used =
+            group.iter().flat_map(|&member| &builder.output[member].clauses).flat_map(|clause| clause.body.preds());
+        needed.extend(used.filter(|&used| used.index() < program.pred_count() && program[used].role != Role::Open));
+        printed.insert(pred, group);
+    }
+    let order = program.defined().into_iter().chain(roots.iter().copied());
+    Ok((builder.output, order.filter_map(|pred| printed.remove(&pred)).flatten().collect(), builder.notes))
 }

@@ -14,9 +14,10 @@ use super::places::Places;
 use super::{listed, plain};
 use crate::cover::{Builder, Request};
 use crate::diagnostic::{Diagnostic, Result, Severity, Span};
+use crate::diagram::Diagrams;
 use crate::eliminate::{Plan, Purpose};
 use crate::logic::clause_formula;
-use crate::model::{Model, with_store};
+use crate::model::Model;
 use crate::program::{Clause, Dependencies, Formula, Pred, Program, Role, Symbol};
 
 /// So many predicates above one that changed, clauses are still checked for what has become needless.
@@ -97,37 +98,36 @@ fn revised(program: &Program, roots: &[Pred], changes: &Changes, request: &Reque
         revision.parts.iter().copied().chain([revision.whole]).chain(kept)
     });
     let plan = Plan::new(program, &dependencies, &wanted.iter().copied().chain(copies).collect_vec(), Purpose::Limit);
-    with_store(&plan, &request.limits, |diagrams| {
-        let mut model = Model::new(program, &plan, request.limits, diagrams)?;
-        for &pred in wanted.iter().rev() {
-            let conditions = program[pred].clauses.iter().map(Clause::condition).collect_vec();
-            for (atom, _) in conditions.iter().flat_map(Formula::atoms) {
-                if let Symbol::Outcome(choice, _) = atom.symbol {
-                    model.first_uses.insert(choice, dependencies.component(pred));
-                }
+    let diagrams = &Diagrams::new(request.limits.nodes);
+    let mut model = Model::new(program, &plan, request.limits, diagrams)?;
+    for &pred in wanted.iter().rev() {
+        let conditions = program[pred].clauses.iter().map(Clause::condition).collect_vec();
+        for (atom, _) in conditions.iter().flat_map(Formula::atoms) {
+            if let Symbol::Outcome(choice, _) = atom.symbol {
+                model.first_uses.insert(choice, dependencies.component(pred));
             }
         }
-        let builder = Builder::new(model, &dependencies, request, program.clone());
-        let mut pass = Pass {
-            program,
-            changes,
-            builder,
-            outcome: Outcome::default(),
-            rewritten: FxHashSet::default(),
-            distances: FxHashMap::default(),
-        };
-        let derived = wanted.iter().copied().filter(|&pred| program[pred].role != Role::Open && !plan.is_listed(pred));
-        for (component, members) in &derived.chunk_by(|&pred| dependencies.component(pred)) {
-            let members = members.collect_vec();
-            if pass.component(&members, dependencies.is_on_negative_cycle(members[0]))? {
-                for pred in members {
-                    pass.builder.model.seal(pred, component);
-                }
+    }
+    let builder = Builder::new(model, &dependencies, request, program.clone());
+    let mut pass = Pass {
+        program,
+        changes,
+        builder,
+        outcome: Outcome::default(),
+        rewritten: FxHashSet::default(),
+        distances: FxHashMap::default(),
+    };
+    let derived = wanted.iter().copied().filter(|&pred| program[pred].role != Role::Open && !plan.is_listed(pred));
+    for (component, members) in &derived.chunk_by(|&pred| dependencies.component(pred)) {
+        let members = members.collect_vec();
+        if pass.component(&members, dependencies.is_on_negative_cycle(members[0]))? {
+            for pred in members {
+                pass.builder.model.seal(pred, component);
             }
         }
-        pass.outcome.notes = pass.builder.notes;
-        Ok((pass.builder.output, pass.outcome))
-    })
+    }
+    pass.outcome.notes = pass.builder.notes;
+    Ok((pass.builder.output, pass.outcome))
 }
 
 struct Pass<'a> {

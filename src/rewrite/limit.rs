@@ -20,9 +20,9 @@ pub struct Limit {
     pub(super) is_excerpt: bool,
 }
 
-/// The form to use if none is named: the thesis notation is flat, whether it is read or printed.
-pub fn default_form(program: &Program, prints_thesis: bool) -> Form {
-    if prints_thesis || program.manuscript.is_thesis { Form::Automatic } else { Form::default() }
+/// The form to use if none is named. The thesis notation is flat.
+pub fn default_form(program: &Program) -> Form {
+    if program.manuscript.is_thesis { Form::Automatic } else { Form::default() }
 }
 
 pub fn limit_program(program: &Program, request: &Request) -> Result<Limit> {

@@ -14,6 +14,7 @@ use crate::ground::{Expr, Ground, Unanswered};
 use crate::limits;
 use crate::number::{Odds, Weight, certain, coin_odds, joined};
 use crate::program::Components;
+use crate::watch;
 
 /// A set of nodes, in ascending order.
 type Nodes = SmallVec<[u32; 12]>;
@@ -54,6 +55,7 @@ pub fn odds<W: Weight>(
 }
 
 fn spend(budget: &mut usize, steps: usize) -> Result<(), Unanswered> {
+    watch::checkpoint();
     *budget = budget.checked_sub(steps).ok_or(Unanswered::TooLong)?;
     Ok(())
 }

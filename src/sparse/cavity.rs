@@ -16,6 +16,7 @@ use super::refusal;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::diagram::Bdd;
 use crate::program::Pred;
+use crate::watch;
 
 /// The mean number of children with each message, by its number.
 type Rates = Vec<f64>;
@@ -139,6 +140,7 @@ impl<'n, 'a> Cavity<'n, 'a> {
 
     /// The rates one level further up the tree.
     fn next(&mut self, rates: &Rates, odd: f64) -> Result<Rates> {
+        watch::checkpoint();
         let mut next = Vec::new();
         for (heard, chance) in self.heard(rates, odd)? {
             if !self.replies.contains_key(&heard) {
@@ -179,6 +181,7 @@ impl<'n, 'a> Cavity<'n, 'a> {
     }
 
     fn union(&mut self, a: usize, b: usize) -> Result<usize> {
+        watch::checkpoint();
         if let Some(&known) = self.unions.get(&(a, b)) {
             return Ok(known);
         }

@@ -35,7 +35,7 @@ impl Neighbours<'_> {
                 Fold::all(
                     diagrams,
                     true,
-                    found.iter().map(|(&level, value)| diagrams.variable(level)?.xor(value)?.not()),
+                    found.iter().map(|(&level, value)| diagrams.variable(level)?.xor(&value.not())),
                 )
             };
             Fold::all(diagrams, false, heard.iter().map(case))
@@ -123,7 +123,7 @@ impl Neighbours<'_> {
             for &level in &atoms {
                 functions.push(self.as_child(level, population)?);
                 for ((_, atoms, coins), value) in iproduct!(std::mem::take(&mut own), [false, true]) {
-                    let coins = coins.and(&functions[functions.len() - 1].clone().signed(value)?)?;
+                    let coins = coins.and(&functions[functions.len() - 1].clone().signed(value))?;
                     own.extend(coins.is_satisfiable().then_some((
                         population,
                         atoms.and(&diagrams.cube([(level, value)])?)?,

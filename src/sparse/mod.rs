@@ -32,9 +32,10 @@ use self::coins::Kind;
 use self::forest::Forest;
 use self::neighbours::Neighbours;
 use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::diagram::Diagrams;
 use crate::eliminate::{Plan, Purpose};
 use crate::limits::Limits;
-use crate::model::{Model, with_store};
+use crate::model::Model;
 use crate::program::{Dependencies, Pred, Program};
 
 /// A program without sizes whose `roots` tend to the same distribution, on any fixed individuals.
@@ -59,16 +60,15 @@ fn kinds(forest: &Forest, roots: &[Pred], limits: Limits) -> Result<Result<Vec<K
     let dependencies = Dependencies::new(&wild);
     // A plan for finite domains hides no quantifier from the doubts.
     let plan = Plan::new(&wild, &dependencies, &[roots, &forest.giants_roots()].concat(), Purpose::Finite);
-    with_store(&plan, &limits, |diagrams| {
-        let mut neighbours = Neighbours::new(forest, &dependencies, Model::new(&wild, &plan, limits, diagrams)?)?;
-        let mut cavity = Cavity::new(&mut neighbours);
-        if let Some(unstable) = cavity.solve()? {
-            return Ok(Err(unstable));
-        }
-        let (said, heard) = cavity.outcome()?;
-        neighbours.require_typical_witnesses(&heard)?;
-        said.into_iter().map(|(message, rate)| Kind::new(&neighbours, &message, rate)).collect::<Result<_>>().map(Ok)
-    })
+    let diagrams = &Diagrams::new(limits.nodes);
+    let mut neighbours = Neighbours::new(forest, &dependencies, Model::new(&wild, &plan, limits, diagrams)?)?;
+    let mut cavity = Cavity::new(&mut neighbours);
+    if let Some(unstable) = cavity.solve()? {
+        return Ok(Err(unstable));
+    }
+    let (said, heard) = cavity.outcome()?;
+    neighbours.require_typical_witnesses(&heard)?;
+    said.into_iter().map(|(message, rate)| Kind::new(&neighbours, &message, rate)).collect::<Result<_>>().map(Ok)
 }
 
 fn refusal(reason: impl std::fmt::Display, span: Span) -> Diagnostic {

@@ -116,7 +116,7 @@ impl<'a> Neighbours<'a> {
         let ((edge, rule), program, diagrams) = (at, &self.forest.program, self.model.diagrams);
         let atom = match formula {
             Formula::Atom(atom) => atom.substitute(&|var| ends[var.index()]),
-            Formula::Not(inner) => return self.unfolded(inner, ends, at, callers)?.not(),
+            Formula::Not(inner) => return Ok(self.unfolded(inner, ends, at, callers)?.not()),
             Formula::And(parts) | Formula::Or(parts) => {
                 let parts = parts.iter().map(|part| self.unfolded(part, ends, at, callers));
                 return Fold::all(diagrams, matches!(formula, Formula::And(_)), parts);

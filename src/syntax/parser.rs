@@ -6,6 +6,7 @@ use super::term::chaining;
 use super::{Kind, Operators, Source, Term};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits;
+use crate::watch;
 
 pub struct Parser<'a> {
     lexer: Lexer<'a>,
@@ -63,6 +64,7 @@ impl<'a> Parser<'a> {
 
     fn skip_clause(&mut self) {
         loop {
+            watch::checkpoint();
             if let Ok(Lexeme { token: Token::FullStop | Token::EndOfText, .. }) = self.take() {
                 return;
             }

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -61,12 +62,25 @@ impl Sources {
     }
 
     pub fn add(&mut self, name: &str, text: &str) -> &Source {
-        // Offsets start at 1, which keeps the default span free to mean "no place".
-        let offset = self.texts.last().map_or(1, |last| last.offset + last.text.len() + 1);
+        let offset = self.end();
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
         let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         self.texts.push(Source { name: name.to_owned(), text, offset, path: None }.into());
         &self.texts[self.texts.len() - 1]
+    }
+
+    /// Adds the texts of `other`, and returns their numbers.
+    pub fn append(&mut self, other: &Self) -> Range<usize> {
+        let first = self.texts.len();
+        for source in other.iter() {
+            self.texts.push(Source { offset: self.end(), ..source.clone() }.into());
+        }
+        first..self.texts.len()
+    }
+
+    /// Offsets start at 1, which keeps the default span free to mean "no place".
+    fn end(&self) -> usize {
+        self.texts.last().map_or(1, |last| last.offset + last.text.len() + 1)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Source> {
@@ -80,6 +94,10 @@ impl Sources {
 
     fn containing(&self, span: Span) -> Option<&Source> {
         self.texts.iter().rfind(|source| source.offset <= span.start).map(|source| &**source)
+    }
+
+    pub fn name(&self, span: Span) -> Option<&str> {
+        Some(&self.containing(span)?.name)
     }
 
     /// The name of the text that holds `span`, and what stands there.

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::scope::{Scope, Variable};
 use crate::number::{Odds, Weight, joined};
+use crate::watch;
 
 /// A formula without negation.
 #[derive(Clone)]
@@ -77,6 +78,7 @@ impl<W: Weight> Gate<W> {
 
     /// What is left when the variable has this value. Each gate that is looked at counts as a step.
     pub fn given(&self, variable: Variable, value: usize, steps: &mut usize) -> Self {
+        watch::checkpoint();
         *steps += 1;
         match self {
             Self::Is(own, values) if *own == variable => Self::Constant(values[value]),

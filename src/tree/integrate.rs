@@ -1,10 +1,10 @@
 //! One step along the tree: the product of some tables, summed onto the variables of another.
 
 use itertools::{Itertools, izip};
-use rayon::prelude::*;
 
 use super::scope::{Scope, Variable, orders, states};
 use crate::number::Ring;
+use crate::watch;
 
 /// A table at a node. Without values it is 1 everywhere.
 pub struct Slot<'a, R> {
@@ -33,7 +33,7 @@ struct Level {
 /// So many states at a time stay in the cache.
 const CHUNK: f64 = 4096.0;
 /// Fewer states than this are not worth a second thread.
-const SHARED: f64 = 30_000.0;
+const SHARED: f64 = 60_000.0;
 
 /// For each `wanted` slot, the product of the other slots, summed over what `bag` has beyond that slot.
 /// A state counts negatively if an odd number of its distinct times is summed over.
@@ -60,6 +60,7 @@ pub fn integrate<R: Ring>(bag: &Scope, slots: &[Slot<R>], wanted: &[usize]) -> V
         let mut sums = wanted.iter().map(|&slot| vec![R::nil(); slots[slot].scope.states() as usize]).collect_vec();
         let (mut places, mut spare, mut products) = (vec![Vec::new(); slots.len()], Vec::new(), Vec::new());
         for chunk in (first..starts[0].len()).step_by(shares) {
+            watch::checkpoint();
             for (places, starts, levels) in izip!(&mut places, &starts, &levels) {
                 places.clear();
                 places.push(starts[chunk]);
@@ -77,9 +78,12 @@ pub fn integrate<R: Ring>(bag: &Scope, slots: &[Slot<R>], wanted: &[usize]) -> V
     if shares == 1 {
         return share(0);
     }
-    let (mut sums, others) = rayon::join(|| share(0), || share(1));
-    for (sums, others) in sums.iter_mut().zip(others) {
-        sums.par_iter_mut().zip(others).with_min_len(1 << 14).for_each(|(sum, other)| sum.add(&other, false));
+    let mut all = watch::in_parallel(shares, shares, share);
+    let mut sums = all.swap_remove(0);
+    for (sums, others) in sums.iter_mut().zip(all.into_iter().flatten()) {
+        for (sum, other) in sums.iter_mut().zip(others) {
+            sum.add(&other, false);
+        }
     }
     sums
 }

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::scope::{Scope, Variable, states};
+use crate::watch;
 
 /// The variables, with an edge between two that share a table.
 #[derive(Clone)]
@@ -122,6 +123,7 @@ impl Graph<'_> {
         let mut agenda: BinaryHeap<_> = scores.iter().copied().zip(0..).map(Reverse).collect();
         let (mut cost, mut nodes) = (0.0, Vec::new());
         while let Some(Reverse((listed, node))) = agenda.pop() {
+            watch::checkpoint();
             if scores[node as usize] != listed {
                 continue;
             }

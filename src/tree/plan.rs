@@ -7,6 +7,7 @@ use super::integrate::{Slot, integrate};
 use super::order::order;
 use super::scope::Scope;
 use crate::number::Ring;
+use crate::watch;
 
 /// Each node comes after its children. The first nodes are the tables, then the *probes*, which are 1 everywhere:
 /// what the pass down brings to a probe is the weight of each value of its variable.
@@ -93,6 +94,7 @@ impl Plan {
         waiting.sort_by(|&a, &b| self.nodes[b].scope.states().total_cmp(&self.nodes[a].scope.states()));
         let mut kept = Vec::new();
         while let Some(smallest) = waiting.pop() {
+            watch::checkpoint();
             let together =
                 waiting.iter().map(|&other| self.nodes[other].scope.union(&self.nodes[smallest].scope).states());
             let is_crowded = kept.len() + waiting.len() >= MOST_CHILDREN;

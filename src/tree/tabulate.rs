@@ -11,6 +11,7 @@ use crate::ground::Ground;
 use crate::limits::deeper;
 use crate::model::Coin;
 use crate::number::{Weight, certain};
+use crate::watch;
 
 /// The truth of each gate.
 pub type Pattern = SmallVec<[bool; 8]>;
@@ -58,6 +59,7 @@ pub fn prior<W: Weight>(ground: &Ground, event: Variable) -> Vec<W> {
 
 impl<W: Weight> Tabulator<'_, W> {
     fn given(&mut self, gates: &[Gate<W>], variable: Variable, value: usize) -> Option<Vec<Gate<W>>> {
+        watch::checkpoint();
         let rest = gates.iter().map(|gate| gate.given(variable, value, &mut self.steps)).collect_vec();
         (self.steps <= self.most_steps).then_some(rest)
     }

@@ -1,6 +1,5 @@
-//! The thread that shows progress, and watches the time and the memory.
-//!
-//! An operation on diagrams cannot be interrupted, so either limit ends the whole process.
+//! The thread that shows progress. It also ends the process where the library cannot keep to a limit of time or
+//! memory: in a read that blocks, or while a large result is formatted or freed.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -9,41 +8,43 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{memory, output};
+use super::output;
+use crate::api::Error;
 use crate::diagnostic::Diagnostic;
+use crate::limits::exhausted;
 use crate::syntax::Sources;
+use crate::watch::Memory;
 
 /// Quick work shows no progress at all.
 const QUIET: Duration = Duration::from_secs(1);
-const TICK: Duration = Duration::from_millis(100);
+/// How long the library gets to end a call that is out of time.
+const GRACE: Duration = Duration::from_millis(100);
+const TICK: Duration = Duration::from_millis(50);
 
 #[derive(Default)]
 pub struct State {
     /// What is being done.
-    activity: String,
+    pub activity: String,
     /// What to print if time or memory runs out.
     pub so_far: Option<String>,
     finished: bool,
     spinner: Option<ProgressBar>,
 }
 
-#[derive(Clone, Default)]
-pub struct Watch(Arc<Mutex<State>>);
+#[derive(Clone)]
+pub struct Monitor(Arc<Mutex<State>>);
 
-impl Watch {
+impl Monitor {
     pub fn start(timeout: Option<Duration>, path: Option<PathBuf>) -> Self {
-        let watch = Self::default();
-        let (own, start) = (watch.clone(), Instant::now());
-        std::thread::spawn(move || own.run(start, timeout, path));
-        watch
+        let monitor = Self(Arc::new(Mutex::new(State { activity: "reading".into(), ..State::default() })));
+        let (own, start) = (monitor.clone(), Instant::now());
+        // Without this thread, the library still keeps its limits.
+        let _ = std::thread::Builder::new().spawn(move || own.run(start, timeout, path));
+        monitor
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn doing(&self, activity: impl Into<String>) {
-        self.state().activity = activity.into();
     }
 
     /// From here on the time limit no longer applies, so that a result is written whole.
@@ -59,21 +60,18 @@ impl Watch {
     }
 
     fn run(&self, start: Instant, timeout: Option<Duration>, path: Option<PathBuf>) {
+        let memory = Memory::default();
         let shows = std::io::stderr().is_terminal();
         loop {
-            std::thread::sleep(timeout.map_or(TICK, |timeout| timeout.saturating_sub(start.elapsed()).min(TICK)));
+            std::thread::sleep(TICK);
             let mut state = self.state();
             if state.finished {
                 return;
             }
-            if let Some(timeout) = timeout.filter(|&timeout| start.elapsed() >= timeout) {
-                let message =
-                    format!("the time limit of {} s was reached while {}", timeout.as_secs_f64(), state.activity);
-                state.give_up(Diagnostic::limit(message, "raise it with --timeout, or ask for less"), path.as_deref());
-            }
-            if memory::is_nearly_exhausted() {
-                let message = format!("asym took three quarters of this machine's memory while {}", state.activity);
-                state.give_up(Diagnostic::limit(message, "ask for less, or use a larger machine"), path.as_deref());
+            let late = timeout.filter(|&timeout| start.elapsed().saturating_sub(GRACE) >= timeout);
+            if late.is_some() || memory.is_spent() {
+                let reason = exhausted(late, &state.activity);
+                state.give_up(reason, path.as_deref());
             }
             if shows && start.elapsed() > QUIET {
                 let message = format!("{} ({} s)", state.activity, start.elapsed().as_secs());
@@ -89,8 +87,8 @@ impl State {
     fn give_up(&mut self, reason: Diagnostic, path: Option<&Path>) -> ! {
         self.finish();
         let unwritten = self.so_far.as_ref().and_then(|so_far| output::write(path, so_far.as_bytes()).err());
-        for error in unwritten.into_iter().chain([reason]) {
-            output::tell(&Sources::default().render(&error, output::has_colour(&std::io::stderr())));
+        for error in unwritten.into_iter().chain([Error::new(&Sources::default(), vec![reason])]) {
+            output::tell(&error.render(output::has_colour(&std::io::stderr())));
         }
         std::process::exit(3)
     }

@@ -1,0 +1,58 @@
+//! How a probability approaches its limit.
+
+use super::report::{Warning, report};
+use crate::converge;
+use crate::syntax::Sources;
+
+/// The probability of one query at some sizes, beside its limit.
+#[derive(Clone)]
+pub struct Curve {
+    pub(super) curve: converge::Curve,
+    pub(super) sources: Sources,
+    pub(super) warnings: Vec<Warning>,
+}
+
+report!(Curve, |own| converge::table(&own.curve, &own.sources), converge::json(&own.curve, &own.sources));
+
+/// The probability at one size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// The anonymous individuals in each population.
+    pub size: usize,
+    /// `None` if the evidence held in no sampled world.
+    pub probability: Option<f64>,
+    /// The 95% interval, if the probability is an estimate from sampled worlds.
+    pub interval: Option<[f64; 2]>,
+}
+
+impl Curve {
+    /// The query, in which `A`, `B`, ... stand for distinct anonymous individuals.
+    pub fn query(&self) -> &str {
+        &self.curve.query
+    }
+
+    /// The probability that the points tend to.
+    pub fn limit(&self) -> f64 {
+        self.curve.limit
+    }
+
+    /// The points, by ascending size.
+    pub fn points(&self) -> impl Iterator<Item = Point> {
+        self.curve.points.iter().map(|point| Point {
+            size: point.size,
+            probability: point.estimate().map(|estimate| estimate.mean),
+            interval: point.estimate().filter(|_| point.exact.is_none()).map(|estimate| [estimate.low, estimate.high]),
+        })
+    }
+
+    /// A size from which every size is proved to be within the tolerance of the limit. It is a whole number.
+    pub fn proved_from(&self) -> Option<f64> {
+        self.curve.proved_from()
+    }
+
+    /// The plot.
+    pub fn to_svg(&self) -> String {
+        converge::plot(&self.curve)
+    }
+}

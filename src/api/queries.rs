@@ -1,0 +1,143 @@
+//! The capabilities about queries and their probabilities.
+
+use itertools::Itertools;
+
+use super::answers::{Answers, Probability};
+use super::curve::Curve;
+use super::error::{Error, SoFar};
+use super::options::{ConvergeOptions, ProbabilityOptions, Target};
+use super::program::Program;
+use super::report::Listing;
+use crate::diagnostic::{self, Diagnostic};
+use crate::infer::{self, Inference, Wish};
+use crate::instantiate::Need;
+use crate::limits::{self, Limits};
+use crate::print::diagram_dot;
+use crate::program::{Query, Size};
+use crate::read::{nothing_grows, require_queries};
+use crate::{converge, watch};
+
+impl Program {
+    /// The probability of each instance of each query, given the evidence.
+    ///
+    /// ```
+    /// use asym::{ProbabilityOptions, Program};
+    ///
+    /// let program = Program::parse("0.5::ill(_).  outbreak :- ill(_).  query(outbreak).")?;
+    /// assert_eq!(program.answers(&ProbabilityOptions::default().size(3))?.to_string(), "outbreak:\t0.875\n");
+    /// # Ok::<(), asym::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// There is no query, one rests on an open predicate or an undefined atom, the evidence has probability 0,
+    /// or a limit is reached. At a limit, the error has [bounds](Error::bounds).
+    pub fn answers(&self, options: &ProbabilityOptions) -> Result<Answers, Error> {
+        self.answers_if(true, options)
+    }
+
+    /// The [`answers`](Self::answers) as a list, which is empty if there is no query.
+    ///
+    /// ```
+    /// use asym::{ProbabilityOptions, Program};
+    ///
+    /// let program = Program::parse("0.5::ill(_).  outbreak :- ill(_).  query(outbreak).")?;
+    /// let at_three = program.probabilities(&ProbabilityOptions::default().size(3).exact(true))?;
+    /// assert_eq!(at_three[0].fraction(), Some("7/8"));
+    /// assert_eq!(program.probabilities(&ProbabilityOptions::default())?[0].value(), 1.0);
+    /// # Ok::<(), asym::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A query rests on an open predicate or an undefined atom, the evidence has probability 0,
+    /// or a limit is reached.
+    pub fn probabilities(&self, options: &ProbabilityOptions) -> Result<Vec<Probability>, Error> {
+        Ok(self.answers_if(false, options)?.iter().collect())
+    }
+
+    fn answers_if(&self, needs_queries: bool, options: &ProbabilityOptions) -> Result<Answers, Error> {
+        self.call(|call| {
+            let (program, size) = (self.rules(call, Need::Answers)?.into_owned(), options.size.as_ref());
+            if needs_queries {
+                require_queries(&program)?;
+            }
+            if size.map(|size| size.of(&program)).transpose()?.is_some_and(|sizes| sizes.largest() > 0) {
+                call.tell(nothing_grows(&program));
+            }
+            let wish = Wish { method: options.method, is_exact: options.exact, limits: call.limits };
+            let (answers, method) = infer::answers(program, size, wish, call)?;
+            call.tell(answers.is_empty().then(|| {
+                Diagnostic::note(
+                    "no instance of the queries has a probability above 0",
+                    "ask about a ground atom to see its 0",
+                )
+            }));
+            Ok(Answers { answers, is_exact: options.exact, method, warnings: call.warnings() })
+        })
+    }
+
+    /// How the probability of the first query approaches its limit, and from which size it is proved to be near.
+    ///
+    /// ```
+    /// use asym::{ConvergeOptions, Program};
+    ///
+    /// let program = Program::parse("0.5::ill(_).  outbreak :- ill(_).  query(outbreak).")?;
+    /// let curve = program.converge(&ConvergeOptions::default().sizes([1, 2, 3]))?;
+    /// assert_eq!(curve.points().flat_map(|point| point.probability).collect::<Vec<_>>(), [0.5, 0.75, 0.875]);
+    /// assert_eq!(curve.limit(), 1.0);
+    /// # Ok::<(), asym::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`answers`](Self::answers), or an option is out of its range. At a limit, the error has the
+    /// [curve so far](Error::curve).
+    pub fn converge(&self, options: &ConvergeOptions) -> Result<Curve, Error> {
+        self.call(|call| {
+            let design = design(options, call.limits)?;
+            let program = &*self.rules(call, if options.check { Need::Instances } else { Need::Answers })?;
+            require_queries(program)?;
+            call.tell(nothing_grows(program));
+            watch::doing("computing the limit");
+            let whole = |curve| Curve { curve, sources: call.sources.clone(), warnings: call.warnings() };
+            let curve =
+                converge::curve(program, &design, &mut |curve| call.keep(SoFar::Curve(whole(curve.clone()).into())))?;
+            call.tell(curve.notes.clone());
+            Ok(whole(curve))
+        })
+    }
+
+    /// The well-founded model of the queries, or else of all atoms of the rules, at a size or with `None` in the limit.
+    ///
+    /// # Errors
+    /// Arithmetic fails, or a limit is reached.
+    pub fn compile(&self, size: Option<&Size>, target: Target) -> Result<Listing, Error> {
+        self.call(|call| {
+            let mut program = self.rules(call, Need::Answers)?.into_owned();
+            program.require_queries_or_an_end()?;
+            if program.queries.is_empty() {
+                let ruled = program.defined().into_iter();
+                let ruled = ruled.filter(|&pred| !program.is_listed(pred) && !program.reach.partial.contains(&pred));
+                program.queries = ruled.map(|pred| Query::all_of(&program, pred)).collect();
+            }
+            watch::doing("compiling");
+            let sizes = size.map(|size| size.of(&program)).transpose()?;
+            let inference = Inference::new(program, sizes, call.limits)?;
+            Ok(match target {
+                Target::Dot => Listing::circuit(diagram_dot(&infer::drawn_diagram(&inference)?), call.warnings()),
+                _ => Listing::netlist(&infer::compile(&inference)?, target, call.warnings()),
+            })
+        })
+    }
+}
+
+fn design(options: &ConvergeOptions, limits: Limits) -> diagnostic::Result<converge::Design> {
+    let &ConvergeOptions { always_samples, samples, seed, tolerance, check, .. } = options;
+    if !(2..=limits::SAMPLES).contains(&samples) {
+        let help = format!("draw from 2 to {} worlds", limits::SAMPLES);
+        return Err(Diagnostic::input(format!("the number of samples cannot be {samples}"), help));
+    }
+    if !(0.0..=1.0).contains(&tolerance) {
+        return Err(Diagnostic::input(format!("the tolerance cannot be {tolerance}"), "give a number between 0 and 1"));
+    }
+    let sizes = options.sizes.iter().copied().sorted().dedup().collect();
+    Ok(converge::Design { sizes, always_samples, worlds: samples, seed, tolerance, check, limits })
+}

@@ -1,0 +1,133 @@
+//! Each command: its flags to the options of one library function, and the result to text.
+
+use std::path::Path;
+
+use super::arguments::{
+    Compile, Converge, Eliminate, Equiv, Expand, Explain, LimitFormat, Normalize, Prob, Propagate, Rewrite,
+    RulesFormat, usage_error,
+};
+use super::flags::{Asked, Format};
+use super::output;
+use super::session::{Ended, Printed, Session, load};
+use crate::api::{
+    ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, Input, ProbabilityOptions, RewriteOptions, Target,
+    eliminate_with,
+};
+use crate::cover::Form;
+
+pub fn rewrite(arguments: &Rewrite, session: &Session) -> Ended {
+    let is_thesis = matches!(arguments.format, LimitFormat::Thesis);
+    if arguments.diff && is_thesis {
+        usage_error("--diff is for --format problog or json");
+    }
+    let options = arguments.predicate.iter().fold(RewriteOptions::default(), RewriteOptions::predicate);
+    let options =
+        arguments.form.or(is_thesis.then_some(Form::Automatic)).into_iter().fold(options, RewriteOptions::form);
+    let limit =
+        session.program(&arguments.input, &Asked::default())?.rewrite(&options.undefined(arguments.undefined))?;
+    Ok(match (arguments.format, arguments.diff) {
+        (LimitFormat::Problog, true) => {
+            output::coloured_diff(limit.to_diff(), arguments.common.output.as_deref()).into()
+        }
+        (LimitFormat::Problog, false) => Format::Text.print(&limit),
+        (LimitFormat::Thesis, _) => (limit.to_thesis()? + "\n").into(),
+        (LimitFormat::Json, false) => Format::Json.print(&limit),
+        (LimitFormat::Json, true) => {
+            let mut json = limit.json();
+            json["diff"] = if limit.is_changed() { limit.to_diff() } else { String::new() }.into();
+            format!("{json:#}\n").into()
+        }
+    })
+}
+
+pub fn explain(arguments: &Explain, session: &Session) -> Ended {
+    let options = arguments.predicate.iter().fold(ExplainOptions::default(), ExplainOptions::predicate);
+    let options = arguments.show.iter().copied().fold(options, ExplainOptions::section);
+    Ok(arguments.format.print(&session.program(&arguments.input, &Asked::default())?.explain(&options)?))
+}
+
+pub fn eliminate(arguments: &Eliminate, session: &Session) -> Ended {
+    let formula = match arguments.formula.as_str() {
+        "-" => load([Path::new("-")])?,
+        formula => Input::default().text("<formula>", formula)?,
+    };
+    Ok(arguments.format.print(&eliminate_with(&formula, &session.control)?))
+}
+
+pub fn equiv(arguments: &Equiv, session: &Session) -> Ended {
+    let [first, second] = [&arguments.first, &arguments.second]
+        .map(|path| session.program_in([path], &arguments.domain, &Asked::default()));
+    let comparison = first?.compare(&second?, arguments.at.size.as_ref())?;
+    Ok(Printed { is_no: !comparison.is_equivalent(), ..arguments.format.print(&comparison) })
+}
+
+pub fn prob(arguments: &Prob, session: &Session) -> Ended {
+    let options = ProbabilityOptions::default().at(arguments.at.size.clone()).exact(arguments.exact);
+    let options = arguments.method.into_iter().fold(options, ProbabilityOptions::method);
+    Ok(arguments.format.print(&session.program(&arguments.input, &arguments.asked)?.answers(&options)?))
+}
+
+pub fn compile(arguments: &Compile, session: &Session) -> Ended {
+    let Compile { input, asked, at, to, .. } = arguments;
+    let circuit = match arguments.theory {
+        true if *to == Target::Dot => usage_error("a theory is a circuit; draw it with --to dot-circuit"),
+        true => session.theory(input, asked)?.compile(*to)?,
+        false => session.program(input, asked)?.compile(at.size.as_ref(), *to)?,
+    };
+    Ok(arguments.format.print(&circuit))
+}
+
+pub fn converge(arguments: &Converge, session: &Session) -> Ended {
+    let options = ConvergeOptions::default()
+        .sizes(arguments.sizes.iter().copied())
+        .sample(arguments.sample)
+        .samples(arguments.samples as usize)
+        .seed(arguments.seed)
+        .tolerance(arguments.tolerance)
+        .check(arguments.check);
+    let curve = session.program(&arguments.input, &arguments.asked)?.converge(&options)?;
+    if let Some(path) = &arguments.plot {
+        output::write(Some(path), curve.to_svg().as_bytes())?;
+    }
+    Ok(arguments.format.print(&curve))
+}
+
+pub fn normalize(arguments: &Normalize, session: &Session) -> Ended {
+    let (dialect, format) = arguments.format.parts();
+    Ok(format.print(&session.program(&arguments.input, &Asked::default())?.normalize(dialect)?))
+}
+
+pub fn propagate(arguments: &Propagate, session: &Session) -> Ended {
+    let (dialect, format) = arguments.format.parts();
+    if dialect == Dialect::Asp && arguments.emit.is_none() {
+        usage_error("--format asp is for --emit rules");
+    }
+    let theory = session.theory(&arguments.input, &arguments.asked)?;
+    Ok(match arguments.steps {
+        Some(rounds) => format.print(&theory.propagation_steps(rounds)?),
+        None if arguments.emit.is_some() => format.print(&theory.propagation_rules(dialect)?),
+        None if arguments.limit => format.print(&theory.propagation_limit()?),
+        None => {
+            let propagation = theory.propagate(arguments.complete)?;
+            Printed { is_no: !propagation.is_consistent(), ..format.print(&propagation) }
+        }
+    })
+}
+
+pub fn expand(arguments: &Expand, session: &Session) -> Ended {
+    let options = arguments.models.into_iter().fold(ExpandOptions::default(), ExpandOptions::models);
+    let options = arguments.minimize.iter().fold(options, ExpandOptions::minimize).count(arguments.count);
+    let asked = Asked { evidence: arguments.evidence.clone(), ..Asked::default() };
+    let models = session.theory(&arguments.input, &asked)?.expand(&options)?;
+    Ok(Printed { is_no: !models.is_consistent(), ..arguments.format.print(&models) })
+}
+
+impl RulesFormat {
+    fn parts(self) -> (Dialect, Format) {
+        match self {
+            Self::Problog => (Dialect::Problog, Format::Text),
+            Self::Asp => (Dialect::Asp, Format::Text),
+            Self::Json => (Dialect::Problog, Format::Json),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! How much memory the process has, and may have. Only Linux tells; elsewhere there is no guard.
+
+use std::fs::read_to_string;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+/// The labels of a use in `/proc/self/status`, and of its limit in `/proc/self/limits`: `ulimit -v` and `ulimit -d`.
+const RESERVATIONS: [[&str; 2]; 2] = [["VmSize:", "Max address space"], ["VmData:", "Max data size"]];
+
+/// The guard of one call. The call may take a share of what was free when the guard first looked, so that its host
+/// keeps the rest, and so that a table which doubles still fits.
+#[derive(Default)]
+pub struct Memory {
+    /// The bytes up to which each use may grow.
+    ceilings: OnceLock<Vec<(&'static str, usize)>>,
+}
+
+impl Memory {
+    /// Whether the call has taken its share.
+    pub fn is_spent(&self) -> bool {
+        let status = read_to_string("/proc/self/status").unwrap_or_default();
+        let ceilings = self.ceilings.get_or_init(|| {
+            let ceiling = |label, limit: Option<usize>, [parts, of]: [usize; 2]| {
+                let used = kibibytes(&status, label)?;
+                Some((label, used + limit?.saturating_sub(used) / of * parts))
+            };
+            let reserved = reservations().into_iter().map(|(label, limit)| ceiling(label, Some(limit), [2, 3]));
+            reserved.chain([ceiling("VmRSS:", physical(Path::new("/")), [3, 4])]).flatten().collect()
+        });
+        ceilings.iter().any(|&(label, ceiling)| kibibytes(&status, label).is_some_and(|used| used > ceiling))
+    }
+}
+
+/// What `ulimit` leaves, if it is set.
+pub fn address_space_left() -> Option<usize> {
+    let used = |label| kibibytes(&read_to_string("/proc/self/status").ok()?, label);
+    reservations().into_iter().filter_map(|(label, limit)| Some(limit.saturating_sub(used(label)?))).min()
+}
+
+fn reservations() -> Vec<(&'static str, usize)> {
+    let limits = read_to_string("/proc/self/limits").unwrap_or_default();
+    RESERVATIONS.into_iter().filter_map(|[used, limit]| Some((used, number(&limits, limit)?))).collect()
+}
+
+/// The number after `label`. There is none in `max` or `unlimited`.
+fn number(text: &str, label: &str) -> Option<usize> {
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
+
+fn kibibytes(text: &str, label: &str) -> Option<usize> {
+    number(text, label)?.checked_mul(1024)
+}
+
+/// The least of the machine's memory and the limits of the process's control group and of those around it.
+fn physical(root: &Path) -> Option<usize> {
+    let read = |path: &Path| read_to_string(root.join(path)).unwrap_or_default();
+    let [machine, groups, mounts] =
+        ["proc/meminfo", "proc/self/cgroup", "proc/self/mountinfo"].map(Path::new).map(read);
+    let files = mounts.lines().filter_map(|mount| limit_files(mount, &groups)).flatten();
+    files.filter_map(|file| number(&read(&file), "")).chain(kibibytes(&machine, "MemTotal:")).min()
+}
+
+/// The files with a limit for this process, if the line of `mountinfo` is that of control groups for memory.
+///
+/// ```text
+/// 36 32 0:33 /docker/c0 /sys/fs/cgroup/memory rw - cgroup cgroup rw,memory     a mount, which shows /docker/c0
+/// 4:memory:/docker/c0/job                                                      a group of version 1
+/// 0::/user.slice/job                                                           a group of version 2
+/// ```
+fn limit_files(mount: &str, groups: &str) -> Option<Vec<PathBuf>> {
+    let (places, kind) = mount.split_once(" - ")?;
+    let (controller, file) = match kind.split(' ').collect::<Vec<_>>()[..] {
+        ["cgroup2", ..] => ("", "memory.max"),
+        ["cgroup", _, options] if options.split(',').any(|option| option == "memory") => {
+            ("memory", "memory.limit_in_bytes")
+        }
+        _ => return None,
+    };
+    let group = groups.lines().find_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        controllers.split(',').any(|own| own == controller).then_some(Path::new(group))
+    })?;
+    let mut places = places.split(' ').skip(3).map(|place| place.replace("\\040", " "));
+    let (shown, folder) = (places.next()?, places.next()?);
+    let inside = group.strip_prefix(shown).unwrap_or(Path::new(""));
+    Some(inside.ancestors().map(|group| Path::new(folder.trim_start_matches('/')).join(group).join(file)).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::physical;
+
+    fn limit(groups: &str, mounts: &str, files: &[(&str, &str)]) -> Option<usize> {
+        let root = tempfile::tempdir().unwrap();
+        let own = [("proc/meminfo", "MemTotal:  8 kB"), ("proc/self/cgroup", groups), ("proc/self/mountinfo", mounts)];
+        for (path, text) in own.iter().chain(files) {
+            let path = root.path().join(path);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, format!("{text}\n")).unwrap();
+        }
+        physical(root.path())
+    }
+
+    #[test]
+    fn the_least_limit_of_the_nested_groups_counts() {
+        let mount = "42 32 0:39 / /cg rw shared:4 - cgroup2 cgroup2 rw";
+        let files = [("cg/a/memory.max", "3000"), ("cg/a/b/memory.max", "max"), ("cg/other/memory.max", "10")];
+        assert_eq!(limit("0::/a/b", mount, &files), Some(3000));
+        assert_eq!(limit("0::/", mount, &files), Some(8192));
+        assert_eq!(limit("0::/", mount, &[("cg/memory.max", "2000")]), Some(2000));
+    }
+
+    #[test]
+    fn version_1_is_followed_into_a_container() {
+        let mounts =
+            "35 32 0:32 / /cpu rw - cgroup cgroup rw,cpu\n36 32 0:33 /docker/c0 /mem rw - cgroup cgroup rw,memory";
+        let groups = "5:cpu:/\n4:hugetlb,memory:/docker/c0/job\n0::/";
+        let unlimited = ("mem/memory.limit_in_bytes", "9223372036854771712");
+        assert_eq!(limit(groups, mounts, &[unlimited, ("mem/job/memory.limit_in_bytes", "4096")]), Some(4096));
+        assert_eq!(limit(groups, mounts, &[unlimited, ("cpu/memory.limit_in_bytes", "1")]), Some(8192));
+    }
+}
