@@ -15,6 +15,11 @@
 //! assert!(limit.to_string().ends_with("smokes(X) :- stressed(X).\nsmokes(X) :- sociable(X).\n"));
 //! # Ok::<(), asym::Error>(())
 //! ```
+//!
+//! Among enough people, everybody has a friend who smokes, so the recursion is gone.
+//!
+//! Each capability is one method of [`Program`] or of [`Theory`]. Its result is a [`Report`], which displays as the
+//! command line prints it. A [`Control`] gives calls a deadline, cancels them, and hears their progress.
 
 #![deny(missing_docs, unsafe_code)]
 

@@ -9,6 +9,7 @@ use asym as _;
 
 unsafe extern "C" {
     fn asym_rewrite(program: *const c_char, options: *const c_char) -> *mut c_void;
+    fn asym_prob(program: *const c_char, options: *const c_char) -> *mut c_void;
     fn asym_result_status(result: *const c_void) -> c_int;
     fn asym_result_text(result: *const c_void) -> *const c_char;
     fn asym_result_free(result: *mut c_void);
@@ -34,11 +35,17 @@ unsafe impl GlobalAlloc for Counting {
     }
 }
 
+type Function = unsafe extern "C" fn(*const c_char, *const c_char) -> *mut c_void;
+
 fn rewrite(program: &[u8], options: Option<&CStr>) -> (c_int, String) {
+    call(asym_rewrite, program, options)
+}
+
+fn call(function: Function, program: &[u8], options: Option<&CStr>) -> (c_int, String) {
     let program = std::ffi::CString::new(program).unwrap();
     // SAFETY: the texts end in a zero byte or are null, and the result is read before it is freed.
     unsafe {
-        let result = asym_rewrite(program.as_ptr(), options.map_or(std::ptr::null(), CStr::as_ptr));
+        let result = function(program.as_ptr(), options.map_or(std::ptr::null(), CStr::as_ptr));
         let outcome =
             (asym_result_status(result), CStr::from_ptr(asym_result_text(result)).to_str().unwrap().to_owned());
         asym_result_free(result);
@@ -70,21 +77,15 @@ fn calls_give_statuses_and_leave_nothing_behind() {
     assert_eq!(rewrite(b"1e-99999::p.", None).0, 3);
     assert_eq!(rewrite(b"p(X) :- u(X).", Some(c"[format(thesis)]")), (0, "[p-[x]-[u-[x]]].".into()));
 
-    let threads = || std::fs::read_dir("/proc/self/task").map_or(0, Iterator::count);
-    let idle_threads = threads();
-    // A store's threads end on their own, a moment after the call.
-    let settle = || {
-        let _ = (0..500).find(|_| {
-            std::thread::sleep(std::time::Duration::from_millis(20));
-            threads() <= idle_threads
-        });
-        LIVE_BYTES.load(Relaxed)
-    };
+    let prob = |options| call(asym_prob, b"0.5::ill(_).  outbreak :- ill(_).  query(outbreak).", Some(options));
+    assert_eq!(prob(c"[size(3), exact(true)]"), (0, "outbreak:\t7/8\n".into()));
+    assert!(prob(c"[size(3), format(json)]").1.contains("\"probability\": 0.875"));
+    assert_eq!([prob(c"[size(-1)]").0, prob(c"[form(flat)]").0, prob(c"[size(town=3)]").0], [2, 2, 1]);
+    assert_eq!([prob(c"[timeout(0)]").0, prob(c"[timeout(60.5)]").0], [3, 0]);
+
     calls_from_four_threads(0..200);
-    let before = settle();
+    let before = LIVE_BYTES.load(Relaxed);
     calls_from_four_threads(0..10_000);
-    let growth = settle() - before;
-    assert!(threads() <= idle_threads);
-    // The thread pool frees its queues in batches, so the count wavers by less than this.
-    assert!(growth < 200_000, "{growth} bytes were left behind");
+    let growth = LIVE_BYTES.load(Relaxed) - before;
+    assert!(growth < 10_000, "{growth} bytes were left behind");
 }

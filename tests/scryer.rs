@@ -39,9 +39,14 @@ fn scryer() {
     a_missing_library_is_explained();
     only_warnings_are_printed();
     let mut machine = machine(StreamConfig::stdio());
-    for part in
-        [clause_terms, entry_points_of_the_thesis, errors_are_exceptions, rewritten_programs_run, the_readers_agree]
-    {
+    for part in [
+        clause_terms,
+        probabilities,
+        entry_points_of_the_thesis,
+        errors_are_exceptions,
+        rewritten_programs_run,
+        the_readers_agree,
+    ] {
         part(&mut machine);
     }
 }
@@ -92,6 +97,26 @@ fn clause_terms(machine: &mut Machine) {
             is("[t(_,_)]")
         ),
     );
+}
+
+fn probabilities(machine: &mut Machine) {
+    let outbreak = "[0.5::ill(_), (outbreak :- ill(_)), (calm :- \\+ ill(_)), query(outbreak)]";
+    for (options, expected) in [
+        ("[]", "[outbreak-1.0]"),
+        ("[size(3)]", "[outbreak-0.875]"),
+        ("[size(3), exact(true)]", "[outbreak-(7 rdiv 8)]"),
+        ("[size(2), query(ill(_)), query(\\+ outbreak)]", "[ill(_)-0.5, (\\+ outbreak)-0.25]"),
+        ("[size(1), evidence(\\+ ill('A b'))]", "[outbreak-0.5]"),
+        ("[size(20), query(calm)]", "[calm-9.5367431640625e-7]"),
+        ("[size(4000), query(calm)]", "[calm-7.58607870346738*10.0** -1205]"),
+    ] {
+        holds(machine, &format!("asym_prob({outbreak}, Result, {options}), {}", is(expected)));
+    }
+    let towns = "[(0.5::big(T) :- town(T)), (any :- big(_)), query(any)]";
+    holds(machine, &format!("asym_prob({towns}, [any-0.75], [population(town), size(town=2)])"));
+    let file = format!("'{}/examples/phishing.pl'", env!("CARGO_MANIFEST_DIR"));
+    // Hijacked with 0.3 * 0.3 and leaked with 0.9 or 0.4, or else only with 0.4: 0.09 * 0.94 + 0.21 * 0.4.
+    holds(machine, &format!("asym_prob_file({file}, [leaked(X)-0.1686], []), var(X)"));
 }
 
 fn entry_points_of_the_thesis(machine: &mut Machine) {

@@ -97,6 +97,11 @@ impl Program {
         self.reading.iter().flat_map(|reading| &reading.warnings).map(|warning| warning.text.as_str())
     }
 
+    /// Whether it was read and has axioms, which only a [`Theory`](crate::Theory) gives a meaning.
+    pub fn has_axioms(&self) -> bool {
+        self.reading.as_ref().is_some_and(|reading| !reading.program.axioms.is_empty())
+    }
+
     pub(super) fn call<T>(&self, work: impl FnOnce(&mut Call) -> Done<T>) -> Result<T, Error> {
         Call::run(&self.control, &self.sources, work)
     }

@@ -51,6 +51,14 @@ impl Theory {
         Self { control, ..self }
     }
 
+    /// Reads the theory, and does nothing with it.
+    ///
+    /// # Errors
+    /// It is malformed, or uses something that asym does not support.
+    pub fn check(&self) -> Result<(), Error> {
+        Call::run(&self.control, &self.sources, |call| call.read(&self.declarations, Need::Domain).map(drop))
+    }
+
     /// Atoms that are true or false in every model. That takes polynomial time and can miss some, unless it is to be
     /// `complete`, which takes a SAT solver.
     ///

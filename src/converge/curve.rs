@@ -5,7 +5,7 @@ use num_rational::BigRational;
 
 use super::interval::Estimate;
 use super::proof::{Proof, prove};
-use super::sampler::{Sample, Sampler, USUAL_SIZE};
+use super::sampler::{Design, Sample, Sampler, USUAL_SIZE};
 use super::worlds::Probe;
 use crate::count::Stop;
 use crate::cover::Request;
@@ -24,19 +24,6 @@ const MOST_FAILURES: usize = 2;
 /// The proof is not to take much longer than the limit did.
 const PROOF_NODES: usize = 1 << 22;
 
-pub struct Design {
-    /// In ascending order. If there are none, they are chosen to show the whole approach.
-    pub sizes: Vec<usize>,
-    pub always_samples: bool,
-    pub worlds: usize,
-    pub seed: u64,
-    /// How near to the limit counts as there.
-    pub tolerance: f64,
-    /// Whether to run the rewritten program too.
-    pub check: bool,
-    pub limits: Limits,
-}
-
 #[derive(Clone)]
 pub struct Point {
     pub size: usize,
@@ -45,6 +32,7 @@ pub struct Point {
     pub sample: Sample,
 }
 
+/// The probability of one query at ascending sizes, with its limit and the proof of a size.
 #[derive(Clone)]
 pub struct Curve {
     pub query: String,

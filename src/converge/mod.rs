@@ -9,6 +9,7 @@ mod report;
 mod sampler;
 mod worlds;
 
-pub use curve::{Curve, Design, curve};
+pub use curve::{Curve, curve};
 pub use plot::plot;
 pub use report::{json, table};
+pub use sampler::Design;

@@ -2,17 +2,31 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::curve::Design;
 use super::interval::Estimate;
 use super::worlds::Probe;
 use crate::diagnostic::Result;
 use crate::evaluate::{Domain, Schedule, mix};
+use crate::limits::Limits;
 use crate::program::{Const, Formula, Sizes};
 use crate::{limits, watch};
 
 /// Sizes up to this are sampled unasked, and so are those with at most so many tuples in a body.
 pub const USUAL_SIZE: usize = 500;
 const USUAL_TUPLES: f64 = 5e6;
+
+/// Which points to compute, and how.
+pub struct Design {
+    /// In ascending order. If there are none, they are chosen to show the whole approach.
+    pub sizes: Vec<usize>,
+    pub always_samples: bool,
+    pub worlds: usize,
+    pub seed: u64,
+    /// How near to the limit counts as there.
+    pub tolerance: f64,
+    /// Whether to run the rewritten program too.
+    pub check: bool,
+    pub limits: Limits,
+}
 
 pub struct Sampler<'a> {
     pub probe: Probe<'a>,

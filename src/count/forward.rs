@@ -11,19 +11,12 @@ use itertools::Itertools;
 use super::lots::{Drawn, Lots, draw};
 use super::marks;
 use super::scales::Scales;
-use super::spread::Spread;
-use super::types::{Mixture, News, Set, Setting, Type, Types, Voice, add};
+use super::types::{Group, Mixture, News, Set, Setting, Type, Types, Voice, add};
 use super::work::Counted;
 use crate::diagram::Bdd;
 use crate::number::Number;
 
-/// Independent individuals, each of whom has one of these types.
-#[derive(Clone)]
-pub struct Group<N> {
-    pub members: u64,
-    pub mixture: Rc<Mixture<N>>,
-}
-
+/// A sum over the ways in which the stages can go, for given numbers of members in each cell.
 pub struct Forward<'s, 'a, N> {
     pub types: Types<'s, 'a, N>,
     /// The type that the members of each cell begin with.
@@ -80,7 +73,7 @@ impl<'s, 'a, N: Number> Forward<'s, 'a, N> {
         if mass.is_zero() {
             Ok(())
         } else if self.types.setting.stages[stage].is_recursive {
-            Spread::new(self, stage, &revealed, goal)?.run(mass)
+            self.spread(stage, &revealed, goal, mass)
         } else {
             self.plain(stage, &revealed, goal, mass)
         }

@@ -8,8 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use super::forward::Group;
-use super::types::{Type, Types};
+use super::types::{Group, Type, Types};
 use super::work::Counted;
 use crate::number::Number;
 

@@ -14,10 +14,10 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::forward::{Forward, Group};
+use super::forward::Forward;
 use super::lots::{Lots, draw};
 use super::theory::About;
-use super::types::{Mixture, News, Set, Type, Voice, add, subsets};
+use super::types::{Group, Mixture, News, Set, Type, Voice, add, subsets};
 use super::work::{Counted, Stop};
 use crate::diagram::Bdd;
 use crate::number::Number;
@@ -57,7 +57,7 @@ type Fate<N> = Rc<(Lots<Class, N>, Option<N>)>;
 /// The voices that were heard so far.
 type Heard = SmallVec<[News; 2]>;
 
-pub struct Spread<'f, 's, 'a, N> {
+struct Spread<'f, 's, 'a, N> {
     forward: &'f mut Forward<'s, 'a, N>,
     stage: usize,
     groups: &'f [Group<N>],
@@ -89,6 +89,13 @@ impl State {
 
 fn gather<N: Number>(states: &mut States<N>, state: State, mass: N) {
     states.entry(state).and_modify(|known| *known = known.plus(&mass)).or_insert(mass);
+}
+
+impl<N: Number> Forward<'_, '_, N> {
+    /// A stage with recursion. Each way in which it can end goes on to the next stage.
+    pub(super) fn spread(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mass: N) -> Counted<()> {
+        Spread::new(self, stage, groups, goal)?.run(mass)
+    }
 }
 
 impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {

@@ -63,6 +63,7 @@ impl Rest {
     }
 }
 
+/// All that is still to matter about one individual. Two of one type can change places for the rest of the count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Type(u32);
 
@@ -84,6 +85,14 @@ pub type News = (Voice, Voice, u64);
 /// Types with their chances, which may sum to less than 1.
 pub type Mixture<N> = Vec<(Type, N)>;
 
+/// Independent individuals, each of whom has one of these types.
+#[derive(Clone)]
+pub struct Group<N> {
+    pub members: u64,
+    pub mixture: Rc<Mixture<N>>,
+}
+
+/// The types and voices that a count has met, and how each stage takes one type to the next.
 pub struct Types<'s, 'a, N> {
     pub scales: &'s mut Scales<'a, N>,
     pub setting: Setting<'s>,

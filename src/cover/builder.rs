@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::body::{clause, in_reading_order, seeds};
-use super::helpers::Helper;
+use super::clauses::Helper;
 use super::{Base, Body, Cover, Form, Request, Target};
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::diagram::Bdd;

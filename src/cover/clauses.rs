@@ -10,18 +10,24 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::body::in_reading_order;
-use super::helpers::Helper;
 use super::{Base, Body, Target};
 use crate::diagnostic::Result;
 use crate::diagram::{Bdd, Fold};
 use crate::model::{Model, Patterns, Tuple};
-use crate::program::{Dependencies, Formula, Pred};
+use crate::program::{Dependencies, Formula, Pred, Var};
 
 /// A longer body is kept as it is: making it prime takes time quadratic in its length.
 const LONGEST_PRIME: usize = 1_000;
 
 /// So many goals read better as they are than through helpers, however few those would need.
 const FEW_GOALS: usize = 24;
+
+/// A non-recursive predicate over some of the head's arguments. Until it gets a name, helper `i`
+/// is the predicate `i` places after those of the plan.
+pub struct Helper {
+    pub vars: Vec<Var>,
+    pub bodies: Vec<Body>,
+}
 
 /// The clauses found so far for one target. Each of them derives only what the target allows.
 pub struct Cover<'c, 'a> {

@@ -3,18 +3,12 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::clauses::Helper;
 use super::{Body, Cover};
 use crate::diagnostic::Result;
 use crate::diagram::{Bdd, Branch, Fold};
 use crate::model::{Individual, Tuple};
-use crate::program::{Atom, Pred, Symbol, Var};
-
-/// A non-recursive predicate over some of the head's arguments. Until it gets a name, helper `i`
-/// is the predicate `i` places after those of the plan.
-pub struct Helper {
-    pub vars: Vec<Var>,
-    pub bodies: Vec<Body>,
-}
+use crate::program::{Atom, Pred, Symbol};
 
 /// The diagram that is being written out.
 #[derive(Default)]

@@ -17,6 +17,7 @@ pub enum Form {
     Layered,
 }
 
+/// Which limit program to make.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     /// What to print. Without any, every defined predicate.

@@ -11,6 +11,8 @@ pub struct Best {
     pub by_spread: bool,
 }
 
+/// The e-graph of one quantifier. The terms of a class are equivalent, also where a hole is undefined, and the
+/// class's data is the best of them. So the graph may stop growing at any time, and still has a right answer.
 pub type Graph = EGraph<Node, Best>;
 
 impl Analysis<Node> for Best {

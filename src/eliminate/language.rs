@@ -7,7 +7,6 @@ use std::fmt;
 use egg::{FromOp, Id, Language};
 use smallvec::SmallVec;
 
-use super::operations::Operation;
 use crate::program::Quantifier;
 
 /// What the rules may assume of a predicate symbol.
@@ -42,7 +41,28 @@ pub enum Op {
     Call(Operation),
 }
 
-const NAMES: [(&str, Op); 12] = [
+/// What a rule may compute. `operations.rs` says what each does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Operation {
+    Add,
+    Each,
+    Flatten,
+    Member,
+    Opposites,
+    DifferentConstants,
+    Free,
+    Bound,
+    EqualToZ,
+    Substitute,
+    ForNew,
+    RandomLiterals,
+    Distinctions,
+    Distributed,
+    Unabsorbed,
+    Strengthened,
+}
+
+const NAMES: [(&str, Op); 28] = [
     ("z", Op::Z),
     ("same", Op::Same),
     ("true", Op::True),
@@ -55,6 +75,22 @@ const NAMES: [(&str, Op); 12] = [
     ("forall", Op::Quantifier(Quantifier::Forall)),
     ("known", Op::Quantifier(Quantifier::Known)),
     ("exclusive", Op::Quantifier(Quantifier::Exclusive)),
+    ("add", Op::Call(Operation::Add)),
+    ("each", Op::Call(Operation::Each)),
+    ("flatten", Op::Call(Operation::Flatten)),
+    ("member", Op::Call(Operation::Member)),
+    ("opposites", Op::Call(Operation::Opposites)),
+    ("different-constants", Op::Call(Operation::DifferentConstants)),
+    ("free", Op::Call(Operation::Free)),
+    ("bound", Op::Call(Operation::Bound)),
+    ("equal-to-z", Op::Call(Operation::EqualToZ)),
+    ("substitute", Op::Call(Operation::Substitute)),
+    ("for-new", Op::Call(Operation::ForNew)),
+    ("random-literals", Op::Call(Operation::RandomLiterals)),
+    ("distinctions", Op::Call(Operation::Distinctions)),
+    ("distributed", Op::Call(Operation::Distributed)),
+    ("unabsorbed", Op::Call(Operation::Unabsorbed)),
+    ("strengthened", Op::Call(Operation::Strengthened)),
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -87,11 +123,7 @@ impl FromOp for Node {
     type Error = String;
 
     fn from_op(name: &str, children: Vec<Id>) -> Result<Self, String> {
-        let op = NAMES
-            .iter()
-            .find(|(known, _)| *known == name)
-            .map(|&(_, op)| op)
-            .or_else(|| Operation::named(name).map(Op::Call));
+        let op = NAMES.iter().find(|(known, _)| *known == name).map(|&(_, op)| op);
         Ok(Self { op: op.ok_or_else(|| format!("unknown operator {name}"))?, children: children.into() })
     }
 }

@@ -2,6 +2,7 @@
 //! them, and otherwise narrowed and split, ready for the stages.
 
 mod buckets;
+mod definition;
 mod graph;
 mod language;
 mod operations;
@@ -14,8 +15,9 @@ mod shape;
 mod tests;
 mod tree;
 
+pub use definition::{Definition, Extension};
 pub use language::Sort;
-pub use plan::{Definition, Extension, Plan};
+pub use plan::Plan;
 pub use planner::Derivation;
 pub use rewriter::Rewriter;
 pub use rules::Purpose;

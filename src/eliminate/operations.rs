@@ -4,42 +4,33 @@
 
 use itertools::Itertools;
 
-use super::language::{Op, Sort};
+use super::language::{Op, Operation, Sort};
 use super::tree::{Term, Tree};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Operation(usize);
-
-type Function = fn(&[Term]) -> Option<Term>;
-
-const OPERATIONS: [(&str, Function); 16] = [
-    ("add", |args| Some(Tree::list(args[1].children.iter().chain([&args[0]]).cloned()))),
-    ("each", |args| {
-        Some(Tree::list(args[1].children.iter().map(|member| Tree::build(args[0].op, vec![member.clone()]))))
-    }),
-    ("flatten", |args| Some(flatten(args[0].op, args[1].op, &args[2]))),
-    ("member", |args| holds(args[1].children.contains(&args[0]))),
-    ("opposites", |args| holds(has_opposites(&args[0].children))),
-    ("different-constants", |args| holds(matches!((args[0].op, args[1].op), (Op::Const(a), Op::Const(b)) if a != b))),
-    ("free", |args| some(args[0].children.iter().filter(|member| !member.has_z).cloned())),
-    ("bound", |args| some(args[0].children.iter().filter(|member| member.has_z).cloned())),
-    ("equal-to-z", |args| args[0].children.iter().find_map(equal_to_z)),
-    ("substitute", |args| Some(replace(&args[1], &|term| (term.op == Op::Z).then(|| args[0].clone())))),
-    ("for-new", |args| Some(replace(&args[0], &false_of_new))),
-    ("random-literals", |args| holds(args[0].children.iter().all(is_random_literal))),
-    ("distinctions", |args| Some(distinctions(&args[0].children))),
-    ("distributed", |args| distributed(&args[0].children)),
-    ("unabsorbed", |args| Some(unabsorbed(&args[0].children))),
-    ("strengthened", |args| strengthened(&args[0].children)),
-];
-
 impl Operation {
-    pub fn named(name: &str) -> Option<Self> {
-        OPERATIONS.iter().position(|(known, _)| *known == name).map(Self)
-    }
-
     pub fn apply(self, args: &[Term]) -> Option<Term> {
-        OPERATIONS[self.0].1(args)
+        match self {
+            Self::Add => Some(Tree::list(args[1].children.iter().chain([&args[0]]).cloned())),
+            Self::Each => {
+                Some(Tree::list(args[1].children.iter().map(|member| Tree::build(args[0].op, vec![member.clone()]))))
+            }
+            Self::Flatten => Some(flatten(args[0].op, args[1].op, &args[2])),
+            Self::Member => holds(args[1].children.contains(&args[0])),
+            Self::Opposites => holds(has_opposites(&args[0].children)),
+            Self::DifferentConstants => {
+                holds(matches!((args[0].op, args[1].op), (Op::Const(a), Op::Const(b)) if a != b))
+            }
+            Self::Free => some(args[0].children.iter().filter(|member| !member.has_z).cloned()),
+            Self::Bound => some(args[0].children.iter().filter(|member| member.has_z).cloned()),
+            Self::EqualToZ => args[0].children.iter().find_map(equal_to_z),
+            Self::Substitute => Some(replace(&args[1], &|term| (term.op == Op::Z).then(|| args[0].clone()))),
+            Self::ForNew => Some(replace(&args[0], &false_of_new)),
+            Self::RandomLiterals => holds(args[0].children.iter().all(is_random_literal)),
+            Self::Distinctions => Some(distinctions(&args[0].children)),
+            Self::Distributed => distributed(&args[0].children),
+            Self::Unabsorbed => Some(unabsorbed(&args[0].children)),
+            Self::Strengthened => strengthened(&args[0].children),
+        }
     }
 }
 

@@ -4,37 +4,11 @@ use std::ops::Index;
 
 use rustc_hash::FxHashSet;
 
+use super::definition::{Definition, Extension};
 use super::planner::{Derivation, Planner};
 use super::rules::Purpose;
 use crate::diagnostic::Span;
-use crate::program::{Clause, Components, Dependencies, Formula, Pred, Program, Role, Symbol, Table};
-
-/// Where the atoms of a predicate get their values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extension {
-    Open,
-    /// From its table, and for a population also from the anonymous members with this number.
-    Listed(Option<usize>),
-    /// From its formulas.
-    Derived,
-    /// From a quantified or shared part of a body. A part on a cycle occurs only positively, so
-    /// it can be treated as a predicate without changing the well-founded model.
-    Part,
-}
-
-#[derive(Debug)]
-pub struct Definition {
-    /// The predicate itself, or the one whose body this is a part of.
-    pub owner: Pred,
-    pub arity: usize,
-    pub extension: Extension,
-    /// The ground heads, and the body for each.
-    pub table: Table,
-    pub rows: Vec<Formula>,
-    /// The other clauses, over the first variables. Only a part has quantifiers: they are
-    /// existential, bind the variable after its arguments, and are not nested.
-    pub general: Formula,
-}
+use crate::program::{Clause, Components, Dependencies, Formula, Pred, Program, Symbol};
 
 /// The definitions of some roots and of all they need. Parts are numbered after the predicates.
 #[derive(Debug)]
@@ -52,16 +26,6 @@ pub struct Plan {
     computing: FxHashSet<Pred>,
     /// How the e-graph rewrote each quantifier, if that was asked for.
     pub derivations: Vec<Derivation>,
-}
-
-impl Definition {
-    pub(super) fn new(owner: Pred, arity: usize, extension: Extension, general: Formula) -> Self {
-        Self { owner, arity, extension, table: Table::default(), rows: Vec::new(), general }
-    }
-
-    pub fn bodies(&self) -> impl Iterator<Item = &Formula> {
-        self.rows.iter().chain([&self.general])
-    }
 }
 
 impl Plan {
@@ -160,17 +124,6 @@ impl Plan {
 
     pub fn is_listed(&self, pred: Pred) -> bool {
         matches!(self[pred].extension, Extension::Listed(_))
-    }
-}
-
-impl Extension {
-    pub(super) fn of(program: &Program, pred: Pred) -> Self {
-        match program[pred].role {
-            Role::Open => Self::Open,
-            Role::Population(number) => Self::Listed(Some(number)),
-            Role::Defined if program.is_listed(pred) => Self::Listed(None),
-            Role::Defined => Self::Derived,
-        }
     }
 }
 

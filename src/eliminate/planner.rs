@@ -5,8 +5,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::buckets::Buckets;
+use super::definition::{Definition, Extension};
 use super::language::Sort;
-use super::plan::{Definition, Extension};
 use super::rewriter::{Rewriter, Step};
 use super::rules::Purpose;
 use crate::logic::{clause_formula, head_names, overruled};
@@ -26,6 +26,15 @@ pub struct Derivation {
     pub parts: Vec<(Atom, Formula)>,
 }
 
+/// Turns clauses into definitions, lowest component first, so that all a body mentions is defined or on its own
+/// cycle. What the e-graph cannot decide of a quantifier becomes a *part*, a new predicate for just that:
+///
+/// ```text
+/// ill(X) :- weak(X), meets(X,Y), ill(Y).    =>    ill(x)  = weak(x) and part(x)
+///                                                 part(x) = exclusive z (...) or known z (meets(x,z) and ill(z))
+/// ```
+///
+/// Each step keeps the meaning of the body: on every domain, or for `Purpose::Limit` in the random structure.
 pub struct Planner<'a> {
     program: &'a Program,
     dependencies: &'a Dependencies,

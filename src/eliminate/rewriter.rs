@@ -25,6 +25,7 @@ pub type Step<T> = (&'static str, T);
 /// The best term for a shape, and the steps to it.
 type Rewritten = (Term, Vec<Step<Term>>);
 
+/// Runs the rules on one formula at a time. Formulas that differ only in their names share one e-graph's result.
 pub struct Rewriter {
     purpose: Purpose,
     explains: bool,

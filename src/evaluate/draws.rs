@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::bits::{Bits, Matrix};
-use super::{Domain, Element, World};
+use super::{Domain, Element};
 use crate::program::{ChoiceId, Program, Symbol};
 
 /// Binary choices are remembered up to this domain size, where their two matrices take 16 MiB.
@@ -77,20 +77,24 @@ impl Draws {
             Symbol::Pred(_) => None,
         }
     }
-}
 
-impl World<'_> {
     /// A join comes back to the same row of a binary choice again and again, so rows are kept.
-    pub(super) fn filter_draws(&self, choice: ChoiceId, head: u32, args: &[Element], mask: &mut Bits) {
-        let mut draws = self.draws.borrow_mut();
-        let share = draws.share(self.schedule.program, self.domain, (choice, head), args).unwrap_or_default();
-        let size = self.domain.size();
-        let state = draws.draw(choice, &args[..args.len() - 1]);
+    pub fn filter(
+        &mut self,
+        program: &Program,
+        domain: &Domain,
+        (choice, head): (ChoiceId, u32),
+        args: &[Element],
+        mask: &mut Bits,
+    ) {
+        let share = self.share(program, domain, (choice, head), args).unwrap_or_default();
+        let size = domain.size();
+        let state = self.draw(choice, &args[..args.len() - 1]);
         let is_picked = |value: Element| share.contains(&mix(state, value as u64).into());
         if args.len() != 2 || size > REMEMBERED_SIZE {
             return mask.retain(is_picked);
         }
-        let [seen, picked] = draws
+        let [seen, picked] = self
             .remembered
             .entry(Symbol::Outcome(choice, head))
             .or_insert_with(|| [Matrix::new(size, 2), Matrix::new(size, 2)]);

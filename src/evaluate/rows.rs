@@ -149,7 +149,7 @@ impl World<'_> {
                 mask.intersect(matrix.row(matrix.row_number(&args[..args.len() - 1])));
             }
             (Symbol::Outcome(choice, head), _) if is_last && !self.schedule.program[choice].is_flexible() => {
-                self.filter_draws(choice, head, &args, mask);
+                self.draws.borrow_mut().filter(self.schedule.program, self.domain, (choice, head), &args, mask);
             }
             _ => mask.retain(|value| {
                 for &place in &places {

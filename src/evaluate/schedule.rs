@@ -22,6 +22,7 @@ pub struct Rule {
     pub increments: Vec<Formula>,
 }
 
+/// How to evaluate a plan bottom-up. It is the same for every world and every size.
 pub struct Schedule<'a> {
     pub program: &'a Program,
     pub plan: &'a Plan,

@@ -116,6 +116,7 @@ impl<'a> SparseWorld<'a> {
     }
 
     fn formula(&mut self, formula: &Formula, env: &mut Elements) -> bool {
+        watch::checkpoint();
         match formula {
             Formula::Atom(atom) => {
                 let args: Elements = atom.args.iter().map(|&arg| self.domain.value(arg, env)).collect();

@@ -14,6 +14,8 @@ use crate::model::{Side, Sides};
 use crate::program::{Formula, Pred, Tally, Threshold, Var};
 use crate::watch;
 
+/// The relations of one finite world, as bit matrices. The seed fixes every random atom, whether or not it is looked
+/// at.
 pub struct World<'a> {
     pub(super) schedule: &'a Schedule<'a>,
     pub domain: &'a Domain,

@@ -38,17 +38,21 @@ impl Options {
             let list = list.map_err(|error| sources.render(&error, false))?;
             let items = list.items().ok_or("the options must be a list, such as [population(person)]")?;
             items.iter().try_fold(Self::default(), |options, item| {
-                options.with(item, question).ok_or_else(|| format!("unknown option {item}; the options are {known}"))
+                options
+                    .with(item, sources.text(item.span), question)
+                    .ok_or_else(|| format!("unknown option {item}; the options are {known}"))
             })
         })
     }
 
-    fn with(self, option: &Term, question: Question) -> Option<Self> {
+    fn with(self, option: &Term, written: &str, question: Question) -> Option<Self> {
         use Question::{Prob, Rewrite};
 
         let (name, [value]) = option.functor()? else { return None };
         let Self { mut read, mut control, mut rewrite, mut prob, mut format } = self;
         let (text, flag) = (value.to_string(), || value.atom()?.parse::<bool>().ok());
+        // A goal stays as it was written, for asym warns of a name that is spelt in two ways.
+        let goal = || Some(written.split_once('(')?.1.strip_suffix(')')?.to_owned());
         match (question, name, value.atom(), value.functor()) {
             (_, "population", ..) => read = read.population(text),
             (_, "random", ..) => read = read.random(text),
@@ -59,19 +63,19 @@ impl Options {
                 format = name.into();
             }
             (Rewrite, "predicate", _, Some(("/", [name, arity]))) => {
-                rewrite = rewrite.predicate(format!("{name}/{arity}"))
+                rewrite = rewrite.predicate(format!("{name}/{arity}"));
             }
             (Rewrite, "predicate", Some(name), _) => rewrite = rewrite.predicate(name),
             (Rewrite, "form", Some("flat"), _) => rewrite = rewrite.form(Form::Flat),
             (Rewrite, "form", Some("layered"), _) => rewrite = rewrite.form(Form::Layered),
             (Rewrite, "undefined", ..) => rewrite = rewrite.undefined(flag()?),
             (Prob, "size", _, Some(("=", [name, size]))) => {
-                prob = prob.size_of(name.atom()?, size.to_string().parse().ok()?)
+                prob = prob.size_of(name.atom()?, size.to_string().parse().ok()?);
             }
             (Prob, "size", ..) => prob = prob.size(text.parse().ok()?),
             (Prob, "exact", ..) => prob = prob.exact(flag()?),
-            (Prob, "query", ..) => read = read.query(text).replace_queries(true),
-            (Prob, "evidence", ..) => read = read.evidence(text),
+            (Prob, "query", ..) => read = read.query(goal()?).replace_queries(true),
+            (Prob, "evidence", ..) => read = read.evidence(goal()?),
             _ => return None,
         }
         Some(Self { read, control, rewrite, prob, format })

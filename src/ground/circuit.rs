@@ -26,6 +26,7 @@ impl Wire {
     }
 }
 
+/// An and-inverter graph. A gate comes after its operands, and no two gates have the same ones.
 #[derive(Clone)]
 pub struct Circuit {
     pub inputs: usize,

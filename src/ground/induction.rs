@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::algebra::Algebra;
+use super::algebra::{Algebra, Truth};
 use super::{Expr, Ground};
 use crate::diagnostic::Result;
 use crate::model::{Side, Sides};
@@ -149,5 +149,23 @@ impl<A: Algebra> Induction<'_, A> {
                 self.algebra.junction(*conjunctive, operands)
             }
         }
+    }
+}
+
+impl Ground {
+    /// Replaces the atoms whose value does not depend on the coins.
+    pub(super) fn simplified(mut self) -> Result<Self> {
+        let all: Vec<_> = (0..self.atoms.len()).map(Expr::Atom).collect();
+        let known: Vec<_> = well_founded(&self, &all, &mut Truth, &[])?
+            .into_iter()
+            .map(|value| value.is_total().then_some(value.certain))
+            .collect();
+        if known.iter().any(Option::is_some) {
+            for ((_, body), value) in self.atoms.iter_mut().zip(&known) {
+                *body = value.map_or_else(|| body.substituted(&known), |value| Ok(Expr::Constant(value)))?;
+            }
+            self.goals = self.goals.iter().map(|goal| goal.substituted(&known)).collect::<Result<_>>()?;
+        }
+        Ok(self)
     }
 }

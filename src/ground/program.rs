@@ -1,7 +1,5 @@
 //! Ground programs.
 
-use super::algebra::Truth;
-use super::well_founded;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::model::Variable;
 use crate::program::{Components, Pred};
@@ -18,6 +16,8 @@ pub enum Expr {
     Junction(bool, Vec<Expr>),
 }
 
+/// A propositional program over independent coins: one body for each atom that the goals need. It may have cycles,
+/// also through negation, and means its well-founded model.
 pub struct Ground {
     /// Each derived atom's predicate and body.
     pub atoms: Vec<(Pred, Expr)>,
@@ -95,7 +95,7 @@ impl Expr {
             .filter_map(|(leaf, positive)| if let Self::Atom(atom) = leaf { Some((*atom, positive)) } else { None })
     }
 
-    fn substituted(&self, known: &[Option<bool>]) -> Result<Self> {
+    pub(super) fn substituted(&self, known: &[Option<bool>]) -> Result<Self> {
         match self {
             Self::Atom(atom) => Ok(known[*atom].map_or_else(|| self.clone(), Self::Constant)),
             Self::Not(inner) => Ok(inner.substituted(known)?.negated()),
@@ -131,22 +131,6 @@ impl Ground {
             }
         }
         reached
-    }
-
-    /// Replaces the atoms whose value does not depend on the coins.
-    pub(super) fn simplified(mut self) -> Result<Self> {
-        let all: Vec<_> = (0..self.atoms.len()).map(Expr::Atom).collect();
-        let known: Vec<_> = well_founded(&self, &all, &mut Truth, &[])?
-            .into_iter()
-            .map(|value| value.is_total().then_some(value.certain))
-            .collect();
-        if known.iter().any(Option::is_some) {
-            for ((_, body), value) in self.atoms.iter_mut().zip(&known) {
-                *body = value.map_or_else(|| body.substituted(&known), |value| Ok(Expr::Constant(value)))?;
-            }
-            self.goals = self.goals.iter().map(|goal| goal.substituted(&known)).collect::<Result<_>>()?;
-        }
-        Ok(self)
     }
 
     /// Failed arithmetic that a goal depends on.

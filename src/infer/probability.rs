@@ -30,6 +30,7 @@ impl Answer {
     }
 }
 
+/// A problem whose goals are the instances of the queries and the evidence.
 pub struct Inference {
     pub problem: Problem,
     pub questions: Questions,

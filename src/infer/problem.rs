@@ -32,6 +32,7 @@ pub struct Problem {
     order: OnceLock<Order>,
 }
 
+/// The goals of a problem as diagrams over its coins.
 pub struct Solution<'a> {
     pub diagrams: &'a Diagrams,
     /// What is certain and what is possible, for each goal.

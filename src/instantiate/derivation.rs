@@ -23,6 +23,7 @@ pub struct Goal {
     pub is_repeated: bool,
 }
 
+/// One use of a clause, part of the way through its body.
 pub struct Derivation {
     pub rule: Rc<Rule>,
     pub head: Id,

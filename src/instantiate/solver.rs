@@ -31,6 +31,8 @@ pub type Step<T = ()> = Result<T, Halt>;
 /// What to do with each solution.
 pub type Next<'n, 'a> = &'n mut dyn FnMut(&mut Solver<'a>, &mut Derivation) -> Step;
 
+/// A tabled Prolog search in which a random or open goal succeeds, and is noted. So it finds every derivation that
+/// some world could have.
 pub struct Solver<'a> {
     pub terms: Terms,
     pub rules: Rules<'a>,

@@ -30,6 +30,7 @@ enum State {
     Complete,
 }
 
+/// What one call has derived, up to the names of its variables.
 #[derive(Default)]
 pub struct Table {
     state: State,

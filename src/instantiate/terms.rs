@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use crate::limits::deeper;
 use crate::syntax::Number;
+use crate::watch;
 
 /// A term of one [`Terms`]. Equal terms have the same one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +45,7 @@ pub struct Measure {
     pub depth: usize,
 }
 
+/// The terms of one search, each stored once.
 pub struct Terms {
     nodes: IndexMap<Node, Measure, FxBuildHasher>,
     names: IndexSet<Rc<str>, FxBuildHasher>,
@@ -109,6 +111,7 @@ impl Terms {
     }
 
     pub fn add(&mut self, node: Node) -> Id {
+        watch::checkpoint();
         self.work += 1;
         let mut measure =
             Measure { is_ground: !matches!(node, Node::Variable { .. } | Node::Local(_)), size: 1, depth: 0 };

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Model;
-use super::cells::Cell;
+use super::state::Cell;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{Dependencies, Pred};
 

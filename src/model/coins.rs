@@ -11,6 +11,7 @@ use num_traits::{One, Zero};
 use super::Tuple;
 use crate::program::{ChoiceId, Pred, Symbol};
 
+/// Where chance comes in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Source {
     Open(Pred),
@@ -24,6 +25,8 @@ pub struct Event {
     pub args: Tuple,
 }
 
+/// One independent toss. An event has one for each head, tossed in turn: `0.2::a; 0.4::b` has a coin of 0.2, and then
+/// one of 0.5 that counts if the first fails.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Coin {
     Certain(bool),

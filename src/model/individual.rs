@@ -4,6 +4,8 @@ use smallvec::SmallVec;
 
 use crate::program::{Arg, Const};
 
+/// A constant of the program, or somebody whom the program cannot name. An anonymous one is never equal to a named
+/// one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Individual {
     /// In the limit, different numbers are different individuals. On a finite domain, the number

@@ -3,28 +3,12 @@
 //! A stage evaluates only the cells whose inputs changed, and the iteration ends when a stage is
 //! equivalent to the one before.
 
-use super::cells::{Model, Status};
+use super::state::{Iteration, Model, Stage, Status};
 use super::{Side, Tuple};
 use crate::diagnostic::Result;
 use crate::diagram::Bdd;
 use crate::eliminate::Extension;
 use crate::program::Pred;
-
-/// The patterns that one stage changed, with their new values.
-pub struct Stage {
-    pub side: Side,
-    pub changes: Vec<(Pred, Tuple, Bdd)>,
-}
-
-/// The iteration of one recursive component.
-pub struct Iteration {
-    pub component: usize,
-    side: Side,
-    members: Vec<usize>,
-    waiting: Vec<usize>,
-    /// Cells that have not yet tried the named constants; `None` once all must.
-    postponed: Option<Vec<usize>>,
-}
 
 impl Model<'_> {
     /// Solves patterns of one recursive component together, so that they share their stages.

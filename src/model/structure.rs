@@ -34,6 +34,8 @@ pub struct Candidates {
     pub populations: Vec<usize>,
 }
 
+/// What the limit and a finite domain share: the named individuals, the listed facts, the coins of each event, and
+/// which atoms could be true at all. It makes no diagram.
 pub struct Structure<'a> {
     pub program: &'a Program,
     pub plan: &'a Plan,

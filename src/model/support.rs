@@ -14,6 +14,7 @@ use crate::diagnostic::Result;
 use crate::eliminate::{Extension, Plan};
 use crate::limits::Limits;
 use crate::program::{Arg, Atom, Formula, Pred, Program, Quantifier, Symbol};
+use crate::watch;
 
 /// More goals than this in one body are left out.
 const MOST_GOALS: usize = 128;
@@ -69,6 +70,7 @@ impl<'a> Task<'a> {
 
     /// The task with `args` bound to `values`, unless they disagree.
     fn unified(&self, args: &[Arg], values: impl IntoIterator<Item = Value>) -> Option<Self> {
+        watch::checkpoint();
         let mut task = self.clone();
         for (&arg, value) in args.iter().zip(values).filter(|&(_, value)| value != Value::Any) {
             match (task.value(arg), arg) {
@@ -185,6 +187,7 @@ impl<'a> Support<'a> {
     }
 
     fn start(&mut self, mut task: Task<'a>, body: &'a Formula) {
+        watch::checkpoint();
         let room = MOST_GOALS.saturating_sub(task.goals.len());
         task.goals.extend(body.conjuncts().iter().filter(|goal| self.constrains(goal)).take(room));
         self.agenda.push(task);

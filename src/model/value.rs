@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::Individual;
 use crate::program::{Arg, Const};
 
+/// What is known of one argument of an atom that could be true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Any,

@@ -7,20 +7,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::iterator::Enumeration;
-use crate::diagnostic::Span;
+use super::normalizer::{Normalizer, Universals};
 use crate::logic::head_names;
 use crate::program::{
-    Arg, Atom, ChoiceId, Clause, Const, Dependencies, Formula, Literal, Pred, Program, Quantifier, Symbol, Var, safe,
+    Arg, Atom, ChoiceId, Clause, Const, Dependencies, Formula, Literal, Pred, Program, Quantifier, Symbol, Var,
 };
-
-/// How to treat a universal quantifier outside recursion.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Universals {
-    Negated,
-    /// By an iterator there too, so that a positive program stays positive.
-    Iterated,
-}
 
 pub struct Normal {
     pub program: Program,
@@ -28,22 +19,6 @@ pub struct Normal {
     pub preds: Vec<Pred>,
     pub shown: Vec<Pred>,
     pub domain: Vec<Const>,
-}
-
-pub(super) struct Normalizer<'a> {
-    pub source: &'a Program,
-    dependencies: Dependencies,
-    universals: Universals,
-    pub program: Program,
-    domain: Vec<Const>,
-    domain_pred: Option<Pred>,
-    pub iterators: FxHashMap<(Atom, usize), Enumeration>,
-    /// New predicates with rules, and with facts alone.
-    rules: Vec<Pred>,
-    pub facts: Vec<Pred>,
-    /// The clause at hand: its heads, and the names of its variables.
-    heads: Vec<Pred>,
-    pub names: Vec<String>,
 }
 
 pub fn normalize(source: &Program, preds: &[Pred], domain: Vec<Const>, universals: Universals) -> Normal {
@@ -108,51 +83,6 @@ impl Normalizer<'_> {
             if let Some(head) = head.pred() {
                 self.program.add_clause(head, shared.clone());
             }
-        }
-    }
-
-    pub fn introduce(&mut self, role: &str, arity: usize) -> Pred {
-        let pred = self.program.declare_fresh(&format!("{}_{role}", self.source[self.heads[0]].name), arity);
-        self.program.define(pred);
-        self.rules.push(pred);
-        pred
-    }
-
-    /// The listed predicate of all individuals.
-    pub fn domain_pred(&mut self) -> Pred {
-        if let Some(pred) = self.domain_pred {
-            return pred;
-        }
-        let pred = self.listed("domain", 1, self.domain.iter().map(|&constant| vec![constant]).collect());
-        *self.domain_pred.insert(pred)
-    }
-
-    pub fn listed(&mut self, stem: &str, arity: usize, rows: Vec<Vec<Const>>) -> Pred {
-        let pred = self.program.declare_fresh(stem, arity);
-        self.program.define(pred);
-        let fact = |row: Vec<Const>| {
-            Clause::new(row.into_iter().map(Arg::Const).collect(), Formula::TRUE, [].into(), Span::default())
-        };
-        self.program[pred].clauses = rows.into_iter().map(fact).collect();
-        self.facts.push(pred);
-        pred
-    }
-
-    fn clause(&mut self, head: &[Arg], body: Vec<Literal>) -> Clause {
-        let source = self.source;
-        let body = safe(head, body, source, &mut |var| Atom::over(self.domain_pred(), &[var]));
-        Clause::new(
-            head.to_vec(),
-            Formula::and(body.into_iter().map(Formula::from)),
-            self.names.as_slice().into(),
-            Span::default(),
-        )
-    }
-
-    pub fn add(&mut self, head: &Atom, body: Vec<Literal>) {
-        let clause = self.clause(&head.args, body);
-        if let Some(pred) = head.pred() {
-            self.program.add_clause(pred, clause.clone());
         }
     }
 

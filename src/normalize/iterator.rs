@@ -3,20 +3,10 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::introduction::Normalizer;
-use crate::program::{Arg, Atom, Const, Formula, Pred, Quantifier, Var};
+use super::normalizer::{Enumeration, Normalizer};
+use crate::program::{Arg, Atom, Const, Formula, Quantifier, Var};
 
 type Row = Vec<Const>;
-
-/// The tuples of a guard in a row, for each value of its outer variables.
-#[derive(Clone, Copy)]
-pub struct Enumeration {
-    first: Pred,
-    next: Pred,
-    last: Pred,
-    /// The values of the outer variables that have any tuple; `None` if none can lack one.
-    inhabited: Option<Pred>,
-}
 
 impl Normalizer<'_> {
     /// An atom for `forall vars (body)`. It runs along a listed guard if there is one, and

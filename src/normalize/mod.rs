@@ -3,6 +3,8 @@
 
 mod introduction;
 mod iterator;
+mod normalizer;
 mod text;
 
-pub use introduction::{Normal, Universals, normalize};
+pub use introduction::{Normal, normalize};
+pub use normalizer::Universals;

@@ -13,6 +13,7 @@ pub enum Dialect {
     Asp,
 }
 
+/// Writes the clauses of a program so that they read back as the same program.
 pub struct Prolog<'a> {
     pub program: &'a Program,
     pub dialect: Dialect,

@@ -2,6 +2,7 @@
 
 use super::id::id;
 use super::{BuiltinId, ChoiceId, Const, Pred};
+use crate::watch;
 
 id!(
     /// A variable, numbered within its clause. No two quantifiers on one path bind the same.
@@ -14,6 +15,7 @@ pub enum Arg {
     Const(Const),
 }
 
+/// What an atom is about. Random outcomes, arithmetic and equality are atoms too, so a formula has one kind of leaf.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Symbol {
     Pred(Pred),
@@ -61,6 +63,7 @@ impl Arg {
     }
 
     pub fn substitute(self, image: &impl Fn(Var) -> Arg) -> Self {
+        watch::checkpoint();
         self.variable().map_or(self, image)
     }
 }

@@ -9,6 +9,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::{Components, Pred, Program};
 use crate::diagnostic::{Diagnostic, Span};
 
+/// Which predicates each one's clauses mention, and whether positively. A component is numbered after all that it
+/// depends on.
 #[derive(Debug)]
 pub struct Dependencies {
     edges: Vec<Vec<(usize, bool)>>,

@@ -17,6 +17,8 @@ pub enum Quantifier {
     Exclusive,
 }
 
+/// A first-order formula. `And` of nothing is true, and `Or` of nothing is false. A variable is a number into the
+/// names of its clause.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Formula {
     Atom(Atom),
@@ -132,6 +134,7 @@ impl Formula {
 
     /// Every occurrence of an atom, from left to right, and whether it is positive.
     pub fn atoms(&self) -> impl Iterator<Item = (&Atom, bool)> {
+        watch::checkpoint();
         let mut waiting: SmallVec<[_; 16]> = smallvec![(self, true)];
         std::iter::from_fn(move || {
             loop {

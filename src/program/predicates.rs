@@ -45,6 +45,9 @@ pub struct Predicate {
     pub span: Span,
 }
 
+/// A function-free program with its questions, whatever notation it was written in. Predicates, constants, choices
+/// and built-ins are numbers into its tables. Those only grow, so a number keeps its meaning in a copy that a later
+/// step changes.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     predicates: Vec<Predicate>,

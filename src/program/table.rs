@@ -6,7 +6,10 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Const;
+use crate::watch;
 
+/// Distinct ground tuples, numbered in the order in which they came. A column gets an index when it is first
+/// searched.
 #[derive(Debug, Default)]
 pub struct Table {
     rows: IndexSet<Box<[Const]>, FxBuildHasher>,
@@ -17,6 +20,7 @@ pub struct Table {
 impl Table {
     /// Adds a row and returns its number. All rows come before the first search.
     pub fn insert(&mut self, row: Vec<Const>) -> usize {
+        watch::checkpoint();
         self.columns.resize_with(row.len(), OnceLock::new);
         self.rows.insert_full(row.into()).0
     }

@@ -12,6 +12,7 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::logic::head_names;
 use crate::program::{Atom, Axiom, Clause, Dependencies, Formula, Literal, Pred, Program, Query, Role};
 
+/// A Datalog program that derives only what holds in every model of a theory.
 pub struct Rules {
     pub program: Program,
     /// For each unknown predicate, its certainly false and its certainly true part.
@@ -144,7 +145,7 @@ impl Rules {
             .then(|| (Atom::new(self.inconsistent, Vec::new()), root.normal_form(false)));
         for (head, condition) in heads.chain(refuted).collect_vec() {
             unfolding.names.clone_from(&names);
-            let body = unfolding.unfold(&condition, self, axiom.span)?;
+            let body = unfolding.unfold(&condition, &|atom, positive| self.certain(atom, positive), axiom.span)?;
             self.add(&head, body, &unfolding.names);
         }
         Ok(())

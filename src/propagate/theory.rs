@@ -21,6 +21,7 @@ pub enum Premise {
     Evidence(usize),
 }
 
+/// A program read as sentences about a finite structure, of which a part is known.
 pub struct Theory {
     pub program: Program,
     pub dependencies: Dependencies,

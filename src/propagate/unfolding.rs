@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Rules;
 use super::normal_forms::Implication;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits;
@@ -25,14 +24,19 @@ impl Unfolding {
     }
 
     /// The condition under which a formula in negation normal form is certainly true.
-    pub fn unfold(&mut self, formula: &Formula, rules: &Rules, span: Span) -> Result<Formula> {
+    pub fn unfold(
+        &mut self,
+        formula: &Formula,
+        certain: &impl Fn(&Atom, bool) -> Option<Atom>,
+        span: Span,
+    ) -> Result<Formula> {
         let Some((atom, positive)) = formula.literal() else {
-            return formula.try_map_children(|child| self.unfold(child, rules, span));
+            return formula.try_map_children(|child| self.unfold(child, certain, span));
         };
         self.atoms += 1;
         check_size(self.atoms, span)?;
         let Some((head, condition)) = self.rules.get(&(atom.symbol, positive)).cloned() else {
-            return Ok(rules.certain(atom, positive).map_or_else(|| formula.clone(), Formula::from));
+            return Ok(certain(atom, positive).map_or_else(|| formula.clone(), Formula::from));
         };
         // The rule's other variables are new at each use.
         let mut image: FxHashMap<Var, Arg> = head.variables().zip(atom.args.iter().copied()).collect();
@@ -42,7 +46,7 @@ impl Unfolding {
                 Arg::var(self.names.len() - 1)
             });
         }
-        self.unfold(&condition.substitute(&|var| image[&var]), rules, span)
+        self.unfold(&condition.substitute(&|var| image[&var]), certain, span)
     }
 }
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Reader;
 use super::body::{bind, expression};
-use super::scope::Scope;
+use super::scope::{Scope, set_term};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{
     Aggregate, AggregateFunction, Arg, Atom, Clause, Comparison, Expression, Formula, Set, Var, is_function,
@@ -17,20 +17,6 @@ struct Mentions {
     /// A variable, or else the next set, for each argument of the expressions.
     arguments: Vec<Option<Arg>>,
     sets: Vec<(AggregateFunction, Vec<Var>, Formula)>,
-}
-
-/// The function, the list and the goals of an aggregate. A proportion has two goals.
-pub fn set_term(term: &Term) -> Option<(AggregateFunction, &Term, &[Term])> {
-    let (name, [list, goals @ ..]) = term.functor()? else { return None };
-    let function = match (name, goals.len()) {
-        ("card", 1) | ("proportion", 2) => AggregateFunction::Card,
-        ("sum", 1) => AggregateFunction::Sum,
-        ("prod", 1) => AggregateFunction::Prod,
-        ("min", 1) => AggregateFunction::Min,
-        ("max", 1) => AggregateFunction::Max,
-        _ => return None,
-    };
-    list.items().map(|_| (function, list, goals))
 }
 
 /// Whether an arithmetic expression has an aggregate in it.

@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::body::expression;
-use super::flags::{cplint_setting, table};
+use super::flags::{cplint_setting, members, table};
 use super::load::{Files, unconditional};
 use super::scope::Scope;
 use crate::diagnostic::{Diagnostic, Result, Span};
@@ -178,11 +178,6 @@ impl Reader {
         }
         Ok(())
     }
-}
-
-/// The items of a list or of a comma-separated sequence.
-pub fn members(term: &Term) -> std::slice::Iter<'_, Term> {
-    term.items().unwrap_or_else(|| term.operands(",")).iter()
 }
 
 /// `person` or `person/1`.

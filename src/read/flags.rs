@@ -3,7 +3,6 @@
 use num_rational::BigRational;
 
 use super::Reader;
-use super::directive::members;
 use super::load::{Files, unconditional};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::syntax::Term;
@@ -80,4 +79,9 @@ pub fn table(specifications: &Term) -> Result<()> {
             })
         }
     })
+}
+
+/// The items of a list or of a comma-separated sequence.
+pub fn members(term: &Term) -> std::slice::Iter<'_, Term> {
+    term.items().unwrap_or_else(|| term.operands(",")).iter()
 }

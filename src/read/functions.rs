@@ -7,7 +7,8 @@
 
 use itertools::Itertools;
 
-use super::aggregate::{has_set, set_term};
+use super::aggregate::has_set;
+use super::scope::set_term;
 use super::tally::{all, compound};
 use super::{Reader, Sentence};
 use crate::diagnostic::{Diagnostic, Result};

@@ -70,6 +70,8 @@ pub struct Context {
 /// A result, or all the errors that stood in its way.
 pub type Read<T> = Result<T, Vec<Diagnostic>>;
 
+/// The program so far, and all that was found wrong with it. An error does not end the reading, so that one run
+/// reports many.
 #[derive(Clone, Default)]
 struct Reader {
     program: Program,
@@ -129,17 +131,17 @@ pub fn read_beside(
 ) -> Read<(Program, Vec<Diagnostic>)> {
     let setting = Setting { limits: context.limits, need: context.need, ..Setting::default() };
     let mut reader = Reader { program, setting, is_theory: declarations.is_theory, ..Reader::default() };
-    let mut flags = |flag: &str, texts: &[String]| -> Vec<Term> {
+    let mut terms = |flag: &str, texts: &[String]| -> Vec<Term> {
         let parse = |text: &String| Parser::new(sources.add(flag, text), Operators::standard()).only_term();
         texts.iter().map(parse).filter_map(|term| reader.report(term)).collect()
     };
-    let random = flags("--random", &declarations.random);
-    let populations = flags("--population", &declarations.populations);
-    let queries = flags("--query", &declarations.queries);
-    let evidence = flags("--evidence", &declarations.evidence);
-    let objective = flags("--minimize", declarations.objective.as_slice());
+    let random = terms("--random", &declarations.random);
+    let populations = terms("--population", &declarations.populations);
+    let queries = terms("--query", &declarations.queries);
+    let evidence = terms("--evidence", &declarations.evidence);
+    let objective = terms("--minimize", declarations.objective.as_slice());
     reader.setting.random = random.iter().filter_map(|term| Some(directive::random_relation(term).ok()?.0)).collect();
-    let names = populations.iter().flat_map(directive::members).filter_map(|name| directive::population(name).ok());
+    let names = populations.iter().flat_map(flags::members).filter_map(|name| directive::population(name).ok());
     reader.setting.populations = names.collect();
     (reader.random, reader.populations) = (random, populations);
 

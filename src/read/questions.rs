@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::aggregate::set_term;
+use super::scope::set_term;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::instantiate::{LIBRARY, Meaning, Vocabulary};
 use crate::program::Label;

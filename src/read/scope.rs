@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::aggregate::set_term;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits;
-use crate::program::{Names, Var};
+use crate::program::{AggregateFunction, Names, Var};
 use crate::syntax::{Kind, Term};
 
 /// The variables of one clause, while it is read.
@@ -99,4 +98,18 @@ impl Scope {
         let message = format!("written out, this body has more than the limit of {} goals", limits::FORMULA_ATOMS);
         Err(Diagnostic::limit(message, "name some of its parts with predicates of their own").at(span))
     }
+}
+
+/// The function, the list and the goals of an aggregate. A proportion has two goals.
+pub fn set_term(term: &Term) -> Option<(AggregateFunction, &Term, &[Term])> {
+    let (name, [list, goals @ ..]) = term.functor()? else { return None };
+    let function = match (name, goals.len()) {
+        ("card", 1) | ("proportion", 2) => AggregateFunction::Card,
+        ("sum", 1) => AggregateFunction::Sum,
+        ("prod", 1) => AggregateFunction::Prod,
+        ("min", 1) => AggregateFunction::Min,
+        ("max", 1) => AggregateFunction::Max,
+        _ => return None,
+    };
+    list.items().map(|_| (function, list, goals))
 }

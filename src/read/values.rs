@@ -3,7 +3,8 @@
 //! Variables range over the constants, and that value need not be one. So in `N = card([X], p(X)), N >= 2`, the
 //! aggregate takes the place of `N`.
 
-use super::aggregate::{has_set, set_term};
+use super::aggregate::has_set;
+use super::scope::set_term;
 use super::tally::all;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{Comparison, is_function};

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::limit::Rewritten;
+use super::Rewritten;
 use crate::cover::{Builder, Request};
 use crate::diagnostic::Result;
 use crate::diagram::Diagrams;

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::diagnostic::Result;
 use crate::model::{Individual, Leaf, Structure, Tuple};
 use crate::program::{Arg, Atom, ChoiceId, Clause, Const, Formula, Symbol, Var};
+use crate::watch;
 
 /// A constant for some of a clause's variables.
 type Assignment = Vec<Option<Const>>;
@@ -124,6 +125,7 @@ fn junction(conjunctive: bool, parts: Vec<Option<Formula>>) -> Option<Formula> {
 
 /// `None` for arithmetic that fails, or that has a variable left.
 fn decided(structure: &mut Structure, atom: Atom) -> Result<Option<Formula>> {
+    watch::checkpoint();
     let args: Option<Tuple> = atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect();
     let Some(args) = args else {
         let is_ready = structure.program.operands(&atom).iter().all(|arg| arg.constant().is_some());

@@ -7,9 +7,9 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::Rewritten;
 use super::changes::Changes;
 use super::instances::size_with_choices;
-use super::limit::Rewritten;
 use super::places::Places;
 use super::{listed, plain};
 use crate::cover::{Builder, Request};

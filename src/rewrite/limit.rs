@@ -39,9 +39,6 @@ pub fn limit_program(program: &Program, request: &Request) -> Result<Limit> {
     Ok(Limit { program, preds, notes, is_in_place, is_excerpt: !request.preds.is_empty() })
 }
 
-/// A program, the predicates of it to print, and notes.
-pub(super) type Rewritten = (Program, Vec<Pred>, Vec<Diagnostic>);
-
 /// Keeps the queries and evidence that are about `wanted`, and returns all that must be printed.
 fn carry_over(program: &mut Program, wanted: &[Pred]) -> Vec<Pred> {
     if wanted.is_empty() {

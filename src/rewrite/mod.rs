@@ -14,3 +14,9 @@ mod unroll;
 
 pub use limit::{Limit, default_form, limit_program};
 pub use listed::with_portable_arithmetic;
+
+use crate::diagnostic::Diagnostic;
+use crate::program::{Pred, Program};
+
+/// A program, the predicates of it to print, and notes.
+type Rewritten = (Program, Vec<Pred>, Vec<Diagnostic>);

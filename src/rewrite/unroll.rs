@@ -20,6 +20,7 @@ use crate::diagnostic::Span;
 use crate::logic::head_names;
 use crate::model::{Individual, Tuple};
 use crate::program::{Arg, Atom, Clause, Components, Formula, Pred, Program};
+use crate::watch;
 
 /// A graph with more atoms than this is left to the diagrams, which can use symmetry.
 const MOST_GUESSED: usize = 200_000;
@@ -84,6 +85,7 @@ impl Unrolling {
     }
 
     fn is_own(&self, atom: &Atom) -> bool {
+        watch::checkpoint();
         atom.pred().is_some_and(|pred| self.members.binary_search_by_key(&pred, |(member, _)| *member).is_ok())
     }
 
@@ -217,6 +219,7 @@ impl Unrolling {
 
     /// The body with each atom of the component read from a stage, or false if none has it yet.
     fn staged(&self, body: &Formula, stage: impl Fn(Pred, &[Arg]) -> Option<Pred>) -> Formula {
+        watch::checkpoint();
         body.map_atoms(&mut |atom| match atom.pred().filter(|_| self.is_own(atom)) {
             Some(pred) => {
                 stage(pred, &atom.args).map_or(Formula::FALSE, |pred| Atom::new(pred, atom.args.clone()).into())

@@ -208,5 +208,6 @@ fn insert(nodes: &mut Nodes, node: u32) {
 }
 
 fn add<W: Weight>(states: &mut States<W>, state: (Nodes, Nodes), weight: W) {
+    watch::checkpoint();
     states.entry(state).and_modify(|sum| *sum = sum.clone() + weight.clone()).or_insert(weight);
 }

@@ -2,7 +2,7 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::giant::Giant;
+use super::forest::Giant;
 use super::neighbours::{CHILD, Edge, Message, Neighbours, PARENT};
 use super::refusal;
 use crate::diagnostic::Result;

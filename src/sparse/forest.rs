@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::giant::Giant;
 use super::rates::Link;
 use super::refusal;
 use crate::diagnostic::{Result, Span};
@@ -28,6 +27,18 @@ pub struct Branch {
     pub name: String,
 }
 
+/// A linear recursion, and the helpers for its endless paths.
+pub struct Giant {
+    pub pred: Pred,
+    pub step: Pred,
+    /// The last step of a closure. A recursion on single individuals has none.
+    pub base: Option<Pred>,
+    pub ahead: Pred,
+    pub behind: Pred,
+    pub span: Span,
+}
+
+/// A sparse program, with each quantifier over links taken out as a branch: a question about one neighbour.
 pub struct Forest {
     pub program: Program,
     pub links: Vec<Link>,

@@ -13,22 +13,11 @@
 
 use itertools::Itertools;
 
-use super::forest::Forest;
+use super::forest::{Forest, Giant};
 use super::refusal;
 use crate::diagnostic::{Result, Span};
 use crate::logic::clause_formula;
 use crate::program::{Arg, Atom, Clause, Dependencies, Formula, Pred, Symbol};
-
-/// A linear recursion, and the helpers for its endless paths.
-pub struct Giant {
-    pub pred: Pred,
-    pub step: Pred,
-    /// The last step of a closure. A recursion on single individuals has none.
-    pub base: Option<Pred>,
-    pub ahead: Pred,
-    pub behind: Pred,
-    pub span: Span,
-}
 
 /// The clauses of a linear recursion, each with the argument that moves first.
 struct Linear {

@@ -64,7 +64,6 @@ impl<'a> Parser<'a> {
 
     fn skip_clause(&mut self) {
         loop {
-            watch::checkpoint();
             if let Ok(Lexeme { token: Token::FullStop | Token::EndOfText, .. }) = self.take() {
                 return;
             }
@@ -129,6 +128,7 @@ impl<'a> Parser<'a> {
     }
 
     fn term(&mut self, highest: u16, comma: Comma) -> Result<Term> {
+        watch::checkpoint();
         let outer = self.depth;
         self.descend()?;
         let (mut left, mut priority) = self.primary(highest, comma)?;

@@ -23,6 +23,8 @@ pub struct Source {
     pub path: Option<PathBuf>,
 }
 
+/// All the texts of one call, options included, laid end to end. A span is a range in that whole, so it needs no name
+/// of a file. Texts are only added, and a span stays good.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     texts: Vec<Arc<Source>>,

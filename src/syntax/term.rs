@@ -6,7 +6,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Number;
 use crate::diagnostic::Span;
+use crate::watch;
 
+/// A Prolog term with the place of its text, so that any later step can point at it.
 #[derive(Clone, Debug)]
 pub struct Term {
     pub kind: Kind,
@@ -149,6 +151,7 @@ impl Term {
 
     /// This term and all terms inside it, outermost first.
     pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        watch::checkpoint();
         let (mut found, mut next): (SmallVec<[_; 12]>, _) = (smallvec![self], 0);
         std::iter::from_fn(move || {
             let term = *found.get(next)?;

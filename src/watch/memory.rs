@@ -7,6 +7,9 @@ use std::sync::OnceLock;
 /// The labels of a use in `/proc/self/status`, and of its limit in `/proc/self/limits`: `ulimit -v` and `ulimit -d`.
 const RESERVATIONS: [[&str; 2]; 2] = [["VmSize:", "Max address space"], ["VmData:", "Max data size"]];
 
+/// The address space that the C library takes at once when a thread needs more.
+const ARENA: usize = 128 << 20;
+
 /// The guard of one call. The call may take a share of what was free when the guard first looked, so that its host
 /// keeps the rest, and so that a table which doubles still fits.
 #[derive(Default)]
@@ -20,12 +23,13 @@ impl Memory {
     pub fn is_spent(&self) -> bool {
         let status = read_to_string("/proc/self/status").unwrap_or_default();
         let ceilings = self.ceilings.get_or_init(|| {
-            let ceiling = |label, limit: Option<usize>, [parts, of]: [usize; 2]| {
+            let ceiling = |label, limit: Option<usize>, share: fn(usize) -> usize| {
                 let used = kibibytes(&status, label)?;
-                Some((label, used + limit?.saturating_sub(used) / of * parts))
+                Some((label, used + share(limit?.saturating_sub(used))))
             };
-            let reserved = reservations().into_iter().map(|(label, limit)| ceiling(label, Some(limit), [2, 3]));
-            reserved.chain([ceiling("VmRSS:", physical(Path::new("/")), [3, 4])]).flatten().collect()
+            let half = |free: usize| (free.saturating_sub(ARENA) / 2).max(free / 8);
+            let reserved = reservations().into_iter().map(|(label, limit)| ceiling(label, Some(limit), half));
+            reserved.chain([ceiling("VmRSS:", physical(Path::new("/")), |free| free / 4 * 3)]).flatten().collect()
         });
         ceilings.iter().any(|&(label, ceiling)| kibibytes(&status, label).is_some_and(|used| used > ceiling))
     }

@@ -1,0 +1,42 @@
+"""What a probabilistic logic program does on large domains.
+
+>>> import asym
+>>> outbreak = asym.Program("0.5::ill(_).  outbreak :- ill(_).  query(outbreak).")
+>>> outbreak.prob(size=3)
+{'outbreak': 0.875}
+>>> outbreak.prob()
+{'outbreak': 1.0}
+"""
+
+from ._call import Limits
+from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
+from ._native import VERSION
+from ._program import Program, eliminate
+from ._results import Answers, Comparison, Curve, Explanation, Listing, Models, Parameter, Point, Propagation, Rewrite
+
+__version__ = VERSION
+
+__all__ = [
+    "Answers",
+    "AsymError",
+    "AsymNote",
+    "AsymWarning",
+    "Comparison",
+    "Curve",
+    "Explanation",
+    "InputError",
+    "LimitError",
+    "Limits",
+    "Listing",
+    "Models",
+    "Parameter",
+    "Point",
+    "Program",
+    "Propagation",
+    "Rewrite",
+    "eliminate",
+]
+
+# Tracebacks and help() then give the names that users write.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

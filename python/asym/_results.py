@@ -1,0 +1,171 @@
+"""What the calls return. Each result prints as its command does, and shows itself in a notebook."""
+
+import json
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from html import escape
+from typing import Any, TypeVar
+
+P = TypeVar("P", float, Fraction)
+
+# Tints, so that they suit a light theme and a dark one.
+_DIFF_STYLES = {"+": "background:#2ea04333", "-": "background:#f8514933", "@": "opacity:0.6"}
+
+
+def _pre(html: str) -> str:
+    """Jupyter's MathJax leaves `pre` alone, so a dollar sign stays one."""
+    return f'<pre style="margin:0">{html}</pre>'
+
+
+class Answers(dict[str, P]):
+    """The probability of each instance of each query. `A`, `B`, ... stand for distinct anonymous individuals.
+
+    `method` names the method that found them. `decimals` has each to 15 digits, also below the range of a float.
+    """
+
+    method: str
+    decimals: dict[str, Decimal]
+    text: str
+
+    def __missing__(self, atom: object) -> P:
+        """Lets a term of ProbLog's be a key."""
+        if isinstance(atom, str):
+            raise KeyError(atom)
+        return self[str(atom)]
+
+    def _repr_html_(self) -> str:
+        return _pre(escape(self.text))
+
+
+@dataclass(frozen=True, repr=False)
+class Listing:
+    """A program, a circuit or some formulas, as `text`."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str | None:
+        return _pre(escape(self.text))
+
+
+@dataclass(frozen=True, repr=False)
+class Rewrite(Listing):
+    """A limit program. `changed` says whether it differs from the input, and `diff` how."""
+
+    diff: str
+    changed: bool
+
+    def _repr_html_(self) -> str:
+        lines = self.diff.removesuffix("\n").split("\n")
+        spans = (f'<span style="{_DIFF_STYLES.get(line[:1], "")}">{escape(line)}</span>' for line in lines)
+        return _pre("\n".join(spans))
+
+
+@dataclass(frozen=True)
+class Point:
+    """The probability at one size. If it is not `exact`, `low` and `high` are its 95% interval.
+
+    All three numbers are `None` if the evidence held in no sampled world.
+    """
+
+    size: int
+    probability: float | None
+    low: float | None
+    high: float | None
+    exact: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Curve(Listing):
+    """How the probability of `query` approaches its `limit`.
+
+    Every size from `proved_from` on is within the tolerance of the limit. `svg` is the plot, and `data` the JSON of
+    `asym converge`.
+    """
+
+    query: str
+    limit: float
+    points: tuple[Point, ...]
+    proved_from: int | None
+    svg: str
+    data: dict[str, Any]
+
+    @classmethod
+    def _of(cls, text: str, document: str, svg: str) -> "Curve":
+        data = json.loads(document)
+        points = tuple(Point(p["size"], p["estimate"], p["low"], p["high"], p["exact"]) for p in data["points"])
+        proved_from = data["proved_from"] and int(data["proved_from"])
+        return cls(text, data["query"], data["limit"], points, proved_from, svg, data)
+
+    def _repr_html_(self) -> None:
+        """A notebook prefers HTML to a picture, so a curve has none."""
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A probability in the text. `matters` says whether the limit depends on it, or is `None` if that is not known."""
+
+    file: str
+    line: int
+    probability: str
+    head: str
+    matters: bool | None
+    effect: str
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation(Listing):
+    """How a limit is reached. `data` is the JSON of `asym explain`."""
+
+    parameters: tuple[Parameter, ...]
+    data: dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Listing):
+    """Whether two programs agree on the `predicates` that they share. It is true if they do.
+
+    If not, `witness` has an atom and what tells the programs apart on it.
+    """
+
+    equivalent: bool
+    predicates: list[str]
+    witness: dict[str, Any] | None
+
+    def __bool__(self) -> bool:
+        return self.equivalent
+
+
+@dataclass(frozen=True, repr=False)
+class Propagation(Listing):
+    """The atoms that a theory forces to be `true` or `false`, and the certain and possible answers to its `queries`.
+
+    If it is not `consistent`, `conflict` has premises that cannot all hold.
+    """
+
+    consistent: bool
+    true: list[str]
+    false: list[str]
+    unknown: list[str]
+    queries: list[dict[str, Any]]
+    conflict: list[dict[str, Any]]
+
+
+@dataclass(frozen=True, repr=False)
+class Models(Listing):
+    """The true atoms of some `models`, with their `count` and the `minimum` if those were asked for.
+
+    If the theory is not `consistent`, `conflict` has premises that cannot all hold.
+    """
+
+    consistent: bool
+    models: list[list[str]]
+    count: int | None
+    minimum: Fraction | None
+    conflict: list[dict[str, Any]]

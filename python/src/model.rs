@@ -1,0 +1,243 @@
+//! Texts, and what can be asked of them as a program or as a theory.
+
+use std::path::PathBuf;
+
+use asym::{
+    Control, ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, Form, Input, Method, ProbabilityOptions, Program,
+    ReadOptions, Report, RewriteOptions, Section, Size, Target, Theory,
+};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::settings::{Settings, parts, refusal};
+
+const FORMS: [(&str, Form); 2] = [("flat", Form::Flat), ("layered", Form::Layered)];
+const DIALECTS: [(&str, Dialect); 2] = [("problog", Dialect::Problog), ("asp", Dialect::Asp)];
+const TARGETS: [(&str, Target); 4] =
+    [("dimacs", Target::Dimacs), ("aiger", Target::Aiger), ("dot", Target::Dot), ("dot-circuit", Target::DotCircuit)];
+const METHODS: [Method; 5] = [Method::Counting, Method::Grounding, Method::Tree, Method::Search, Method::Diagrams];
+const SECTIONS: [(&str, Section); 7] = [
+    ("strata", Section::Strata),
+    ("slfp", Section::Slfp),
+    ("lfp", Section::Lfp),
+    ("stages", Section::Stages),
+    ("shares", Section::Shares),
+    ("steps", Section::Steps),
+    ("parameters", Section::Parameters),
+];
+
+#[derive(FromPyObject)]
+enum Source {
+    /// With its name.
+    Text(String, String),
+    File(PathBuf),
+}
+
+/// That of the populations which are not named, and of those which are.
+type Sizes = Option<(Option<usize>, Vec<(String, usize)>)>;
+
+/// An atom with its probability, as a decimal and perhaps as a fraction.
+type Row = (String, String, Option<String>);
+
+#[pyclass(frozen)]
+pub struct Model {
+    input: Input,
+    options: ReadOptions,
+    program: Program,
+}
+
+fn one_of<T: Copy>(name: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    choices.iter().find(|(known, _)| *known == name).map(|&(_, value)| value).ok_or_else(|| {
+        let known: Vec<_> = choices.iter().map(|(known, _)| format!("'{known}'")).collect();
+        PyValueError::new_err(format!("'{name}' is not one of {}", known.join(", ")))
+    })
+}
+
+fn size(sizes: Sizes) -> Option<Size> {
+    let (others, named) = sizes?;
+    Some(named.into_iter().fold(others.map(Size::from).unwrap_or_default(), |all, (name, size)| all.with(name, size)))
+}
+
+fn both(report: &dyn Report) -> [String; 2] {
+    [report.to_string(), report.to_json()]
+}
+
+impl Model {
+    fn of(input: Input, options: ReadOptions) -> Self {
+        Self { program: Program::new(input.clone(), &options), input, options }
+    }
+
+    fn program(&self, control: Control) -> Program {
+        self.program.clone().with_control(control)
+    }
+
+    fn theory(&self, control: Control) -> Theory {
+        Theory::new(self.input.clone(), &self.options).with_control(control)
+    }
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(
+        py: Python,
+        sources: Vec<Source>,
+        populations: Vec<String>,
+        random: Vec<String>,
+        load_files: bool,
+    ) -> PyResult<Self> {
+        let add = |input: Input, source| match source {
+            Source::Text(name, text) => input.text(&name, text),
+            Source::File(path) => input.file(path),
+        };
+        let input = py.detach(|| sources.into_iter().try_fold(Input::default(), add)).map_err(refusal)?;
+        let options = populations.into_iter().fold(ReadOptions::default(), ReadOptions::population);
+        Ok(Self::of(input, random.into_iter().fold(options, ReadOptions::random).load_files(load_files)))
+    }
+
+    /// The same with more evidence, and with these queries in place of those in the texts.
+    fn asking(&self, queries: Vec<String>, evidence: Vec<String>) -> Self {
+        let options = queries.into_iter().fold(self.options.clone().replace_queries(true), ReadOptions::query);
+        Self::of(self.input.clone(), evidence.into_iter().fold(options, ReadOptions::evidence))
+    }
+
+    /// The same, read as a program, and whether it has axioms.
+    fn checked(&self, py: Python, settings: Settings) -> PyResult<(Self, bool)> {
+        let program = settings.run(py, |control| self.program(control).checked())?.with_control(Control::default());
+        let has_axioms = program.has_axioms();
+        Ok((Self { input: self.input.clone(), options: self.options.clone(), program }, has_axioms))
+    }
+
+    fn check_theory(&self, py: Python, settings: Settings) -> PyResult<()> {
+        settings.run(py, |control| self.theory(control).check())
+    }
+
+    fn prob(
+        &self,
+        py: Python,
+        settings: Settings,
+        sizes: Sizes,
+        exact: bool,
+        method: Option<&str>,
+    ) -> PyResult<(String, &'static str, Vec<Row>)> {
+        let method = method.map(|name| one_of(name, &METHODS.map(|method| (method.name(), method)))).transpose()?;
+        let options = ProbabilityOptions::default().at(size(sizes)).exact(exact);
+        let options = method.into_iter().fold(options, ProbabilityOptions::method);
+        settings.run(py, |control| {
+            let answers = self.program(control).answers(&options)?;
+            let rows = answers
+                .iter()
+                .map(|each| (each.atom().into(), each.decimal().into(), each.fraction().map(String::from)));
+            Ok((answers.to_string(), answers.method().name(), rows.collect()))
+        })
+    }
+
+    /// The text, the diff, and whether anything changes.
+    fn rewrite(
+        &self,
+        py: Python,
+        settings: Settings,
+        predicates: Vec<String>,
+        form: Option<&str>,
+        undefined: bool,
+        thesis: bool,
+    ) -> PyResult<(String, String, bool)> {
+        let form = form.map(|name| one_of(name, &FORMS)).transpose()?.or(thesis.then_some(Form::Automatic));
+        let options = predicates.into_iter().fold(RewriteOptions::default(), RewriteOptions::predicate);
+        let options = form.into_iter().fold(options, RewriteOptions::form).undefined(undefined);
+        settings.run(py, |control| {
+            let limit = self.program(control).rewrite(&options)?;
+            Ok((
+                if thesis { limit.to_thesis()? + "\n" } else { limit.to_string() },
+                limit.to_diff(),
+                limit.is_changed(),
+            ))
+        })
+    }
+
+    fn converge(
+        &self,
+        py: Python,
+        settings: Settings,
+        design: (Vec<usize>, bool, usize, u64, f64, bool),
+    ) -> PyResult<[String; 3]> {
+        let (sizes, sample, samples, seed, tolerance, check) = design;
+        let options = ConvergeOptions::default()
+            .sizes(sizes)
+            .sample(sample)
+            .samples(samples)
+            .seed(seed)
+            .tolerance(tolerance)
+            .check(check);
+        settings.run(py, |control| Ok(parts(&self.program(control).converge(&options)?)))
+    }
+
+    fn explain(
+        &self,
+        py: Python,
+        settings: Settings,
+        predicates: Vec<String>,
+        sections: Vec<String>,
+    ) -> PyResult<[String; 2]> {
+        let mut options = predicates.into_iter().fold(ExplainOptions::default(), ExplainOptions::predicate);
+        for name in sections {
+            options = options.section(one_of(&name, &SECTIONS)?);
+        }
+        settings.run(py, |control| Ok(both(&self.program(control).explain(&options)?)))
+    }
+
+    fn equiv(&self, py: Python, settings: Settings, other: &Self, sizes: Sizes) -> PyResult<[String; 2]> {
+        settings.run(py, |control| Ok(both(&self.program(control).compare(&other.program, size(sizes).as_ref())?)))
+    }
+
+    fn compile(&self, py: Python, settings: Settings, sizes: Sizes, target: &str, as_theory: bool) -> PyResult<String> {
+        let target = one_of(target, &TARGETS)?;
+        settings.run(py, |control| {
+            let circuit = if as_theory {
+                self.theory(control).compile(target)
+            } else {
+                self.program(control).compile(size(sizes).as_ref(), target)
+            };
+            Ok(circuit?.to_string())
+        })
+    }
+
+    fn normalize(&self, py: Python, settings: Settings, dialect: &str) -> PyResult<String> {
+        let dialect = one_of(dialect, &DIALECTS)?;
+        settings.run(py, |control| Ok(self.program(control).normalize(dialect)?.to_string()))
+    }
+
+    fn propagate(&self, py: Python, settings: Settings, complete: bool) -> PyResult<[String; 2]> {
+        settings.run(py, |control| Ok(both(&self.theory(control).propagate(complete)?)))
+    }
+
+    fn propagation_rules(&self, py: Python, settings: Settings, dialect: &str) -> PyResult<String> {
+        let dialect = one_of(dialect, &DIALECTS)?;
+        settings.run(py, |control| Ok(self.theory(control).propagation_rules(dialect)?.to_string()))
+    }
+
+    fn propagation_steps(&self, py: Python, settings: Settings, rounds: usize) -> PyResult<String> {
+        settings.run(py, |control| Ok(self.theory(control).propagation_steps(rounds)?.to_string()))
+    }
+
+    fn propagation_limit(&self, py: Python, settings: Settings) -> PyResult<String> {
+        settings.run(py, |control| Ok(self.theory(control).propagation_limit()?.to_string()))
+    }
+
+    /// The text and the JSON, then the count and the minimum.
+    fn expand(
+        &self,
+        py: Python,
+        settings: Settings,
+        models: Option<usize>,
+        count: bool,
+        minimize: Option<String>,
+    ) -> PyResult<([String; 2], [Option<String>; 2])> {
+        let options = models.into_iter().fold(ExpandOptions::default(), ExpandOptions::models);
+        let options = minimize.into_iter().fold(options, ExpandOptions::minimize).count(count);
+        settings.run(py, |control| {
+            let models = self.theory(control).expand(&options)?;
+            Ok((both(&models), [models.count(), models.minimum()]))
+        })
+    }
+}
