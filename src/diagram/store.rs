@@ -9,7 +9,7 @@ use super::table::{Edge, Full, Level};
 use crate::diagnostic::{Result, Severity};
 
 /// Below this many new nodes, collecting costs more than it saves.
-const LEAST_GARBAGE: usize = 1 << 20;
+const LEAST_GARBAGE: usize = 1 << 16;
 
 /// A store of diagrams over one order of variables. It starts small, and grows up to a limit of nodes. Nodes
 /// are freed only by [`tidy`](Self::tidy), so the limit is also a budget of work, and the same on every run.
@@ -68,7 +68,9 @@ impl Diagrams {
         let mut engine = self.truth.engine.borrow_mut();
         if engine.table.used > self.next_collection.get() {
             engine.collect();
-            self.next_collection.set(engine.table.used + self.least_garbage.max(engine.table.used));
+            // A collection visits the free nodes too.
+            let live = engine.table.used;
+            self.next_collection.set(live + self.least_garbage.max(live).max(engine.table.places() / 2));
         }
     }
 }

@@ -80,6 +80,11 @@ impl Table {
         Self { nodes: vec![leaf], buckets: vec![0; 256], first_free: 0, used: 0, most: most.min(i32::MAX as usize) }
     }
 
+    /// The nodes, whether free or not.
+    pub fn places(&self) -> usize {
+        self.nodes.len()
+    }
+
     /// The level of the first test. A constant is below all levels.
     pub fn level(&self, edge: Edge) -> Level {
         self.nodes[edge.node()].level

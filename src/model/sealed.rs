@@ -24,6 +24,7 @@ const MOST_REMEMBERED: usize = 64;
 impl Model<'_> {
     /// Seals a predicate that has no undefined atom. Components are sealed bottom-up, each as a whole.
     pub fn seal(&mut self, pred: Pred, component: usize) {
+        self.diagrams.tidy();
         self.sealed.insert(pred, component);
         self.holding.clear();
     }

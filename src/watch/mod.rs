@@ -113,9 +113,8 @@ impl Post {
 /// A place at which the work may be stopped. It costs about a nanosecond.
 #[inline]
 pub fn checkpoint() {
-    match COUNTDOWN.get() {
-        0 => glance(),
-        left => COUNTDOWN.set(left - 1),
+    if COUNTDOWN.with(|left| left.replace(left.get().wrapping_sub(1))) == 0 {
+        glance();
     }
 }
 
