@@ -50,7 +50,7 @@ const ROWS: &[Row] = &[
         &[7, 9],
         &[],
     ),
-    ("prob", "network", families::network, &[20, 30, 40, 60, 70], &[(ASPMC, 40)]),
+    ("prob", "network", families::network, &[20, 30, 40, 60, 70], &[(PROBLOG, 30), (ASPMC, 40)]),
     ("prob", "bayes", families::bayes, &[100, 1_000], &[]),
     ("prob", "facts", families::facts, &[100_000], &[]),
     ("prob", "bayesian", families::bayesian, &[4, 8], &[(PROBLOG, 4)]),

@@ -2,19 +2,13 @@
 
 #![no_main]
 
-use asym::{Program, ReadOptions};
+use asym::{Control, Input, Program, ReadOptions};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // Only a file can be in another encoding, and a text is quicker.
-    let program = match str::from_utf8(bytes) {
-        Ok(text) => Program::parse(text),
-        Err(_) => {
-            let file = tempfile::NamedTempFile::new().expect("there is a folder for temporary files");
-            std::fs::write(&file, bytes).expect("it has room");
-            Program::read(&file, &ReadOptions::default())
-        }
-    };
-    if let Err(error) = program {
+    // Under the usual limit, each endless recursion would take seconds.
+    let control = Control::default().max_ground(2_000);
+    let read = |input| Program::new(input, &ReadOptions::default()).with_control(control).checked();
+    if let Err(error) = Input::default().text("<bytes>", bytes).and_then(read) {
         assert!(error.to_string().contains("help"));
     }
 });
