@@ -56,12 +56,13 @@ impl Limits {
     /// Under `ulimit -v` or `-d`, the limits are lowered so that they are reached first, for their refusals
     /// say what grew. The divisors are bytes for each item, with room to spare.
     pub fn confined(self) -> Self {
-        let Some(bytes) = watch::address_space_left() else { return self };
-        let bytes = bytes.saturating_sub(2 * LARGE_STACK).max(bytes / 8);
+        let Some((whole, left)) = watch::address_space().map(|space| (space.whole, space.left)) else { return self };
+        let usable = |bytes: usize| bytes.saturating_sub(2 * LARGE_STACK).max(bytes / 8);
+        // Small things can reuse what the host's allocator holds, but a world needs new space.
         Self {
-            ground: self.ground.min(bytes / 1_000),
-            nodes: self.nodes.min(bytes / 128),
-            memory: self.memory.min(bytes / 3),
+            ground: self.ground.min(usable(whole) / 1_000),
+            nodes: self.nodes.min(usable(whole) / 128),
+            memory: self.memory.min(usable(left) / 3),
         }
     }
 
@@ -110,7 +111,7 @@ fn with_stack<T>(least: usize, bytes: usize, work: impl FnOnce() -> T) -> T {
         return work();
     }
     // `stacker` panics if it gets no memory.
-    if watch::address_space_left().is_some_and(|left| left < bytes + (8 << 20)) {
+    if watch::address_space().is_some_and(|space| space.left < bytes + (8 << 20)) {
         watch::interrupt(Interruption::Memory);
     }
     stacker::grow(bytes, work)

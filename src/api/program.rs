@@ -60,7 +60,7 @@ impl Program {
         Self::new(Input::default().file(path)?, options).checked()
     }
 
-    /// A program that is not read yet. Each call reads it, and reports its errors, unless it is [`checked`](Self::checked).
+    /// A program that is not read yet. Until it is [`checked`](Self::checked), each call reads it.
     pub fn new(input: Input, options: &ReadOptions) -> Self {
         let declarations = input.declarations(options);
         Self { sources: input.sources, declarations, control: Control::default(), reading: None }

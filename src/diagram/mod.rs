@@ -1,7 +1,7 @@
 //! Binary decision diagrams: the Boolean questions of every other step.
 //!
 //! They are asym's own, because a library must be able to stop an operation half-way, and to run without
-//! threads. docs/performance.md compares them with two crates.
+//! threads. docs/performance.md has the two crates that were measured.
 
 mod apply;
 mod bdd;

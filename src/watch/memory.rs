@@ -35,10 +35,17 @@ impl Memory {
     }
 }
 
-/// What `ulimit` leaves, if it is set.
-pub fn address_space_left() -> Option<usize> {
+/// The bytes that `ulimit` grants, and those of them that are not in use.
+pub struct AddressSpace {
+    pub whole: usize,
+    pub left: usize,
+}
+
+/// `None` if there is no limit.
+pub fn address_space() -> Option<AddressSpace> {
     let used = |label| kibibytes(&read_to_string("/proc/self/status").ok()?, label);
-    reservations().into_iter().filter_map(|(label, limit)| Some(limit.saturating_sub(used(label)?))).min()
+    let space = |(label, whole): (_, usize)| Some(AddressSpace { whole, left: whole.saturating_sub(used(label)?) });
+    reservations().into_iter().filter_map(space).min_by_key(|space| space.left)
 }
 
 fn reservations() -> Vec<(&'static str, usize)> {

@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-pub use memory::{Memory, address_space_left};
+pub use memory::{Memory, address_space};
 pub use threads::{in_parallel, with_sideline};
 
 /// The clock is read at one checkpoint in so many.

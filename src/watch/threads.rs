@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::thread::{self, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
-use super::{GLANCE, Interruption, Post, address_space_left, glance, interrupt};
+use super::{GLANCE, Interruption, Post, address_space, glance, interrupt};
 
 /// The address space to allow for a thread. Most of it is the arena that the C library reserves.
 const THREAD_BYTES: usize = 256 << 20;
@@ -47,7 +47,7 @@ fn spare_threads() -> usize {
         let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|threads| threads.parse().ok());
         asked.filter(|&threads| threads > 0).unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from))
     });
-    (*CORES - 1).min(address_space_left().map_or(usize::MAX, |bytes| bytes / 2 / THREAD_BYTES))
+    (*CORES - 1).min(address_space().map_or(usize::MAX, |space| space.left / 2 / THREAD_BYTES))
 }
 
 /// `job(0)` to `job(count - 1)`, on at most so many threads.
