@@ -110,9 +110,10 @@ fn with_stack<T>(least: usize, bytes: usize, work: impl FnOnce() -> T) -> T {
     if stacker::remaining_stack().is_some_and(|left| left >= least) {
         return work();
     }
-    // `stacker` panics if it gets no memory.
+    // `stacker` panics if it gets no memory. Where nobody watches, the stack at hand must do.
     if watch::address_space().is_some_and(|space| space.left < bytes + (8 << 20)) {
         watch::interrupt(Interruption::Memory);
+        return work();
     }
     stacker::grow(bytes, work)
 }

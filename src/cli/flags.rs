@@ -22,7 +22,8 @@ pub struct Common {
     #[arg(long, value_name = "N", default_value_t = Limits::default().ground)]
     pub max_ground: usize,
     /// The most decision-diagram nodes
-    #[arg(long, value_name = "N", default_value_t = Limits::default().nodes as u32, value_parser = clap::value_parser!(u32).range(64..1 << 31))]
+    #[arg(long, value_name = "N", default_value_t = Limits::default().nodes as u32)]
+    #[arg(value_parser = clap::value_parser!(u32).range(64..1 << 31))]
     pub max_nodes: u32,
     /// The most memory for the relations of finite worlds
     #[arg(long, value_name = "MIB", default_value_t = Limits::default().memory >> 20)]

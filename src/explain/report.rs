@@ -171,7 +171,12 @@ pub fn json(explanation: &Explanation, sources: &Sources) -> Value {
     };
     let proportion = |Proportion { span, threshold, shares }: &Proportion| {
         let shares = shares.iter().map(double).collect_vec();
-        json!({ "line": sources.lines()(*span), "goal": sources.text(*span), "threshold": double(threshold), "shares": shares })
+        json!({
+            "line": sources.lines()(*span),
+            "goal": sources.text(*span),
+            "threshold": double(threshold),
+            "shares": shares,
+        })
     };
     json!({
         "open": explanation.open,

@@ -86,7 +86,10 @@ impl Pair {
             return Ok(Ok(Verdict::Equivalent));
         }
         let atom = ground_atom(&self.program, *pred, args);
-        let is_input = |level| !matches!(solution.variable(level).event.source, Source::Choice(choice) if !self.shared.contains(&choice));
+        let is_input = |level| match solution.variable(level).event.source {
+            Source::Choice(choice) => self.shared.contains(&choice),
+            Source::Open(_) => true,
+        };
         let own = [a, b].into_iter().flat_map(Bdd::support).filter(|&level| !is_input(level));
         let own = solution.diagrams.set(&own.sorted_unstable().dedup().collect_vec())?;
         // Under some values of the shared inputs, one side can take a value that the other cannot,

@@ -26,7 +26,8 @@ const FEW_NODES: usize = 1 << 16;
 type Text<'a> = (Range<usize>, &'a Declarations);
 
 impl Pair {
-    /// Compares the two programs that were read from these `texts`. The diagrams go first, for they check the rewriting too.
+    /// Compares the two programs that were read from these `texts`. The diagrams go first, for they check the
+    /// rewriting too.
     pub fn verdict(
         &self,
         sources: &Sources,

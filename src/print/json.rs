@@ -11,7 +11,11 @@ pub fn program_json(program: &Program, preds: &[Pred], by_place: bool) -> Value 
     let indicators = |preds: &[Pred]| preds.iter().map(|&pred| program.indicator(pred)).collect::<Vec<_>>();
     let clause = |statement: &Statement| {
         let head = |(probability, atom): &(Option<String>, String)| json!({ "atom": atom, "probability": probability });
-        json!({ "heads": statement.heads.iter().map(head).collect::<Vec<_>>(), "body": statement.goals, "text": statement.layout() })
+        json!({
+            "heads": statement.heads.iter().map(head).collect::<Vec<_>>(),
+            "body": statement.goals,
+            "text": statement.layout(),
+        })
     };
     let mut groups = prolog.groups(preds);
     if by_place {

@@ -28,7 +28,8 @@ pub fn has_set(term: &Term) -> bool {
 }
 
 pub fn compares_sets(goal: &Term) -> bool {
-    matches!(goal.functor(), Some((name, sides @ [_, _])) if Comparison::of_aggregate(name).is_some() && sides.iter().any(has_set))
+    let Some((name, sides @ [_, _])) = goal.functor() else { return false };
+    Comparison::of_aggregate(name).is_some() && sides.iter().any(has_set)
 }
 
 impl Reader {

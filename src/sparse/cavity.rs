@@ -2,7 +2,8 @@
 //!
 //! A neighbour is judged without the link that led to it, and is then like anybody. So the rates solve an equation,
 //! such as `x = 3 (s + (1 - s)(1 - exp(-x)))`. Stratum by stratum, iteration from 0 finds its least solution. That is
-//! the limit only if it is stable, for every large world has a few odd individuals: named ones, and those on short cycles.
+//! the limit only if it is stable, for every large world has a few odd individuals: named ones, and those on
+//! short cycles.
 
 use std::ops::Range;
 use std::rc::Rc;

@@ -59,7 +59,7 @@ pub fn in_parallel<T: Send>(count: usize, threads: usize, job: impl Fn(usize) ->
     };
     let mut done = thread::scope(|scope| {
         let mut crew = Crew::new(scope);
-        for _ in 0..if threads > 1 { spare_threads().min(threads.min(count).saturating_sub(1)) } else { 0 } {
+        for _ in 1..threads.min(count).min(1 + spare_threads()) {
             crew.start(|| {
                 busy.fetch_add(1, Relaxed);
                 let done = take_jobs();
