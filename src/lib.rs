@@ -86,7 +86,7 @@ pub use program::Size;
 /// What the `asym` command and the fuzz targets need. This is no part of the library's interface.
 #[doc(hidden)]
 pub mod command_line {
-    pub use crate::cli::{out_of_memory, run, run_on, status_of};
+    pub use crate::cli::{out_of_memory, run, status_of};
 }
 
 /// Runs the Rust example in the manual.

@@ -87,7 +87,7 @@ pub fn exhausted(timeout: Option<Duration>, activity: &str) -> Diagnostic {
             "raise it with --timeout, or ask for less",
         ),
         None => Diagnostic::limit(
-            format!("asym took most of the memory that was free while {activity}"),
+            format!("asym used up its share of the free memory while {activity}"),
             "ask for less, or give the process more memory",
         ),
     }

@@ -32,5 +32,5 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let command = COMMANDS[text.len() % COMMANDS.len()];
     let words = format!("asym {command} --max-ground 2000 --max-nodes 20000 -o");
     let files = [&output, &program].into_iter().chain((command == "equiv").then_some(&program));
-    asym::command_line::run_on(words.split(' ').map(OsString::from).chain(files.map(OsString::from)));
+    asym::command_line::status_of(words.split(' ').map(OsString::from).chain(files.map(OsString::from)));
 });

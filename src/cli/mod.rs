@@ -23,15 +23,10 @@ pub use memory::out_of_memory;
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     memory::restart_if_confined();
-    run_on(std::env::args_os())
+    status_of(std::env::args_os()).into()
 }
 
-/// Runs the command in `words`, of which the first is the name of the program.
-pub fn run_on(words: impl IntoIterator<Item = OsString>) -> ExitCode {
-    status_of(words).into()
-}
-
-/// The same, with the exit status as a number.
+/// Runs the command in `words`, of which the first is the name of the program, and returns its exit status.
 pub fn status_of(words: impl IntoIterator<Item = OsString>) -> u8 {
     // Only probabilities and curves have something to show when they are cut short.
     let text = Format::Text;

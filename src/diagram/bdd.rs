@@ -74,7 +74,7 @@ impl Bdd {
     }
 
     /// Another function in the same store.
-    pub(super) fn beside(&self, edge: Edge) -> Self {
+    fn beside(&self, edge: Edge) -> Self {
         self.engine.borrow_mut().table.hold(edge);
         Self { engine: self.engine.clone(), edge }
     }

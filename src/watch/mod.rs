@@ -110,7 +110,7 @@ impl Post {
     }
 }
 
-/// A place at which the work may be stopped. It costs about a nanosecond.
+/// A place at which the work may be stopped. Most only count down.
 #[inline]
 pub fn checkpoint() {
     if COUNTDOWN.with(|left| left.replace(left.get().wrapping_sub(1))) == 0 {
