@@ -22,6 +22,8 @@ impl Span {
 pub enum Severity {
     /// Bad or unsupported input.
     Input,
+    /// Input that has a meaning only at a finite size.
+    Unsized,
     /// A size limit ended the work.
     Limit,
     /// The decision diagrams outgrew their store. A larger store may do.
@@ -60,6 +62,10 @@ impl Diagnostic {
 
     pub fn note(message: impl Into<String>, help: impl Into<String>) -> Self {
         Self::new(Severity::Note, message, help)
+    }
+
+    pub fn is_error(&self) -> bool {
+        !matches!(self.severity, Severity::Warning | Severity::Note)
     }
 
     pub fn at(self, span: Span) -> Self {

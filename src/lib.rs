@@ -89,6 +89,12 @@ pub mod command_line {
     pub use crate::cli::{out_of_memory, run, status_of};
 }
 
+/// What the Python package needs besides. This is no part of the library's interface.
+#[doc(hidden)]
+pub mod python {
+    pub use crate::syntax::{normal_form, visible};
+}
+
 /// Runs the Rust example in the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

@@ -8,11 +8,12 @@
 {'outbreak': 1.0}
 """
 
+from ._answers import Answers
 from ._call import Limits
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
 from ._native import VERSION
 from ._program import Program, eliminate
-from ._results import Answers, Comparison, Curve, Explanation, Listing, Models, Parameter, Point, Propagation, Rewrite
+from ._results import Comparison, Curve, Explanation, Listing, Models, Parameter, Point, Propagation, Rewrite
 
 __version__ = VERSION
 

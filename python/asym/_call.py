@@ -8,6 +8,7 @@ from typing import Any, TypedDict, TypeVar
 
 from . import _native
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
+from ._answers import keys
 from ._results import Curve
 
 T = TypeVar("T")
@@ -68,6 +69,7 @@ def _error(description: dict[str, Any]) -> AsymError:
     error.message, error.file = description["message"], description["file"]
     error.line, error.column = description["position"] or (None, None)
     if isinstance(error, LimitError):
-        error.bounds = {atom: (low, high) for atom, (low, high) in description["bounds"]}
+        rows = description["bounds"]
+        error.bounds = {key: (low, high) for key, (*_, (low, high)) in zip(keys(rows), rows, strict=True)}
         error.curve = description["curve"] and Curve._of(*description["curve"])
     return error

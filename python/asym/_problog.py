@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 _ATOM = re.compile(r"[a-z]\w*|\[\]|!|'.*'|\".*\"", re.ASCII | re.DOTALL)
+_VARIABLE = re.compile(r"[A-Z_]\w*", re.ASCII)
 _INFIX = frozenset(r"= \= == \== < > =< >= =:= =\= is + - * / // ** mod -> :".split())
 
 
@@ -72,12 +73,26 @@ def _operand(term: Any) -> str:
     return f"({written})" if _name(term) in _INFIX or written.startswith(("-", "\\+")) else written
 
 
+def _variable(name: str) -> str:
+    """ProbLog's `Var` takes any name, and Prolog's text does not."""
+    if _VARIABLE.fullmatch(name):
+        return name
+    return "Var_" + re.sub(r"[^A-Za-z0-9]", lambda match: f"_{ord(match[0])}_", name)
+
+
 def _term(term: Any) -> str:
     if term is None:
         return "_"
-    if not _is(term, "Term") or _is(term, "Object") or _is(term, "AggTerm"):
+    if isinstance(term, int) and term < 0:
+        # In its results, ProbLog numbers the variables.
+        return f"_V{-term}"
+    if not _is(term, "Term") or _is(term, "Object"):
         raise TypeError(f"{term!r} cannot stand in a program for asym; use Term, Var and Constant")
-    if _is(term, "Var") or not isinstance(term.functor, str):
+    if _is(term, "Var"):
+        return _variable(str(term.functor))
+    if _is(term, "AggTerm"):
+        return f"{term.functor}<{_term(term.args[0])}>"
+    if not isinstance(term.functor, str):
         return str(term.functor)
     name = _name(term)
     if name in (",", ";") and term.arity == 2:

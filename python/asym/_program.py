@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, overload
 
 from . import _native, _problog
+from ._answers import Answers, keys
 from ._call import Limits, Settings, call, warn
 from ._errors import AsymWarning
-from ._results import Answers, Comparison, Curve, Explanation, Listing, Models, Parameter, Propagation, Rewrite
+from ._results import Comparison, Curve, Explanation, Listing, Models, Parameter, Propagation, Rewrite
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -113,11 +114,14 @@ class Program:
         """
         model = self._asking(query, evidence)
         text, used, rows = self._call(lambda settings: model.prob(settings, _sizes(size), exact, method), limits)
-        answers: Answers[Any] = Answers((atom, _fraction(q) if q else float(p)) for atom, p, q in rows)
-        answers.method, answers.decimals, answers.text = used, {atom: Decimal(p) for atom, p, _ in rows}, text
-        for atom, decimal, _ in rows:
-            if not exact and decimal != "0" and answers[atom] < sys.float_info.min:
-                warn(f"{atom} has probability {decimal}, which is too small for a float; see .decimals", AsymWarning)
+        keyed = dict(zip(keys(rows), rows, strict=True))
+        answers: Answers[Any] = Answers((key, _fraction(q) if q else float(p)) for key, (*_, p, q) in keyed.items())
+        answers.method, answers.text = used, text
+        answers.decimals = {key: Decimal(p) for key, (*_, p, _) in keyed.items()}
+        answers.populations = {key: dict(letters) for key, (_, _, letters, _, _) in keyed.items()}
+        for key, (*_, decimal, _) in keyed.items():
+            if not exact and decimal != "0" and answers[key] < sys.float_info.min:
+                warn(f"{key} has probability {decimal}, which is too small for a float; see .decimals", AsymWarning)
         return answers
 
     def rewrite(

@@ -2,12 +2,11 @@
 
 import json
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from html import escape
-from typing import Any, TypeVar
+from typing import Any
 
-P = TypeVar("P", float, Fraction)
+from . import _native
 
 # Tints, so that they suit a light theme and a dark one.
 _DIFF_STYLES = {"+": "background:#2ea04333", "-": "background:#f8514933", "@": "opacity:0.6"}
@@ -18,26 +17,6 @@ def _pre(html: str) -> str:
     return f'<pre style="margin:0">{html}</pre>'
 
 
-class Answers(dict[str, P]):
-    """The probability of each instance of each query. `A`, `B`, ... stand for distinct anonymous individuals.
-
-    `method` names the method that found them. `decimals` has each to 15 digits, also below the range of a float.
-    """
-
-    method: str
-    decimals: dict[str, Decimal]
-    text: str
-
-    def __missing__(self, atom: object) -> P:
-        """Lets a term of ProbLog's be a key."""
-        if isinstance(atom, str):
-            raise KeyError(atom)
-        return self[str(atom)]
-
-    def _repr_html_(self) -> str:
-        return _pre(escape(self.text))
-
-
 @dataclass(frozen=True, repr=False)
 class Listing:
     """A program, a circuit or some formulas, as `text`."""
@@ -45,6 +24,9 @@ class Listing:
     text: str
 
     def __repr__(self) -> str:
+        return _native.visible(self.text)
+
+    def __str__(self) -> str:
         return self.text
 
     def _repr_html_(self) -> str | None:
@@ -53,10 +35,14 @@ class Listing:
 
 @dataclass(frozen=True, repr=False)
 class Rewrite(Listing):
-    """A limit program. `changed` says whether it differs from the input, and `diff` how."""
+    """A limit program. `changed` says whether it differs from the input, and `diff` how.
+
+    `patch` is that diff in the encoding and the line ends of each file, for `patch` or `git apply`.
+    """
 
     diff: str
     changed: bool
+    patch: bytes = b""
 
     def _repr_html_(self) -> str:
         lines = self.diff.removesuffix("\n").split("\n")
@@ -99,6 +85,11 @@ class Curve(Listing):
         points = tuple(Point(p["size"], p["estimate"], p["low"], p["high"], p["exact"]) for p in data["points"])
         proved_from = data["proved_from"] and int(data["proved_from"])
         return cls(text, data["query"], data["limit"], points, proved_from, svg, data)
+
+    @property
+    def populations(self) -> dict[str, str]:
+        """The population of each letter in the query, if the program declares any."""
+        return dict(self.data.get("populations", {}))
 
     def _repr_html_(self) -> None:
         """A notebook prefers HTML to a picture, so a curve has none."""

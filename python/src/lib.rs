@@ -31,6 +31,16 @@ mod _native {
         })
     }
 
+    #[pyfunction]
+    fn normal_form(text: &str, rounded: bool) -> Option<String> {
+        asym::python::normal_form(text, rounded)
+    }
+
+    #[pyfunction]
+    fn visible(text: &str) -> String {
+        asym::python::visible(text).into()
+    }
+
     /// Runs the command line, and returns its exit status.
     #[pyfunction]
     fn main(py: Python, words: Vec<OsString>) -> u8 {

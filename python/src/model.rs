@@ -36,8 +36,8 @@ enum Source {
 /// That of the populations which are not named, and of those which are.
 type Sizes = Option<(Option<usize>, Vec<(String, usize)>)>;
 
-/// An atom with its probability, as a decimal and perhaps as a fraction.
-type Row = (String, String, Option<String>);
+/// An atom and its label, the populations of its letters, and its probability as a decimal and perhaps as a fraction.
+type Row = (String, String, Vec<(String, String)>, String, Option<String>);
 
 #[pyclass(frozen)]
 pub struct Model {
@@ -125,14 +125,15 @@ impl Model {
         let options = method.into_iter().fold(options, ProbabilityOptions::method);
         settings.run(py, |control| {
             let answers = self.program(control).answers(&options)?;
-            let rows = answers
-                .iter()
-                .map(|each| (each.atom().into(), each.decimal().into(), each.fraction().map(String::from)));
+            let rows = answers.iter().map(|each| {
+                let (atom, label, populations) = (each.atom().into(), each.label().into(), each.populations().into());
+                (atom, label, populations, each.decimal().into(), each.fraction().map(String::from))
+            });
             Ok((answers.to_string(), answers.method().name(), rows.collect()))
         })
     }
 
-    /// The text, the diff, and whether anything changes.
+    /// The text, the diff, whether anything changes, and the patch.
     fn rewrite(
         &self,
         py: Python,
@@ -141,7 +142,7 @@ impl Model {
         form: Option<&str>,
         undefined: bool,
         thesis: bool,
-    ) -> PyResult<(String, String, bool)> {
+    ) -> PyResult<(String, String, bool, Vec<u8>)> {
         let form = form.map(|name| one_of(name, &FORMS)).transpose()?.or(thesis.then_some(Form::Automatic));
         let options = predicates.into_iter().fold(RewriteOptions::default(), RewriteOptions::predicate);
         let options = form.into_iter().fold(options, RewriteOptions::form).undefined(undefined);
@@ -151,6 +152,7 @@ impl Model {
                 if thesis { limit.to_thesis()? + "\n" } else { limit.to_string() },
                 limit.to_diff(),
                 limit.is_changed(),
+                limit.to_patch(),
             ))
         })
     }

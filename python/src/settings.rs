@@ -28,7 +28,8 @@ struct Description {
     message: String,
     file: Option<String>,
     position: Option<(usize, usize)>,
-    bounds: Vec<(String, [f64; 2])>,
+    /// Each atom with its label.
+    bounds: Vec<(String, String, [f64; 2])>,
     curve: Option<[String; 3]>,
 }
 
@@ -38,14 +39,14 @@ pub fn parts(curve: &asym::Curve) -> [String; 3] {
 }
 
 pub fn refusal(error: Error) -> PyErr {
-    let bounds = error.bounds().into_iter().flat_map(asym::Bounds::iter);
+    let bounds = error.bounds().into_iter().flat_map(|bounds| bounds.iter().zip(bounds.labels()));
     Refusal::new_err((Description {
         is_input: error.kind() == ErrorKind::Input,
         report: error.to_string(),
         message: error.message().into(),
         file: error.file().map(String::from),
         position: error.position(),
-        bounds: bounds.map(|(atom, ends)| (atom.into(), ends)).collect(),
+        bounds: bounds.map(|((atom, ends), label)| (atom.into(), label.into(), ends)).collect(),
         curve: error.curve().map(parts),
     },))
 }

@@ -142,3 +142,19 @@ def test_the_command():
         [sys.executable, "-m", "asym", "prob", "-"], input="p :- !.", capture_output=True, text=True
     )
     assert refused.returncode == 1 and "cut" in refused.stderr
+
+
+def test_an_atom_has_an_answer_for_each_population():
+    text = "0.3::late(X) :- pupil(X). 0.8::late(X) :- teacher(X). paid(X) :- teacher(X)."
+    school = asym.Program(text, population=["pupil", "teacher"])
+    answers = school.prob(query=["late(X)", "paid(X)"])
+    assert answers == {"late(A) for pupil A": 0.3, "late(A) for teacher A": 0.8, "paid(A)": 1.0}
+    assert answers.populations["paid(A)"] == {"A": "teacher"}
+    assert school.converge(query="late(X)", sizes=[2]).populations == {"A": "pupil"}
+
+
+def test_a_patch_has_the_bytes_of_its_file(tmp_path):
+    (tmp_path / "model.pl").write_bytes(b"% caf\xe9\r\np(X) :- e(X,_).\r\n")
+    limit = asym.Program.read(tmp_path / "model.pl").rewrite()
+    assert limit.patch.endswith(b" % caf\xe9\r\n-p(X) :- e(X,_).\r\n+p(_).\r\n")
+    assert " % café\n" in limit.diff

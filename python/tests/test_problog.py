@@ -57,3 +57,32 @@ def test_a_program_that_is_built_from_terms():
 def test_other_objects_are_refused():
     with pytest.raises(TypeError, match="PrologString"):
         asym.Program(["p."])
+
+
+def test_problogs_terms_are_keys():
+    text = """
+    :- use_module(library(lists)).
+    0.5::bag([a,'B c',2]). 0.25::third(X) :- X is 1/3. 0.3::sum(X) :- X is 100.1 * 3. 0.1::pair(1-x).
+    query(bag(_)). query(third(_)). query(sum(_)). query(pair(_)). query(\\+ pair(1-x)).
+    """
+    answers = asym.Program(text).prob()
+    expected = get_evaluatable().create_from(PrologString(text)).evaluate()
+    assert len(expected) == 5
+    for term, probability in expected.items():
+        assert term in answers
+        assert answers[term] == answers.get(term) == pytest.approx(probability)
+    for missing in Term("bag", Term("a")), "third(0.333333333333333)", "no term(", 7:
+        assert missing not in answers
+        assert answers.get(missing, -1) == -1
+        with pytest.raises(KeyError):
+            answers[missing]
+
+
+def test_a_variable_may_have_any_name():
+    x, y, coin, heads = Var("x"), Var("x y"), Term("coin"), Term("heads")
+    program = SimpleProgram()
+    program += coin(Term("penny"), Term("gold"))
+    program += heads(x, p=0.4) << coin(x, y)
+    program += Term("query")(heads(x))
+    agree(program)
+    assert asym.Program("0.5::u(_).").prob(query=Term("u", x))[Term("u", y)] == 0.5

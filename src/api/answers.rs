@@ -2,7 +2,7 @@
 
 use super::report::{Warning, report};
 use crate::infer::{Answer, Method, answers_json, answers_table, bounds_json, bounds_table};
-use crate::print::{Decimal, Rounding, fraction};
+use crate::print::{Decimal, Rounding, Subject, fraction};
 
 /// The probability of each instance of each query, given the evidence.
 #[derive(Clone)]
@@ -18,8 +18,8 @@ report!(Answers, |all| answers_table(&all.answers, all.is_exact), answers_json(&
 impl Answers {
     /// The instances, in the order of the queries.
     pub fn iter(&self) -> impl Iterator<Item = Probability> {
-        self.answers.iter().map(|Answer { atom, low, .. }| Probability {
-            atom: atom.clone(),
+        self.answers.iter().map(|Answer { subject, low, .. }| Probability {
+            subject: subject.clone(),
             value: low.double(),
             decimal: low.text(Decimal::DIGITS, Rounding::Nearest),
             fraction: self.is_exact.then(|| fraction(&low.fraction)),
@@ -35,7 +35,7 @@ impl Answers {
 /// The probability of one instance of a query.
 #[derive(Clone, Debug)]
 pub struct Probability {
-    atom: String,
+    subject: Subject,
     value: f64,
     decimal: String,
     fraction: Option<String>,
@@ -44,7 +44,17 @@ pub struct Probability {
 impl Probability {
     /// The instance, in which `A`, `B`, ... stand for distinct anonymous individuals.
     pub fn atom(&self) -> &str {
-        &self.atom
+        &self.subject.atom
+    }
+
+    /// Each of those letters with the name of its population, if the program declares any.
+    pub fn populations(&self) -> &[(String, String)] {
+        &self.subject.populations
+    }
+
+    /// The instance as the table prints it. With several populations, it names them: `late(A) for pupil A`.
+    pub fn label(&self) -> &str {
+        &self.subject.label
     }
 
     /// The probability given the evidence. Below the range of a double, only [`decimal`](Self::decimal) has it.
@@ -75,6 +85,11 @@ report!(Bounds, |bounds| bounds_table(&bounds.answers), bounds_json(&bounds.answ
 impl Bounds {
     /// Each instance, with the least and the most that its probability can be.
     pub fn iter(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
-        self.answers.iter().map(|answer| (answer.atom.as_str(), answer.ends()))
+        self.answers.iter().map(|answer| (answer.subject.atom.as_str(), answer.ends()))
+    }
+
+    /// The [label](Probability::label) of each instance, in the same order.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.answers.iter().map(|answer| answer.subject.label.as_str())
     }
 }

@@ -29,7 +29,12 @@ pub struct Point {
 impl Curve {
     /// The query, in which `A`, `B`, ... stand for distinct anonymous individuals.
     pub fn query(&self) -> &str {
-        &self.curve.query
+        &self.curve.query.atom
+    }
+
+    /// Each of those letters with the name of its population, if the program declares any.
+    pub fn populations(&self) -> &[(String, String)] {
+        &self.curve.query.populations
     }
 
     /// The probability that the points tend to.

@@ -56,7 +56,7 @@ impl SoFar {
 
 impl Error {
     pub(crate) fn new(sources: &Sources, errors: Vec<Diagnostic>) -> Self {
-        let is_input = errors.iter().any(|error| error.severity == Severity::Input);
+        let is_input = errors.iter().any(|error| matches!(error.severity, Severity::Input | Severity::Unsized));
         let causes = errors.into_iter().map(|error| Warning::new(sources, error)).collect();
         Self { kind: if is_input { ErrorKind::Input } else { ErrorKind::Limit }, causes, so_far: None }
     }
@@ -89,6 +89,10 @@ impl Error {
     /// The points that were done, if a curve was cut short.
     pub fn curve(&self) -> Option<&Curve> {
         if let SoFar::Curve(curve) = self.so_far.as_deref()? { Some(curve) } else { None }
+    }
+
+    pub(super) fn needs_a_size(&self) -> bool {
+        self.causes.iter().all(|cause| cause.diagnostic.severity == Severity::Unsized)
     }
 
     pub(crate) fn so_far(&self) -> Option<&(dyn Report + 'static)> {

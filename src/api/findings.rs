@@ -57,7 +57,7 @@ pub struct Comparison {
     pub(super) warnings: Vec<Warning>,
 }
 
-report!(Comparison, |comparison| comparison.text.clone(), &comparison.json);
+report!(Comparison, |comparison| comparison.text.clone(), comparison.json);
 
 impl Comparison {
     /// Whether they agree on all the predicates that were compared.

@@ -10,7 +10,7 @@ use crate::diagnostic;
 use crate::infer::reading;
 use crate::instantiate::Need;
 use crate::program::Program;
-use crate::read::{Declarations, read_program};
+use crate::read::{Context, Declarations, read_program};
 use crate::syntax::{Source, Sources};
 
 /// Files and texts that are read as one, in their order. Each may be in UTF-8, UTF-16 or Windows-1252.
@@ -62,7 +62,10 @@ impl Input {
 impl Call<'_> {
     /// Reads the call's sources.
     pub(super) fn read(&mut self, declarations: &Declarations, need: Need) -> Done<Program> {
-        let context = reading(self.limits, need);
+        self.read_in(declarations, reading(self.limits, need))
+    }
+
+    pub(super) fn read_in(&mut self, declarations: &Declarations, context: Context) -> Done<Program> {
         let (program, warnings) = read_program(&mut self.sources, declarations, context).map_err(Refusal)?;
         self.tell(warnings);
         Ok(program)

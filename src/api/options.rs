@@ -1,5 +1,7 @@
 //! The options of the command line, as values.
 
+use std::path::PathBuf;
+
 use crate::cover::Form;
 use crate::explain::Section;
 use crate::infer::Method;
@@ -41,6 +43,12 @@ impl ReadOptions {
     #[must_use]
     pub fn load_files(mut self, allowed: bool) -> Self {
         self.declarations.may_load = allowed;
+        self
+    }
+
+    /// Refuses to load this file, for the result will replace it.
+    pub(crate) fn output(mut self, path: PathBuf) -> Self {
+        self.declarations.outputs.push(path);
         self
     }
 

@@ -11,9 +11,10 @@ use super::input::Input;
 use super::options::ReadOptions;
 use super::report::Warning;
 use crate::diagnostic::Diagnostic;
+use crate::infer::reading;
 use crate::instantiate::Need;
 use crate::program;
-use crate::read::Declarations;
+use crate::read::{Context, Declarations};
 use crate::syntax::Sources;
 
 /// A ProbLog, LPAD or Prolog program, or one in the notation of the thesis. It never changes, and is cheap to clone.
@@ -79,6 +80,7 @@ impl Program {
     pub fn checked(self) -> Result<Self, Error> {
         // Answers need the least, but there are programs that can be rewritten and have no answers.
         self.checked_for(Need::Answers).or_else(|error| match error.kind() {
+            ErrorKind::Input if error.needs_a_size() => Ok(self.clone()),
             ErrorKind::Input => self.checked_for(Need::Instances).map_err(|_| error),
             _ => Err(error),
         })
@@ -108,13 +110,18 @@ impl Program {
 
     /// The program for a capability with this need. None of those gives axioms a meaning.
     pub(super) fn rules(&self, call: &mut Call, need: Need) -> Done<Cow<'_, program::Program>> {
+        self.rules_in(call, reading(call.limits, need))
+    }
+
+    /// The same at a size. What could be read without one is the same at every size.
+    pub(super) fn rules_in(&self, call: &mut Call, context: Context) -> Done<Cow<'_, program::Program>> {
         let program = match self.reading.as_deref() {
-            Some(reading) if reading.need == need || reading.program.reach.serves_any_need => {
+            Some(reading) if reading.need == context.need || reading.program.reach.serves_any_need => {
                 call.sources = reading.sources.clone();
                 call.repeat(reading.warnings.iter().cloned());
                 Cow::Borrowed(&reading.program)
             }
-            _ => Cow::Owned(call.read(&self.declarations, need)?),
+            _ => Cow::Owned(call.read_in(&self.declarations, context)?),
         };
         call.tell(program.axioms.first().map(|axiom| {
             let help = "use `asym propagate`, `asym expand` or `asym compile --theory` for them";

@@ -9,12 +9,12 @@ use super::options::{ConvergeOptions, ProbabilityOptions, Target};
 use super::program::Program;
 use super::report::Listing;
 use crate::diagnostic::{self, Diagnostic};
-use crate::infer::{self, Inference, Wish};
+use crate::infer::{self, Inference, Wish, reading};
 use crate::instantiate::Need;
 use crate::limits::{self, Limits};
 use crate::print::diagram_dot;
 use crate::program::{Query, Size};
-use crate::read::{nothing_grows, require_queries};
+use crate::read::{Context, nothing_grows, require_queries};
 use crate::{converge, watch};
 
 impl Program {
@@ -56,7 +56,9 @@ impl Program {
 
     fn answers_if(&self, needs_queries: bool, options: &ProbabilityOptions) -> Result<Answers, Error> {
         self.call(|call| {
-            let (program, size) = (self.rules(call, Need::Answers)?.into_owned(), options.size.as_ref());
+            let size = options.size.as_ref();
+            let context = Context { size, is_exact: options.exact, ..reading(call.limits, Need::Answers) };
+            let program = self.rules_in(call, context)?.into_owned();
             if needs_queries {
                 require_queries(&program)?;
             }
@@ -111,7 +113,8 @@ impl Program {
     /// Arithmetic fails, or a limit is reached.
     pub fn compile(&self, size: Option<&Size>, target: Target) -> Result<Listing, Error> {
         self.call(|call| {
-            let mut program = self.rules(call, Need::Answers)?.into_owned();
+            let mut program =
+                self.rules_in(call, Context { size, ..reading(call.limits, Need::Answers) })?.into_owned();
             program.require_queries_or_an_end()?;
             if program.queries.is_empty() {
                 let ruled = program.defined().into_iter();

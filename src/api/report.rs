@@ -38,7 +38,7 @@ macro_rules! report {
         impl super::report::Report for $type {
             fn to_json(&self) -> String {
                 let $this = self;
-                format!("{:#}", crate::limits::on_large_stack(|| $json))
+                crate::limits::on_large_stack(|| crate::print::json_text(&$json))
             }
 
             fn warnings(&self) -> &[super::report::Warning] {

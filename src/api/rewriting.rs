@@ -18,7 +18,10 @@ use crate::logic::Nested;
 use crate::normalize::{Universals, normalize};
 use crate::print::{Prolog, Thesis};
 use crate::program::{self, Dependencies, Role, Size};
-use crate::read::{left_out, nothing_grows, only_listed_members, read_beside, require_first_order, select, select_one};
+use crate::read::{
+    Context, Declarations, left_out, nothing_grows, only_listed_members, read_beside, read_program,
+    require_first_order, select, select_one,
+};
 use crate::rewrite::{self, default_form, limit_program, with_portable_arithmetic};
 use crate::syntax::Sources;
 use crate::{limits, watch};
@@ -79,7 +82,13 @@ impl Program {
             let sections = if options.sections.is_empty() { USUAL_SECTIONS.into() } else { options.sections.clone() };
             let has_stages = sections.iter().any(|&section| section != Section::Parameters);
             let stages = has_stages.then(|| explain::explain(program, &wanted, call.limits)).transpose()?;
-            let parameters = || explain::parameters(program, &wanted, &call.sources, call.limits);
+            let varied = |place, value| {
+                let declarations = Declarations { trial: Some((place, value)), ..self.declarations.clone() };
+                let read =
+                    read_program(&mut self.sources.clone(), &declarations, reading(call.limits, Need::Instances));
+                Some(read.ok()?.0)
+            };
+            let parameters = || explain::parameters(program, &wanted, &call.sources, call.limits, &varied);
             let parameters = sections.contains(&Section::Parameters).then(parameters).transpose()?;
             Ok(Explanation { sections, stages, parameters, sources: call.sources.clone(), warnings: call.warnings() })
         })
@@ -102,7 +111,7 @@ impl Program {
             let names = [self, other].map(|each| each.sources.iter().map(|source| &source.name).join(" "));
             let first = (0..call.sources.iter().count(), &self.declarations);
             let second = (call.sources.append(&other.sources), &other.declarations);
-            let context = reading(call.limits, Need::Instances);
+            let context = Context { size, is_exact: true, ..reading(call.limits, Need::Instances) };
             let (one, warnings) =
                 read_beside(program::Program::default(), &mut call.sources, first.0.clone(), first.1, context)
                     .map_err(Refusal)?;
@@ -235,9 +244,23 @@ impl Limit {
         limits::on_large_stack(|| self.limit.thesis()).map_err(|error| Error::new(&self.sources, vec![error]))
     }
 
-    /// What the limit changes, as `asym rewrite --diff` prints it.
+    /// What the limit changes, as a unified diff. It is the [patch](Self::to_patch) if that is UTF-8, and else its
+    /// lines decoded.
     pub fn to_diff(&self) -> String {
-        limits::on_large_stack(|| self.limit.diff(&self.sources))
+        String::from_utf8(self.to_patch())
+            .ok()
+            .filter(|diff| !diff.contains('\0'))
+            .unwrap_or_else(|| self.readable_diff())
+    }
+
+    /// The diff in the encoding and the line ends of each file, for `patch` or `git apply`. `asym rewrite --diff`
+    /// prints this.
+    pub fn to_patch(&self) -> Vec<u8> {
+        limits::on_large_stack(|| self.limit.diff(&self.sources, true))
+    }
+
+    pub(crate) fn readable_diff(&self) -> String {
+        String::from_utf8_lossy(&limits::on_large_stack(|| self.limit.diff(&self.sources, false))).into()
     }
 
     /// The program as `asym rewrite --format json` prints it.

@@ -3,17 +3,18 @@
 use std::path::Path;
 
 use super::arguments::{
-    Compile, Converge, Eliminate, Equiv, Expand, Explain, LimitFormat, Normalize, Prob, Propagate, Rewrite,
+    Command, Compile, Converge, Eliminate, Equiv, Expand, Explain, LimitFormat, Normalize, Prob, Propagate, Rewrite,
     RulesFormat, usage_error,
 };
 use super::flags::{Asked, Format};
 use super::output;
-use super::session::{Ended, Printed, Session, load};
+use super::session::{Content, Ended, Printed, Session, load};
 use crate::api::{
     ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, Input, ProbabilityOptions, RewriteOptions, Target,
     eliminate_with,
 };
 use crate::cover::Form;
+use crate::print::json_text;
 
 pub fn rewrite(arguments: &Rewrite, session: &Session) -> Ended {
     let is_thesis = matches!(arguments.format, LimitFormat::Thesis);
@@ -27,7 +28,9 @@ pub fn rewrite(arguments: &Rewrite, session: &Session) -> Ended {
         session.program(&arguments.input, &Asked::default())?.rewrite(&options.undefined(arguments.undefined))?;
     Ok(match (arguments.format, arguments.diff) {
         (LimitFormat::Problog, true) => {
-            output::coloured_diff(limit.to_diff(), arguments.common.output.as_deref()).into()
+            let is_read = output::is_terminal(arguments.common.output.as_deref());
+            let diff = if is_read { output::coloured_diff(&limit.readable_diff()).into() } else { limit.to_patch() };
+            Printed { content: Content::Bytes(diff), is_no: false }
         }
         (LimitFormat::Problog, false) => Format::Text.print(&limit),
         (LimitFormat::Thesis, _) => (limit.to_thesis()? + "\n").into(),
@@ -35,7 +38,7 @@ pub fn rewrite(arguments: &Rewrite, session: &Session) -> Ended {
         (LimitFormat::Json, true) => {
             let mut json = limit.json();
             json["diff"] = if limit.is_changed() { limit.to_diff() } else { String::new() }.into();
-            format!("{json:#}\n").into()
+            (json_text(&json) + "\n").into()
         }
     })
 }
@@ -56,7 +59,7 @@ pub fn eliminate(arguments: &Eliminate, session: &Session) -> Ended {
 
 pub fn equiv(arguments: &Equiv, session: &Session) -> Ended {
     let [first, second] = [&arguments.first, &arguments.second]
-        .map(|path| session.program_in([path], &arguments.domain, &Asked::default()));
+        .map(|path| session.program_in(std::slice::from_ref(path), &arguments.domain, &Asked::default()));
     let comparison = first?.compare(&second?, arguments.at.size.as_ref())?;
     Ok(Printed { is_no: !comparison.is_equivalent(), ..arguments.format.print(&comparison) })
 }
@@ -120,6 +123,22 @@ pub fn expand(arguments: &Expand, session: &Session) -> Ended {
     let asked = Asked { evidence: arguments.evidence.clone(), ..Asked::default() };
     let models = session.theory(&arguments.input, &asked)?.expand(&options)?;
     Ok(Printed { is_no: !models.is_consistent(), ..arguments.format.print(&models) })
+}
+
+impl Command {
+    /// Whether its result is a program that asym reads, and may so take the place of its input.
+    pub fn gives_a_program(&self) -> bool {
+        match self {
+            Self::Rewrite(flags) => !flags.diff && !matches!(flags.format, LimitFormat::Json),
+            Self::Normalize(flags) => matches!(flags.format, RulesFormat::Problog),
+            Self::Propagate(flags) => flags.emit.is_some() && matches!(flags.format, RulesFormat::Problog),
+            _ => false,
+        }
+    }
+
+    pub fn plot(&self) -> Option<&Path> {
+        if let Self::Converge(flags) = self { flags.plot.as_deref() } else { None }
+    }
 }
 
 impl RulesFormat {

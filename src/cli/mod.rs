@@ -30,24 +30,33 @@ pub fn run() -> ExitCode {
 pub fn status_of(words: impl IntoIterator<Item = OsString>) -> u8 {
     // Only probabilities and curves have something to show when they are cut short.
     let text = Format::Text;
-    match &Cli::parse_from(words).command {
-        Command::Rewrite(flags) => in_session(commands::rewrite, flags, &flags.common, text),
-        Command::Explain(flags) => in_session(commands::explain, flags, &flags.common, text),
-        Command::Eliminate(flags) => in_session(commands::eliminate, flags, &flags.common, text),
-        Command::Equiv(flags) => in_session(commands::equiv, flags, &flags.common, text),
-        Command::Prob(flags) => in_session(commands::prob, flags, &flags.common, flags.format),
-        Command::Compile(flags) => in_session(commands::compile, flags, &flags.common, text),
-        Command::Converge(flags) => in_session(commands::converge, flags, &flags.common, flags.format),
-        Command::Normalize(flags) => in_session(commands::normalize, flags, &flags.common, text),
-        Command::Propagate(flags) => in_session(commands::propagate, flags, &flags.common, text),
-        Command::Expand(flags) => in_session(commands::expand, flags, &flags.common, text),
+    let command = &Cli::parse_from(words).command;
+    match command {
+        Command::Rewrite(flags) => in_session(command, commands::rewrite, flags, &flags.common, text),
+        Command::Explain(flags) => in_session(command, commands::explain, flags, &flags.common, text),
+        Command::Eliminate(flags) => in_session(command, commands::eliminate, flags, &flags.common, text),
+        Command::Equiv(flags) => in_session(command, commands::equiv, flags, &flags.common, text),
+        Command::Prob(flags) => in_session(command, commands::prob, flags, &flags.common, flags.format),
+        Command::Compile(flags) => in_session(command, commands::compile, flags, &flags.common, text),
+        Command::Converge(flags) => in_session(command, commands::converge, flags, &flags.common, flags.format),
+        Command::Normalize(flags) => in_session(command, commands::normalize, flags, &flags.common, text),
+        Command::Propagate(flags) => in_session(command, commands::propagate, flags, &flags.common, text),
+        Command::Expand(flags) => in_session(command, commands::expand, flags, &flags.common, text),
         Command::Completions { shell } => completions(*shell),
     }
 }
 
-fn in_session<A>(command: fn(&A, &Session) -> Ended, arguments: &A, common: &Common, format: Format) -> u8 {
-    let session = Session::new(common, format);
-    session.finish(command(arguments, &session))
+fn in_session<A>(
+    command: &Command,
+    run: fn(&A, &Session) -> Ended,
+    arguments: &A,
+    common: &Common,
+    format: Format,
+) -> u8 {
+    let mut session = Session::new(common, format);
+    let ready = session.will_write(common.output.as_deref(), command.gives_a_program());
+    let ready = ready.and_then(|()| session.will_write(command.plot(), false));
+    session.finish(ready.and_then(|()| run(arguments, &session)))
 }
 
 fn completions(shell: Shell) -> u8 {

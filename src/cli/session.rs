@@ -9,9 +9,15 @@ use super::output;
 use crate::api::{Control, Error, ErrorKind, Input, Program, ReadOptions, Report, Theory};
 
 pub struct Printed {
-    pub text: String,
+    pub content: Content,
     /// Whether the answer is no.
     pub is_no: bool,
+}
+
+pub enum Content {
+    Text(String),
+    /// A diff, which is in the encoding of its files or has colours.
+    Bytes(Vec<u8>),
 }
 
 pub type Ended = Result<Printed, Error>;
@@ -22,20 +28,26 @@ pub struct Session {
     /// That of a result which is cut short.
     format: Format,
     output: Option<PathBuf>,
+    /// The files that will be written, each with whether it gets a program.
+    targets: Vec<(PathBuf, bool)>,
 }
 
 impl From<String> for Printed {
     fn from(text: String) -> Self {
-        Self { text, is_no: false }
+        Self { content: Content::Text(text), is_no: false }
     }
 }
 
 impl Format {
-    pub fn print(self, report: &dyn Report) -> Printed {
+    fn text(self, report: &dyn Report) -> String {
         match self {
-            Self::Text => report.to_string().into(),
-            Self::Json => (report.to_json() + "\n").into(),
+            Self::Text => report.to_string(),
+            Self::Json => report.to_json() + "\n",
         }
+    }
+
+    pub fn print(self, report: &dyn Report) -> Printed {
+        self.text(report).into()
     }
 }
 
@@ -44,14 +56,6 @@ pub fn load(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Input, 
     paths.into_iter().try_fold(Input::default(), |input, path| {
         if path.as_ref() == Path::new("-") { input.stream("<stdin>", io::stdin()) } else { input.file(path) }
     })
-}
-
-fn options(domain: &Domain, asked: &Asked) -> ReadOptions {
-    let options = ReadOptions::default().load_files(true).replace_queries(true);
-    let options = domain.population.iter().fold(options, ReadOptions::population);
-    let options = domain.random.iter().fold(options, ReadOptions::random);
-    let options = asked.query.iter().fold(options, ReadOptions::query);
-    asked.evidence.iter().fold(options, ReadOptions::evidence)
 }
 
 impl Session {
@@ -65,27 +69,52 @@ impl Session {
             .on_progress(move |activity| activity.clone_into(&mut for_progress.state().activity))
             .on_warning(move |warning| for_warnings.tell(&warning.render(output::has_colour(&io::stderr()))))
             .on_so_far(move |report| {
-                let text = format.print(report).text;
+                let text = format.text(report);
                 for_results.state().so_far = Some(text);
             });
-        Self { control, monitor, format, output: common.output.clone() }
+        Self { control, monitor, format, output: common.output.clone(), targets: Vec::new() }
+    }
+
+    /// Announces a file that the command will write, so that a bad path is found before the work.
+    pub fn will_write(&mut self, path: Option<&Path>, is_program: bool) -> Result<(), Error> {
+        let Some(target) = path.map(output::check).transpose()?.flatten() else { return Ok(()) };
+        if self.targets.iter().any(|(other, _)| *other == target) {
+            return Err(output::refusal("the plot and the table would go to one file".into(), "name two files"));
+        }
+        self.targets.push((target, is_program));
+        Ok(())
+    }
+
+    /// The files, unless one would be replaced by something that is no program.
+    fn input(&self, files: &[PathBuf]) -> Result<Input, Error> {
+        let is_lost = |path: &&PathBuf| path.canonicalize().is_ok_and(|path| self.targets.contains(&(path, false)));
+        if let Some(path) = files.iter().find(is_lost) {
+            let message = format!("the result would replace the input {}, and it is no program", path.display());
+            return Err(output::refusal(message, "write it to another file"));
+        }
+        load(files)
+    }
+
+    fn options(&self, domain: &Domain, asked: &Asked) -> ReadOptions {
+        let options = ReadOptions::default().load_files(true).replace_queries(true);
+        let options = self.targets.iter().map(|(path, _)| path.clone()).fold(options, ReadOptions::output);
+        let options = domain.population.iter().fold(options, ReadOptions::population);
+        let options = domain.random.iter().fold(options, ReadOptions::random);
+        let options = asked.query.iter().fold(options, ReadOptions::query);
+        asked.evidence.iter().fold(options, ReadOptions::evidence)
     }
 
     pub fn program(&self, input: &Files, asked: &Asked) -> Result<Program, Error> {
         self.program_in(&input.files, &input.domain, asked)
     }
 
-    pub fn program_in(
-        &self,
-        files: impl IntoIterator<Item = impl AsRef<Path>>,
-        domain: &Domain,
-        asked: &Asked,
-    ) -> Result<Program, Error> {
-        Ok(Program::new(load(files)?, &options(domain, asked)).with_control(self.control.clone()))
+    pub fn program_in(&self, files: &[PathBuf], domain: &Domain, asked: &Asked) -> Result<Program, Error> {
+        Ok(Program::new(self.input(files)?, &self.options(domain, asked)).with_control(self.control.clone()))
     }
 
     pub fn theory(&self, input: &Files, asked: &Asked) -> Result<Theory, Error> {
-        Ok(Theory::new(load(&input.files)?, &options(&input.domain, asked)).with_control(self.control.clone()))
+        Ok(Theory::new(self.input(&input.files)?, &self.options(&input.domain, asked))
+            .with_control(self.control.clone()))
     }
 
     pub fn finish(&self, ended: Ended) -> u8 {
@@ -95,8 +124,11 @@ impl Session {
             Err(error) => (error.so_far().map(|report| self.format.print(report)), Some(error)),
         };
         let mut status = if printed.as_ref().is_some_and(|printed| printed.is_no) { 4 } else { 0 };
-        let unwritten =
-            printed.and_then(|printed| output::write(self.output.as_deref(), printed.text.as_bytes()).err());
+        let bytes = printed.map(|printed| match printed.content {
+            Content::Text(text) => output::shown(text, self.output.as_deref()),
+            Content::Bytes(bytes) => bytes,
+        });
+        let unwritten = bytes.and_then(|bytes| output::write(self.output.as_deref(), &bytes).err());
         for error in error.into_iter().chain(unwritten) {
             output::tell(&error.render(output::has_colour(&io::stderr())));
             status = if error.kind() == ErrorKind::Input { 1 } else { 3 };

@@ -14,7 +14,7 @@ use crate::eliminate::{Plan, Purpose};
 use crate::evaluate::Schedule;
 use crate::infer::{Inference, Method, Problem, Question};
 use crate::limits::Limits;
-use crate::print::{Decimal, significant};
+use crate::print::{Decimal, Subject, significant};
 use crate::program::{Atom, Clause, Const, Dependencies, Pred, Program, Role, Sizes};
 use crate::rewrite::limit_program;
 use crate::watch;
@@ -35,7 +35,7 @@ pub struct Point {
 /// The probability of one query at ascending sizes, with its limit and the proof of a size.
 #[derive(Clone)]
 pub struct Curve {
-    pub query: String,
+    pub query: Subject,
     pub limit: f64,
     pub tolerance: f64,
     /// Or why there is none.
@@ -95,7 +95,7 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     watch::doing("proving a size");
     let modest = Limits { nodes: design.limits.nodes.min(PROOF_NODES), ..design.limits };
     let mut curve = Curve {
-        query: question.text(problem),
+        query: question.subject(problem),
         limit,
         tolerance: design.tolerance,
         proof: prove(program, &plan, &goals, design.tolerance, modest).map_err(|error| error.message),
@@ -141,7 +141,7 @@ fn add_points(
     };
     let (sizes, skipped): (Vec<_>, Vec<_>) = sizes.into_iter().partition(fits);
     sizes.iter().try_for_each(|&size| is_valid(size))?;
-    let too_small = format!("size {} has too few individuals for {}", skipped.iter().join(", "), curve.query);
+    let too_small = format!("size {} has too few individuals for {}", skipped.iter().join(", "), curve.query.label);
     let largest = *sizes.last().ok_or_else(|| Diagnostic::input(&too_small, "use larger --sizes"))?;
     curve.notes.extend((is_asked && !skipped.is_empty()).then(|| Diagnostic::note(too_small, "it was left out")));
     if is_asked && (design.always_samples || design.check) {
@@ -214,7 +214,7 @@ fn require_probabilities(program: &Program, plan: &Plan) -> Result<()> {
 fn remarks(program: &Program, curve: &Curve, pred: Pred) -> impl Iterator<Item = Diagnostic> + use<> {
     let others = (program.queries.len() > 1).then(|| {
         Diagnostic::note(
-            format!("this is the curve of the first query, {}", curve.query),
+            format!("this is the curve of the first query, {}", curve.query.label),
             "choose another with --query",
         )
     });

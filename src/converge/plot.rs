@@ -63,7 +63,7 @@ fn draw(curve: &Curve, svg: &mut String) -> Result<(), Box<dyn std::error::Error
             }
         })
         .x_desc("anonymous individuals in each population")
-        .y_desc(format!("probability of {}", curve.query))
+        .y_desc(format!("probability of {}", curve.query.label))
         .label_style((FONT, 17, &INK))
         .draw()?;
 

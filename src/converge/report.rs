@@ -16,7 +16,7 @@ pub fn table(curve: &Curve, sources: &Sources) -> String {
         Some(size) => format!("Of the sizes tried, {size} and those above it are within {tolerance} of the limit."),
         None => format!("The largest size tried is not within {tolerance} of the limit."),
     };
-    let mut text = format!("{} tends to {}.\n\n{}\n{tried}\n", curve.query, curve.limit_text(8), points(curve));
+    let mut text = format!("{} tends to {}.\n\n{}\n{tried}\n", curve.query.label, curve.limit_text(8), points(curve));
     text += &match &curve.proof {
         Ok(Proof { from, slowest }) => {
             let cause = slowest.as_ref().map(|event| cause(event, sources)).unwrap_or_default();
@@ -107,13 +107,13 @@ pub fn json(curve: &Curve, sources: &Sources) -> Value {
         let (line, rule) = (sources.lines()(*rule), sources.text(*rule));
         json!({ "line": line, "rule": rule, "event": literals, "probability": chance })
     };
-    json!({
-        "query": curve.query,
+    curve.query.describe(json!({
+        "query": curve.query.atom,
         "limit": curve.limit,
         "points": curve.points.iter().map(point).collect_vec(),
         "tolerance": curve.tolerance,
         "within_tolerance_from": curve.settled_at(),
         "proved_from": curve.proved_from().map(whole),
         "rarest_witness": slowest.map(event),
-    })
+    }))
 }

@@ -11,7 +11,7 @@ use super::work::{Counted, Stop};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::diagram::{Bdd, Diagrams, Level};
 use crate::ground::{Domain, Ground, OnDiagrams, Order, Range, ground_over, well_founded};
-use crate::model::{Coin, Event, Individual, Leaf, Source, Structure, Tuple};
+use crate::model::{Coin, Event, Individual, Leaf, Source, Structure, Tuple, WIDE};
 use crate::program::{self, Formula, Pred, Tally, Threshold};
 
 /// Up to this many singles are tried without asking which could be witnesses.
@@ -62,21 +62,23 @@ impl<'a> Domain<'a> for Lifting<'_, 'a> {
         };
         let examples = self.examples(env);
         let mut listed = crowd.singles.clone();
-        let mut has_third = false;
-        if examples.len() > 1 || listed.len() > FEW_SINGLES {
+        let (mut tried, mut has_third) = (examples.clone(), true);
+        if examples.len() > 1 || listed.len() > FEW_SINGLES || env.len() >= WIDE {
             let candidates = structure.candidates(body, env)?;
             let is_candidate = |each: &Individual| match *each {
                 Individual::Named(constant) => candidates.named.binary_search(&constant).is_ok(),
                 Individual::Anonymous { population, .. } => candidates.populations.contains(&population.into()),
             };
             listed.retain(is_candidate);
+            tried.retain(|each| env.len() < WIDE || is_candidate(each));
             let mut others = crowd.kinds.iter().filter(|kind| takes(kind.is_anonymous)).flat_map(|kind| &kind.examples);
             has_third = others.any(is_candidate);
         }
-        listed.extend(&examples);
+        listed.extend(tried);
         listed.retain(|_| takes(false));
         let rest = match examples[..] {
             [_, _, ..] => has_third.then(|| obstacle(THIRD, structure.plan.rule_of(structure.program, body))),
+            _ if env.len() >= WIDE && !has_third => None,
             _ => {
                 let rule = || structure.plan.rule_of(structure.program, body);
                 Some(self.open(structure, std::slice::from_ref(body), env, takes, None, rule))

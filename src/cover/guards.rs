@@ -12,12 +12,20 @@ use crate::watch;
 
 /// Listed predicates wider than this have too many ways to take the head's arguments.
 const WIDEST_GUARD: usize = 3;
+/// A pattern with so many constants is a row of data. Its clause starts with them, for without it meets every pattern.
+const ROW: usize = 6;
 
 impl Cover<'_, '_> {
     /// `literals`, which are sound at `seed`, with the guards that make them sound everywhere.
     pub(super) fn guarded(&mut self, literals: Body, seed: &Tuple) -> Result<Body> {
         // Each guard with the pattern that called for it.
         let mut guards: Vec<(Literal, Tuple)> = Vec::new();
+        let singles = seed.iter().enumerate().filter_map(|(slot, individual)| {
+            let constant =
+                individual.constant().filter(|&constant| self.patterns.symmetry.place(constant).is_none())?;
+            Some((equals(slot, Arg::Const(constant), true), seed.clone()))
+        });
+        guards.extend(Some(singles.collect_vec()).filter(|all| all.len() >= ROW).unwrap_or_default());
         loop {
             watch::checkpoint();
             let body = with_guards(&literals, &guards);

@@ -1,20 +1,27 @@
 //! Which of a program's probabilities still matter on a large domain.
 
+use std::cell::OnceCell;
+
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use num_rational::BigRational;
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use crate::cover::Request;
 use crate::diagnostic::{Result, Severity, Span};
 use crate::infer::Inference;
 use crate::limits::Limits;
-use crate::program::{Atom, Clause, Dependencies, Pred, Program, Query, Symbol};
+use crate::program::{Atom, Dependencies, Pred, Program, Query};
 use crate::rewrite::limit_program;
 use crate::sparse;
 use crate::syntax::Sources;
 
 /// Past this, the clauses of the limit must tell what its diagrams would.
 const NODES: usize = 1 << 20;
+/// In thousandths. A threshold on a subquery shows only if a value crosses it.
+const TRIAL_VALUES: [u32; 3] = [1, 999, 382];
+/// Each reads the program again.
+const MOST_TRIALS: usize = 150;
 
 /// A probability in the text of a program, and whether the limit depends on it.
 #[derive(Clone, Debug)]
@@ -33,6 +40,8 @@ enum Effect {
     Used,
     /// It goes into a share, or into the rates of sparse links, where no derivative shows its effect.
     Indirect,
+    /// It goes into a subquery, and none of the other values that were tried changes an answer.
+    Subqueried,
     Vanishes,
     /// No question depends on its clause, at any size.
     Unused,
@@ -40,31 +49,44 @@ enum Effect {
     Certain,
 }
 
+/// The program with another value for the probability at a place, if it can have that.
+pub type Varied<'a> = &'a dyn Fn(Span, BigRational) -> Option<Program>;
+
 /// Each probability in the text, with its effect on the queries, or on `wanted` if that names any predicates.
-pub fn parameters(program: &Program, wanted: &[Pred], sources: &Sources, limits: Limits) -> Result<Vec<Parameter>> {
-    let mut program = program.clone();
-    if !wanted.is_empty() || program.queries.is_empty() {
-        let preds = if wanted.is_empty() { program.defined() } else { wanted.to_vec() };
-        program.queries = preds.into_iter().map(|pred| Query::all_of(&program, pred)).collect();
-    }
+pub fn parameters(
+    program: &Program,
+    wanted: &[Pred],
+    sources: &Sources,
+    limits: Limits,
+    varied: Varied,
+) -> Result<Vec<Parameter>> {
+    let wanted = wanted.iter().map(|&pred| (program[pred].name.as_str(), program[pred].arity)).collect_vec();
+    let program = asking(program.clone(), &wanted);
     let roots = program.questioned().filter_map(Atom::pred).collect_vec();
-    let (random, reached) = (places(&program, program.preds()), places_below(&program, &roots));
+    let reached = program.places_below(roots.iter().copied());
     let exact = Inference::new(program.clone(), None, Limits { nodes: limits.nodes.min(NODES), ..limits })
         .and_then(|inference| inference.effective_probabilities());
     let (left, effect) = match exact {
         Err(error) if error.severity != Severity::Input => {
             let limit = limit_program(&program, &Request { limits, ..Request::default() })?;
-            (places_below(&limit.program, &roots), Effect::Used)
+            (limit.program.places_below(roots.iter().copied()), Effect::Used)
         }
         exact => (exact?, Effect::Matters),
     };
     let planned = Dependencies::new(&program).below(roots.iter().copied());
     let shares = planned.iter().filter_map(|pred| program.tallies.get(pred)).filter(|tally| tally.among.is_some());
     let is_sparse = sparse::has_links(&program);
-    let indirect = if is_sparse {
-        reached.clone()
-    } else {
-        places_below(&program, &shares.map(|tally| tally.member).collect_vec())
+    let indirect = if is_sparse { reached.clone() } else { program.places_below(shares.map(|tally| tally.member)) };
+    // Reading fixes the result of a subquery, and an instance of probability 0 has no coin. Only a trial shows those.
+    let manuscript = &program.manuscript;
+    let is_computed = |place: Span| sources.text(place).contains(|c: char| c.is_uppercase());
+    let (before, mut trials) = (OnceCell::new(), 0..MOST_TRIALS);
+    let mut changes_an_answer = |place: Span| {
+        let Some(before) = before.get_or_init(|| answers(program.clone(), limits)) else { return false };
+        let values =
+            TRIAL_VALUES.into_iter().zip(&mut trials).map(|(value, _)| BigRational::new(value.into(), 1000.into()));
+        let mut after = values.filter_map(|value| answers(asking(varied(place, value)?, &wanted), limits));
+        after.any(|after| differ(before, &after))
     };
     let mut lines = sources.lines();
     let parameter = |&[place, head]: &[Span; 2]| Parameter {
@@ -74,13 +96,14 @@ pub fn parameters(program: &Program, wanted: &[Pred], sources: &Sources, limits:
         head: sources.text(head).split('\n').map(str::trim).join(" "),
         effect: match () {
             () if left.contains(&place) => effect,
-            () if indirect.contains(&place) => Effect::Indirect,
-            () if reached.contains(&place) => Effect::Vanishes,
-            () if !random.contains(&place)
-                && sources.text(place).parse::<f64>().is_ok_and(|value| value.fract() == 0.0) =>
-            {
-                Effect::Certain
+            () if manuscript.certain.contains(&place) && !is_computed(place) => Effect::Certain,
+            () if (manuscript.subqueried.contains(&place) || is_computed(place)) && changes_an_answer(place) => {
+                Effect::Matters
             }
+            () if manuscript.subqueried.contains(&place) => Effect::Subqueried,
+            () if indirect.contains(&place) => Effect::Indirect,
+            () if manuscript.certain.contains(&place) => Effect::Certain,
+            () if reached.contains(&place) => Effect::Vanishes,
             () => Effect::Unused,
         },
     };
@@ -88,21 +111,28 @@ pub fn parameters(program: &Program, wanted: &[Pred], sources: &Sources, limits:
     Ok(written.sorted_by_key(|[place, _]| place.start).dedup().map(parameter).collect())
 }
 
-fn places_below(program: &Program, roots: &[Pred]) -> FxHashSet<Span> {
-    places(program, Dependencies::new(program).below(roots.iter().copied()))
+/// The program with queries for the `wanted` predicates, or else with its own, or else for all.
+fn asking(mut program: Program, wanted: &[(&str, usize)]) -> Program {
+    if !wanted.is_empty() || program.queries.is_empty() {
+        let named = wanted.iter().filter_map(|&(name, arity)| program.find(name, arity));
+        let preds = if wanted.is_empty() { program.defined() } else { named.collect() };
+        program.queries = preds.into_iter().map(|pred| Query::all_of(&program, pred)).collect();
+    }
+    program
 }
 
-/// The places of the probabilities of the choices that these predicates make.
-fn places(program: &Program, preds: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
-    let mut places = FxHashSet::default();
-    for condition in preds.into_iter().flat_map(|pred| &program[pred].clauses).map(Clause::condition) {
-        for (atom, _) in condition.atoms() {
-            if let Symbol::Outcome(choice, _) = atom.symbol {
-                places.extend(&program[choice].places);
-            }
-        }
-    }
-    places
+/// The limit of each instance that can hold.
+fn answers(program: Program, limits: Limits) -> Option<FxHashMap<String, f64>> {
+    let limits = Limits { nodes: limits.nodes.min(NODES), ..limits };
+    let answers = Inference::new(program, None, limits).ok()?.in_the_limit().ok()?;
+    Some(answers.into_iter().map(|answer| (answer.subject.label, answer.low.double())).collect())
+}
+
+fn differ(one: &FxHashMap<String, f64>, other: &FxHashMap<String, f64>) -> bool {
+    one.keys().chain(other.keys()).any(|atom| {
+        let [p, q] = [one, other].map(|answers| answers.get(atom).copied().unwrap_or(0.0));
+        (p - q).abs() > 1e-9 * p.max(q)
+    })
 }
 
 impl Parameter {
@@ -123,7 +153,7 @@ impl Parameter {
 
     /// Whether another value would change the limit. `None` if asym cannot tell, or if it is 0 or 1.
     pub fn matters(&self) -> Option<bool> {
-        (!matches!(self.effect, Effect::Used | Effect::Indirect | Effect::Certain))
+        (!matches!(self.effect, Effect::Used | Effect::Indirect | Effect::Subqueried | Effect::Certain))
             .then_some(self.effect == Effect::Matters)
     }
 }
@@ -134,6 +164,7 @@ impl Effect {
             Self::Matters => "matters in the limit",
             Self::Used => "may matter: the limit uses its clause",
             Self::Indirect => "may matter: it goes into a share or a rate of links",
+            Self::Subqueried => "may matter: it goes into a subquery",
             Self::Vanishes => "no effect in the limit",
             Self::Unused => "no effect: no query uses it",
             Self::Certain => "certain, not random",

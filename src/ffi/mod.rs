@@ -101,8 +101,13 @@ fn prob(input: Result<Input, Error>, options: &str) -> Reply {
 /// A Prolog list of `Atom-Probability`. What a float cannot hold is an expression: `rdiv(7,8)` or `1.5*10.0** -4000`.
 fn pairs(answers: &Answers) -> String {
     let float = |digits: &str| if digits.contains('.') { digits.into() } else { format!("{digits}.0") };
+    let counts = answers.iter().map(|answer| answer.atom().to_owned()).counts();
     let pairs = answers.iter().map(|answer| {
-        let term = Parser::new(Sources::default().add("", answer.atom()), Operators::standard()).only_term();
+        // Only its populations tell such an answer from another: `(late(A),pupil(A))`.
+        let members = answer.populations().iter().filter(|_| counts[answer.atom()] > 1);
+        let members = members.map(|(letter, name)| format!(", {}({letter})", quote(name))).join("");
+        let text = format!("{}{members}", answer.atom());
+        let term = Parser::new(Sources::default().add("", &text), Operators::standard()).only_term();
         let probability = match (answer.fraction(), answer.decimal().split_once('e')) {
             (Some(fraction), _) if fraction.contains('/') => format!("rdiv({})", fraction.replace('/', ",")),
             (Some(whole), _) => whole.into(),

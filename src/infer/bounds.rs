@@ -13,7 +13,7 @@ use crate::eliminate::{Plan, Purpose};
 use crate::limits::Limits;
 use crate::model::{Individual, Side, Sides, Tuple};
 use crate::number::{Scaled, ratio};
-use crate::print::ground_literal;
+use crate::print::Subject;
 use crate::program::{Literal, Program, Query};
 
 /// Bounds are a stopgap, and get a smaller store than the answer itself.
@@ -58,7 +58,7 @@ impl Inference {
             };
             let low = share(weigh(surely.and(&certain)?)?, weigh(maybe.and_not(&certain)?)?, 0);
             let high = share(weigh(maybe.and(&possible)?)?, weigh(surely.and_not(&possible)?)?, 1);
-            Ok(Answer { atom: query.text(&self.problem), low: low.into(), high: high.into() })
+            Ok(Answer { subject: query.subject(&self.problem), low: low.into(), high: high.into() })
         };
         self.asked(solution).map(answer).collect()
     }
@@ -68,8 +68,8 @@ impl Inference {
 pub fn trivial_bounds(program: &Program) -> Vec<Answer> {
     let answer = |Query { literal: Literal { positive, atom }, .. }: &Query| {
         let args: Tuple = atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect::<Option<_>>()?;
-        let atom = ground_literal(program, atom.pred()?, &args, *positive);
-        Some(Answer { atom, low: BigRational::zero().into(), high: BigRational::one().into() })
+        let subject = Subject::new(program, atom.pred()?, &args, *positive);
+        Some(Answer { subject, low: BigRational::zero().into(), high: BigRational::one().into() })
     };
     program.queries.iter().filter_map(answer).collect()
 }

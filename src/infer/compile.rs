@@ -92,7 +92,7 @@ fn outputs<V: Clone + PartialEq>(
         queries.map(|query| (query, false)).chain(inference.questions.evidence.iter().map(|each| (each, true)))
     {
         let Sides { certain, possible } = values[question.goal].signed(question.positive, &not);
-        let output = |possibly| Output { atom: question.text(&inference.problem), is_evidence, possibly };
+        let output = |possibly| Output { atom: question.subject(&inference.problem).label, is_evidence, possibly };
         let second = (certain != possible).then(|| (output(true), possible));
         outputs.extend([(output(false), certain)].into_iter().chain(second));
     }

@@ -45,7 +45,7 @@ impl Inference {
             match &outcomes[number] {
                 Outcome::Probability(chance) => {
                     if asked.insert((query.goal, query.positive)) && (query.always || !chance.is_zero()) {
-                        answers.push(Answer::exact(query.text(&self.problem), chance.clone()));
+                        answers.push(Answer::exact(query.subject(&self.problem), chance.clone()));
                     }
                 }
                 Outcome::NotAsked | Outcome::ImpossibleEvidence => {}

@@ -44,7 +44,7 @@ impl Inference {
         let asked = self.questions.asked(|guard| excluded.binary_search(&(guard, true)).is_err());
         let answer = |query: &Question| {
             let chance = &chances[&query.signed()];
-            (query.always || !chance.is_zero()).then(|| Answer::exact(query.text(&self.problem), chance.clone()))
+            (query.always || !chance.is_zero()).then(|| Answer::exact(query.subject(&self.problem), chance.clone()))
         };
         Ok(asked.filter_map(answer).collect())
     }

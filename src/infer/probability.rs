@@ -12,21 +12,21 @@ use crate::diagram::{Bdd, Fold};
 use crate::limits::Limits;
 use crate::model::{Side, Sides};
 use crate::number::{Scaled, Weight, ratio};
-use crate::print::Decimal;
+use crate::print::{Decimal, Subject};
 use crate::program::{Program, Sizes};
 
 /// The probability lies between `low` and `high`, which are equal in a finished answer.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    pub atom: String,
+    pub subject: Subject,
     pub low: Decimal,
     pub high: Decimal,
 }
 
 impl Answer {
-    pub(super) fn exact(atom: String, probability: impl Into<Decimal>) -> Self {
+    pub(super) fn exact(subject: Subject, probability: impl Into<Decimal>) -> Self {
         let probability = probability.into();
-        Self { atom, low: probability.clone(), high: probability }
+        Self { subject, low: probability.clone(), high: probability }
     }
 }
 
@@ -109,7 +109,7 @@ impl Inference {
             } else {
                 continue;
             };
-            answers.push(Answer::exact(query.text(&self.problem), probability));
+            answers.push(Answer::exact(query.subject(&self.problem), probability));
         }
         Ok(answers)
     }

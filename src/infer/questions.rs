@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::ground::Signed;
 use crate::limits::Limits;
 use crate::model::{Individual, Patterns, Structure, Symmetry, Tuple, anonymous_count, canonical};
-use crate::print::ground_literal;
+use crate::print::Subject;
 use crate::program::{
     Arg, Atom, Clause, Const, Formula, Literal, Pred, Program, Query, Sizes, Var, without_double_closures,
 };
@@ -156,7 +156,8 @@ impl Instances {
         let possible = over(&[]).supported(structure, self.pred)?;
         match variables {
             Variables::Distinct => {
-                let first = possible.into_iter().find(|pattern| anonymous_count(pattern) == self.vars.len());
+                let first = possible.into_iter().filter(|pattern| anonymous_count(pattern) == self.vars.len());
+                let first = first.min_by_key(|pattern| pattern.iter().map(|each| each.population()).collect_vec());
                 let in_first_population =
                     || (0..self.vars.len()).map(|number| Individual::anonymous(0, number)).collect();
                 Ok(vec![first.unwrap_or_else(in_first_population)])
@@ -175,15 +176,16 @@ impl Question {
         (self.goal, self.positive)
     }
 
-    pub fn text(&self, problem: &Problem) -> String {
+    pub fn subject(&self, problem: &Problem) -> Subject {
         let (pred, args) = &problem.goals[self.goal];
-        ground_literal(&problem.program, *pred, args, self.positive)
+        Subject::new(&problem.program, *pred, args, self.positive)
     }
 
     /// The error for a question that rests on an open predicate.
     pub fn lacks_probability(&self, problem: &Problem, open: Pred) -> Diagnostic {
         let name = problem.program.indicator(open);
-        let message = format!("{} depends on {name}, which has no clauses and no probability", self.text(problem));
+        let message =
+            format!("{} depends on {name}, which has no clauses and no probability", self.subject(problem).atom);
         Diagnostic::input(message, format!("give it one with --random {name}=0.5, or define it"))
             .label(problem.program[open].span, "first used here")
     }

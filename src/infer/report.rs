@@ -17,8 +17,9 @@ pub fn answers_table(answers: &[Answer], exact: bool) -> String {
 }
 
 pub fn answers_json(answers: &[Answer], exact: bool, method: Method) -> Value {
-    let query = |Answer { atom, low, .. }: &Answer| {
-        let mut query = json!({ "atom": atom, "probability": low.double() });
+    let query = |Answer { subject, low, .. }: &Answer| {
+        let mut query = subject.describe(json!({ "atom": subject.atom }));
+        query["probability"] = low.double().into();
         if exact {
             query["exact"] = fraction(&low.fraction).into();
         }
@@ -37,7 +38,7 @@ pub fn bounds_table(answers: &[Answer]) -> String {
 pub fn bounds_json(answers: &[Answer]) -> Value {
     let query = |answer: &Answer| {
         let [lower, upper] = answer.ends();
-        json!({ "atom": answer.atom, "lower": lower, "upper": upper })
+        answer.subject.describe(json!({ "atom": answer.subject.atom, "lower": lower, "upper": upper }))
     };
     json!({ "queries": answers.iter().map(query).collect_vec() })
 }
@@ -58,8 +59,8 @@ fn ends(answer: &Answer) -> [String; 2] {
 
 /// Atoms aligned on their colons, as ProbLog prints them.
 fn table(answers: &[Answer], value: impl Fn(&Answer) -> String) -> String {
-    let width = answers.iter().map(|answer| answer.atom.chars().count()).max().unwrap_or(0).min(60);
-    answers.iter().map(|answer| format!("{:>width$}:\t{}\n", answer.atom, value(answer))).collect()
+    let width = answers.iter().map(|answer| answer.subject.label.chars().count()).max().unwrap_or(0).min(60);
+    answers.iter().map(|answer| format!("{:>width$}:\t{}\n", answer.subject.label, value(answer))).collect()
 }
 
 impl Verdict {

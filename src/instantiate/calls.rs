@@ -71,13 +71,26 @@ impl Calls {
             let most =
                 members.iter().flat_map(|each| callees[*each].iter().chain([each])).map(|&each| below[each]).max();
             let has_no_caller = members.iter().flat_map(|&each| &callers[each]).all(is_member);
+            let loops =
+                |&callee: &usize| predicates[callee].can_loop || is_member(&callee) && most >= Some(Nature::Generates);
+            let can_loop = members.iter().flat_map(|&each| &callees[each]).any(loops);
             for &member in &members {
+                predicates[member].can_loop = can_loop;
                 (below[member], is_top[member]) = (most.unwrap_or(Nature::Plain), has_no_caller);
                 predicates[member].is_recursive = callees[member].iter().any(is_member);
             }
             order.extend(
                 members.iter().filter(|&&each| !solver.terms.text(predicates.keys()[each].0).starts_with(PREFIX)),
             );
+        }
+        let over_terms =
+            predicates.values().zip(&below).filter(|&(each, &below)| each.is_recursive && below == Nature::Structured);
+        for (rule, head) in over_terms.flat_map(|(each, _)| each.clauses.clone()).collect_vec() {
+            let (mut parts, mut quantified) = (Vec::new(), Vec::new());
+            solver.rules.claim(&solver.terms, rule.body, &mut parts, &mut quantified);
+            let [in_head, bound] = [vec![rule.heads[head].atom], parts].map(|terms| solver.terms.variables(terms));
+            let is_loose = in_head.iter().any(|variable| !bound.contains(variable));
+            rule.needs_its_caller.set(rule.nature == Nature::Plain && rule.body != Id::TRUE && is_loose);
         }
         Self { of_rule, callees, callers, order, is_top, own, below }
     }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::bindings::{Bindings, Mark};
+use super::nature::Nature;
 use super::rules::Rule;
 use super::terms::Id;
 use crate::diagnostic::{Diagnostic, Span};
@@ -27,6 +28,9 @@ pub struct Goal {
 pub struct Derivation {
     pub rule: Rc<Rule>,
     pub head: Id,
+    /// The call that it is for, and the newest answer of an unfinished table that it has used.
+    pub call: Option<Id>,
+    pub source: Option<Id>,
     pub bindings: Bindings,
     /// The goals that are left, the leftmost last.
     pub goals: Vec<Goal>,
@@ -73,6 +77,8 @@ impl Derivation {
         Self {
             rule: rule.clone(),
             head,
+            call: None,
+            source: None,
             bindings,
             goals: Vec::new(),
             residue: Vec::new(),
@@ -101,6 +107,11 @@ impl Derivation {
         self.flaw.clone_from(&checkpoint.flaw);
     }
 
+    /// Tells the goal at hand from the other goals of all rules.
+    pub fn site(&self) -> (usize, usize) {
+        (self.rule.number, self.goals.len())
+    }
+
     pub fn place(&self, goal: Goal) -> Span {
         self.rule.place(goal.origin).unwrap_or(self.rule.span)
     }
@@ -113,6 +124,6 @@ impl Derivation {
     }
 
     pub fn spoil(&mut self, error: Diagnostic) {
-        self.inherit(&Rc::new(Flaw { error, is_fatal: false }));
+        self.inherit(&Rc::new(Flaw { error, is_fatal: self.rule.nature == Nature::Structured }));
     }
 }

@@ -66,7 +66,7 @@ impl Case {
 }
 
 impl<'a> Solver<'a> {
-    /// `findall/3` if it `counts_proofs`, and else `all_or_none/3`.
+    /// `findall/3` if it `counts_proofs`. Else `all_or_none/3`, which has an item for each binding of the goal.
     pub fn collect(
         &mut self,
         counts_proofs: bool,
@@ -82,7 +82,8 @@ impl<'a> Solver<'a> {
             derivation.spoil(Diagnostic::input(message, "pass a variable or a list").at(derivation.place(goal)));
             return self.give_up(derivation, next);
         }
-        let template = self.terms.compound(Name::TUPLE, [template]);
+        let bound = if counts_proofs { Vec::new() } else { self.bound_by(goal, derivation) };
+        let template = self.terms.compound(Name::TUPLE, [template].into_iter().chain(bound));
         let both = self.terms.compound(Name::TUPLE, [template, goal.term]);
         let both = derivation.bindings.resolve(&mut self.terms, both);
         let kept = self.terms.variables([both]).into_iter().filter(|&each| self.terms.is_someone(each)).collect_vec();
@@ -96,13 +97,22 @@ impl<'a> Solver<'a> {
         derivation.flaw = flaw;
         let mut groups = IndexMap::<_, (Id, Vec<_>), FxBuildHasher>::default();
         for (number, Solution { value, condition }) in found.into_iter().enumerate() {
-            let key = (value, if counts_proofs { number } else { 0 });
+            let key = if counts_proofs { (value, number) } else { (self.terms.canonical(value).0, 0) };
             groups.entry(key).or_insert((self.terms.arguments(value)[0], Vec::new())).1.push(condition);
         }
         let solution = |(value, conditions)| Solution { value, condition: self.terms.junction(Name::OR, conditions) };
         let solutions = groups.into_values().map(solution).collect_vec();
         self.latest = (derivation.bindings.resolve(&mut self.terms, derivation.head), derivation.place(goal));
         self.sublists(&solutions, &mut Case::default(), result, derivation, next)
+    }
+
+    /// The variables that a goal can bind.
+    fn bound_by(&mut self, goal: Goal, derivation: &Derivation) -> Vec<Id> {
+        let (mut parts, mut quantified) = (Vec::new(), Vec::new());
+        let goal = derivation.bindings.resolve(&mut self.terms, goal.term);
+        self.rules.claim(&self.terms, goal, &mut parts, &mut quantified);
+        let quantified = self.terms.variables(quantified);
+        self.terms.variables(parts).into_iter().filter(|variable| !quantified.contains(variable)).collect()
     }
 
     /// Goes on with each list that some world of the case may give.

@@ -1,9 +1,8 @@
 % The built-ins that can be written in Prolog. A goal here always means the library's own predicate,
 % even if the program defines one of that name.
 
-once(Goal) :- ( call(Goal) -> true ).
-ignore(Goal) :- ( call(Goal) -> true ; true ).
-call_nc(Goal) :- call(Goal).
+once(Goal) :- differs(once, Goal), ( Goal -> true ).
+ignore(Goal) :- ( Goal -> true ; true ).
 apply(Closure, Extra) :- Goal =.. [call, Closure|Extra], call(Goal).
 unify_with_occurs_check(X, X).
 
@@ -13,7 +12,7 @@ compare(<, X, Y) :- X @< Y.
 compare(=, X, Y) :- X @=< Y, X @>= Y.
 compare(>, X, Y) :- X @> Y.
 
-succ(X, Y) :- ( integer(X) -> Y is X + 1 ; X is Y - 1 ), X >= 0.
+succ(X, Y) :- ( integer(X) -> Y is X + 1 ; X is Y - 1 ), ( X >= 0 -> true ; differs(succ), fail ).
 
 plus(X, Y, Z) :- ( var(X) -> X is Z - Y ; var(Y) -> Y is Z - X ; Z is X + Y ).
 
@@ -35,7 +34,7 @@ nextto(X, Y, Xs) :- append(_, [X, Y|_], Xs).
 last(Xs, X) :- append(_, [X], Xs).
 
 select(X, Xs, Rest) :- nth0_from(0, _, Xs, X, Rest).
-select(X, [X|Xs], Y, [Y|Xs]).
+select(X, [X|Xs], Y, [Y|Xs]) :- differs(select).
 select(X, [Z|Xs], Y, [Z|Ys]) :- select(X, Xs, Y, Ys).
 
 selectchk(X, Xs, Rest) :- ( select(X, Xs, Rest) -> true ).
@@ -86,8 +85,12 @@ min_list([X|Xs], Min) :- folded(Xs, min, X, Min).
 folded([], _, Value, Value).
 folded([X|Xs], Function, SoFar, Value) :- Step =.. [Function, SoFar, X], Next is Step, folded(Xs, Function, Next, Value).
 
-max_member(Max, Xs) :- msort(Xs, Sorted), last(Sorted, Max).
-min_member(Min, Xs) :- msort(Xs, [Min|_]).
+max_member(A, B) :- differs(max_member), extreme_member(A, B, Max, Sorted), last(Sorted, Max).
+min_member(A, B) :- differs(min_member), extreme_member(A, B, Min, [Min|_]).
+
+% SWI-Prolog has the list second, and ProbLog first.
+extreme_member(A, B, Member, Sorted) :-
+    ( nonvar(B), is_list(B) -> Member = A, msort(B, Sorted) ; Member = B, msort(A, Sorted) ).
 
 sort(Xs, Set) :- msort(Xs, Sorted), without_repeats(Sorted, Set).
 
@@ -96,9 +99,8 @@ without_repeats([X], [X]).
 without_repeats([X, Y|Xs], Set) :- ( X = Y -> Set = Rest ; Set = [X|Rest] ), without_repeats([Y|Xs], Rest).
 
 keysort(Pairs, Sorted) :-
-    findall(Key-N-Value, nth0(N, Pairs, Key-Value), Numbered),
-    msort(Numbered, InOrder),
-    findall(K-V, member(K-_-V, InOrder), Sorted).
+    pairs_keys(Pairs, Keys), sort(Keys, InOrder),
+    findall(Key-Value, (member(Key, InOrder), member(Key-Value, Pairs)), Sorted).
 
 pairs_keys_values([], [], []).
 pairs_keys_values([Key-Value|Pairs], [Key|Keys], [Value|Values]) :- pairs_keys_values(Pairs, Keys, Values).
@@ -110,10 +112,12 @@ pairs_values(Pairs, Values) :- pairs_keys_values(Pairs, _, Values).
 delete([], _, []).
 delete([X|Xs], Gone, Kept) :- ( X \= Gone -> Kept = [X|Rest] ; Kept = Rest ), delete(Xs, Gone, Rest).
 
-list_to_set([], []).
-list_to_set([X|Xs], [X|Set]) :- delete(Xs, X, Others), list_to_set(Others, Set).
+list_to_set(Xs, Set) :- length(Xs, N), ( between(1, 9, N) -> true ; differs(list_to_set) ), firsts(Xs, Set).
 
-is_set(Xs) :- is_list(Xs), list_to_set(Xs, Xs).
+firsts([], []).
+firsts([X|Xs], [X|Set]) :- delete(Xs, X, Others), firsts(Others, Set).
+
+is_set(Xs) :- is_list(Xs), firsts(Xs, Xs).
 
 subset([], _).
 subset([X|Xs], Ys) :- memberchk(X, Ys), subset(Xs, Ys).
@@ -142,6 +146,35 @@ foldl(_, [], Value, Value).
 foldl(Goal, [X|Xs], SoFar, Value) :- call(Goal, X, SoFar, Next), foldl(Goal, Xs, Next, Value).
 foldl(_, [], [], Value, Value).
 foldl(Goal, [X|Xs], [Y|Ys], SoFar, Value) :- call(Goal, X, Y, SoFar, Next), foldl(Goal, Xs, Ys, Next, Value).
+foldl(_, [], [], [], Value, Value).
+foldl(Goal, [X|Xs], [Y|Ys], [Z|Zs], SoFar, Value) :-
+    call(Goal, X, Y, Z, SoFar, Next), foldl(Goal, Xs, Ys, Zs, Next, Value).
+foldl(_, [], [], [], [], Value, Value).
+foldl(Goal, [W|Ws], [X|Xs], [Y|Ys], [Z|Zs], SoFar, Value) :-
+    call(Goal, W, X, Y, Z, SoFar, Next), foldl(Goal, Ws, Xs, Ys, Zs, Next, Value).
+
+foldl_noinit(_, [], []).
+foldl_noinit(Goal, [First|Xs], Value) :- foldl(Goal, Xs, First, Value).
+
+scanl(Goal, Ws, Start, Values) :- scanned(Goal, [Ws], Start, Values).
+scanl(Goal, Ws, Xs, Start, Values) :- scanned(Goal, [Ws, Xs], Start, Values).
+scanl(Goal, Ws, Xs, Ys, Start, Values) :- scanned(Goal, [Ws, Xs, Ys], Start, Values).
+scanl(Goal, Ws, Xs, Ys, Zs, Start, Values) :- scanned(Goal, [Ws, Xs, Ys, Zs], Start, Values).
+
+scanned(Goal, Lists, Start, Values) :-
+    ( in_problog -> differs(problog_scanl), Values = Later ; differs(scanl), Values = [Start|Later] ),
+    scan(Lists, Goal, Start, Later).
+
+scan(Lists, _, _, []) :- maplist(=([]), Lists).
+scan(Lists, Goal, SoFar, [Next|Later]) :-
+    columns(Lists, Arguments, [SoFar, Next], Rests), apply(Goal, Arguments), scan(Rests, Goal, Next, Later).
+
+% The first item of each list, before the last arguments.
+columns([], Last, Last, []).
+columns([[X|Xs]|Lists], [X|Arguments], Last, [Xs|Rests]) :- columns(Lists, Arguments, Last, Rests).
+
+convlist(_, [], []).
+convlist(Goal, [X|Xs], Ys) :- ( call(Goal, X, Y) -> Ys = [Y|Rest] ; Ys = Rest ), convlist(Goal, Xs, Rest).
 
 include(Goal, Xs, Passed) :- partition(Goal, Xs, Passed, _).
 exclude(Goal, Xs, Failed) :- partition(Goal, Xs, _, Failed).
@@ -151,6 +184,15 @@ partition(Goal, [X|Xs], Passed, Failed) :-
     ( call(Goal, X) -> Passed = [X|Yes], Failed = No ; Passed = Yes, Failed = [X|No] ),
     partition(Goal, Xs, Yes, No).
 
+partition(_, [], [], [], []).
+partition(Goal, [X|Xs], Less, Equal, Greater) :-
+    call(Goal, X, Order),
+    (   Order = (<), Less = [X|Ls], Equal = Es, Greater = Gs
+    ;   Order = (=), Less = Ls, Equal = [X|Es], Greater = Gs
+    ;   Order = (>), Less = Ls, Equal = Es, Greater = [X|Gs]
+    ),
+    partition(Goal, Xs, Ls, Es, Gs).
+
 % All solutions
 
 all(Template, Goal, Values) :- all_or_none(Template, Goal, Values), Values = [_|_].
@@ -158,12 +200,33 @@ all(Template, Goal, Values) :- all_or_none(Template, Goal, Values), Values = [_|
 aggregate_all(Kind, Goal, Result) :-
     (   Kind = count -> findall(x, Goal, Xs), length(Xs, Result)
     ;   Kind = sum(X) -> findall(X, Goal, Xs), sum_list(Xs, Result)
-    ;   Kind = max(X) -> findall(V, (call(Goal), V is X), Xs), max_list(Xs, Result)
-    ;   Kind = min(X) -> findall(V, (call(Goal), V is X), Xs), min_list(Xs, Result)
+    ;   Kind = max(X) -> findall(V, (Goal, V is X), Xs), max_list(Xs, Result)
+    ;   Kind = min(X) -> findall(V, (Goal, V is X), Xs), min_list(Xs, Result)
     ;   Kind = bag(X) -> findall(X, Goal, Result)
     ;   Kind = set(X) -> findall(X, Goal, Xs), sort(Xs, Result)
     ;   aggregate(Kind, Goal, Result)
     ).
+
+% Each group is collected apart, so that the worlds of one do not multiply those of another.
+collectgroup(Goal, Value, Group, Values) :- possibly(Group, Goal), all(Value, Goal, Values).
+collect_list(Goal, Value, Values) :- all(Value, Goal, Values).
+collect_list(Goal, Group, Value, Values) :- collectgroup(Goal, Value, Group, Values).
+
+aggregate(Function, Value, Group, Goal, (Group, Result)) :-
+    collectgroup(Goal, Value, Group, Values), call(Function, Values, Result).
+
+sum(Xs, Sum) :- sum_list(Xs, Sum).
+avg(Xs, Mean) :- sum_list(Xs, Sum), length(Xs, Count), Mean is Sum / Count.
+max(Xs, Max) :- max_list(Xs, Max).
+min(Xs, Min) :- min_list(Xs, Min).
+sum(Xs, Start, Sum) :- folded(Xs, +, Start, Sum).
+max(Xs, Start, Max) :- folded(Xs, max, Start, Max).
+min(Xs, Start, Min) :- folded(Xs, min, Start, Min).
+
+enum_groups(Pairs, Group, Values) :-
+    collectgroup((nth0(_, Pairs, Pair), Pair =.. [_, Group, Value|_]), Value, Group, Values).
+enum_groups(Groups, Items, Group, Values) :-
+    collectgroup((nth0(N, Groups, Group), nth0(N, Items, Item)), Item, Group, Values).
 
 % Random selection. Each value in turn is picked with its share of the weight that is left. As in ProbLog,
 % two calls with the same identifier make the same pick wherever they have the same values left.

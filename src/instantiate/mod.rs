@@ -12,11 +12,15 @@
 //! The same search decides which computed numbers are part of the domain.
 
 mod bindings;
+mod budget;
 mod builtins;
 mod calls;
 mod convert;
 mod derivation;
+mod differences;
+mod exports;
 mod findall;
+mod growth;
 mod instances;
 mod library;
 mod nature;
@@ -26,22 +30,28 @@ mod reach;
 mod roots;
 mod rules;
 mod search;
+mod selection;
 mod solver;
 mod subquery;
 mod tables;
 mod terms;
 
+use std::sync::Arc;
+
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
-pub use builtins::{Builtin, builtin, is_control, refusal};
+pub use builtins::{Builtin, builtin, refusal};
+pub use differences::other_order;
+pub use exports::is_control;
 pub use library::PREFIX as LIBRARY;
 pub use nature::{Meaning, Vocabulary};
 
+use self::exports::Libraries;
 use self::nature::Nature;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::Limits;
-use crate::syntax::{Number, Term};
+use crate::syntax::{Number, Spellings, Term};
 
 /// A predicate's name and arity.
 pub type Signature = (String, usize);
@@ -69,7 +79,8 @@ pub struct Setting {
     pub closed: Vec<Signature>,
     pub populations: Vec<String>,
     pub unknown_fails: bool,
-    pub has_lists: bool,
+    pub libraries: Libraries,
+    pub spellings: Arc<Spellings>,
     pub need: Need,
     pub limits: Limits,
 }
@@ -93,6 +104,7 @@ pub struct Instantiation {
     /// Why the numbers are only those that the questions need.
     pub endless: Option<Diagnostic>,
     pub error: Option<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     pub serves_any_need: bool,
 }
 

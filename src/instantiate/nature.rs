@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builtins::{Builtin, builtin, is_control, is_missing};
+use super::builtins::{Builtin, builtin, private};
+use super::exports::{is_control, is_reserved};
 use super::{Setting, library};
 use crate::program::is_function;
 use crate::syntax::{Kind, Term};
@@ -51,20 +52,30 @@ impl<'a> Vocabulary<'a> {
         Self { setting, defined }
     }
 
+    /// Whether the predicate has clauses or a declaration.
+    pub fn defines(&self, name: &str, arity: usize) -> bool {
+        self.defined.get(name).is_some_and(|arities| arities.contains(&arity))
+    }
+
     pub fn meaning(&self, name: &str, arity: usize) -> Meaning {
-        let own = name.strip_prefix(library::PREFIX);
+        if let Some(own) = name.strip_prefix(library::PREFIX) {
+            let written = if library::defines(own, arity) { Meaning::Library } else { Meaning::Missing };
+            return private(own, arity).map_or(written, Meaning::Builtin);
+        }
         let is_among = |all: &[(String, usize)]| all.iter().any(|(other, width)| other == name && *width == arity);
-        match builtin(own.unwrap_or(name), arity) {
-            _ if is_among(&self.setting.random) => Meaning::Open,
-            _ if self.defined.get(name).is_some_and(|arities| arities.contains(&arity)) && !is_control(name, arity) => {
-                Meaning::Defined
-            }
+        if is_among(&self.setting.random) {
+            return Meaning::Open;
+        }
+        if self.defines(name, arity) && !is_control(name, arity) {
+            return Meaning::Defined;
+        }
+        match (self.setting.libraries.provide(name, arity), builtin(name, arity)) {
             _ if is_among(&self.setting.open) => Meaning::Open,
-            Some(builtin) => Meaning::Builtin(builtin),
-            None if is_missing(own.unwrap_or(name), arity) => Meaning::Missing,
-            None if own.is_some() || library::offers(name, arity, self.setting.has_lists) => Meaning::Library,
-            None if self.setting.unknown_fails => Meaning::Defined,
-            None => Meaning::Open,
+            (None | Some(false), Some(builtin)) => Meaning::Builtin(builtin),
+            (None | Some(true), _) if library::offers(name, arity) => Meaning::Library,
+            (is_loaded, _) if is_loaded == Some(true) || is_reserved(name, arity) => Meaning::Missing,
+            _ if self.setting.unknown_fails => Meaning::Defined,
+            _ => Meaning::Open,
         }
     }
 

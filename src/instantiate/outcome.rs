@@ -74,7 +74,7 @@ impl Solver<'_> {
         let rule = derivation.rule.clone();
         let checkpoint = derivation.checkpoint();
         let wants_instances = self.rules.vocabulary.setting.need == Need::Instances || self.keeps_order;
-        let may_be_replaced = rule.nature > Nature::Plain && wants_instances;
+        let may_be_replaced = (rule.nature > Nature::Plain || rule.needs_its_caller.get()) && wants_instances;
         self.numbers.extend(&derivation.numbers);
         for weight in rule.heads.iter().filter_map(|head| head.weight).filter(|_| rule.nature > Nature::Plain) {
             self.check_weight(weight, derivation);

@@ -11,8 +11,8 @@ use super::solver::{Next, Solver, Step};
 use super::terms::{Id, Name, Node, Terms};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::{self, deeper};
-use crate::program::{apply, failed_arithmetic, is_function, on_anonymous};
-use crate::syntax::Number;
+use crate::program::{apply, failed_arithmetic, is_function, on_anonymous, too_many_digits};
+use crate::syntax::{Number, foreign};
 
 /// The value of a ground expression, or why it has none.
 pub fn evaluate(terms: &Terms, expression: Id) -> Result<Number, String> {
@@ -51,12 +51,21 @@ impl<'a> Solver<'a> {
             return self.stuck(goal, term, inputs, derivation, next);
         }
         if let Builtin::Order(comparison) = builtin {
+            if derivation.rule.nature == Nature::Structured {
+                self.check_order(inputs[0], inputs[1], || derivation.place(goal));
+            }
             let holds = comparison.accepts(self.terms.compare(inputs[0], inputs[1]));
             return if holds { self.solve(derivation, next) } else { Ok(()) };
         }
+        if self.growth.is_alert() {
+            self.watch_arithmetic(term, derivation);
+        }
         let values = inputs.iter().map(|&input| evaluate(&self.terms, input)).collect::<Result<Vec<_>, _>>();
         let cause = match (builtin, values.as_deref()) {
-            (Builtin::Is, Ok([value])) => return self.computed(value.clone(), arguments[0], derivation, next),
+            (Builtin::Is, Ok([value])) => {
+                self.check_sign(inputs[0], value, || derivation.place(goal));
+                return self.computed(value.clone(), arguments[0], derivation, next);
+            }
             (Builtin::Compare(comparison), Ok([left, right])) => {
                 return if comparison.accepts(left.compare(right)) { self.solve(derivation, next) } else { Ok(()) };
             }
@@ -65,6 +74,9 @@ impl<'a> Solver<'a> {
             }
             (_, values) => values.err().map_or("between/3 needs integer bounds", String::as_str),
         };
+        if cause == too_many_digits() {
+            self.blame_a_loop()?;
+        }
         derivation.spoil(failed_arithmetic(cause, derivation.place(goal)));
         derivation.bindings.choose_someone(&mut self.terms, arguments);
         self.solve(derivation, next)
@@ -121,7 +133,10 @@ impl<'a> Solver<'a> {
     pub fn check_weight(&mut self, weight: Id, derivation: &mut Derivation) {
         let value = derivation.bindings.resolve(&mut self.terms, weight);
         let place = || derivation.rule.place(weight).unwrap_or(derivation.rule.span);
-        if !self.terms.is_ground(value) {
+        let signature = self.terms.functor(weight).map(|(name, arguments)| (self.terms.text(name), arguments.len()));
+        if let Some(error) = signature.and_then(|(name, arity)| foreign::annotation(name, arity)) {
+            derivation.spoil(error.at(place()));
+        } else if !self.terms.is_ground(value) {
             derivation.rule.is_stuck.set(true);
             derivation.spoil(on_anonymous("arithmetic", place()));
         } else if value != weight
@@ -172,6 +187,11 @@ impl<'a> Solver<'a> {
                     _ => Id::NIL,
                 };
                 self.note_mode(deciding, goal, derivation);
+                let is_partial_list = deciding != subject && self.terms.is_variable(deciding);
+                if name == "is_list" && is_partial_list || name == "atomic" && has_type(&self.terms, "string", subject)
+                {
+                    self.differ(&name, derivation.place(goal));
+                }
                 let is_known = !self.terms.variables([deciding]).iter().any(|&each| self.terms.is_someone(each));
                 is_known.then(|| [Id::TRUE, if has_type(&self.terms, &name, subject) { Id::TRUE } else { Id::FAIL }])
             }
@@ -180,6 +200,9 @@ impl<'a> Solver<'a> {
             Builtin::Length => self.length(subject, arguments[1], derivation),
             _ => self.terms.items(subject).filter(|_| self.terms.is_ground(subject)).map(|mut items| {
                 items.sort_by(|&left, &right| self.terms.compare(left, right));
+                for pair in items.windows(2) {
+                    self.check_order(pair[0], pair[1], || derivation.place(goal));
+                }
                 [arguments[1], self.terms.list(&items)]
             }),
         };

@@ -14,7 +14,7 @@ use super::roots::{Exploration, constants};
 use super::rules::{Rule, functor};
 use super::solver::Solver;
 use super::tables::Table;
-use super::terms::{Id, Name, Node, Terms};
+use super::terms::{Id, Name, Terms};
 use super::{Instantiation, Need};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::syntax::Term;
@@ -39,7 +39,7 @@ pub fn conclude(solver: &mut Solver, calls: &Calls, sentences: &[&Term], found: 
         solver.rules.predicates.values().zip(&calls.below).filter(|(_, below)| **below == Nature::Structured);
     let untried: FxHashSet<_> = with_terms.flat_map(|(each, _)| &each.clauses).map(|(rule, _)| rule.number).collect();
     let is_replaced = |rule: &Rule| match rule.nature {
-        Nature::Plain => false,
+        Nature::Plain if !rule.needs_its_caller.get() => false,
         Nature::Structured => true,
         _ => {
             takes_stuck
@@ -98,7 +98,8 @@ pub fn conclude(solver: &mut Solver, calls: &Calls, sentences: &[&Term], found: 
     });
     same_in_every_mode(solver, &retained)?;
 
-    let mut result = Instantiation { endless: found.cause, ..Instantiation::default() };
+    let warnings = std::mem::take(&mut solver.differences).into_values().collect();
+    let mut result = Instantiation { endless: found.cause, warnings, ..Instantiation::default() };
     let mut writer = Writer::default();
     for &each in &retained {
         let name = solver.rules.predicates.keys()[each].0;
@@ -142,9 +143,7 @@ pub fn conclude(solver: &mut Solver, calls: &Calls, sentences: &[&Term], found: 
             result.left_out.push((signature, predicate.span()));
         }
     }
-    let value =
-        |&term: &Id| if let Node::Number(number) = solver.terms.node(term) { Some((**number).clone()) } else { None };
-    result.numbers = solver.numbers.iter().filter_map(value).collect();
+    result.numbers = solver.numbers.iter().filter_map(|&term| solver.terms.value(term).cloned()).collect();
     Ok(result)
 }
 

@@ -42,6 +42,9 @@ pub struct Rule {
     places: Vec<(Id, Span)>,
     /// Whether some derivation computed with a variable that nothing bound.
     pub is_stuck: Cell<bool>,
+    /// Whether it is plain, is part of a recursion over terms, and leaves a variable of its head to the caller. In the
+    /// limit that would range over all terms.
+    pub needs_its_caller: Cell<bool>,
     /// Whether some instance cannot be written as a clause.
     pub must_stay: Cell<bool>,
     /// Whether some instance of another rule mentions its choice.
@@ -58,6 +61,8 @@ pub struct Predicate {
     pub has_negated_head: bool,
     pub has_body: bool,
     pub is_recursive: bool,
+    /// Whether it leads to a recursion that computes numbers.
+    pub can_loop: bool,
     all: Option<Clauses>,
     /// For an argument position, the clauses by their ground term there, and under `None` the others.
     indexes: FxHashMap<usize, FxHashMap<Option<Id>, Vec<usize>>>,
@@ -143,6 +148,7 @@ impl<'a> Rules<'a> {
             span: sentence.span,
             places: import.places,
             is_stuck: Cell::new(false),
+            needs_its_caller: Cell::new(false),
             must_stay: Cell::new(false),
             is_split: Cell::new(false),
         });
@@ -189,11 +195,15 @@ impl<'a> Rules<'a> {
     pub fn claim(&mut self, terms: &Terms, goal: Id, parts: &mut Vec<Id>, quantified: &mut Vec<Id>) {
         let mut waiting = vec![goal];
         while let Some(goal) = waiting.pop() {
-            let Some(Meaning::Builtin(builtin)) = self.meaning(terms, goal) else {
-                parts.push(goal);
+            let (meaning, arguments) = (self.meaning(terms, goal), terms.arguments(goal));
+            let Some(Meaning::Builtin(builtin)) = meaning else {
+                let own = functor(terms, goal).filter(|_| meaning == Some(Meaning::Library));
+                match own.and_then(|(name, arity)| library::results(terms.text(name), arity)) {
+                    Some(results) => parts.extend(results.iter().map(|&at| arguments[at])),
+                    None => parts.push(goal),
+                }
                 continue;
             };
-            let arguments = terms.arguments(goal);
             match builtin {
                 Builtin::And | Builtin::Or => waiting.extend([arguments[1], arguments[0]]),
                 Builtin::IfThen => waiting.push(arguments[1]),
@@ -202,7 +212,9 @@ impl<'a> Rules<'a> {
                     waiting.push(arguments[1]);
                 }
                 Builtin::Findall | Builtin::All => parts.push(arguments[2]),
-                Builtin::Not | Builtin::Forall | Builtin::Implies | Builtin::Iff | Builtin::Print => {}
+                Builtin::Possibly => parts.push(arguments[0]),
+                Builtin::Not | Builtin::Forall | Builtin::Implies | Builtin::Iff => {}
+                Builtin::Print | Builtin::Differs => {}
                 Builtin::NotUnify if !arguments.iter().all(|&side| terms.is_simple(side)) => {}
                 _ => parts.push(goal),
             }

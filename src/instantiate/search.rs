@@ -70,7 +70,8 @@ impl<'a> Solver<'a> {
         let counted_proofs = std::mem::replace(&mut derivation.counts_proofs, search.counts_proofs);
         let earliest = self.schedule.earliest.take();
         let mut quantified = Vec::new();
-        self.rules.claim(&self.terms, search.goal.term, &mut derivation.outer, &mut quantified);
+        let goal = derivation.bindings.resolve(&mut self.terms, search.goal.term);
+        self.rules.claim(&self.terms, goal, &mut derivation.outer, &mut quantified);
         derivation.outer.push(search.template);
         derivation.flaw = None;
         let (mut solutions, mut flaws) = (Vec::new(), Vec::<Rc<Flaw>>::new());
@@ -259,6 +260,16 @@ impl<'a> Solver<'a> {
                     .into())
             }
         }
+    }
+
+    /// The values that solutions of the goal give the template in some world. One that is ground stands as it is.
+    pub fn possible_values(&mut self, template: Id, goal: Goal, derivation: &mut Derivation) -> Step<Vec<Id>> {
+        let template = derivation.bindings.resolve(&mut self.terms, template);
+        if self.terms.variables([template]).iter().all(|&each| self.terms.is_someone(each)) {
+            return Ok(vec![template]);
+        }
+        let search = Search { goal, template, kept: &[], counts_proofs: false, wants_one: false };
+        Ok(self.listed(&search, derivation)?.into_iter().map(|solution| solution.value).unique().collect())
     }
 
     /// Notes that the goal's result may change with the caller's binding of a free variable of `term`.

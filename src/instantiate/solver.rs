@@ -1,4 +1,4 @@
-//! Resolution with the random goals left over: which goal is next, and what each kind does.
+//! Resolution with the random goals left over: what each kind of goal does.
 //!
 //! The search finds every derivation that some world has, and may find more. A goal that chance decides
 //! counts as possible, and stays in the instance.
@@ -11,14 +11,14 @@ use super::bindings::shifted;
 use super::builtins::{Builtin, refusal};
 use super::convert::shown;
 use super::derivation::{Derivation, Goal};
+use super::growth::Growth;
 use super::library::PREFIX;
 use super::nature::{Meaning, Nature};
-use super::rules::{Rules, functor, indicator, quantifies};
+use super::rules::{Rules, functor, quantifies};
 use super::tables::{Proofs, Schedule, Table};
 use super::terms::{Id, Name, Terms};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::{self, deeper};
-use crate::watch;
 
 pub enum Halt {
     /// The search at hand has the solution that it was for.
@@ -57,31 +57,11 @@ pub struct Solver<'a> {
     pub locals: usize,
     /// The last new call or answer and its rule, which is what grows if the search does not end.
     pub latest: (Id, Span),
-}
-
-/// A search without terms builds none, and can only go on by storing something, so it may take more steps.
-const STEPS_FOR_EACH_STORED: usize = 16;
-const STEPS_WITHOUT_TERMS: usize = 128;
-
-/// So many goals are looked at to choose the next.
-const LOOKAHEAD: usize = 128;
-
-/// Lower goes first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Urgency {
-    Now,
-    Test,
-    Computation,
-    Lookup,
-    Call,
-    Range,
-    Recursion,
-    Branching,
-    Scan,
-    BlindCall,
-    Repetition,
-    Stuck,
-    Waiting,
+    /// The call whose clause makes the next one.
+    pub caller: Option<Id>,
+    pub growth: Growth,
+    /// A warning for each goal at which ProbLog would have done otherwise.
+    pub differences: IndexMap<Span, Diagnostic, FxBuildHasher>,
 }
 
 impl From<Diagnostic> for Halt {
@@ -108,12 +88,10 @@ impl<'a> Solver<'a> {
             depth: 0,
             locals: 0,
             latest: (Id::TRUE, Span::default()),
+            caller: None,
+            growth: Growth::default(),
+            differences: IndexMap::default(),
         }
-    }
-
-    /// Starts a search that may store so many calls and answers.
-    pub fn allow(&mut self, budget: usize) {
-        (self.budget, self.stored, self.terms.work) = (budget, 0, 0);
     }
 
     /// Calls `next` for each solution of the goals, and leaves the derivation as it was.
@@ -141,128 +119,15 @@ impl<'a> Solver<'a> {
 
     /// Goes on if the terms unify, and then undoes that.
     pub fn solve_if_equal(&mut self, left: Id, right: Id, derivation: &mut Derivation, next: Next<'_, 'a>) -> Step {
+        if self.growth.is_alert() {
+            self.watch_equation([left, right], derivation);
+        }
         let mark = derivation.bindings.mark();
         if derivation.bindings.unify(&self.terms, left, right) {
             self.solve(derivation, next)?;
         }
         derivation.bindings.undo(mark);
         self.count_step()
-    }
-
-    pub fn count_step(&mut self) -> Step {
-        watch::checkpoint();
-        self.terms.work += 1;
-        let steps =
-            self.budget.saturating_mul(if self.keeps_order { STEPS_FOR_EACH_STORED } else { STEPS_WITHOUT_TERMS });
-        match () {
-            () if self.stored > self.budget => self.endless(&format!("{} calls and answers", self.budget), true),
-            () if self.terms.work > steps => self.endless(&format!("{steps} steps"), true),
-            () if self.depth > limits::GOAL_DEPTH => {
-                self.endless(&format!("{} nested goals", limits::GOAL_DEPTH), false)
-            }
-            () => Ok(()),
-        }
-    }
-
-    /// Notes a new call or answer, and refuses one that is too large.
-    pub fn store(&mut self, term: Id, span: Span) -> Step {
-        self.latest = (term, span);
-        self.stored += 1;
-        match self.terms.measure(term) {
-            large if large.size > limits::SYMBOLS => {
-                self.endless(&format!("{} symbols in a term", limits::SYMBOLS), false)
-            }
-            deep if deep.depth > limits::NESTING => {
-                self.endless(&format!("{} levels in a term", limits::NESTING), false)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub fn endless(&self, limit: &str, can_be_raised: bool) -> Step {
-        let (term, span) = self.latest;
-        let name = functor(&self.terms, term).map_or("a query".into(), |functor| indicator(&self.terms, functor));
-        let shown = shown(&self.terms, term);
-        let message = format!("the instances of {name} do not seem to end: {shown} reached the limit of {limit}");
-        let help = "bound the recursion, as with between/3, or ask a query that binds the argument that grows";
-        let more = if can_be_raised { "; if it does end, raise the limit with --max-ground" } else { "" };
-        Err(Diagnostic::limit(message, format!("{help}{more}")).at(span).into())
-    }
-
-    fn select(&mut self, derivation: &Derivation) -> Option<usize> {
-        let last = derivation.goals.len().checked_sub(1)?;
-        let mut best = (Urgency::Waiting, last);
-        for at in (0..=last).rev().take(if last == 0 { 0 } else { LOOKAHEAD }) {
-            match self.urgency(derivation, at) {
-                urgency if urgency == Urgency::Now || self.keeps_order && urgency < Urgency::Repetition => {
-                    return Some(at);
-                }
-                urgency if urgency < best.0 => best = (urgency, at),
-                _ => {}
-            }
-        }
-        Some(best.1)
-    }
-
-    fn urgency(&mut self, derivation: &Derivation, at: usize) -> Urgency {
-        let (terms, bindings) = (&self.terms, &derivation.bindings);
-        let goal = bindings.walk(terms, derivation.goals[at].term);
-        let arguments = terms.arguments(goal);
-        let are_bound = |inputs: &[Id]| inputs.iter().all(|&input| bindings.is_ground(terms, input));
-        let if_bound = |inputs: &[Id], urgency| if are_bound(inputs) { urgency } else { Urgency::Stuck };
-        match self.rules.meaning(terms, goal) {
-            _ if derivation.goals[at].is_repeated => Urgency::Repetition,
-            None => Urgency::Stuck,
-            Some(Meaning::Builtin(Builtin::Compare(_) | Builtin::Order(_))) => if_bound(&arguments, Urgency::Now),
-            Some(Meaning::Builtin(Builtin::Is)) => if_bound(&arguments[1..], Urgency::Computation),
-            Some(Meaning::Builtin(Builtin::Between)) => if_bound(&arguments[..2], Urgency::Range),
-            Some(Meaning::Builtin(builtin)) if self.is_test(builtin) => {
-                if self.waits(derivation, at) {
-                    Urgency::Waiting
-                } else {
-                    Urgency::Test
-                }
-            }
-            Some(Meaning::Builtin(Builtin::Or)) => Urgency::Branching,
-            Some(Meaning::Defined | Meaning::Open) if !self.keeps_order => {
-                let predicate = functor(terms, goal).and_then(|functor| self.rules.predicates.get(&functor));
-                let (has_body, is_recursive) =
-                    predicate.map_or((false, false), |each| (each.has_body, each.is_recursive));
-                let some = arguments.iter().any(|&argument| are_bound(&[argument]));
-                match (has_body, is_recursive, are_bound(&arguments), some) {
-                    (false, _, true, _) => Urgency::Now,
-                    (false, _, _, true) => Urgency::Lookup,
-                    (false, ..) => Urgency::Scan,
-                    (_, false, true, _) => Urgency::Test,
-                    (_, false, _, true) => Urgency::Call,
-                    (_, _, true, _) | (_, _, _, true) => Urgency::Recursion,
-                    _ => Urgency::BlindCall,
-                }
-            }
-            _ => Urgency::Now,
-        }
-    }
-
-    /// Whether the goal binds nothing.
-    fn is_test(&self, builtin: Builtin) -> bool {
-        use Builtin::{Different, Forall, Identical, Iff, Implies, Not, NotUnify};
-        matches!(builtin, Not | Forall | Implies | Iff | NotUnify | Different)
-            || builtin == Identical && self.keeps_order
-    }
-
-    /// Whether another goal could still bind a variable of this one.
-    fn waits(&mut self, derivation: &Derivation, at: usize) -> bool {
-        let goal = derivation.bindings.resolve(&mut self.terms, derivation.goals[at].term);
-        let variables = self.terms.variables([goal]);
-        let others = derivation.goals.iter().enumerate().filter(|(other, _)| *other != at && !variables.is_empty());
-        let (mut parts, mut quantified) = (Vec::new(), Vec::new());
-        for (_, other) in others {
-            match self.rules.meaning(&self.terms, other.term) {
-                Some(Meaning::Builtin(builtin)) if self.is_test(builtin) => {}
-                _ => self.rules.claim(&self.terms, other.term, &mut parts, &mut quantified),
-            }
-        }
-        parts.into_iter().any(|part| derivation.bindings.any(&self.terms, part, &|each| variables.contains(&each)))
     }
 
     fn run(&mut self, goal: Goal, derivation: &mut Derivation, next: Next<'_, 'a>) -> Step {
@@ -332,7 +197,10 @@ impl<'a> Solver<'a> {
             let head = shifted(&mut self.terms, rule.heads[0].atom, first, 0);
             if derivation.bindings.unify_all(&self.terms, &self.terms.arguments(head), &arguments) {
                 let body = shifted(&mut self.terms, rule.body, first, 0);
-                let own = self.terms.compound(Name::TUPLE, rule.own.iter().copied());
+                // The caller has claimed what it shares of the arguments.
+                let passed = self.terms.variables([rule.heads[0].atom]);
+                let own =
+                    self.terms.compound(Name::TUPLE, rule.own.iter().copied().filter(|own| !passed.contains(own)));
                 derivation.outer.push(shifted(&mut self.terms, own, first, 0));
                 self.solve_after(&[goal.with(body)], derivation, next)?;
             }
@@ -417,6 +285,22 @@ impl<'a> Solver<'a> {
                     next,
                 );
             }
+            (Builtin::Possibly, &[template, search]) => {
+                for value in self.possible_values(template, goal.part(search), derivation)? {
+                    self.solve_if_equal(template, value, derivation, next)?;
+                }
+                return Ok(());
+            }
+            (Builtin::Differs, [name, subject @ ..]) => {
+                let is_free = |variable| !self.terms.is_someone(variable);
+                if subject.iter().all(|&subject| derivation.bindings.any(&self.terms, subject, &is_free)) {
+                    let name = shown(&self.terms, derivation.bindings.walk(&self.terms, *name));
+                    self.differ(&name, derivation.place(goal));
+                }
+                Id::TRUE
+            }
+            (Builtin::InProbLog, _) if self.rules.vocabulary.setting.libraries.has_problog_apply() => Id::TRUE,
+            (Builtin::InProbLog, _) => Id::FAIL,
             (Builtin::Subquery | Builtin::Conditional, _) => {
                 return self.subquery(builtin, goal, term, derivation, next);
             }

@@ -1,15 +1,18 @@
-//! `subquery/2,3` and cplint's `prob/2,3`.
+//! `subquery/2,3,5` and cplint's `prob/2,3`.
 
 use itertools::Itertools;
 
 use super::builtins::Builtin;
-use super::convert::Export;
+use super::convert::{Export, shown};
 use super::derivation::{Derivation, Goal};
-use super::search::Search;
 use super::solver::{Next, Solver, Step};
-use super::terms::{Id, Name};
+use super::terms::{Id, Name, Node};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Number;
+
+/// Those of ProbLog's that give the exact probability, and so differ only in how they find it.
+const SEMIRINGS: [&str; 2] = ["prob", "logprob"];
+const EVALUATORS: [&str; 7] = ["sdd", "sddx", "bdd", "nnf", "ddnnf", "fsdd", "fbdd"];
 
 impl<'a> Solver<'a> {
     /// Binds the probability of each instance of a goal, given a list of evidence or, for `prob/3`, a goal.
@@ -22,20 +25,23 @@ impl<'a> Solver<'a> {
         next: Next<'_, 'a>,
     ) -> Step {
         let resolved = derivation.bindings.resolve(&mut self.terms, term);
+        let place = derivation.place(goal);
         let (asked, result, evidence) = match self.terms.arguments(resolved)[..] {
             [asked, evidence, result] if builtin == Builtin::Conditional => {
                 (asked, result, self.terms.list(&[evidence]))
             }
             [asked, result, evidence] => (asked, result, evidence),
+            [asked, result, evidence, semiring, evaluator] => {
+                let named = [("semiring", semiring, &SEMIRINGS[..]), ("evaluator", evaluator, &EVALUATORS[..])];
+                if let Some(error) = named.into_iter().find_map(|(what, name, known)| self.unknown(what, name, known)) {
+                    derivation.spoil(error.at(place));
+                    return self.give_up(derivation, next);
+                }
+                (asked, result, evidence)
+            }
             ref others => (others[0], others[1], Id::NIL),
         };
-        let mut instances = vec![asked];
-        if !self.terms.is_ground(asked) {
-            let search =
-                Search { goal: goal.with(asked), template: asked, kept: &[], counts_proofs: false, wants_one: false };
-            instances = self.listed(&search, derivation)?.into_iter().map(|solution| solution.value).unique().collect();
-        }
-        let place = derivation.place(goal);
+        let instances = self.possible_values(asked, goal.with(asked), derivation)?;
         let is_ground = instances.iter().chain([&evidence]).all(|&each| self.terms.is_ground(each));
         let Some(given) = self.terms.items(evidence).filter(|_| is_ground && derivation.flaw.is_none()) else {
             let help = "ask about named constants, and give the evidence as a list of ground goals";
@@ -58,5 +64,11 @@ impl<'a> Solver<'a> {
             self.solve_if_equal(pattern, found, derivation, next)?;
         }
         Ok(())
+    }
+
+    fn unknown(&self, what: &str, name: Id, known: &[&str]) -> Option<Diagnostic> {
+        let is_known = matches!(self.terms.node(name), Node::Text(text) if known.contains(&&**text));
+        let message = format!("the {what} {} of subquery/5 is not supported", shown(&self.terms, name));
+        (!is_known).then(|| Diagnostic::input(message, format!("name one of \"{}\"", known.join("\", \""))))
     }
 }

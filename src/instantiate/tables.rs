@@ -85,15 +85,23 @@ impl<'a> Solver<'a> {
             return self.assume(atom, derivation, next);
         }
         let (call, place) = (self.terms.canonical(atom).0, derivation.rule.span);
+        self.caller = derivation.call;
+        if self.growth.is_alert() {
+            self.watch_call(call, derivation);
+        }
         if derivation.counts_proofs && !goal.is_repeated {
             let proofs = self.proofs(call, place)?;
             return proofs.iter().try_for_each(|proof| self.resume(goal, atom, proof, derivation, next));
         }
         let (table, mut done) = (self.table(call, place)?, 0);
+        let (source, is_recursive) = (derivation.source, !self.tables[table].is_complete());
         while let Some((_, answer)) = self.tables[table].answers.get_index(done) {
+            derivation.source =
+                source.into_iter().chain(is_recursive.then_some(answer.head)).max_by_key(|each| each.age());
             self.resume(goal, atom, &answer.clone(), derivation, next)?;
             done += 1;
         }
+        derivation.source = source;
         Ok(())
     }
 
@@ -141,7 +149,7 @@ impl<'a> Solver<'a> {
                 self.schedule.depend_on(Some(visit));
                 return Ok(number);
             }
-            State::Stale => self.store(call, caller)?,
+            State::Stale => self.store(call, self.caller, caller)?,
         }
         if self.schedule.active.len() > limits::CALL_DEPTH {
             self.endless(&format!("{} nested calls", limits::CALL_DEPTH), false)?;
@@ -195,7 +203,8 @@ impl<'a> Solver<'a> {
         let Some(functor) = functor(&self.terms, call) else { return Ok(()) };
         let variables = self.terms.variables([call]).len();
         for (rule, head) in self.rules.matching(&self.terms, functor, &self.terms.arguments(call)).iter() {
-            let mut derivation = Derivation::new(rule, rule.heads[*head].atom, counts_proofs);
+            let mut derivation =
+                Derivation { call: Some(call), ..Derivation::new(rule, rule.heads[*head].atom, counts_proofs) };
             let call = shifted(&mut self.terms, call, derivation.bindings.reserve(variables), 0);
             if !derivation.bindings.unify(&self.terms, derivation.head, call) {
                 self.count_step()?;
@@ -237,7 +246,7 @@ impl<'a> Solver<'a> {
         let (head, is_endless) = (answer.head, table.loose > MOST_LOOSE_SYMBOLS);
         table.answers.insert(key, answer);
         self.schedule.changes += 1;
-        self.store(head, derivation.rule.span)?;
+        self.store(head, derivation.source, derivation.rule.span)?;
         if is_endless {
             self.endless(&format!("{MOST_LOOSE_SYMBOLS} symbols in answers with variables"), false)
         } else {
@@ -264,14 +273,14 @@ impl<'a> Solver<'a> {
                 let help = "findall/3 and `->` go through the proofs; all/3 lists each answer once";
                 return Err(Diagnostic::input(message, help).at(caller).into());
             }
-            None => self.store(call, caller)?,
+            None => self.store(call, self.caller, caller)?,
         }
         self.proofs.insert(call, None);
         let mut found = Vec::new();
         self.derive(call, true, &mut |solver, derivation, head| {
             let answer = solver.outcome(derivation, head, true).0;
             found.extend(answer.map(|answer| (answer, derivation.rule.clone())));
-            solver.store(found.last().map_or(call, |(answer, _)| answer.head), derivation.rule.span)
+            solver.store(found.last().map_or(call, |(answer, _)| answer.head), None, derivation.rule.span)
         })?;
         let predicate =
             functor(&self.terms, call).and_then(|functor| Some((functor, self.rules.predicates.get(&functor)?)));

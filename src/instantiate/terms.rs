@@ -71,6 +71,11 @@ impl Id {
     pub const TRUE: Self = Self(0);
     pub const FAIL: Self = Self(1);
     pub const NIL: Self = Self(2);
+
+    /// How many terms were stored before it.
+    pub fn age(self) -> usize {
+        self.0 as usize
+    }
 }
 
 impl Terms {
@@ -172,9 +177,21 @@ impl Terms {
         self.number(Number::Integer(value.into()))
     }
 
+    pub fn value(&self, term: Id) -> Option<&Number> {
+        if let Node::Number(number) = self.node(term) { Some(number) } else { None }
+    }
+
     pub fn natural(&self, term: Id) -> Option<usize> {
-        let Node::Number(number) = self.node(term) else { return None };
-        if let Number::Integer(value) = &**number { value.try_into().ok() } else { None }
+        if let Number::Integer(value) = self.value(term)? { value.try_into().ok() } else { None }
+    }
+
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The numbers that were stored before this term.
+    pub fn numbers_before(&self, term: Id) -> impl Iterator<Item = &Number> {
+        (0..term.0).filter_map(|earlier| self.value(Id(earlier)))
     }
 
     pub fn compound(&mut self, name: Name, arguments: impl IntoIterator<Item = Id>) -> Id {
@@ -294,8 +311,8 @@ impl Terms {
     pub fn compare(&self, left: Id, right: Id) -> Ordering {
         let rank = |term| match self.node(term) {
             Node::Number(_) => 0,
-            Node::Compound(_, arguments) if arguments.is_empty() => 1,
-            Node::Text(_) => 2,
+            Node::Text(_) => 1,
+            Node::Compound(_, arguments) if arguments.is_empty() => 2,
             _ => 3,
         };
         rank(left).cmp(&rank(right)).then_with(|| match (self.node(left), self.node(right)) {

@@ -10,6 +10,10 @@ use crate::eliminate::Extension;
 use crate::limits;
 use crate::program::Pred;
 
+/// Nested quantifiers over a table try every pattern of their variables. From so many on, a join says first whether
+/// any row begins like that.
+pub const WIDE: usize = 4;
+
 impl Model<'_> {
     /// The value of a derived atom.
     pub(super) fn call(&mut self, pred: Pred, args: &[Individual], side: Side) -> Result<Bdd> {
@@ -76,9 +80,11 @@ impl Model<'_> {
     pub(super) fn evaluate_cell(&mut self, cell: usize) -> Result<Bdd> {
         let Cell { pred, side, ref args, .. } = self.cells[cell];
         let args = args.clone();
+        let is_wide = args.len() >= WIDE && self.structure.plan[pred].extension == Extension::Part;
+        let is_void = is_wide && !self.named.is_empty() && !self.structure.is_supported(pred, &args)?;
         self.evaluating.push(cell);
         self.note_start();
-        let value = self.definition(pred, args, side);
+        let value = if is_void { Ok(self.diagrams.constant(false)) } else { self.definition(pred, args, side) };
         self.evaluating.pop();
         value.inspect(|value| self.note_end(cell, value))
     }

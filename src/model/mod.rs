@@ -19,6 +19,7 @@ mod trace;
 mod value;
 mod variables;
 
+pub use cells::WIDE;
 pub use coins::{Coin, Event, Source};
 pub use individual::{Individual, Tuple, anonymous_count, canonical};
 pub use patterns::Patterns;

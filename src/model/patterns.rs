@@ -93,7 +93,8 @@ impl Patterns {
                 .filter_map(|individual| individual.constant())
                 .map(|c| structure.program.constants.display_order(c))
                 .collect_vec();
-            (named.len(), std::cmp::Reverse(tuple.iter().unique().count()), named)
+            let populations = tuple.iter().unique().filter_map(|individual| individual.population()).collect_vec();
+            (named.len(), std::cmp::Reverse(tuple.iter().unique().count()), named, populations)
         });
         Ok(found)
     }

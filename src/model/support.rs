@@ -83,6 +83,16 @@ impl<'a> Task<'a> {
     }
 }
 
+/// The disjuncts, without an exclusive quantifier that has a known one beside it. A join takes that for any individual,
+/// and to try both would double the tables at each level.
+fn cases(formula: &Formula) -> impl Iterator<Item = &Formula> {
+    let all = formula.disjuncts();
+    all.iter().filter(move |case| {
+        let Formula::Quantified(Quantifier::Exclusive, _, body) = case else { return true };
+        !all.iter().any(|other| matches!(other, Formula::Quantified(Quantifier::Known, _, same) if same == body))
+    })
+}
+
 impl<'a> Support<'a> {
     pub fn new(program: &'a Program, plan: &'a Plan, limits: Limits) -> Self {
         Self {
@@ -178,7 +188,7 @@ impl<'a> Support<'a> {
                 self.agenda.extend(population.and_then(|p| task.unified(&head, [Value::Anonymous(p as u16)])));
             }
             Extension::Derived | Extension::Part => {
-                for body in definition.general.disjuncts() {
+                for body in cases(&definition.general) {
                     self.start(task.clone(), body);
                 }
             }
@@ -252,6 +262,7 @@ impl<'a> Support<'a> {
                     self.start(task.clone(), body);
                 }
             }
+            (Formula::Or(_), _) => cases(goal).for_each(|part| self.start(task.clone(), part)),
             _ => goal.children().iter().for_each(|part| self.start(task.clone(), part)),
         }
         Ok(())

@@ -143,6 +143,9 @@ fn expression_text(expression: &Expression, args: &[String], highest: u16) -> St
             let [term, whole] = [500, 999].map(|highest| expression_text(&operands[0], args, highest));
             format!("truncate({term} + sign({whole}) * 0.5)")
         }
+        Expression::Apply(name, operands) if name == "float_integer_part" => {
+            format!("float(truncate({}))", expression_text(&operands[0], args, 999))
+        }
         Expression::Apply(name, operands) => {
             let priority = match name.as_str() {
                 "+" | "-" | "/\\" | "\\/" | "xor" => 500,

@@ -4,6 +4,16 @@ use serde_json::{Value, json};
 
 use super::prolog::{Prolog, Statement};
 use crate::program::{Pred, Program};
+use crate::syntax::steers_a_terminal;
+
+/// Indented, and with an escape for each character that would steer a terminal.
+pub fn json_text(value: &Value) -> String {
+    let text = format!("{value:#}");
+    if !text.contains(steers_a_terminal) {
+        return text;
+    }
+    text.chars().map(|c| if steers_a_terminal(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() }).collect()
+}
 
 /// The clauses of `preds` in parts, by predicate or `by_place` in the input, and the whole as ProbLog text.
 pub fn program_json(program: &Program, preds: &[Pred], by_place: bool) -> Value {

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::Value;
 
 use crate::model::Individual;
 use crate::program::{Pred, Program, Var};
@@ -110,4 +111,35 @@ pub fn asked_atom(program: &Program, pred: Pred, args: Vec<String>) -> String {
 
 pub fn ground_literal(program: &Program, pred: Pred, args: &[Individual], positive: bool) -> String {
     format!("{}{}", if positive { "" } else { "\\+" }, ground_atom(program, pred, args))
+}
+
+/// What an answer is about: a literal, and whom its letters stand for.
+#[derive(Clone, Debug)]
+pub struct Subject {
+    pub atom: String,
+    /// Each letter with the name of its population, if the program declares any.
+    pub populations: Vec<(String, String)>,
+    /// The atom, and where there are several populations those too: `late(A) for pupil A`.
+    pub label: String,
+}
+
+impl Subject {
+    pub fn new(program: &Program, pred: Pred, args: &[Individual], positive: bool) -> Self {
+        let atom = ground_literal(program, pred, args, positive);
+        let member = |&arg: &Individual| {
+            Some((individual(program, arg), program[*program.populations.get(arg.population()?)?].name.clone()))
+        };
+        let populations = args.iter().unique().filter_map(member).collect_vec();
+        let members = populations.iter().map(|(letter, name)| format!("{} {letter}", quote(name))).join(", ");
+        let is_plain = members.is_empty() || program.populations.len() == 1;
+        Self { label: if is_plain { atom.clone() } else { format!("{atom} for {members}") }, atom, populations }
+    }
+
+    /// Adds the field `populations` to an object, if there are any.
+    pub fn describe(&self, mut object: Value) -> Value {
+        if !self.populations.is_empty() {
+            object["populations"] = self.populations.iter().cloned().collect();
+        }
+        object
+    }
 }

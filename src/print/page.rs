@@ -63,8 +63,13 @@ impl<'a> Page<'a> {
         let needed = if manuscript.parameters.is_empty() { Readers::All } else { Readers::ProbLog };
         for ((fate, groups), passage) in page.fates.iter_mut().zip(placed).zip(&manuscript.passages) {
             let clauses = || groups.iter().flatten().map(|(_, clause)| clause);
-            fate.is_unchanged =
-                passage.is_directive || !groups.is_empty() && groups.iter().all(|group| is_as_written(program, group));
+            fate.is_unchanged = if passage.is_directive {
+                clauses()
+                    .flatten()
+                    .all(|clause| clause.as_written || clause.is_listed_fact() && clause.names.is_empty())
+            } else {
+                !groups.is_empty() && groups.iter().all(|group| is_as_written(program, group))
+            };
             let is_fit = clauses()
                 .filter_map(|clause| (*clause)?.choice())
                 .dedup()
@@ -94,14 +99,24 @@ impl<'a> Page<'a> {
         !self.first.is_empty() || self.fates.iter().any(|fate| !fate.is_unchanged || !fate.after.is_empty())
     }
 
+    /// All files as one program, in ProbLog's notation.
+    pub fn text(&self) -> String {
+        self.files(Notation::ProbLog, false).concat()
+    }
+
+    /// The new text of each file, to take the place of the old. An LPAD stays one, with its directives and its spelling.
+    pub fn replacements(&self) -> Vec<String> {
+        self.files(self.notation(), true)
+    }
+
     /// The notation in which the input has its probabilities.
-    pub fn notation(&self) -> Notation {
+    fn notation(&self) -> Notation {
         let is_lpad = self.program.manuscript.passages.iter().any(|passage| !passage.lpad_heads.is_empty());
         if is_lpad { Notation::Lpad } else { Notation::ProbLog }
     }
 
-    /// The new text of each file. An LPAD keeps its directives and its spelling too.
-    pub fn files(&self, notation: Notation) -> Vec<String> {
+    /// Files that stay `apart` go on loading each other.
+    fn files(&self, notation: Notation, apart: bool) -> Vec<String> {
         let manuscript = &self.program.manuscript;
         let header = manuscript.header.and_then(|span| manuscript.passage_at(span));
         let lines = |statements: &[Statement], passage| {
@@ -115,11 +130,16 @@ impl<'a> Page<'a> {
                 Draft::new(self.sources.text(*file), file.start, if number == 0 { opening } else { String::new() });
             while let Some((at, (passage, fate))) = passages.next_if(|(_, (passage, _))| passage.span.start < file.end)
             {
+                let old = self.sources.text(passage.span);
+                let loads = || {
+                    let goals = passage.loads.iter().filter(|_| apart);
+                    goals.map(|&goal| format!(":- {}.\n", self.sources.text(goal))).join("")
+                };
                 let new = match notation {
-                    _ if header == Some(at) => self.header.clone() + &lines(&fate.instead, None),
-                    Notation::Lpad if fate.is_unchanged && !self.sources.text(passage.span).starts_with('%') => {
-                        self.sources.text(passage.span).to_owned()
-                    }
+                    _ if header == Some(at) => self.header.clone() + &loads() + &lines(&fate.instead, None),
+                    _ if manuscript.tails.contains(&passage.span) => String::new(),
+                    Notation::Lpad if fate.is_unchanged && !old.starts_with('%') => old.to_owned(),
+                    _ if passage.is_directive => loads() + &lines(&fate.instead, None),
                     _ if fate.is_kept => self.respelt(passage, passage.span, notation),
                     _ if fate.instead.is_empty() => String::new(),
                     _ => {
@@ -139,7 +159,10 @@ impl<'a> Page<'a> {
             }
             let questions = if notation == Notation::Lpad { &[][..] } else { &self.unplaced_questions };
             let closing = [&self.last, questions].into_iter().filter(|_| number + 1 == manuscript.files.len());
-            text.finish() + &closing.map(|statements| lines(statements, None)).join("")
+            let tail = manuscript.tails.iter().find(|tail| apart && tail.end == file.end);
+            text.finish()
+                + &closing.map(|statements| lines(statements, None)).join("")
+                + tail.map_or("", |&tail| self.sources.text(tail))
         };
         manuscript.files.iter().enumerate().map(file).collect()
     }

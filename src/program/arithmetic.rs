@@ -8,6 +8,7 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 use smallvec::SmallVec;
 
+use super::fractions::{product, sum};
 use crate::limits;
 use crate::syntax::Number;
 
@@ -82,13 +83,69 @@ impl Comparison {
 }
 
 pub fn is_function(name: &str, arity: usize) -> bool {
-    let names = match arity {
-        0 => "pi e",
-        1 => "- + abs sign float integer round floor ceiling truncate sqrt exp log sin cos tan atan",
-        2 => "+ - * / // div mod rem min max ** ^ << >> /\\ \\/ xor",
-        _ => return false,
-    };
-    names.split(' ').any(|known| known == name)
+    match arity {
+        0 => constant(name).is_some(),
+        1 => EXACT_UNARY.contains(&name) || transcendental(name).is_some(),
+        2 => BINARY.contains(&name),
+        _ => false,
+    }
+}
+
+const EXACT_UNARY: [&str; 13] = [
+    "-",
+    "+",
+    "\\",
+    "abs",
+    "sign",
+    "float",
+    "integer",
+    "round",
+    "floor",
+    "ceiling",
+    "truncate",
+    "float_integer_part",
+    "float_fractional_part",
+];
+
+const BINARY: [&str; 25] = [
+    "+", "-", "*", "/", "rdiv", "//", "div", "mod", "rem", "gcd", "min", "max", "**", "^", "exp", "log", "atan",
+    "atan2", "<<", ">>", "/\\", "\\/", "xor", "#", "><",
+];
+
+fn constant(name: &str) -> Option<f64> {
+    match name {
+        "pi" => Some(std::f64::consts::PI),
+        "e" => Some(std::f64::consts::E),
+        "epsilon" => Some(f64::EPSILON),
+        _ => None,
+    }
+}
+
+fn transcendental(name: &str) -> Option<fn(f64) -> f64> {
+    Some(match name {
+        "sqrt" => f64::sqrt,
+        "exp" => f64::exp,
+        "log" => f64::ln,
+        "log2" => f64::log2,
+        "log10" => f64::log10,
+        "sin" => f64::sin,
+        "cos" => f64::cos,
+        "tan" => f64::tan,
+        "asin" => f64::asin,
+        "acos" => f64::acos,
+        "atan" => f64::atan,
+        "sinh" => f64::sinh,
+        "cosh" => f64::cosh,
+        "tanh" => f64::tanh,
+        "asinh" => f64::asinh,
+        "acosh" => f64::acosh,
+        "atanh" => f64::atanh,
+        "gamma" => libm::tgamma,
+        "lgamma" => libm::lgamma,
+        "erf" => libm::erf,
+        "erfc" => libm::erfc,
+        _ => return None,
+    })
 }
 
 /// A number, or why there is none.
@@ -97,7 +154,7 @@ type Outcome = Result<Number, String>;
 /// A little over three bits to a digit.
 const BITS: u64 = limits::DIGITS as u64 * 10 / 3;
 
-fn too_large() -> String {
+pub fn too_many_digits() -> String {
     format!("the result needs more than the limit of {} digits", limits::DIGITS)
 }
 
@@ -107,9 +164,9 @@ pub fn apply(name: &str, operands: SmallVec<[Number; 2]>) -> Outcome {
     let value = match (operands.next(), operands.next()) {
         (Some(x), None) => unary(name, x)?,
         (Some(x), Some(y)) => binary(name, x, y)?,
-        _ => approximate(if name == "pi" { std::f64::consts::PI } else { std::f64::consts::E })?,
+        _ => approximate(constant(name).unwrap_or(f64::NAN))?,
     };
-    if value.bits() > BITS { Err(too_large()) } else { Ok(value) }
+    if value.bits() > BITS { Err(too_many_digits()) } else { Ok(value) }
 }
 
 impl Expression {
@@ -209,45 +266,46 @@ fn double(x: &BigRational) -> f64 {
 fn unary(name: &str, x: Number) -> Outcome {
     let value = x.value();
     let whole = |r: BigRational| Ok(Number::Integer(r.to_integer()));
-    let function: fn(f64) -> f64 = match name {
-        "+" => return Ok(x),
-        "-" => return Ok(x.negated()),
-        "abs" => return Ok(if value.is_negative() { x.negated() } else { x }),
-        "sign" if matches!(x, Number::Real(_)) => return Ok(Number::Real(value.signum())),
-        "sign" => return whole(value.signum()),
-        "float" => return Ok(Number::Real(value)),
-        "integer" | "round" => return whole(value.round()),
-        "floor" => return whole(value.floor()),
-        "ceiling" => return whole(value.ceil()),
-        "truncate" => return whole(value.trunc()),
-        "sqrt" => f64::sqrt,
-        "exp" => f64::exp,
-        "log" => f64::ln,
-        "sin" => f64::sin,
-        "cos" => f64::cos,
-        "tan" => f64::tan,
-        _ => f64::atan,
-    };
-    approximate(function(double(&value)))
+    match (name, x) {
+        ("+", x) => Ok(x),
+        ("-", x) => Ok(x.negated()),
+        ("\\", Number::Integer(bits)) => Ok(Number::Integer(!bits)),
+        ("abs", x) => Ok(if value.is_negative() { x.negated() } else { x }),
+        ("sign", Number::Real(_)) => Ok(Number::Real(value.signum())),
+        ("sign", _) => whole(value.signum()),
+        ("float", _) => Ok(Number::Real(value)),
+        ("integer" | "round", _) => whole(value.round()),
+        ("floor", _) => whole(value.floor()),
+        ("ceiling", _) => whole(value.ceil()),
+        ("truncate", _) => whole(value.trunc()),
+        ("float_integer_part", _) => Ok(Number::Real(value.trunc())),
+        ("float_fractional_part", Number::Real(_)) => Ok(Number::Real(value.fract())),
+        ("float_fractional_part", _) => whole(BigRational::zero()),
+        _ => approximate(transcendental(name).ok_or_else(|| format!("`{name}` needs an integer"))?(double(&value))),
+    }
 }
 
 fn binary(name: &str, x: Number, y: Number) -> Outcome {
     match (name, &x, &y) {
-        ("/" | "//" | "div" | "mod" | "rem", ..) if y.value().is_zero() => Err("division by zero".into()),
-        ("/", ..) => Ok(Number::Real(x.value() / y.value())),
+        ("/" | "rdiv" | "//" | "div" | "mod" | "rem", ..) if y.value().is_zero() => Err("division by zero".into()),
+        ("/", ..) => Ok(Number::Real(product(&x.value(), &y.value().recip()))),
+        ("rdiv", ..) => Ok(Number::of(x.value() / y.value())),
+        ("exp", ..) => Ok(Number::Real(power(&x, &y)?.value())),
+        ("log", ..) => approximate(double(&y.value()).ln() / double(&x.value()).ln()),
+        ("atan" | "atan2", ..) => approximate(double(&x.value()).atan2(double(&y.value()))),
         ("min", ..) => Ok(if y.value() < x.value() { y } else { x }),
         ("max", ..) => Ok(if y.value() > x.value() { y } else { x }),
         ("**" | "^", ..) => power(&x, &y),
         (_, Number::Integer(a), Number::Integer(b)) => integral(name, a, b),
-        ("+", ..) => Ok(Number::Real(x.value() + y.value())),
-        ("-", ..) => Ok(Number::Real(x.value() - y.value())),
-        ("*", ..) => Ok(Number::Real(x.value() * y.value())),
+        ("+", ..) => Ok(Number::Real(sum(&x.value(), &y.value()))),
+        ("-", ..) => Ok(Number::Real(sum(&x.value(), &-y.value()))),
+        ("*", ..) => Ok(Number::Real(product(&x.value(), &y.value()))),
         _ => Err(format!("`{name}` needs integers")),
     }
 }
 
 fn integral(name: &str, a: &BigInt, b: &BigInt) -> Outcome {
-    let shift = || b.to_u64().filter(|&bits| bits <= BITS).ok_or_else(too_large);
+    let shift = || b.to_u64().filter(|&bits| bits <= BITS).ok_or_else(too_many_digits);
     // ISO Prolog and ProbLog round these two differently below zero, so no answer is safe there.
     let dialects_differ = |iso: BigInt, problog: BigInt| {
         if iso == problog {
@@ -262,6 +320,7 @@ fn integral(name: &str, a: &BigInt, b: &BigInt) -> Outcome {
         "*" => a * b,
         "div" => a.div_floor(b),
         "mod" => a.mod_floor(b),
+        "gcd" => a.gcd(b),
         "//" => dialects_differ(a / b, a.div_floor(b))?,
         "rem" => dialects_differ(a % b, a.mod_floor(b))?,
         "<<" => a << shift()?,
@@ -277,7 +336,7 @@ fn power(base: &Number, exponent: &Number) -> Outcome {
         return approximate(double(&base.value()).powf(double(&exponent.value())));
     };
     let fits = |n: &i32| base.bits().saturating_sub(1) * u64::from(n.unsigned_abs()) <= BITS;
-    let exponent = exponent.to_i32().filter(fits).ok_or_else(too_large)?;
+    let exponent = exponent.to_i32().filter(fits).ok_or_else(too_many_digits)?;
     match base {
         Number::Integer(base) if exponent >= 0 => Ok(Number::Integer(base.pow(exponent.unsigned_abs()))),
         _ if exponent < 0 && base.value().is_zero() => Err("division by zero".into()),

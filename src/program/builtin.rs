@@ -84,8 +84,11 @@ impl Builtin {
                 let (left, right) =
                     arguments[0].zip(arguments[1]).ok_or_else(|| on_anonymous("ordering", self.span))?;
                 comparison.accepts(constants.compare(left, right).ok_or_else(|| {
-                    Diagnostic::input("only atoms and numbers can be ordered", "name these individuals with atoms")
-                        .at(self.span)
+                    Diagnostic::input(
+                        "only atoms, strings and numbers can be ordered",
+                        "name these individuals with atoms",
+                    )
+                    .at(self.span)
                 })?)
             }
         })

@@ -2,8 +2,9 @@
 
 use num_rational::BigRational;
 use num_traits::{One, Signed};
+use rustc_hash::FxHashSet;
 
-use super::{Atom, Const, Constants, Expression};
+use super::{Atom, Clause, Const, Constants, Dependencies, Expression, Pred, Program, Symbol};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::syntax::Number;
 
@@ -86,4 +87,20 @@ pub fn normalised(weights: Vec<BigRational>, span: Span) -> Result<Vec<BigRation
         .at(span));
     }
     Ok(weights)
+}
+
+impl Program {
+    /// The places of the probabilities of the choices that these predicates make, and those that they depend on.
+    pub fn places_below(&self, roots: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
+        let mut places = FxHashSet::default();
+        let clauses = Dependencies::new(self).below(roots).into_iter().flat_map(|pred| &self[pred].clauses);
+        for condition in clauses.map(Clause::condition) {
+            for (atom, _) in condition.atoms() {
+                if let Symbol::Outcome(choice, _) = atom.symbol {
+                    places.extend(&self[choice].places);
+                }
+            }
+        }
+        places
+    }
 }

@@ -20,6 +20,7 @@ id!(
 #[derive(Clone, Debug)]
 enum Sort {
     Number(Arc<Number>),
+    Text(Arc<str>),
     Atom(Arc<str>),
     Other,
 }
@@ -54,6 +55,7 @@ impl Constants {
             Kind::Compound(name, arguments) if arguments.is_empty() && is_plain_atom(name) => {
                 self.intern(name, || Sort::Atom(name.as_str().into()))
             }
+            Kind::Text(text) => self.intern(&term.to_string(), || Sort::Text(text.as_str().into())),
             _ => self.intern(&term.to_string(), || term.atom().map_or(Sort::Other, |name| Sort::Atom(name.into()))),
         };
         self.include(constant);
@@ -123,15 +125,15 @@ impl Constants {
         }
     }
 
-    /// The standard order of terms, where both are numbers or atoms.
+    /// The standard order of terms, unless one is a compound.
     pub fn compare(&self, left: Const, right: Const) -> Option<Ordering> {
         let entries = self.entries();
         match (&entries[left.index()], &entries[right.index()]) {
             (Sort::Number(a), Sort::Number(b)) => Some(a.standard_order(b)),
-            (Sort::Atom(a), Sort::Atom(b)) => Some(a.cmp(b)),
-            (Sort::Number(_), Sort::Atom(_)) => Some(Ordering::Less),
-            (Sort::Atom(_), Sort::Number(_)) => Some(Ordering::Greater),
-            _ => None,
+            (Sort::Atom(a), Sort::Atom(b)) | (Sort::Text(a), Sort::Text(b)) => Some(a.cmp(b)),
+            (Sort::Other, _) | (_, Sort::Other) => None,
+            (Sort::Number(_), _) | (_, Sort::Atom(_)) => Some(Ordering::Less),
+            _ => Some(Ordering::Greater),
         }
     }
 

@@ -11,6 +11,7 @@ mod confined;
 mod constants;
 mod dependencies;
 mod formula;
+mod fractions;
 mod growth;
 mod id;
 mod passage;
@@ -23,7 +24,7 @@ mod table;
 mod tally;
 
 pub use aggregate::{Aggregate, AggregateFunction, Set, Signature};
-pub use arithmetic::{Comparison, Expression, apply, is_function};
+pub use arithmetic::{Comparison, Expression, apply, is_function, too_many_digits};
 pub use atom::{Arg, Atom, Literal, Symbol, Var};
 pub use builtin::{Builtin, Operation, failed_arithmetic, on_anonymous};
 pub use choice::{Choice, normalised};

@@ -1,5 +1,7 @@
 //! How a program was written, so that what does not change can be printed as it stood.
 
+use rustc_hash::FxHashSet;
+
 use crate::diagnostic::Span;
 
 /// A stretch of a file that asym gave a meaning: a sentence with its full stop, or a comment that
@@ -15,6 +17,8 @@ pub struct Passage {
     pub lpad_heads: Vec<LpadHead>,
     pub comments: Vec<Span>,
     pub is_directive: bool,
+    /// The goals of a directive that load clauses from other files.
+    pub loads: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,12 +40,23 @@ pub enum Readers {
 /// What a program keeps of its text.
 #[derive(Clone, Debug, Default)]
 pub struct Manuscript {
-    /// The whole of each file.
+    /// The whole of each file. So many were `given`, and they load the others.
     pub files: Vec<Span>,
+    pub given: usize,
+    /// What is not read of a file, from `end_of_file` on.
+    pub tails: Vec<Span>,
     /// In the order of the text.
     pub passages: Vec<Passage>,
     /// Each probability in the text, and its head.
     pub parameters: Vec<[Span; 2]>,
+    /// The places of the probabilities that are 0 or 1, in some instance of their clause.
+    pub certain: FxHashSet<Span>,
+    /// The places of those that a subquery rests on.
+    pub subqueried: FxHashSet<Span>,
+    /// The tests of order that ProbLog would decide otherwise.
+    pub misordered: Vec<Span>,
+    /// Whether it has both a number and the atom of that spelling, which ProbLog's `=` takes for one.
+    pub has_twins: bool,
     /// The first passage that declares populations or open predicates.
     pub header: Option<Span>,
     pub is_thesis: bool,
@@ -60,6 +75,7 @@ impl Passage {
             lpad_heads: Vec::new(),
             comments: Vec::new(),
             is_directive: true,
+            loads: Vec::new(),
         }
     }
 }

@@ -41,6 +41,8 @@ pub struct Predicate {
     /// Stands for a part of a body. A rewrite writes it into its callers, and never prints it.
     pub is_helper: bool,
     pub clauses: Vec<Clause>,
+    /// The arguments that it only tests, so that in Prolog a caller must bind them.
+    pub inputs: Vec<usize>,
     /// Its first mention.
     pub span: Span,
 }
@@ -134,6 +136,7 @@ impl Program {
             hidden,
             is_helper: false,
             clauses: Vec::new(),
+            inputs: Vec::new(),
             span,
         });
         Pred::new(self.predicates.len() - 1)

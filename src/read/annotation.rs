@@ -11,7 +11,7 @@ use crate::program::{
     Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Literal, Names, Program, Symbol, Var, is_function,
     normalised,
 };
-use crate::syntax::Term;
+use crate::syntax::{Term, foreign};
 
 impl Reader {
     /// One clause for each head, made from `shared`, over a new choice if one is needed.
@@ -29,7 +29,10 @@ impl Reader {
         let mut random = !weights.is_empty();
         if random && !weights.iter().any(|weight| weight.has_argument() || weight.sizes().next().is_some()) {
             let values = weights.iter().map(|weight| Ok(weight.at(&[], &self.program.constants, span)?.value()));
-            if let [only] = &normalised(values.collect::<Result<_>>()?, span)?[..] {
+            let values = normalised(values.collect::<Result<_>>()?, span)?;
+            let certain = places.iter().zip(&values).filter(|(_, value)| value.is_integer());
+            self.manuscript.certain.extend(certain.map(|(place, _)| place));
+            if let [only] = &values[..] {
                 random = !only.is_zero() && !only.is_one();
                 if only.is_zero() {
                     // The goals stay, for the text that may be printed needs their predicates.
@@ -67,15 +70,12 @@ impl Reader {
 
 /// A probability, with `Argument(i)` for the clause's variable `i`.
 pub fn weight(term: &Term, scope: &mut Scope) -> Result<Expression> {
+    if let Some(error) = term.signature().and_then(|(name, arity)| foreign::annotation(name, arity)) {
+        return Err(error.at(term.span));
+    }
     if let Some(free) = term.subterms().find(|inner| inner.variable().is_some_and(|name| scope.find(name).is_none())) {
         let help = "write a number, or bind the variable in the body; asym does not learn probabilities";
         return Err(Diagnostic::input(format!("the probability {free} has no value"), help).at(free.span));
-    }
-    if let Some(("t", [_])) = term.functor() {
-        let help = "write the number alone, or learn it with `problog lfi` first";
-        return Err(
-            Diagnostic::input("t(...) asks to learn a probability, and asym does not learn", help).at(term.span)
-        );
     }
     let mut args = Vec::new();
     let weight = sized_expression(term, &mut args, scope)?;
@@ -89,7 +89,8 @@ fn sized_expression(term: &Term, args: &mut Vec<Arg>, scope: &mut Scope) -> Resu
         }),
         Some((name, operands)) if is_function(name, operands.len()) => {
             let operands = operands.iter().map(|operand| sized_expression(operand, args, scope));
-            Ok(Expression::Apply(name.into(), operands.try_collect()?))
+            // ProbLog lacks `rdiv`, and only the value of a probability counts.
+            Ok(Expression::Apply(if name == "rdiv" { "/" } else { name }.into(), operands.try_collect()?))
         }
         _ => expression(term, args, scope),
     }

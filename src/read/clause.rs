@@ -6,7 +6,7 @@ use super::portable::disagreement;
 use super::scope::Scope;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::program::{Axiom, Clause, Evidence, Formula, Literal, Query, Symbol};
-use crate::syntax::{Kind, Term};
+use crate::syntax::{Kind, Term, foreign};
 
 impl Reader {
     pub(super) fn statement(&mut self, term: &Term, as_written: bool) -> Result<()> {
@@ -33,7 +33,6 @@ impl Reader {
     }
 
     fn clause(&mut self, head: &Term, body: Option<&Term>, span: Span, as_written: bool) -> Result<()> {
-        near_miss(head)?;
         let annotated: Vec<_> = head.operands(";").iter().map(Term::annotation).collect();
         if let Some((bare, _)) = annotated.iter().find(|(_, probability)| probability.is_none() && annotated.len() > 1)
         {
@@ -108,9 +107,8 @@ impl Reader {
     fn evidence(&mut self, term: &Term, value: bool, as_written: bool) -> Result<()> {
         let mut literal = self.literal(term, &mut Scope::default())?;
         if literal.atom.variables().next().is_some() {
-            return Err(
-                Diagnostic::input("evidence cannot have variables", "state it for each named individual").at(term.span)
-            );
+            let help = "state it for each named individual; a name starts with a lower-case letter, or is in quotes";
+            return Err(Diagnostic::input("evidence cannot have variables", help).at(term.span));
         }
         literal.positive = literal.positive == value;
         self.program.evidence.push(Evidence { literal, is_denied: !value, span: term.span, as_written });
@@ -129,7 +127,12 @@ impl Reader {
 }
 
 /// Names the habits of other languages that parse as Prolog but mean nothing as a head.
-fn near_miss(head: &Term) -> Result<()> {
+pub fn foreign_head(sentence: &Term) -> Result<()> {
+    let head = sentence.neck().0;
+    let mut weights = head.operands(";").iter().filter_map(|head| head.annotation().1);
+    if let Some(mark) = weights.find(|weight| weight.atom() == Some("?")) {
+        return Err(foreign::decision().at(mark.span));
+    }
     let comma =
         |term: &Term| matches!(&term.kind, Kind::Chain(",", parts) if parts.iter().any(|part| part.number().is_some()));
     let (message, help) = match head.functor() {

@@ -8,7 +8,7 @@ use super::scope::Scope;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::instantiate::{Signature, refusal};
 use crate::program::{Clause, Formula, Pred, Role, Var};
-use crate::syntax::{Operators, Term};
+use crate::syntax::{Operators, Term, foreign};
 
 /// Directives that leave the meaning of a program as it is.
 const SKIPPED: &str = "multifile style_check use_rendering else elif sc lemur cplint \
@@ -16,7 +16,7 @@ const SKIPPED: &str = "multifile style_check use_rendering else elif sc lemur cp
 
 /// Goals that change the program, so that a directive cannot be skipped if it has one.
 const CHANGING: &str = "assert asserta assertz retract retractall abolish consult csv_load sqlite_load load_external \
-    set_prolog_flag set_pita set_mc set_sw";
+    set_prolog_flag set_pita set_mc set_sw use_semiring recorda recordz";
 
 impl Reader {
     pub(super) fn directive(&mut self, term: &Term, files: &mut Files, operators: &mut Operators) -> Result<()> {
@@ -49,6 +49,7 @@ impl Reader {
                         self.directive(export, files, operators)?;
                     }
                 }
+                ("action" | "mcaction", _) => return Err(foreign::action().at(goal.span)),
                 ("pita" | "mc", []) => operators.add_cplint(),
                 ("table", specifications) => specifications.iter().try_for_each(table)?,
                 ("unknown", [value] | [_, value]) => self.prolog_flag(goal, "unknown", value, files)?,
@@ -58,7 +59,7 @@ impl Reader {
                 }
                 ("assert" | "assertz", [clause]) => {
                     unconditional("clause", goal.span, files)?;
-                    files.add(clause.clone(), false);
+                    files.add(clause.clone(), true);
                 }
                 ("use_module" | "ensure_loaded" | "consult" | "include", [names, imports @ ..]) => {
                     members(names).try_for_each(|name| self.want(goal, name, imports, files))?;
@@ -89,7 +90,14 @@ impl Reader {
             );
         }
         if let Some(("library", [library])) = name.functor() {
-            self.setting.has_lists |= matches!(library.atom(), Some("lists" | "pairs" | "pita" | "mcintyre"));
+            let own = library.atom().unwrap_or_default();
+            if own.starts_with("nlp4plp") {
+                let message = "library(nlp4plp), which makes its own queries, is not supported";
+                return Err(Diagnostic::input(message, "state the model with clauses of your own").at(name.span));
+            }
+            if !self.setting.libraries.load(own.trim_end_matches(".pl").trim_end_matches(".py")) {
+                self.unknown_libraries.push(name.clone());
+            }
             return Ok(());
         }
         files.wanted.push((goal.clone(), name.clone()));

@@ -1,24 +1,40 @@
 //! From sentences as people write them to function-free statements.
 
+use std::cell::RefCell;
+
 use itertools::Itertools;
 use num_rational::BigRational;
 
 use super::aggregate::compares_sets;
+use super::build::all;
+use super::clause::foreign_head;
+use super::ordering::misordered;
 use super::portable::disagreements;
 use super::questions::{adoption, asking, formula_of, name_formula, stem};
-use super::sugar::{FreshNames, simplify, unmark, with_one_choice};
-use super::tally::all;
+use super::subquery::Subqueries;
+use super::sugar::{FreshNames, simplify, unmark, with_one_choice, without_head_aggregate};
 use super::values::inline_values;
 use super::{Context, Read, Reader, Sentence};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::instantiate::{Instantiation, Need, Vocabulary, instantiate};
-use crate::limits;
+use crate::diagnostic::Diagnostic;
+use crate::instantiate::{Instantiation, Setting, Subquery, Vocabulary, instantiate};
 use crate::program::{Label, Program};
 use crate::syntax::Term;
+
+/// The most calls and answers of a search that cannot succeed any more.
+const AFTER_AN_ERROR: usize = 2_000;
 
 impl Reader {
     pub(super) fn desugared(&mut self, mut sentences: Vec<Sentence>) -> Vec<Sentence> {
         sentences.iter_mut().for_each(unmark);
+        sentences.retain_mut(|sentence| {
+            let plain = foreign_head(&sentence.term).and_then(|()| without_head_aggregate(&sentence.term));
+            let Some(plain) = self.report(plain) else { return false };
+            if let Some(term) = plain {
+                self.setting.libraries.load("aggregate");
+                *sentence = Sentence::made(term);
+            }
+            true
+        });
         if self.is_theory {
             for Sentence { term, .. } in &mut sentences {
                 if let (Some(("query", [goal])), Some(body)) = (term.neck().0.functor(), term.neck().1) {
@@ -78,9 +94,13 @@ impl Reader {
         let labels = self.name_formulas(&mut sentences);
         self.name_measures(&mut sentences);
         let terms = sentences.iter().map(|sentence| &sentence.term).chain(&hints).collect_vec();
-        let subquery = |goal: &Term, evidence: &[Term]| self.subquery(&sentences, goal, evidence, context, outer);
-        let mut instantiation = instantiate(&terms, hints.len(), &self.setting, &subquery);
-        self.diagnostics.extend(instantiation.error.take());
+        let subqueries =
+            Subqueries { reader: &self, sentences: &sentences, context, outer, findings: RefCell::default() };
+        let subquery = |goal: &Term, evidence: &[Term]| subqueries.probability(goal, evidence);
+        let mut instantiation = self.instantiate(&terms, hints.len(), &subquery);
+        subqueries.findings.into_inner().hand_to(&mut self);
+        self.check_orderings(&terms[..sentences.len()], &instantiation);
+        self.diagnostics.extend(instantiation.error.take().into_iter().chain(instantiation.warnings.drain(..)));
         for (number, sentence) in sentences.into_iter().enumerate() {
             let Some(instances) = instantiation.replacements.remove(&number) else {
                 let done = self.statement(&sentence.term, sentence.as_written);
@@ -100,6 +120,26 @@ impl Reader {
         self.each(&self.populations.clone(), Self::population_flag);
         self.each(&self.random.clone(), Self::random_flag);
         self.finish()
+    }
+
+    /// After an error the program is not whole. A short search then looks only for goals that are not supported.
+    fn instantiate(&self, terms: &[&Term], hints: usize, subquery: Subquery) -> Instantiation {
+        if !self.diagnostics.iter().any(Diagnostic::is_error) {
+            return instantiate(terms, hints, &self.setting, subquery);
+        }
+        let mut setting = Setting { unknown_fails: true, ..self.setting.clone() };
+        setting.limits.ground = setting.limits.ground.min(AFTER_AN_ERROR);
+        let found = instantiate(terms, hints, &setting, &|_, _| Ok(BigRational::default()));
+        Instantiation { error: found.error.filter(|error| error.message.contains("not supported")), ..found }
+    }
+
+    fn check_orderings(&mut self, sentences: &[&Term], found: &Instantiation) {
+        let kept = sentences.iter().enumerate().filter(|(number, _)| !found.replacements.contains_key(number));
+        let instances = found.replacements.iter().sorted_by_key(|(number, _)| **number).flat_map(|(_, all)| all);
+        let all = kept.map(|(_, sentence)| *sentence).chain(instances).collect_vec();
+        let warnings = misordered(&all, &found.numbers, &self.setting.spellings);
+        self.manuscript.misordered.extend(warnings.iter().flat_map(|warning| &warning.labels).map(|(span, _)| span));
+        self.diagnostics.extend(warnings);
     }
 
     /// Takes over what instantiation found out about the domain and the predicates.
@@ -122,37 +162,5 @@ impl Reader {
         }
         program.reach.endless = program.reach.endless.take().or(found.endless);
         program.reach.serves_any_need = found.serves_any_need;
-    }
-
-    /// Reads the same clauses again, with other questions.
-    fn subquery(
-        &self,
-        sentences: &[Sentence],
-        goal: &Term,
-        evidence: &[Term],
-        context: Context,
-        outer: &[String],
-    ) -> Result<BigRational> {
-        let key = [goal].into_iter().chain(evidence).join(" ");
-        if outer.contains(&key) || outer.len() >= limits::SUBQUERIES {
-            let message = format!(
-                "the probability of {} depends on itself, or on more than {} nested subqueries",
-                goal.readable(&str::to_owned),
-                limits::SUBQUERIES
-            );
-            return Err(Diagnostic::input(message, "break the recursion through this goal").at(goal.span));
-        }
-        let clauses = sentences.iter().filter(|sentence| sentence.term.question().is_none()).cloned();
-        let asked = evidence.iter().map(|each| asking("evidence", each.clone())).chain([asking("query", goal.clone())]);
-        let mut reader = Self { diagnostics: Vec::new(), unknown: Vec::new(), ..self.clone() };
-        (reader.program.queries, reader.program.evidence) = Default::default();
-        reader.setting.need = Need::Answers;
-        let read = reader.elaborate(
-            clauses.chain(asked.map(Sentence::made)).collect(),
-            Vec::new(),
-            context,
-            &[outer, &[key]].concat(),
-        );
-        (context.probability)(read.map_err(|mut errors| errors.remove(0))?.0, context.limits)
     }
 }

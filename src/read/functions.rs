@@ -8,8 +8,8 @@
 use itertools::Itertools;
 
 use super::aggregate::has_set;
+use super::build::{all, compound};
 use super::scope::set_term;
-use super::tally::{all, compound};
 use super::{Reader, Sentence};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{Pred, Signature};

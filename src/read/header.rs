@@ -63,7 +63,7 @@ impl Reader {
 }
 
 fn indicators(list: String) -> Option<Vec<(String, usize)>> {
-    let source = Source { name: String::new(), text: list, offset: 1, path: None };
+    let source = Source::unnamed(list, 1);
     let term = Parser::new(&source, Operators::standard()).only_term().ok()?;
     term.operands(",").iter().map(|item| indicator(item).ok()).collect()
 }

@@ -1,76 +1,56 @@
 //! Programs that are legal, but probably not what their author meant.
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::program::{Comparison, Pred, Program, Role};
+use crate::instantiate::Setting;
+use crate::program::{Pred, Program, Role};
 use crate::syntax::{Term, quote};
 
 /// Past this many pairs of names, the program is generated, not typed.
 const COMPARED_NAMES: usize = 200_000;
 
-/// The first test that Prolog would run before the goal that binds its variable. A head with terms is made for
-/// a caller that binds them, so its variables count as bound.
-pub fn goal_order(clause: &Term) -> Option<Diagnostic> {
-    let (head, body) = clause.neck();
-    let body = body.filter(|_| clause.question().is_none())?;
-    let arguments = head.functor().map_or(&[][..], |(_, arguments)| arguments);
-    let has_terms = head.annotation().1.is_none()
-        && head.children().flat_map(Term::children).any(|inner| inner.variable().is_some());
-    let mut bound: FxHashSet<_> = named_variables(if has_terms { arguments } else { &[] }).collect();
-    let mut tested = FxHashMap::default();
-    for goal in body.operands(",") {
-        let (inputs, outputs): (&[Term], &[Term]) = match goal.functor() {
-            Some(("is", [result, value])) => (std::slice::from_ref(value), std::slice::from_ref(result)),
-            Some(("between", arguments @ [_, _, _])) => arguments.split_at(2),
-            Some(("dif", _)) => continue,
-            Some(("\\+" | "not" | "forall" | "\\=" | "\\==" | "==", arguments)) => (arguments, &[]),
-            Some((name, arguments)) if Comparison::named(name.trim_start_matches('@')).is_some() => (arguments, &[]),
-            _ => (&[], std::slice::from_ref(goal)),
-        };
-        for name in named_variables(inputs).filter(|name| !bound.contains(name)) {
-            tested.entry(name).or_insert(goal.span);
-        }
-        for name in named_variables(outputs) {
-            if let Some(&test) = tested.get(name) {
-                let message =
-                    format!("Prolog would run this test before {name} is bound; asym reads the goals in any order");
-                let warning = Diagnostic::warning(message, "move the test after the goal that binds its variable");
-                return Some(warning.at(test).label(goal.span, format!("{name} is bound here")));
-            }
-            bound.insert(name);
-        }
-    }
-    None
+/// Whether one name is one slip away from the other.
+pub fn is_near(a: &str, b: &str) -> bool {
+    // Names that differ in a number, like button1 and button2, are a family and no slip.
+    let stem = |name: &'_ str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
+    a.eq_ignore_ascii_case(b) || a.len().abs_diff(b.len()) <= 2 && stem(a) != stem(b) && strsim::osa_distance(a, b) == 1
 }
 
-fn named_variables(terms: &[Term]) -> impl Iterator<Item = &str> {
-    terms.iter().flat_map(Term::subterms).filter_map(Term::variable).filter(|&name| name != "_")
+/// Whether one predicate is likely to be meant for the other.
+pub fn resembles((a, width): (&str, usize), (b, arity): (&str, usize)) -> bool {
+    a.eq_ignore_ascii_case(b) || width == arity && a.len().min(b.len()) > 3 && is_near(a, b)
 }
 
 /// Open predicates that are one slip away from a defined one.
 pub fn misspellings(program: &Program) -> Vec<Diagnostic> {
     let (open, defined): (Vec<_>, Vec<_>) =
         program.preds().filter(|&p| !program[p].hidden).partition(|&p| program[p].role == Role::Open);
-    let resembles = |a: Pred, b: Pred| {
-        let (a, b) = (&program[a], &program[b]);
-        // Names that differ in a number, like button1 and button2, are a family and no slip.
-        let stem = |name: &'_ str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
-        let close = || {
-            a.name.len().min(b.name.len()) > 3
-                && stem(&a.name) != stem(&b.name)
-                && strsim::osa_distance(&a.name, &b.name) == 1
-        };
-        a.name.eq_ignore_ascii_case(&b.name)
-            || a.arity == b.arity && a.name.len().abs_diff(b.name.len()) <= 2 && close()
-    };
+    let signature = |pred: Pred| (program[pred].name.as_str(), program[pred].arity);
     let warning = |&pred: &Pred| {
-        let meant = program.indicator(*defined.iter().find(|&&other| resembles(pred, other))?);
+        let meant = program.indicator(*defined.iter().find(|&&other| resembles(signature(pred), signature(other)))?);
         let message = format!("{} has no clauses, so it is an open predicate", program.indicator(pred));
         Some(Diagnostic::warning(message, format!("did you mean {meant}?")).at(program[pred].span))
     };
     open.iter().take(COMPARED_NAMES / defined.len().max(1)).filter_map(warning).collect()
+}
+
+/// Warns of the predicates without clauses that a library of which asym knows nothing may define.
+pub fn maybe_imported(program: &Program, libraries: &[Term], setting: &Setting) -> Option<Diagnostic> {
+    let is_declared = |pred: Pred| {
+        let signature = (program[pred].name.clone(), program[pred].arity);
+        setting.open.contains(&signature) || setting.random.contains(&signature)
+    };
+    let first = libraries.first()?;
+    let open = program.preds().filter(|&pred| program[pred].role == Role::Open && !program[pred].hidden);
+    let open = open.filter(|&pred| !is_declared(pred)).collect_vec();
+    let message = format!(
+        "asym does not have {}, and has no clauses for {}",
+        libraries.iter().join(" or "),
+        open.iter().map(|&pred| program.indicator(pred)).join(", ")
+    );
+    let warning = Diagnostic::warning(message, "define what the library would, or remove the directive");
+    Some(warning.at(program[*open.first()?].span).at(first.span))
 }
 
 /// A failed export leaves a file like this.

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::lint::goal_order;
 use super::{Reader, Sentence, portable, spreadsheet};
 use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::instantiate::Signature;
 use crate::limits;
 use crate::program::Passage;
 use crate::syntax::{Kind, Operators, Parser, Source, Sources, Term};
@@ -23,9 +23,12 @@ pub struct Files {
     /// What the last directive asks to load: its goal, and the name of the file.
     pub wanted: Vec<(Term, Term)>,
     pub may_load: bool,
+    pub outputs: Vec<PathBuf>,
     pub loaded: FxHashSet<PathBuf>,
     /// The atoms in CSV files.
     pub cells: FxHashSet<String>,
+    /// Their predicates, each with the goal that loads it.
+    pub tables: Vec<(Signature, Span)>,
     /// Each `:- module(...)`.
     pub modules: Vec<Span>,
     /// How many `:- if` blocks are open.
@@ -88,11 +91,15 @@ impl Reader {
             let done = match term.functor() {
                 Some(("end_of_file", [])) => {
                     self.manuscript.passages.push(Passage::directive(term.span.to(whole)));
+                    self.manuscript.tails.push(term.span.to(whole));
                     return parser.operators;
                 }
                 Some((":-" | "?-", [directive])) => {
-                    self.manuscript.passages.push(Passage::directive(term.span.to(parser.last())));
-                    self.directive(directive, files, &mut parser.operators).and_then(|()| {
+                    let done = self.directive(directive, files, &mut parser.operators);
+                    let loads = files.wanted.iter().filter(|(goal, _)| goal.signature() != Some(("csv_load", 2)));
+                    let loads = loads.map(|(goal, _)| goal.span).dedup().collect();
+                    self.manuscript.passages.push(Passage { loads, ..Passage::directive(term.span.to(parser.last())) });
+                    done.and_then(|()| {
                         let mut wanted = std::mem::take(&mut files.wanted).into_iter();
                         wanted.try_for_each(|(goal, name)| {
                             self.load(&goal, &name, source, files, sources, &mut parser.operators)
@@ -152,6 +159,12 @@ impl Reader {
                 "give its path from the folder of this file",
             );
         };
+        if path.canonicalize().is_ok_and(|path| files.outputs.contains(&path)) {
+            return refused(
+                format!("the result would replace {name}, which the program loads"),
+                "write it to another file",
+            );
+        }
         if let Some(("csv_load", [_, predicate])) = goal.functor() {
             let Some(predicate) = predicate.atom().or(predicate.string()) else {
                 return refused(
@@ -159,9 +172,10 @@ impl Reader {
                     "write it like `csv_load('people.csv', person)`",
                 );
             };
-            let table = sources.add_file(&path).map_err(|error| error.at(goal.span))?;
-            let (arity, facts) = spreadsheet::facts(table, predicate, goal.span, &mut self.diagnostics)?;
+            let file = sources.add_file(&path).map_err(|error| error.at(goal.span))?;
+            let (arity, facts) = spreadsheet::facts(file, predicate, goal.span, &mut self.diagnostics)?;
             self.close(predicate, arity, goal.span)?;
+            files.tables.push(((predicate.into(), arity), goal.span));
             for fact in facts {
                 files.cells.extend(fact.children().filter_map(Term::atom).map(str::to_owned));
                 files.add(fact, false);
@@ -179,12 +193,9 @@ impl Reader {
     /// Records how each sentence was written.
     pub(super) fn passages(&mut self, files: &mut Files, sources: &Sources) {
         for (number, end, comments) in std::mem::take(&mut files.layouts) {
-            let sentence = &mut files.sentences[number];
+            let sentence = &files.sentences[number];
             let passage = portable::passage(&sentence.term, end, sources, &self.program.constants.spellings);
             self.manuscript.passages.push(Passage { comments, ..passage });
-            let order = goal_order(&sentence.term);
-            sentence.as_written &= order.is_none();
-            self.diagnostics.extend(order);
         }
     }
 

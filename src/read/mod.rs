@@ -3,19 +3,30 @@
 mod aggregate;
 mod annotation;
 mod body;
+mod build;
+mod capitals;
 mod clause;
+mod columns;
 mod directive;
 mod elaborate;
 mod flags;
 mod functions;
+mod goals;
+mod grid;
 mod header;
 mod lint;
 mod load;
+mod modes;
+mod numeral;
+mod ordering;
 mod portable;
 mod questions;
 mod scope;
 mod select;
+mod sorts;
 mod spreadsheet;
+mod strangers;
+mod subquery;
 mod sugar;
 mod tally;
 mod thesis;
@@ -28,18 +39,21 @@ pub use select::{select, select_one};
 pub use thesis::{Goal, read_formula};
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use self::load::Files;
+use self::modes::Modes;
 use self::questions::{Examples, asking};
-use crate::diagnostic::{Diagnostic, Result, Severity, Span};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::instantiate::{Meaning, Need, Setting, Signature, Vocabulary, refusal};
 use crate::limits::{self, Limits};
-use crate::program::{Arg, Atom, Manuscript, Pred, Program, Role};
-use crate::syntax::{Operators, Parser, Sources, Spellings, Term, lookalikes};
+use crate::program::{Arg, Atom, Manuscript, Pred, Program, Role, Size};
+use crate::syntax::{Kind, Number, Operators, Parser, Sources, Spellings, Term, lookalikes};
 
 /// What the command line adds to the files. Each entry is a text of its own, for error places.
 #[derive(Clone, Debug, Default)]
@@ -52,19 +66,26 @@ pub struct Declarations {
     pub replaces_queries: bool,
     /// Whether a directive may load another file.
     pub may_load: bool,
+    /// The files that the result will replace, and which the program must therefore not load.
+    pub outputs: Vec<PathBuf>,
     /// Whether the text is a theory, which can have types, functions and any aggregate.
     pub is_theory: bool,
     /// An expression with aggregates. It becomes the last axiom, as a comparison with 0.
     pub objective: Option<String>,
+    /// Another value for the probability at one place, to see what that changes.
+    pub trial: Option<(Span, BigRational)>,
 }
 
 /// What reading needs from the later steps.
 #[derive(Clone, Copy)]
-pub struct Context {
+pub struct Context<'a> {
     pub limits: Limits,
     pub need: Need,
+    /// The size at which subqueries are asked, if the command has one, and whether it needs rationals there.
+    pub size: Option<&'a Size>,
+    pub is_exact: bool,
     /// The probability of a program's one query, for `subquery/2`.
-    pub probability: fn(Program, Limits) -> Result<BigRational>,
+    pub probability: fn(Program, Context) -> Result<BigRational>,
 }
 
 /// A result, or all the errors that stood in its way.
@@ -87,6 +108,10 @@ struct Reader {
     partial: Vec<(Signature, Span)>,
     /// Unknown directives. Whether one is a constraint shows only when all is read.
     unknown: Vec<Term>,
+    /// The loaded libraries whose exports asym does not know.
+    unknown_libraries: Vec<Term>,
+    /// The arguments that a caller must bind.
+    inputs: Vec<(Signature, usize)>,
     helpers: Vec<tally::Helper>,
     is_theory: bool,
 }
@@ -146,8 +171,10 @@ pub fn read_beside(
     (reader.random, reader.populations) = (random, populations);
 
     let own: Vec<_> = numbers.clone().map(|number| sources.shared(number)).collect();
+    reader.manuscript.given = own.len();
     let loaded = own.iter().filter_map(|source| source.path.as_ref()?.canonicalize().ok()).collect();
-    let mut files = Files { may_load: declarations.may_load, loaded, ..Files::default() };
+    let mut files =
+        Files { may_load: declarations.may_load, outputs: declarations.outputs.clone(), loaded, ..Files::default() };
     let operators =
         own.iter().fold(Operators::standard(), |operators, source| reader.file(source, &mut files, sources, operators));
     reader.diagnostics.extend(reader.shared_with_a_module(&files));
@@ -155,7 +182,8 @@ pub fn read_beside(
     let written = files.layouts.iter().map(|(number, ..)| &files.sentences[*number].term);
     let (spellings, warnings) = Spellings::of(written.clone().chain(&queries).chain(&evidence), sources);
     reader.diagnostics.extend(warnings.into_iter().chain(spreadsheet::unquoted_cell(written, &files.cells, sources)));
-    reader.program.constants.spellings = Arc::new(spellings);
+    reader.setting.spellings = Arc::new(spellings);
+    reader.program.constants.spellings = reader.setting.spellings.clone();
     reader.passages(&mut files, sources);
     reader.diagnostics.extend(reader.beyond_the_instances(queries.iter().chain(&evidence)));
     // A second program is read beside the first, whose warnings already cover all the texts.
@@ -171,13 +199,46 @@ pub fn read_beside(
     let hints = examples.conditional.into_iter().map(|goal| asking("query", goal)).collect();
     let asked = queries.into_iter().chain(examples.queries).map(|goal| asking("query", goal));
     sentences.extend(asked.chain(evidence.into_iter().map(|goal| asking("evidence", goal))).map(Sentence::made));
-    let bounded = |term: Term| tally::compound("=<", [term.clone(), Term::integer(0, term.span)], term.span);
+    let bounded = |term: Term| build::compound("=<", [term.clone(), Term::integer(0, term.span)], term.span);
     sentences.extend(objective.into_iter().map(|term| Sentence::made(asking("axiom", bounded(term)))));
+    if let Some((place, value)) = &declarations.trial {
+        let terms = sentences.iter_mut().map(|sentence| &mut sentence.term).chain(&mut reader.random);
+        terms.for_each(|term| replace_weight(term, *place, value));
+    }
+    reader.proofread(&mut sentences, &files.tables);
     let sentences = reader.desugared(sentences);
     reader.elaborate(sentences, hints, context, &[])
 }
 
+fn replace_weight(term: &mut Term, place: Span, value: &BigRational) {
+    if term.span == place {
+        term.kind = Kind::Number(Number::Real(value.clone()).into());
+    }
+    term.children_mut().for_each(|child| replace_weight(child, place, value));
+}
+
 impl Reader {
+    /// Looks for slips in the sentences as they were written.
+    fn proofread(&mut self, sentences: &mut [Sentence], tables: &[(Signature, Span)]) {
+        let terms = sentences.iter().map(|sentence| &sentence.term).collect_vec();
+        let vocabulary = Vocabulary::new(terms.iter().copied(), &self.setting);
+        let modes = Modes::new(terms.iter().copied());
+        let disordered = terms.iter().positions(|term| modes.is_disordered(term)).collect_vec();
+        self.diagnostics.extend(disordered.iter().filter_map(|&number| modes.warning(terms[number])));
+        self.inputs = modes.inputs().map(|(name, arity, at)| ((name.to_owned(), arity), at)).collect();
+        self.diagnostics.extend(strangers::wrong_widths(&terms, tables, &vocabulary));
+        self.diagnostics.extend(capitals::capitals(&terms));
+        if !self.is_theory && !terms.iter().any(|term| term.items().is_some()) {
+            self.diagnostics.extend(strangers::strangers(&terms, &vocabulary));
+            let twins = ordering::twins(terms.iter().copied());
+            self.manuscript.has_twins = twins.is_some();
+            self.diagnostics.extend(twins);
+        }
+        for number in disordered {
+            sentences[number].as_written = false;
+        }
+    }
+
     fn each(&mut self, terms: &[Term], read: impl Fn(&mut Self, &Term) -> Result<()>) {
         for term in terms {
             let done = read(self, term);
@@ -191,6 +252,7 @@ impl Reader {
 
     fn finish(mut self) -> Read<(Program, Vec<Diagnostic>)> {
         self.judge_unknown_directives();
+        self.diagnostics.extend(lint::maybe_imported(&self.program, &self.unknown_libraries, &self.setting));
         let vocabulary = Vocabulary::new([].into_iter(), &self.setting);
         for pred in self.program.preds() {
             let predicate = &self.program[pred];
@@ -203,20 +265,27 @@ impl Reader {
                 Some(_) => self.diagnostics.push(refusal(&predicate.name, predicate.arity, predicate.span)),
             }
         }
+        for ((name, arity), at) in &self.inputs {
+            if let Some(pred) = self.program.find(name, *arity) {
+                self.program[pred].inputs.push(*at);
+            }
+        }
         let program = &self.program;
         self.diagnostics
             .extend(program.populations.iter().filter_map(|&pred| lint::unlisted_population(program, pred)));
         self.diagnostics.extend(program.choices.iter().filter_map(|choice| annotation::unknown_size(program, choice)));
-        let (mut errors, mut warnings): (Vec<_>, Vec<_>) =
-            self.diagnostics.into_iter().partition(|d| !matches!(d.severity, Severity::Warning | Severity::Note));
+        let (mut errors, mut warnings): (Vec<_>, Vec<_>) = self.diagnostics.into_iter().partition(Diagnostic::is_error);
         if !errors.is_empty() {
             errors.sort_by_key(|error| error.labels.first().map(|(span, _)| span.start));
             errors.dedup_by(|a, b| a.labels == b.labels && a.message == b.message);
             return Err(errors.into_iter().take(limits::ERRORS).collect());
         }
         warnings.extend(lint::emptiness(program));
-        warnings.extend(lint::misspellings(program));
-        warnings.truncate(limits::ERRORS);
+        let is_new = |new: &Diagnostic| warnings.iter().all(|old| (&old.labels, &old.help) != (&new.labels, &new.help));
+        warnings.extend(lint::misspellings(program).into_iter().filter(is_new).collect_vec());
+        // The instances of a clause, and its subqueries, repeat its warnings.
+        let warnings = warnings.into_iter().unique_by(|each| (each.labels.clone(), each.message.clone()));
+        let warnings = warnings.take(limits::ERRORS).collect();
         self.manuscript.files.sort_by_key(|file| file.start);
         self.manuscript.passages.sort_by_key(|passage| passage.span.start);
         self.program.manuscript = Arc::new(self.manuscript);

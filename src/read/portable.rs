@@ -41,6 +41,7 @@ pub fn passage(term: &Term, end: Span, sources: &Sources, spellings: &Spellings)
         lpad_heads,
         comments: Vec::new(),
         is_directive: false,
+        loads: Vec::new(),
     }
 }
 
@@ -114,7 +115,7 @@ fn number_readers(text: &str) -> Readers {
     match digits {
         _ if digits.starts_with("0x") => Readers::All,
         _ if !digits.chars().all(|c| c.is_ascii_digit() || ".eE+-".contains(c)) => Readers::Asym,
-        _ if digits.contains(['e', 'E']) && !digits.contains('.') => Readers::ProbLog,
+        _ if digits.starts_with('.') || digits.contains(['e', 'E']) && !digits.contains('.') => Readers::ProbLog,
         _ => Readers::All,
     }
 }
@@ -143,6 +144,10 @@ pub fn disagreement(term: &Term) -> Option<Diagnostic> {
         ("integer", 1) => (
             "ProbLog's integer/1 drops the fraction; asym rounds to the nearest integer, as Prolog does",
             "write `truncate(X)` or `floor(X + 0.5)` for a result on which all agree",
+        ),
+        ("float_integer_part", 1) => (
+            "ProbLog's float_integer_part/1 gives an integer; asym gives a decimal, as Prolog does",
+            "write `truncate(X)` for a result on which all agree",
         ),
         ("*" | "/" | "//" | "mod" | "rem" | "div" | "<<" | ">>", 2) | ("-", 1)
             if is_operator_term && operands.iter().any(is_bare_power) =>

@@ -105,8 +105,7 @@ impl Examples {
                 at += line.len();
                 let Some(rest) = line.trim_start().strip_prefix("?-") else { continue };
                 let start = at - rest.len();
-                let source =
-                    Source { name: String::new(), text: text[start..].into(), offset: block.start + start, path: None };
+                let source = Source::unnamed(text[start..].into(), block.start + start);
                 let Some(Ok(goals)) = Parser::new(&source, operators.clone()).next_clause() else { continue };
                 match goals.operands(",")[0].functor() {
                     Some(("prob", [query, _])) => examples.queries.push(query.clone()),

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use itertools::Itertools;
 
 use super::Sentence;
+use super::build::compound;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::instantiate::{Builtin, Meaning, Vocabulary};
-use crate::syntax::{Kind, Term};
+use crate::instantiate::{Builtin, LIBRARY, Meaning, Vocabulary};
+use crate::syntax::{AGGREGATE, Kind, Term};
 
 /// Names for new predicates, which no sentence has.
 #[derive(Default)]
@@ -38,6 +39,27 @@ pub fn unmark(sentence: &mut Sentence) {
     }
 }
 
+/// ProbLog's `total(V, sum<W>) :- Body` as a call of `aggregate/5`, with the other arguments for the group.
+pub fn without_head_aggregate(clause: &Term) -> Result<Option<Term>> {
+    let is_aggregate = |term: &Term| term.signature() == Some((AGGREGATE, 2));
+    let (head, body) = clause.neck();
+    let Some(aggregate) = head.subterms().find(|term| is_aggregate(term)) else { return Ok(None) };
+    let (mut head, span) = (head.clone(), aggregate.span);
+    let is_plain = head.annotation().1.is_none() && head.sign().1 && clause.question().is_none();
+    let group = head.children().filter(|argument| !is_aggregate(argument)).cloned().collect_vec();
+    let place = head.children_mut().filter(|argument| is_aggregate(argument)).exactly_one().ok();
+    let Some((place, body)) = place.zip(body).filter(|_| is_plain) else {
+        let message = "an aggregate can only be one argument in the head of a rule without a probability";
+        return Err(Diagnostic::input(message, "write it as in `total(V, sum<W>) :- load(V,W).`").at(span));
+    };
+    // No text can spell this name.
+    *place = Term { kind: Kind::Variable("Result'".into()), span };
+    let (group, result) = (Term::list(group, None, span), place.clone());
+    let arguments = [group.clone(), body.clone(), compound(",", [group, result], span)];
+    let call = compound(&format!("{LIBRARY}aggregate"), aggregate.children().cloned().chain(arguments), span);
+    Ok(Some(compound(":-", [head, call], clause.span)))
+}
+
 /// Drops the printing from a body, and makes direct the calls whose goal stands in the text.
 pub fn simplify(sentence: &mut Sentence, vocabulary: &Vocabulary) {
     if let Kind::Compound(neck, parts) = &mut sentence.term.kind
@@ -65,7 +87,10 @@ fn simplified(goal: &mut Term, vocabulary: &Vocabulary) -> bool {
         (Some(Meaning::Library), Some((name @ ("once" | "ignore"), [inner]))) => {
             let [yes, no] = ["true", if name == "once" { "fail" } else { "true" }]
                 .map(|name| Term::compound(name.into(), Vec::new(), goal.span));
-            Term::chain(";", vec![Term::compound("->".into(), vec![inner.clone(), yes], goal.span), no], goal.span)
+            let first = compound(";", [compound("->", [inner.clone(), yes], goal.span), no], goal.span);
+            let remark = [compound(name, [], goal.span), inner.clone()];
+            let remark = compound(&format!("{LIBRARY}differs"), remark, goal.span);
+            if name == "once" { compound(",", [remark, first], goal.span) } else { first }
         }
         // cplint's way to call plain Prolog.
         (Some(Meaning::Open), Some(("db", [inner]))) if is_known(inner) => {

@@ -16,6 +16,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::aggregate::compares_sets;
 use super::body::expression;
+use super::build::{all, compound};
 use super::questions::visible;
 use super::scope::Scope;
 use super::sugar::FreshNames;
@@ -87,17 +88,6 @@ fn is_arithmetic_on_sets(goal: &Term) -> bool {
 
 fn is_among(term: &Term, variables: &[impl AsRef<str>]) -> bool {
     term.variable().is_some_and(|name| name != "_" && variables.iter().any(|other| other.as_ref() == name))
-}
-
-pub fn compound(name: &str, arguments: impl IntoIterator<Item = Term>, span: Span) -> Term {
-    Term::compound(name.into(), arguments.into_iter().collect(), span)
-}
-
-pub fn all(goals: impl IntoIterator<Item = Term>, span: Span) -> Term {
-    goals
-        .into_iter()
-        .reduce(|earlier, goal| compound(",", [earlier, goal], span))
-        .unwrap_or_else(|| compound("true", [], span))
 }
 
 impl Namer<'_> {

@@ -4,8 +4,8 @@
 //! aggregate takes the place of `N`.
 
 use super::aggregate::has_set;
+use super::build::all;
 use super::scope::set_term;
-use super::tally::all;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{Comparison, is_function};
 use crate::syntax::{Kind, Term};

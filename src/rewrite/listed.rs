@@ -17,7 +17,7 @@ use crate::syntax::{Number, is_plain_atom};
 /// A recursion over so few atoms may be shorter as a diagram than as stages.
 const FEW_INPUTS: usize = 8;
 
-/// Which arithmetic means the same in ProbLog, which computes in doubles, and in every Prolog.
+/// Which arithmetic and which tests mean the same in ProbLog, which computes in doubles, and in every Prolog.
 pub struct Portability {
     has_decimals: bool,
     has_only_plain_atoms: bool,
@@ -41,14 +41,15 @@ impl Portability {
         let outcome = clause.outcome.iter().map(|atom| (atom, true));
         clause.body.atoms().chain(outcome).all(|(atom, _)| match atom.symbol {
             Symbol::Builtin(builtin) => match &program[builtin].expressions()[..] {
-                [] => self.has_only_plain_atoms,
+                [] => self.has_only_plain_atoms && !program.manuscript.misordered.contains(&program[builtin].span),
                 sides => sides.iter().all(|side| side.is_portable(self.has_decimals)),
             },
             Symbol::Outcome(choice, _) => {
                 !program[choice].is_flexible()
                     || program[choice].weights.iter().all(|weight| weight.uses_only(&["+", "-", "*", "/"]))
             }
-            _ => true,
+            Symbol::Same => !program.manuscript.has_twins,
+            Symbol::Pred(_) => true,
         })
     }
 }

@@ -1,14 +1,14 @@
 //! A limit program as text, as a diff, in the thesis notation and as JSON.
 
+use itertools::Itertools;
 use serde_json::Value;
-use similar::{Algorithm, TextDiff};
 
 use super::Limit;
 use super::plain::make_plain;
 use crate::diagnostic::Result;
-use crate::print::{Notation, Page, Prolog, Thesis, program_json};
+use crate::print::{Page, Prolog, Thesis, program_json, unified_diff};
 use crate::program::Clause;
-use crate::syntax::Sources;
+use crate::syntax::{Source, Sources, saved_like};
 
 impl Limit {
     fn page<'a>(&'a self, sources: &'a Sources) -> Option<Page<'a>> {
@@ -16,10 +16,7 @@ impl Limit {
     }
 
     pub fn text(&self, sources: &Sources) -> String {
-        self.page(sources).map_or_else(
-            || Prolog::new(&self.program).listing(&self.preds),
-            |page| page.files(Notation::ProbLog).concat(),
-        )
+        self.page(sources).map_or_else(|| Prolog::new(&self.program).listing(&self.preds), |page| page.text())
     }
 
     /// The thesis notation has only conjunctions for bodies, so other clauses cannot stay as written.
@@ -43,20 +40,22 @@ impl Limit {
         self.page(sources).map_or_else(|| self.text(sources) != input(), |page| page.is_changed())
     }
 
-    /// A unified diff from each file to its limit, or one line if nothing changes. An LPAD stays one
-    /// there, for otherwise every probabilistic clause would differ.
-    pub fn diff(&self, sources: &Sources) -> String {
+    /// A unified diff from each file to its limit, or one line if nothing changes. It is between the texts, which is
+    /// best to read, or between the bytes `as_saved`, which `patch` needs.
+    pub fn diff(&self, sources: &Sources, as_saved: bool) -> Vec<u8> {
         if !self.is_changed(sources) {
-            return "The program is its own limit.\n".into();
+            return b"The program is its own limit.\n".into();
         }
-        let texts = self.page(sources).map_or_else(|| vec![self.text(sources)], |page| page.files(page.notation()));
-        let diff = |(number, &file)| {
-            let (name, old) = sources.excerpt(file).unwrap_or_default();
-            let new = texts.get::<usize>(number).map_or("", String::as_str);
-            let diff = TextDiff::configure().algorithm(Algorithm::Patience).diff_lines(old, new);
-            diff.unified_diff().header(name, &format!("{name}\t(in the limit)")).to_string()
+        // A listing has all clauses, and loads nothing.
+        let listing =
+            || [self.text(sources)].into_iter().pad_using(self.program.manuscript.given, |_| String::new()).collect();
+        let texts = self.page(sources).map_or_else(listing, |page| page.replacements());
+        let files = self.program.manuscript.files.iter().filter_map(|&file| sources.containing(file));
+        let diff = |(file, new): (&Source, String)| {
+            let old = if as_saved { file.saved() } else { file.text.as_bytes() };
+            unified_diff(&file.name, old, &if as_saved { saved_like(old, &new) } else { new.into() })
         };
-        self.program.manuscript.files.iter().enumerate().map(diff).collect()
+        files.zip(texts).flat_map(diff).collect()
     }
 
     pub fn json(&self, sources: &Sources) -> Value {

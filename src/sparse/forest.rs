@@ -249,16 +249,34 @@ impl Forest {
                     Formula::or(parts.iter().map(part).collect::<Result<Vec<_>>>()?)
                 }
                 _ => {
-                    let name = &origin.clause.names[var.index()];
-                    let reason = format!(
-                        "{name} is tied to two other individuals, so this body is not a tree that hangs from one"
-                    );
-                    return Err(refusal(reason, origin.clause.span));
+                    let all = Formula::and(goals.iter().chain([&own]).cloned()).free_variables();
+                    let outer = all.iter().filter(|&other| *other != var && !vars.contains(other)).count();
+                    return Err(refusal(self.tangle(var, &own, outer, origin), origin.clause.span));
                 }
             };
             goals.push(new);
         }
         Ok(Formula::and(goals))
+    }
+
+    /// Why a variable with these goals is no leaf, in a body that has so many `outer` variables.
+    fn tangle(&self, var: Var, goals: &Formula, outer: usize, origin: &Origin) -> String {
+        let name = |arg: Arg| match arg {
+            Arg::Var(var) => origin.clause.names.get(var.index()).cloned().unwrap_or("_".into()),
+            Arg::Const(constant) => self.program.constants.text(constant),
+        };
+        let (own, ends) = (name(Arg::Var(var)), self.ends(var, goals));
+        let mut others = goals.free_variables().into_iter().filter(|&other| other != var).map(Arg::Var);
+        let [first, last] = [ends[0], ends[ends.len() - 1]].map(name);
+        match others.find(|other| !ends.contains(other)).map(name) {
+            Some(other) => format!("{own} has a link to {first} and a goal with {other}, so this body is not a tree"),
+            None if outer > 1 => format!(
+                "{own} lies on a path of links between {first} and {last}, and asym follows a path from one end only"
+            ),
+            None => {
+                format!("{own} has links to {first} and {last}, which other goals join, so this body is not a tree")
+            }
+        }
     }
 
     /// Whom a link joins with the variable.

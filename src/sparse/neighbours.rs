@@ -122,7 +122,14 @@ impl<'a> Neighbours<'a> {
                 return Fold::all(diagrams, matches!(formula, Formula::And(_)), parts);
             }
             Formula::Quantified(..) => {
-                return Err(refusal("this asks about a neighbour through a path, or through a third individual", rule));
+                let is_closure =
+                    |caller: &Atom| self.forest.giants.iter().any(|giant| caller.pred() == Some(giant.pred));
+                let reason = if callers.iter().any(is_closure) {
+                    "this looks for somebody among all who are reached through a path of any length"
+                } else {
+                    "this relates an individual to its neighbour through a third individual"
+                };
+                return Err(refusal(reason, rule));
             }
         };
         match (atom.args.contains(&PARENT), atom.args.contains(&CHILD), atom.symbol) {
@@ -153,7 +160,12 @@ impl<'a> Neighbours<'a> {
         let args: Tuple = atom.args.iter().map(|&arg| Individual::of(arg, &env)).collect();
         let value = self.model.value(atom.symbol, args.clone(), Side::Certain)?;
         if value != self.model.value(atom.symbol, args, Side::Possible)? {
-            return Err(refusal("arithmetic or a share can be undefined for a neighbour", rule));
+            // The program itself has no cycle through negation, so its branches made this one.
+            let reason = match atom.pred().and_then(|pred| self.dependencies.negative_cycle_below(pred)) {
+                Some(_) => "this recursion asks all neighbours, with forall/2 or two negations, and not just some",
+                None => "arithmetic or a share can be undefined for a neighbour",
+            };
+            return Err(refusal(reason, rule));
         }
         let (program, mut freaks) = (&self.forest.program, Vec::new());
         for level in value.support() {

@@ -102,16 +102,25 @@ impl Quotient {
     }
 }
 
-/// The factor of each head, and the power of `n` that all of them have.
-fn tendency(choice: &Choice, program: &Program) -> Option<(Vec<BigRational>, isize)> {
-    let leading = choice.weights.iter().map(|weight| Quotient::of(weight, program)?.leading());
-    let (factors, powers): (Vec<_>, Vec<_>) = leading.collect::<Option<_>>()?;
-    factors.iter().all(Signed::is_positive).then_some((factors, powers.into_iter().all_equal_value().ok()?))
+/// The factor of each head and the power of `n` that all of them have, or else why there are none.
+fn tendency(choice: &Choice, program: &Program) -> Result<(Vec<BigRational>, isize), &'static str> {
+    let leading = |weight| {
+        let quotient =
+            Quotient::of(weight, program).ok_or("this is no quotient of polynomials of low degree in the sizes")?;
+        quotient
+            .leading()
+            .filter(|(factor, _)| factor.is_positive())
+            .ok_or("this probability is 0 or less at large sizes")
+    };
+    let (factors, powers): (Vec<_>, Vec<_>) = choice.weights.iter().map(leading).collect::<Result<_, _>>()?;
+    let power =
+        powers.into_iter().all_equal_value().or(Err("these probabilities are of different orders in the size"))?;
+    Ok((factors, power))
 }
 
 /// Whether some probability is of the order `1/n`.
 pub fn has_links(program: &Program) -> bool {
-    program.choices.iter().any(|choice| choice.depends_on_size() && matches!(tendency(choice, program), Some((_, -1))))
+    program.choices.iter().any(|choice| choice.depends_on_size() && matches!(tendency(choice, program), Ok((_, -1))))
 }
 
 /// Puts its limit in the place of each probability that the roots need and that stays away from 0 and 1.
@@ -125,10 +134,10 @@ pub fn settle(program: &mut Program, roots: &[Pred]) -> Result<Vec<Link>> {
         let refused = |reason: &str| Err(refusal(reason, choice.span));
         match tendency(choice, program) {
             _ if choice.is_flexible() => return refused("this probability depends on both a size and a variable"),
-            Some((_, -1)) if choice.arity != 2 => {
+            Ok((_, -1)) if choice.arity != 2 => {
                 return refused("a probability of the order 1/n must be on a clause with exactly two variables");
             }
-            Some((rates, -1)) => {
+            Ok((rates, -1)) => {
                 for (head, rate) in (0..).zip(rates) {
                     let Some(rate) = rate.to_f64().filter(|&rate| rate <= HIGHEST_RATE) else {
                         return refused(&format!("each individual has more than {HIGHEST_RATE} of these links"));
@@ -136,12 +145,15 @@ pub fn settle(program: &mut Program, roots: &[Pred]) -> Result<Vec<Link>> {
                     links.push(Link { symbol: Symbol::Outcome(id, head), rate });
                 }
             }
-            Some((limits, 0)) if limits.iter().sum::<BigRational>() < BigRational::new(9_999.into(), 10_000.into()) => {
+            Ok((limits, 0)) if limits.iter().sum::<BigRational>() < BigRational::new(9_999.into(), 10_000.into()) => {
                 program.choices[id.index()].weights =
                     limits.into_iter().map(|limit| Expression::Number(Number::Real(limit))).collect();
                 settled.push(id);
             }
-            _ => return refused("this is no quotient of polynomials that falls like 1/n, or stays away from 0 and 1"),
+            Ok((_, 0)) => return refused("this probability, or the sum for all heads, tends to 0.9999 or more"),
+            Ok((_, ..0)) => return refused("this probability falls faster than 1/n"),
+            Ok(_) => return refused("this probability grows with the size, and so passes 1"),
+            Err(reason) => return refused(reason),
         }
     }
     for pred in program.preds() {

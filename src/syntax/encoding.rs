@@ -3,18 +3,92 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices};
+
+const ORDER_MARK: char = '\u{feff}';
+/// DOS ended a file with it.
+const END_MARK: char = '\u{1a}';
 
 /// The text in `bytes`, unless they are binary or damaged.
 pub fn decode(bytes: &[u8]) -> Option<String> {
-    let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-    let text = match (marked, std::str::from_utf8(bytes)) {
+    let text = match (marked(bytes), std::str::from_utf8(bytes)) {
         (Some((encoding, mark)), _) => encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?,
         (None, Ok(text)) => text.into(),
-        (None, Err(_)) => {
-            bytes.split_inclusive(|byte| b"\r\n".contains(byte)).map(legacy_line).collect::<String>().into()
-        }
+        (None, Err(_)) => bytes.split_inclusive(ends_a_line).map(legacy_line).collect::<String>().into(),
     };
     (!text.contains('\0')).then(|| text.into_owned())
+}
+
+/// The text with `\n` for each line end, and without the marks that editors put around it.
+pub fn normalised(text: &str) -> String {
+    let text = text.trim_start_matches(ORDER_MARK).trim_end_matches(END_MARK);
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// A new text as the file `saved` would have it. The lines that stay keep their bytes, and the others get its encoding
+/// and its usual line end.
+pub fn saved_like(saved: &[u8], new: &str) -> Vec<u8> {
+    let (marked, whole) = (marked(saved), decode(saved).unwrap_or_default());
+    let inner = whole.trim_start_matches(ORDER_MARK);
+    let old = lines(inner.trim_end_matches(END_MARK));
+    let ends = old.iter().map(|line| &line[line.trim_end_matches(['\r', '\n']).len()..]).filter(|end| !end.is_empty());
+    let end = ends.counts().into_iter().max_by_key(|&(end, count)| (count, end)).map_or("\n", |(end, _)| end);
+
+    let (before, after) = (
+        old.iter().map(|line| normalised(line)).collect_vec(),
+        new.split_inclusive('\n').map(String::from).collect_vec(),
+    );
+    let mut text = whole[..whole.len() - inner.len()].to_owned();
+    for (tag, kept, added) in capture_diff_slices(Algorithm::Patience, &before, &after).iter().map(DiffOp::as_tag_tuple)
+    {
+        text += &if tag == DiffTag::Equal { old[kept].concat() } else { after[added].concat().replace('\n', end) };
+    }
+    text += &inner[inner.trim_end_matches(END_MARK).len()..];
+
+    let bytes = match marked.map(|(encoding, _)| encoding) {
+        Some(encoding) if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        Some(encoding) if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        None if std::str::from_utf8(saved).is_err() => legacy_bytes(saved, &text),
+        _ => text.into_bytes(),
+    };
+    [&saved[..marked.map_or(0, |(_, mark)| mark)], &bytes].concat()
+}
+
+/// The lines that `normalised` finds, each with its own end.
+fn lines(mut text: &str) -> Vec<&str> {
+    let mut lines = Vec::new();
+    while !text.is_empty() {
+        let at = text.find(['\r', '\n']).unwrap_or(text.len());
+        let end = ["\r\r\n", "\r\n", "\r", "\n"].into_iter().find(|end| text[at..].starts_with(end));
+        let (line, rest) = text.split_at(at + end.map_or(0, str::len));
+        lines.push(line);
+        text = rest;
+    }
+    lines
+}
+
+/// A new line is in Windows-1252 if it would be read back from that, and else in UTF-8.
+fn legacy_bytes(saved: &[u8], text: &str) -> Vec<u8> {
+    let old: FxHashMap<_, _> = saved.split_inclusive(ends_a_line).map(|line| (legacy_line(line), line)).collect();
+    let bytes = |line: &str| {
+        let encoded = WINDOWS_1252.encode(line).0;
+        old.get(line)
+            .copied()
+            .unwrap_or(if legacy_line(&encoded) == line { &encoded } else { line.as_bytes() })
+            .to_vec()
+    };
+    text.split_inclusive(['\r', '\n']).flat_map(bytes).collect()
+}
+
+fn ends_a_line(byte: &u8) -> bool {
+    b"\r\n".contains(byte)
+}
+
+/// The encoding that the bytes show, and the length of their byte order mark.
+fn marked(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)))
 }
 
 /// A file that was joined from two can have lines in UTF-8 among those in Windows-1252, which

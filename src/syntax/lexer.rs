@@ -62,6 +62,19 @@ impl<'a> Lexer<'a> {
         self.rest().starts_with('(')
     }
 
+    /// Takes the `<X>` that may follow the last token read, as in ProbLog's `sum<X>`, and gives the variable.
+    pub fn aggregated(&mut self) -> Option<(String, Span)> {
+        let inside = self.rest().strip_prefix('<')?.trim_start_matches(' ');
+        let (name, after) = inside.split_at(inside.find(|c| !unicode_ident::is_xid_continue(c))?);
+        let after = after.trim_start_matches(' ').strip_prefix('>')?;
+        if !name.starts_with(|c: char| c == '_' || c.is_uppercase()) || !after.trim_start().starts_with([',', ')']) {
+            return None;
+        }
+        let start = self.at;
+        self.at = self.text.len() - after.len();
+        Some((name.into(), self.since(start)))
+    }
+
     /// The next token. Even an error moves on, so that reading can resume.
     pub fn next(&mut self) -> Result<Lexeme> {
         let before = self.at;
@@ -120,20 +133,12 @@ impl<'a> Lexer<'a> {
 
     fn token(&mut self, start: usize) -> Result<Token> {
         let Some(c) = self.rest().chars().next() else { return Ok(Token::EndOfText) };
-        if c.is_ascii_digit() {
+        if c.is_ascii_digit() || self.is_leading_point(start) {
             return self.number(start).map(Token::Number);
         }
         if c == '_' || unicode_ident::is_xid_start(c) {
             let word = self.take_while(unicode_ident::is_xid_continue).to_owned();
             return Ok(if c == '_' || c.is_uppercase() { Token::Variable(word) } else { Token::Name(word) });
-        }
-        let starts_term = |before: char| is_layout(before) || "(,;".contains(before);
-        if c == '.'
-            && self.text[..start].chars().next_back().is_none_or(starts_term)
-            && self.digits_after(&["."]).is_some()
-        {
-            return Err(Diagnostic::input("this number has no digit before its point", "write 0.5, not .5")
-                .at(self.since(start)));
         }
         if is_symbol(c) {
             return Ok(self.symbol());
@@ -148,6 +153,13 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Whether a number such as ProbLog's `.25` starts here. After a term, a point is a full stop or a slip.
+    fn is_leading_point(&self, at: usize) -> bool {
+        let opens = |before: char| is_layout(before) || "([{,;|".contains(before) || is_symbol(before) && before != '.';
+        self.text[at..].strip_prefix('.').is_some_and(|after| after.starts_with(|c: char| c.is_ascii_digit()))
+            && self.text[..at].chars().next_back().is_none_or(opens)
+    }
+
     fn symbol(&mut self) -> Token {
         let rest = self.rest();
         // As in ProbLog, the next clause may follow a full stop without a space.
@@ -160,13 +172,10 @@ impl<'a> Lexer<'a> {
         }
         // ProbLog reads `a:-\+b` and `0.5::\+a` as two operators, and its users rely on that.
         let glued = [":-\\+", "::\\+", "<-\\+", "\\+\\+"].iter().any(|pair| rest.starts_with(pair));
-        let name = if glued {
-            self.at += 2;
-            &rest[..2]
-        } else {
-            self.take_while(is_symbol)
-        };
-        Token::Name(name.to_owned())
+        let run = rest.find(|c| !is_symbol(c)).unwrap_or(rest.len());
+        let length = if glued { 2 } else { run - usize::from(self.is_leading_point(self.at + run - 1)) };
+        self.at += length;
+        Token::Name(rest[..length].to_owned())
     }
 
     fn number(&mut self, start: usize) -> Result<Number> {

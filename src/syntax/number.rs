@@ -2,16 +2,28 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use num_bigint::BigInt;
 use num_rational::{BigRational, Rational64};
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// As in Prolog, the integer `1` and the real `1.0` are different constants of equal value.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Number {
     Integer(BigInt),
+    /// In lowest terms.
     Real(BigRational),
+}
+
+/// The hash of a `BigRational` goes through its continued fraction, which is quadratic in its length.
+impl Hash for Number {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::Integer(n) => n.hash(state),
+            Self::Real(r) => (r.numer(), r.denom()).hash(state),
+        }
+    }
 }
 
 impl Number {

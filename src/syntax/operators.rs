@@ -43,6 +43,8 @@ const STANDARD: &[(u16, &str, &str)] = &[
     (1150, "fx", "dynamic discontiguous table multifile initialization"),
     (950, "xfx", "::"),
     (900, "fy", "not"),
+    (500, "yfx", "# ><"),
+    (400, "yfx", "rdiv"),
 ];
 
 impl Operators {

@@ -1,7 +1,9 @@
 //! Tokens to terms, by operator precedence.
 
+use super::foreign;
 use super::lexer::{Lexeme, Lexer, Token};
 use super::operators::Operator;
+use super::sentence::AGGREGATE;
 use super::term::chaining;
 use super::{Kind, Operators, Source, Term};
 use crate::diagnostic::{Diagnostic, Result, Span};
@@ -87,7 +89,7 @@ impl<'a> Parser<'a> {
                 )
                 .label(self.last, "expected `.` after this"));
             }
-            _ => return Err(self.unexpected("an operator or a full stop")?),
+            _ => return Err(foreign::prefix(&term).map_or_else(|| self.unexpected("an operator or a full stop"), Ok)?),
         }
         Ok(Some(term))
     }
@@ -209,7 +211,16 @@ impl<'a> Parser<'a> {
         }
         let Lexeme { token, span, .. } = self.take()?;
         let term = match token {
-            Token::Name(name) if !self.lexer.bracket_follows() => return self.prefixed(name, span, highest, comma),
+            Token::Name(name) if name.starts_with("?::") => return Err(foreign::decision().at(span)),
+            Token::Name(name) if !self.lexer.bracket_follows() => match self.lexer.aggregated() {
+                Some((variable, place)) => {
+                    self.last = place;
+                    let variable = Term { kind: Kind::Variable(variable), span: place };
+                    let parts = vec![Term::compound(name, Vec::new(), span), variable];
+                    Term::compound(AGGREGATE.into(), parts, span.to(place))
+                }
+                None => return self.prefixed(name, span, highest, comma),
+            },
             Token::Name(name) | Token::Quoted(name) => self.application(name, span)?,
             Token::Variable(name) if self.lexer.bracket_follows() => return Err(capitalised(&name).at(span)),
             Token::Variable(name) => Term { kind: Kind::Variable(name), span },
@@ -275,6 +286,11 @@ impl<'a> Parser<'a> {
     /// The error for the next token, with the likeliest cause as its help.
     fn unexpected(&mut self, expected: &str) -> Result<Diagnostic> {
         let Lexeme { token, span, attached } = self.peek()?.clone();
+        if let Token::Name(name) = &token
+            && let Some(error) = foreign::infix(name)
+        {
+            return Ok(error.at(span));
+        }
         let (found, help) = match &token {
             Token::EndOfText => ("the end of the text".into(), "complete the clause and end it with `.`"),
             Token::FullStop => {

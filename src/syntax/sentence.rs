@@ -2,6 +2,9 @@
 
 use super::Term;
 
+/// `sum<X>` is read as `'<>'(sum, X)`.
+pub const AGGREGATE: &str = "<>";
+
 impl Term {
     /// The head, and the body if there is one.
     pub fn neck(&self) -> (&Term, Option<&Term>) {

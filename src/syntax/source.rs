@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
-use super::encoding::decode;
+use super::encoding::{decode, normalised};
+use super::terminal::{steers_a_terminal, visible};
 use crate::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::limits;
 
@@ -21,6 +22,19 @@ pub struct Source {
     pub offset: usize,
     /// Its file, from whose folder it loads others.
     pub path: Option<PathBuf>,
+    /// The bytes of that file, if they are not just the text.
+    saved: Option<Arc<[u8]>>,
+}
+
+impl Source {
+    /// A text that only the parser sees.
+    pub fn unnamed(text: String, offset: usize) -> Self {
+        Self { name: String::new(), text, offset, path: None, saved: None }
+    }
+
+    pub fn saved(&self) -> &[u8] {
+        self.saved.as_deref().unwrap_or(self.text.as_bytes())
+    }
 }
 
 /// All the texts of one call, options included, laid end to end. A span is a range in that whole, so it needs no name
@@ -60,14 +74,15 @@ impl Sources {
                 "save it as plain text in UTF-8",
             )
         })?;
-        Ok(self.add(name, &text))
+        let is_plain = self.add(name, &text).text.as_bytes() == bytes;
+        let source = Arc::make_mut(self.texts.last_mut().expect("it was just added"));
+        source.saved = (!is_plain).then(|| bytes.into());
+        Ok(source)
     }
 
     pub fn add(&mut self, name: &str, text: &str) -> &Source {
         let offset = self.end();
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-        self.texts.push(Source { name: name.to_owned(), text, offset, path: None }.into());
+        self.texts.push(Source { name: name.to_owned(), ..Source::unnamed(normalised(text), offset) }.into());
         &self.texts[self.texts.len() - 1]
     }
 
@@ -94,7 +109,7 @@ impl Sources {
         self.texts[number].clone()
     }
 
-    fn containing(&self, span: Span) -> Option<&Source> {
+    pub fn containing(&self, span: Span) -> Option<&Source> {
         self.texts.iter().rfind(|source| source.offset <= span.start).map(|source| &**source)
     }
 
@@ -138,7 +153,7 @@ impl Sources {
     /// The diagnostic with its source lines and its next step.
     pub fn render(&self, diagnostic: &Diagnostic, colour: bool) -> String {
         let level = match diagnostic.severity {
-            Severity::Input | Severity::Limit | Severity::Nodes => Level::ERROR,
+            Severity::Input | Severity::Unsized | Severity::Limit | Severity::Nodes => Level::ERROR,
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
@@ -151,14 +166,16 @@ impl Sources {
                     if *label == diagnostic.labels[0] { AnnotationKind::Primary } else { AnnotationKind::Context };
                 let local = |at: usize| (at - source.offset).min(source.text.len());
                 let annotation = kind.span(local(span.start)..local(span.end));
-                if text.is_empty() { annotation } else { annotation.label(text) }
+                if text.is_empty() { annotation } else { annotation.label(visible(text)) }
             });
-            Some(Snippet::source(&source.text).path(&source.name).annotations(annotations))
+            Some(Snippet::source(&source.text).path(visible(&source.name)).annotations(annotations))
         });
         let report = [level
-            .primary_title(&diagnostic.message)
+            .primary_title(visible(&diagnostic.message))
             .elements(snippets)
-            .element(Level::HELP.message(&diagnostic.help))];
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&report)
+            .element(Level::HELP.message(visible(&diagnostic.help)))];
+        // The renderer makes a picture of an escape in a source line, but lets some other such characters through.
+        let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&report);
+        text.replace(|c| c != '\u{1b}' && steers_a_terminal(c), "\u{fffd}")
     }
 }

@@ -150,7 +150,7 @@ impl Term {
     }
 
     /// This term and all terms inside it, outermost first.
-    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> + Clone {
         watch::checkpoint();
         let (mut found, mut next): (SmallVec<[_; 12]>, _) = (smallvec![self], 0);
         std::iter::from_fn(move || {

@@ -1,11 +1,12 @@
 //! Terms to text that any Prolog reads back as the same term.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
 use std::sync::LazyLock;
 
 use itertools::Itertools;
 
 use super::lexer::is_symbol;
+use super::terminal::{escape, steers_a_terminal};
 use super::{Kind, Operators, Term};
 
 /// Whether `name` needs no quotes in Prolog, ProbLog or clingo.
@@ -25,8 +26,8 @@ fn delimited(content: &str, quote: char) -> String {
             '\n' => text.push_str("\\n"),
             '\t' => text.push_str("\\t"),
             _ if c == quote || c == '\\' => text.extend(['\\', c]),
-            _ if c.is_control() || (c.is_whitespace() && c != ' ') || matches!(c, '\u{fffe}' | '\u{ffff}') => {
-                let _ = write!(text, "\\x{:x}\\", u32::from(c));
+            _ if steers_a_terminal(c) || (c.is_whitespace() && c != ' ') || matches!(c, '\u{fffe}' | '\u{ffff}') => {
+                text += &escape(c);
             }
             _ => text.push(c),
         }
@@ -106,7 +107,7 @@ fn is_simple(term: &Term) -> bool {
 
 /// Operators of SWI-Prolog, Scryer Prolog, ProbLog and `prolog/asym.pl` that asym's reader lacks.
 const FOREIGN_OPERATORS: &str = "public module_transparent meta_predicate volatile thread_local thread_initialization \
-    rdiv divmod tdiv tnot non_counted_backtracking attribute and or";
+    divmod tdiv tnot non_counted_backtracking attribute and or";
 
 /// Whether an atom, quoted or not, needs brackets where it is an operand, in some system that may read it.
 pub fn is_operator(atom: &str) -> bool {

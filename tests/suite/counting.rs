@@ -136,8 +136,15 @@ fn counting_equals_grounding() {
             counted.refuses(1, &["evidence is contradictory"]);
         } else {
             let json = counted.json();
-            let line =
-                |query: &Value| format!("{}:\t{}", query["atom"].as_str().unwrap(), query["exact"].as_str().unwrap());
+            let line = |query: &Value| {
+                let members = query["populations"].as_object().into_iter().flatten();
+                let members = members.map(|(letter, name)| format!("{} {letter}", name.as_str().unwrap())).join(", ");
+                let label = [query["atom"].as_str().unwrap(), &members]
+                    .into_iter()
+                    .filter(|part| !part.is_empty())
+                    .join(" for ");
+                format!("{label}:\t{}", query["exact"].as_str().unwrap())
+            };
             let lines = json["queries"].as_array().unwrap().iter().map(line).collect_vec();
             assert_eq!(lines, grounded.out.lines().map(str::trim).collect_vec(), "at size {size}:\n{}", model.text);
             assert_eq!(json["method"], "counting");

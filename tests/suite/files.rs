@@ -1,6 +1,6 @@
 //! Files as people save them, and files as asym writes them.
 
-use crate::support::{Fixture, asym, command, finish};
+use crate::support::{Fixture, asym, command, finish, folder, inside};
 
 const CLEAN: &str = "% café\n0.3::né(zoë).\np(X) :-\n    né(X), \\+ u('Ångström').\n";
 
@@ -89,4 +89,42 @@ fn a_closed_pipe_is_quiet() {
 #[test]
 fn a_pipe_gets_no_colour() {
     assert!(!finish(command().args(["rewrite", "-"]), "p :- !.").err.contains('\u{1b}'));
+}
+
+#[test]
+fn only_a_program_replaces_an_input() {
+    let text: &[u8] = b":- consult(more). q :- u(_). query(q).\n";
+    let folder = folder(&[("main.pl", text), ("more.pl", b"0.5::u(_).\n")]);
+    for words in ["prob -o", "rewrite --diff -o", "rewrite --format json -o", "explain -o", "converge --plot"] {
+        inside(&folder, &format!("{words} ./main.pl main.pl")).refuses(1, &["would replace the input"]);
+    }
+    inside(&folder, "rewrite main.pl -o more.pl").refuses(1, &["which the program loads"]);
+    inside(&folder, "converge main.pl -o new --plot ./new").refuses(1, &["one file"]);
+    assert_eq!(std::fs::read(folder.path().join("main.pl")).unwrap(), text);
+    inside(&folder, "rewrite main.pl -o main.pl").ok();
+    assert_eq!(inside(&folder, "prob main.pl --size 1").ok(), "q:\t1\n");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+}
+
+#[test]
+fn a_bad_path_is_found_before_the_input_is_read() {
+    for path in ["no/such/folder", "src", "unmade/"] {
+        let run = asym(&format!("prob - -o {path}"), "not a program");
+        run.refuses(1, &["cannot write"]);
+        assert!(!run.err.contains("<stdin>"));
+    }
+}
+
+#[test]
+fn nothing_in_a_text_steers_the_terminal() {
+    let marks = ['\u{1b}', '\u{7}', '\u{9b}', '\u{202e}', '\u{2066}', '\u{200f}'];
+    let name = String::from_iter(marks);
+    let model = format!("% {name}\n0.5::p('{name}', \"{name}\", _). q :- p(_,_,_). query(p(_,_,a)).");
+    for text in [model.clone(), format!("{model} :- consult('{name}')."), format!("{model} {name}")] {
+        for words in ["prob", "rewrite", "explain --show parameters", "normalize", "rewrite --diff --format json"] {
+            let run = asym(&format!("{words} -"), &text);
+            assert!(!run.out.contains(marks) && !run.err.contains(marks), "{words}: {run:?}");
+        }
+    }
+    assert_eq!(asym("prob -", asym("rewrite -", &model).ok()).ok(), asym("prob -", &model).ok());
 }

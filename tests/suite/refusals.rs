@@ -17,7 +17,6 @@ fn each_slip_is_named() {
         ("0.6::a; 0.5::b.", &["sum to 1.1"]),
         ("t(_)::a.", &["does not learn"]),
         ("t(0.3)::a.", &["does not learn"]),
-        (".5::a.", &["no digit before its point"]),
         ("0.5::a :- u(X) ; v(a).", &["X occurs in only some branches"]),
         ("p(‘a’).", &["curly quote"]),
         ("0,3::a.", &["decimal comma"]),

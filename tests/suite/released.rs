@@ -26,7 +26,8 @@ fn the_rust_interface() {
     let read = read.query("liked(ann)").evidence(String::from("friend(ann,ann)"));
     let text = "person(ann).  liked(X) :- person(X), friend(_,X).  query(liked(bob)).";
     let program: Program = Program::parse_with(text, &read).unwrap().clone();
-    assert_eq!(program.warnings().collect::<Vec<&str>>(), [""; 0]);
+    let warnings: Vec<&str> = program.warnings().collect();
+    assert!(matches!(warnings[..], [only] if only.contains("no clause mentions bob")));
     let options = ProbabilityOptions::default().size(1).size_of("person", 2).exact(true);
     let answers: Vec<Probability> = program.probabilities(&options).unwrap().clone();
     let answers: Vec<(&str, f64, Option<&str>)> = answers.iter().map(|p| (p.atom(), p.value(), p.fraction())).collect();

@@ -97,6 +97,12 @@ fn a_limit_that_cannot_be_justified_is_refused() {
         "0.5::red(X) :- town(X). s(X,Y) :- (road(X,Y) ; road(Y,X)), (red(X), red(Y) ; \\+ red(X), \\+ red(Y)).";
     for (rules, words) in [
         ("q :- road(X,Y), road(Y,Z), road(Z,X).".to_owned(), "not a tree"),
+        ("far(X,Z) :- road(X,Y), road(Y,Z). q. query(far(a,b)).".into(), "on a path of links between X and Z"),
+        ("p(X) :- road(X,Y), road(X,Z), Y \\= Z. q :- p(a).".into(), "a link to X and a goal with"),
+        ("p(X) :- town(X), forall(road(X,Y), p(Y)). q :- p(a).".into(), "asks all neighbours, with forall"),
+        ("1/size(town)**2::q.".into(), "falls faster"),
+        ("1 - 1/size(town)::q.".into(), "tends to 0.9999 or more"),
+        ("1/sqrt(size(town))::q.".into(), "no quotient"),
         ("q :- road(X,X).".into(), "only a few individuals"),
         ("q :- road(X,Y), road(Y,X).".into(), "only a few individuals"),
         ("p(X) :- road(X,X). p(X) :- road(X,Y), p(Y). q :- p(a).".into(), "only a few individuals"),

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
+use tempfile::TempDir;
 
 #[derive(Debug)]
 pub struct Run {
@@ -39,6 +40,22 @@ pub fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Run {
 /// Runs `asym` with these words, split at spaces, and this standard input.
 pub fn asym(words: &str, input: impl AsRef<[u8]>) -> Run {
     finish(command().args(words.split_whitespace()), input)
+}
+
+/// A temporary folder with these files.
+pub fn folder(files: &[(&str, &[u8])]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+    folder
+}
+
+/// Runs `asym` in a folder.
+pub fn inside(folder: &TempDir, words: &str) -> Run {
+    finish(command().current_dir(folder).args(words.split_whitespace()), "")
 }
 
 /// Runs `asym equiv` on two texts.
