@@ -172,8 +172,10 @@ impl Series {
     }
 
     fn is_newer_than(&self, start: usize, terms: &Terms) -> bool {
-        let last = numbers(terms, self.latest());
-        self.latest().age() >= start && self.moving.iter().any(|&(at, _)| last[at].age() > self.atoms[1].age())
+        // One of them may happen to be a number of the program.
+        let mut last = self.atoms.iter().rev().take(2).map(|&atom| numbers(terms, atom));
+        self.latest().age() >= start
+            && last.any(|row| self.moving.iter().any(|&(at, _)| row[at].age() > self.atoms[1].age()))
     }
 
     /// Whether a moving number that passes the `test` can reach, in so many turns, one that was there in the first.

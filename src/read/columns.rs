@@ -30,7 +30,7 @@ impl<'g> Columns<'g> {
         let numeric = (0..grid.header.cells.len()).filter(is_numeric).collect_vec();
         let numerals = numeric.iter().flat_map(|&column| grid.column(column)).filter_map(|(_, cell)| cell.numeral());
         let shown = |numeral: Numeral| {
-            numeral.needs().or(numeral.doubt().filter(|&mark| mark == Mark::Comma && usual.contains(&mark)))
+            numeral.needs.or(numeral.doubt().filter(|&mark| mark == Mark::Comma && usual.contains(&mark)))
         };
         let mut columns = Self { grid, numbers: Vec::new(), marks: numerals.filter_map(shown).collect() };
         let numbers = |column| numeric.contains(&column).then(|| columns.read(column)).transpose();
@@ -43,7 +43,7 @@ impl<'g> Columns<'g> {
         let grouping = self
             .grid
             .column(column)
-            .find_map(|(_, cell)| cell.numeral()?.needs().filter(|mark| cell.text.contains(mark.other().sign())));
+            .find_map(|(_, cell)| cell.numeral()?.needs.filter(|mark| cell.text.contains(mark.other().sign())));
         let number = |(row, cell): (&Row, &Cell)| {
             let error = |message: String, help: String| {
                 Diagnostic::input(format!("{}: {message}", self.grid.place(row, column)), help).at(cell.span)
@@ -58,7 +58,7 @@ impl<'g> Columns<'g> {
             };
             let numeral = cell.numeral().ok_or_else(none)?;
             let Some(sign) = numeral.doubt() else {
-                return numeral.value(numeral.needs().unwrap_or(Mark::Point)).ok_or_else(none);
+                return numeral.value(numeral.needs.unwrap_or(Mark::Point)).ok_or_else(none);
             };
             grouping.or_else(|| self.mark_in(sign)).and_then(|mark| numeral.value(mark)).ok_or_else(|| {
                 let [whole, decimal] =

@@ -19,6 +19,8 @@ pub struct Numeral<'s> {
     is_negative: bool,
     digits: &'s str,
     is_percentage: bool,
+    /// The only mark under which it is a number.
+    pub needs: Option<Mark>,
 }
 
 impl Mark {
@@ -31,47 +33,46 @@ impl Mark {
     }
 }
 
+/// Whether the digits are a number under the mark.
+fn fits(digits: &str, mark: Mark) -> bool {
+    let are_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let (mantissa, power) = digits.split_once(['e', 'E']).map_or((digits, None), |(a, b)| (a, Some(b)));
+    let (whole, fraction) = mantissa.split_once(mark.sign()).map_or((mantissa, None), |(a, b)| (a, Some(b)));
+    let is_grouped = || {
+        let mut groups = whole.split(|c| c == mark.other().sign() || SPACERS.contains(&c));
+        groups.next().is_some_and(|first| are_digits(first) && first.len() <= 3 && !first.starts_with('0'))
+            && groups.all(|group| group.len() == 3 && are_digits(group))
+    };
+    (are_digits(whole) || whole.is_empty() && fraction.is_some() || power.is_none() && is_grouped())
+        && fraction.is_none_or(are_digits)
+        && power.is_none_or(|power| are_digits(power.strip_prefix(['+', '-']).unwrap_or(power)))
+}
+
 impl<'s> Numeral<'s> {
     pub fn new(cell: &'s str) -> Option<Self> {
         let (percentage, negative) = (cell.strip_suffix('%').map(str::trim_end), ['-', '\u{2212}']);
         let signed = percentage.unwrap_or(cell);
         let digits = signed.strip_prefix(negative).unwrap_or(signed.trim_start_matches('+'));
-        let numeral = Self { is_negative: signed.starts_with(negative), digits, is_percentage: percentage.is_some() };
-        (numeral.plain(Mark::Point).is_some() || numeral.plain(Mark::Comma).is_some()).then_some(numeral)
-    }
-
-    /// The digits as Prolog writes them, if they fit the mark.
-    fn plain(&self, mark: Mark) -> Option<String> {
-        let are_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-        let (mantissa, exponent) = self.digits.split_at(self.digits.find(['e', 'E']).unwrap_or(self.digits.len()));
-        let (whole, fraction) = mantissa.split_once(mark.sign()).map_or((mantissa, None), |(a, b)| (a, Some(b)));
-        let mut groups = whole.split(|c| c == mark.other().sign() || SPACERS.contains(&c));
-        let first = groups.next()?;
-        let is_grouped = are_digits(first) && first.len() <= 3 && !first.starts_with('0') && exponent.is_empty();
-        let fits = (are_digits(whole)
-            || whole.is_empty() && fraction.is_some()
-            || is_grouped && groups.all(|group| group.len() == 3 && are_digits(group)))
-            && fraction.is_none_or(are_digits)
-            && exponent.get(1..).is_none_or(|power| are_digits(power.strip_prefix(['+', '-']).unwrap_or(power)));
-        fits.then(|| {
-            let whole = if whole.is_empty() { "0".into() } else { whole.replace(|c: char| !c.is_ascii_digit(), "") };
-            format!("{whole}{}{}{exponent}", if fraction.is_some() { "." } else { "" }, fraction.unwrap_or_default())
-        })
-    }
-
-    /// The only mark under which it is a number.
-    pub fn needs(&self) -> Option<Mark> {
-        [Mark::Point, Mark::Comma].into_iter().find(|mark| self.plain(mark.other()).is_none())
+        if !digits.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',') {
+            return None;
+        }
+        let needs = match (fits(digits, Mark::Point), fits(digits, Mark::Comma)) {
+            (false, false) => return None,
+            (true, true) => None,
+            (true, false) => Some(Mark::Point),
+            (false, true) => Some(Mark::Comma),
+        };
+        Some(Self { is_negative: signed.starts_with(negative), digits, is_percentage: percentage.is_some(), needs })
     }
 
     /// The sign in a number like `1.200`, which has a value under each mark.
     pub fn doubt(&self) -> Option<Mark> {
-        [Mark::Point, Mark::Comma].into_iter().find(|mark| self.digits.contains(mark.sign()) && self.needs().is_none())
+        [Mark::Point, Mark::Comma].into_iter().find(|mark| self.needs.is_none() && self.digits.contains(mark.sign()))
     }
 
     /// Whether it has more than a sign, digits and one of these marks.
     pub fn is_formatted(&self, marks: &[Mark]) -> bool {
-        let is_bare = |mark: &Mark| !self.digits.contains(mark.other().sign()) && self.plain(*mark).is_some();
+        let is_bare = |mark: &Mark| !self.digits.contains(mark.other().sign()) && self.needs != Some(mark.other());
         self.is_percentage || self.digits.contains(SPACERS) || !marks.iter().any(is_bare)
     }
 
@@ -81,7 +82,9 @@ impl<'s> Numeral<'s> {
 
     /// `None` if it does not fit the mark, or has too many digits.
     pub fn value(&self, mark: Mark) -> Option<Number> {
-        let source = Source::unnamed(self.plain(mark)?, 1);
+        let digits = Some(self.digits).filter(|_| self.needs != Some(mark.other()))?.chars();
+        let digits = digits.filter(|c| *c != mark.other().sign() && !SPACERS.contains(c));
+        let source = Source::unnamed(digits.map(|c| if c == ',' { '.' } else { c }).collect(), 1);
         let number = Parser::new(&source, Operators::standard()).only_term().ok()?.number()?.clone();
         let number = if self.is_percentage { Number::Real(number.value() / BigInt::from(100)) } else { number };
         Some(if self.is_negative { number.negated() } else { number })

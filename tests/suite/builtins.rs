@@ -51,7 +51,7 @@ fn ordinary_arithmetic_reads() {
 
 #[test]
 fn a_library_predicate_is_never_open() {
-    for (library, goal) in [("string", "concat([a,b],c)"), ("control", "cut(a,b,c)"), ("mcintyre", "mc_prob(a,_)")] {
+    for (library, goal) in [("string", "concat([a,b],c)"), ("control", "cut(a,b,c)"), ("mcintyre", "mc_prob(a,b)")] {
         let text = format!("t :- {goal}. query(t).");
         asym("rewrite -", format!(":- use_module(library({library})). {text}")).refuses(1, &["not supported"]);
         assert!(asym("rewrite -", text).ok().contains("% Open predicates"));
