@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict, TypeVar
 
 from . import _native
-from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
 from ._answers import keys
+from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
 from ._results import Curve
 
 T = TypeVar("T")
