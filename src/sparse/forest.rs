@@ -270,9 +270,9 @@ impl Forest {
         let [first, last] = [ends[0], ends[ends.len() - 1]].map(name);
         match others.find(|other| !ends.contains(other)).map(name) {
             Some(other) => format!("{own} has a link to {first} and a goal with {other}, so this body is not a tree"),
-            None if outer > 1 => format!(
-                "{own} lies on a path of links between {first} and {last}, and asym follows a path from one end only"
-            ),
+            None if outer > 1 => {
+                "this joins two individuals by a path of links, and asym follows a path from one end only".into()
+            }
             None => {
                 format!("{own} has links to {first} and {last}, which other goals join, so this body is not a tree")
             }

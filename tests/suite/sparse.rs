@@ -97,7 +97,7 @@ fn a_limit_that_cannot_be_justified_is_refused() {
         "0.5::red(X) :- town(X). s(X,Y) :- (road(X,Y) ; road(Y,X)), (red(X), red(Y) ; \\+ red(X), \\+ red(Y)).";
     for (rules, words) in [
         ("q :- road(X,Y), road(Y,Z), road(Z,X).".to_owned(), "not a tree"),
-        ("far(X,Z) :- road(X,Y), road(Y,Z). q. query(far(a,b)).".into(), "on a path of links between X and Z"),
+        ("far(X,Z) :- road(X,Y), road(Y,Z). q. query(far(a,b)).".into(), "joins two individuals by a path of links"),
         ("p(X) :- road(X,Y), road(X,Z), Y \\= Z. q :- p(a).".into(), "a link to X and a goal with"),
         ("p(X) :- town(X), forall(road(X,Y), p(Y)). q :- p(a).".into(), "asks all neighbours, with forall"),
         ("1/size(town)**2::q.".into(), "falls faster"),
