@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Body, Cover};
 use crate::diagnostic::Result;
 use crate::model::{Individual, Tuple};
-use crate::program::{Arg, Atom, Literal, Pred, Symbol};
+use crate::program::{Arg, Atom, Const, Literal, Pred, Symbol};
 use crate::watch;
 
 /// Listed predicates wider than this have too many ways to take the head's arguments.
@@ -20,12 +20,10 @@ impl Cover<'_, '_> {
     pub(super) fn guarded(&mut self, literals: Body, seed: &Tuple) -> Result<Body> {
         // Each guard with the pattern that called for it.
         let mut guards: Vec<(Literal, Tuple)> = Vec::new();
-        let singles = seed.iter().enumerate().filter_map(|(slot, individual)| {
-            let constant =
-                individual.constant().filter(|&constant| self.patterns.symmetry.place(constant).is_none())?;
-            Some((equals(slot, Arg::Const(constant), true), seed.clone()))
-        });
-        guards.extend(Some(singles.collect_vec()).filter(|all| all.len() >= ROW).unwrap_or_default());
+        let row = self.naming(seed, true);
+        if row.len() >= ROW {
+            guards.extend(row.into_iter().map(|guard| (guard, seed.clone())));
+        }
         loop {
             watch::checkpoint();
             let body = with_guards(&literals, &guards);
@@ -59,10 +57,7 @@ impl Cover<'_, '_> {
     /// Where facts happen to leave an argument one value, naming it is clearer than the facts.
     fn with_only_values(&mut self, mut literals: Body, guards: Vec<(Literal, Tuple)>, seed: &Tuple) -> Result<Body> {
         let body = with_guards(&literals, &guards);
-        let is_single = |slot: &usize| {
-            seed[*slot].constant().is_some_and(|constant| self.patterns.symmetry.place(constant).is_none())
-        };
-        let mut fixed = (0..seed.len()).filter(is_single).collect_vec();
+        let mut fixed = seed.iter().positions(|&each| self.single(each).is_some()).collect_vec();
         if fixed.is_empty() || guards.iter().all(|(guard, _)| guard.positive && guard.atom.symbol == Symbol::Same) {
             return Ok(body);
         }
@@ -100,16 +95,6 @@ impl Cover<'_, '_> {
                 .collect_vec()
         };
         let pairs = |positive| slots.clone().tuple_combinations().map(move |(a, b)| equals(a, Arg::var(b), positive));
-        let patterns = self.patterns.clone();
-        let single = |individual: Individual| {
-            individual.constant().filter(|&constant| patterns.symmetry.place(constant).is_none())
-        };
-        let constants = |tuple: &Tuple, positive| {
-            slots
-                .clone()
-                .filter_map(|slot| Some(equals(slot, Arg::Const(single(tuple[slot])?), positive)))
-                .collect_vec()
-        };
         let relevant = self.relevant_facts();
         let unary =
             || plan.planned.iter().copied().filter(|&pred| plan.is_listed(pred) && plan[pred].arity == 1).collect_vec();
@@ -119,8 +104,8 @@ impl Cover<'_, '_> {
             pairs(true),
             pairs(false),
             facts(&relevant, false),
-            constants(seed, true),
-            constants(other, false),
+            self.naming(seed, true),
+            self.naming(other, false),
             last_resort
         );
         for guard in candidates {
@@ -129,6 +114,17 @@ impl Cover<'_, '_> {
             }
         }
         Ok(None)
+    }
+
+    /// The constant, unless it stands for a class of interchangeable ones.
+    fn single(&self, individual: Individual) -> Option<Const> {
+        individual.constant().filter(|&constant| self.patterns.symmetry.place(constant).is_none())
+    }
+
+    /// An equation, or an inequality, for each such constant in the pattern.
+    fn naming(&self, pattern: &Tuple, positive: bool) -> Body {
+        let literal = |(slot, &each)| Some(equals(slot, Arg::Const(self.single(each)?), positive));
+        pattern.iter().enumerate().filter_map(literal).collect()
     }
 
     /// The listed predicates that the target depends on. Others could only fit by coincidence.

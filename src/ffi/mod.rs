@@ -8,7 +8,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use itertools::Itertools;
 
 use self::options::{Options, Question};
-use crate::api::{Answers, Control, Error, ErrorKind, Input, Program, ReadOptions, Report, eliminate_with};
+use crate::api::{
+    Answers, Control, Error, ErrorKind, Input, Probability, Program, ReadOptions, Report, eliminate_with,
+};
 use crate::instantiate::Need;
 use crate::limits;
 use crate::syntax::{Operators, Parser, Sources, quote};
@@ -101,7 +103,8 @@ fn prob(input: Result<Input, Error>, options: &str) -> Reply {
 /// A Prolog list of `Atom-Probability`. What a float cannot hold is an expression: `rdiv(7,8)` or `1.5*10.0** -4000`.
 fn pairs(answers: &Answers) -> String {
     let float = |digits: &str| if digits.contains('.') { digits.into() } else { format!("{digits}.0") };
-    let counts = answers.iter().map(|answer| answer.atom().to_owned()).counts();
+    let answers = answers.iter().collect_vec();
+    let counts = answers.iter().map(Probability::atom).counts();
     let pairs = answers.iter().map(|answer| {
         // Only its populations tell such an answer from another: `(late(A),pupil(A))`.
         let members = answer.populations().iter().filter(|_| counts[answer.atom()] > 1);

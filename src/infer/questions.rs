@@ -156,8 +156,7 @@ impl Instances {
         let possible = over(&[]).supported(structure, self.pred)?;
         match variables {
             Variables::Distinct => {
-                let first = possible.into_iter().filter(|pattern| anonymous_count(pattern) == self.vars.len());
-                let first = first.min_by_key(|pattern| pattern.iter().map(|each| each.population()).collect_vec());
+                let first = possible.into_iter().find(|pattern| anonymous_count(pattern) == self.vars.len());
                 let in_first_population =
                     || (0..self.vars.len()).map(|number| Individual::anonymous(0, number)).collect();
                 Ok(vec![first.unwrap_or_else(in_first_population)])

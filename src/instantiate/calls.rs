@@ -86,10 +86,8 @@ impl Calls {
         let over_terms =
             predicates.values().zip(&below).filter(|&(each, &below)| each.is_recursive && below == Nature::Structured);
         for (rule, head) in over_terms.flat_map(|(each, _)| each.clauses.clone()).collect_vec() {
-            let (mut parts, mut quantified) = (Vec::new(), Vec::new());
-            solver.rules.claim(&solver.terms, rule.body, &mut parts, &mut quantified);
-            let [in_head, bound] = [vec![rule.heads[head].atom], parts].map(|terms| solver.terms.variables(terms));
-            let is_loose = in_head.iter().any(|variable| !bound.contains(variable));
+            let bound = solver.rules.claimed(&solver.terms, rule.body, Vec::new());
+            let is_loose = solver.terms.variables([rule.heads[head].atom]).iter().any(|each| !bound.contains(each));
             rule.needs_its_caller.set(rule.nature == Nature::Plain && rule.body != Id::TRUE && is_loose);
         }
         Self { of_rule, callees, callers, order, is_top, own, below }

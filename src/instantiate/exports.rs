@@ -133,7 +133,7 @@ impl Libraries {
         true
     }
 
-    pub fn has(&self, library: &str) -> bool {
+    fn has(&self, library: &str) -> bool {
         self.0.contains(&library)
     }
 

@@ -82,7 +82,12 @@ impl<'a> Solver<'a> {
             derivation.spoil(Diagnostic::input(message, "pass a variable or a list").at(derivation.place(goal)));
             return self.give_up(derivation, next);
         }
-        let bound = if counts_proofs { Vec::new() } else { self.bound_by(goal, derivation) };
+        let bound = if counts_proofs {
+            Vec::new()
+        } else {
+            let goal = derivation.bindings.resolve(&mut self.terms, goal.term);
+            self.rules.claimed(&self.terms, goal, Vec::new())
+        };
         let template = self.terms.compound(Name::TUPLE, [template].into_iter().chain(bound));
         let both = self.terms.compound(Name::TUPLE, [template, goal.term]);
         let both = derivation.bindings.resolve(&mut self.terms, both);
@@ -104,15 +109,6 @@ impl<'a> Solver<'a> {
         let solutions = groups.into_values().map(solution).collect_vec();
         self.latest = (derivation.bindings.resolve(&mut self.terms, derivation.head), derivation.place(goal));
         self.sublists(&solutions, &mut Case::default(), result, derivation, next)
-    }
-
-    /// The variables that a goal can bind.
-    fn bound_by(&mut self, goal: Goal, derivation: &Derivation) -> Vec<Id> {
-        let (mut parts, mut quantified) = (Vec::new(), Vec::new());
-        let goal = derivation.bindings.resolve(&mut self.terms, goal.term);
-        self.rules.claim(&self.terms, goal, &mut parts, &mut quantified);
-        let quantified = self.terms.variables(quantified);
-        self.terms.variables(parts).into_iter().filter(|variable| !quantified.contains(variable)).collect()
     }
 
     /// Goes on with each list that some world of the case may give.

@@ -41,8 +41,7 @@ pub struct Vocabulary<'a> {
 
 impl<'a> Vocabulary<'a> {
     pub fn new<'t>(sentences: impl Iterator<Item = &'t Term>, setting: &'a Setting) -> Self {
-        let heads = sentences.filter(|term| term.question().is_none()).flat_map(|term| term.neck().0.operands(";"));
-        let mut all: FxHashSet<_> = heads.filter_map(|head| head.annotation().0.sign().0.signature()).dedup().collect();
+        let mut all: FxHashSet<_> = sentences.flat_map(Term::heads).filter_map(Term::signature).dedup().collect();
         all.extend(setting.closed.iter().map(|(name, arity)| (name.as_str(), *arity)));
         all.extend(setting.populations.iter().map(|name| (name.as_str(), 1)));
         let mut defined = FxHashMap::<_, Vec<_>>::default();

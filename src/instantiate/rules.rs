@@ -128,11 +128,8 @@ impl<'a> Rules<'a> {
             _ => (head.operands(";").iter().map(Term::annotation).map(|(a, b)| literal(a, b)).collect(), body, true),
         };
         let body = body.map_or(Id::TRUE, |body| import.term(terms, body));
-        let mut parts = heads.iter().flat_map(|head| [Some(head.atom), head.weight]).flatten().collect_vec();
-        let mut quantified = Vec::new();
-        self.claim(terms, body, &mut parts, &mut quantified);
-        let quantified: FxHashSet<_> = terms.variables(quantified).into_iter().collect();
-        let own = terms.variables(parts).into_iter().filter(|variable| !quantified.contains(variable)).collect();
+        let parts = heads.iter().flat_map(|head| [Some(head.atom), head.weight]).flatten().collect_vec();
+        let own = self.claimed(terms, body, parts);
         if nature == Nature::Plain && import.names.is_empty() && heads.iter().all(|head| head.weight.is_none()) {
             // There may be very many facts, and no message is about a part of one.
             import.places = Vec::new();
@@ -188,6 +185,14 @@ impl<'a> Rules<'a> {
     pub fn is_population(&self, terms: &Terms, atom: Id) -> bool {
         let populations = &self.vocabulary.setting.populations;
         matches!(terms.functor(atom), Some((name, [_])) if populations.iter().any(|each| each == terms.text(name)))
+    }
+
+    /// The variables of `parts`, and then those that the goal shares with the rest of its clause.
+    pub fn claimed(&mut self, terms: &Terms, goal: Id, mut parts: Vec<Id>) -> Vec<Id> {
+        let mut quantified = Vec::new();
+        self.claim(terms, goal, &mut parts, &mut quantified);
+        let quantified: FxHashSet<_> = terms.variables(quantified).into_iter().collect();
+        terms.variables(parts).into_iter().filter(|variable| !quantified.contains(variable)).collect()
     }
 
     /// Adds the `parts` of a goal whose variables it shares with the rest of its clause, because they are

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::goals::{goals_of, heads};
+use super::goals::goals_of;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Term;
 
@@ -15,6 +15,10 @@ fn is_word(name: &str) -> bool {
     name.starts_with(char::is_uppercase) && name.chars().filter(|c| c.is_lowercase()).count() > 1
 }
 
+fn atoms(sentence: &Term) -> impl Iterator<Item = &Term> {
+    sentence.heads().chain(goals_of(sentence)).filter(|atom| atom.functor().is_some())
+}
+
 /// The variables among the arguments of an atom that its sentence has nowhere else, with their positions.
 fn singletons<'t>(atom: &'t Term, sentence: &'t Term) -> impl Iterator<Item = (usize, &'t str, &'t Term)> {
     let is_single = |name| sentence.subterms().filter(|term| term.variable() == Some(name)).count() == 1;
@@ -24,7 +28,6 @@ fn singletons<'t>(atom: &'t Term, sentence: &'t Term) -> impl Iterator<Item = (u
 
 /// One warning for the variables that stand once in their sentence, where a name is likely to be meant.
 pub fn capitals(sentences: &[&Term]) -> Option<Diagnostic> {
-    let atoms = |sentence| heads(sentence).chain(goals_of(sentence)).filter(|atom: &&Term| atom.functor().is_some());
     let suspects = sentences.iter().flat_map(|&sentence| {
         atoms(sentence).flat_map(move |atom| singletons(atom, sentence).map(move |each| (sentence, atom, each)))
     });
@@ -34,12 +37,12 @@ pub fn capitals(sentences: &[&Term]) -> Option<Diagnostic> {
     }
     let is_fact = |sentence: &Term| sentence.neck().1.is_none() && sentence.question().is_none();
     let ruled: FxHashSet<_> =
-        sentences.iter().filter(|each| !is_fact(each)).flat_map(|rule| heads(rule)).map(Term::signature).collect();
+        sentences.iter().filter(|each| !is_fact(each)).flat_map(|rule| rule.heads()).map(Term::signature).collect();
     let arguments = sentences.iter().flat_map(|&sentence| atoms(sentence)).flat_map(Term::children);
     let constants: FxHashSet<_> = arguments.filter_map(Term::atom).map(str::to_lowercase).collect();
     // What the facts of a predicate have in each position.
     let mut fillers = FxHashMap::<_, FxHashSet<_>>::default();
-    for head in sentences.iter().filter(|each| is_fact(each)).flat_map(|fact| heads(fact)) {
+    for head in sentences.iter().filter(|each| is_fact(each)).flat_map(|fact| fact.heads()) {
         for (at, argument) in head.children().enumerate() {
             fillers.entry((head.signature(), at)).or_default().extend(argument.variable().or(argument.atom()));
         }

@@ -39,8 +39,10 @@ pub fn goals_of(sentence: &Term) -> impl Iterator<Item = &Term> {
     sentence.question().into_iter().chain(sentence.neck().1).flat_map(goals)
 }
 
-/// The atoms that a clause derives.
-pub fn heads(sentence: &Term) -> impl Iterator<Item = &Term> {
-    let all = if sentence.question().is_some() { &[] } else { sentence.neck().0.operands(";") };
-    all.iter().map(|head| head.annotation().0.sign().0)
+/// An argument of a predicate: its name, its arity and a number.
+pub type Position<'t> = (&'t str, usize, usize);
+
+pub fn arguments(atom: &Term) -> impl Iterator<Item = (Position<'_>, &Term)> {
+    let (name, arguments) = atom.functor().unwrap_or_default();
+    arguments.iter().enumerate().map(move |(at, argument)| ((name, arguments.len(), at), argument))
 }

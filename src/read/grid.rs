@@ -123,9 +123,9 @@ fn separator(source: &Source) -> (u8, usize) {
         let is_padded = rows.first().is_some_and(|row| row.cells.len() > 1);
         (columns > 1 || is_padded).then_some((columns > 1, Reverse(misfits), Reverse(titles)))
     };
-    // The last of equals wins, so a single column has commas.
-    let best = SEPARATORS.iter().rev().filter(|each| merit(each).is_some()).max_by_key(|each| merit(each));
-    (best.copied().unwrap_or(b','), 0)
+    // The last of equals wins. A single column has commas.
+    let best = SEPARATORS.iter().rev().filter_map(|each| Some((merit(each)?, *each))).max_by_key(|&(merit, _)| merit);
+    (best.map_or(b',', |(_, separator)| separator), 0)
 }
 
 impl<'s> Grid<'s> {

@@ -204,11 +204,8 @@ impl Reader {
         let file =
             |span: Span| self.manuscript.files.iter().position(|file| (file.start..=file.end).contains(&span.start));
         let modules = files.modules.iter().filter_map(|&span| file(span)).collect_vec();
-        let clauses = files
-            .sentences
-            .iter()
-            .filter(|each| !modules.is_empty() && !files.loaded.is_empty() && each.term.question().is_none());
-        let heads = clauses.flat_map(|each| each.term.neck().0.operands(";")).map(|head| head.annotation().0.sign().0);
+        let sentences = files.sentences.iter().filter(|_| !modules.is_empty() && !files.loaded.is_empty());
+        let heads = sentences.flat_map(|each| each.term.heads());
         let homes = heads
             .filter_map(|head| Some((head.signature()?, (file(head.span)?, head.span))))
             .unique_by(|(key, (file, _))| (*key, *file));

@@ -11,13 +11,10 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::goals::{goals, heads};
+use super::goals::{Position, arguments, goals, goals_of};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::program::Comparison;
 use crate::syntax::Term;
-
-/// An argument of a predicate: its name, its arity and a number.
-type Position<'t> = (&'t str, usize, usize);
 
 /// How the predicates of one program treat their arguments, and how they are called.
 #[derive(Default)]
@@ -50,11 +47,6 @@ fn variables(term: &Term) -> impl Iterator<Item = &str> {
     term.subterms().filter_map(Term::variable).filter(|&name| name != "_")
 }
 
-fn arguments(atom: &Term) -> impl Iterator<Item = (Position<'_>, &Term)> {
-    let (name, arguments) = atom.functor().unwrap_or_default();
-    arguments.iter().enumerate().map(move |(at, argument)| ((name, arguments.len(), at), argument))
-}
-
 /// A head with terms is made for a caller that binds them.
 fn has_terms(clause: &Term) -> bool {
     let head = clause.neck().0;
@@ -75,25 +67,23 @@ fn is_operand(position: Position) -> Option<bool> {
 impl<'t> Modes<'t> {
     pub fn new(sentences: impl Iterator<Item = &'t Term> + Clone) -> Self {
         let rules = sentences.clone().filter(|each| each.neck().1.is_some() && each.question().is_none()).collect_vec();
-        let defined = sentences.clone().flat_map(heads).filter_map(Term::signature).dedup().collect();
+        let defined = sentences.clone().flat_map(Term::heads).filter_map(Term::signature).dedup().collect();
         let mut modes = Self { defined, ..Self::default() };
         while rules.iter().fold(false, |any, rule| modes.find_inputs(rule) | any) {}
 
         // A predicate that no other calls is there for any query.
         let mut called = FxHashSet::default();
-        for question in sentences.filter(|each| each.question().is_some()) {
-            for goal in question.question().into_iter().chain(question.neck().1).flat_map(goals) {
-                called.extend(goal.signature());
-                modes.find_free(goal, &FxHashSet::default());
-            }
+        for goal in sentences.filter(|each| each.question().is_some()).flat_map(goals_of) {
+            called.extend(goal.signature());
+            modes.find_free(goal, &FxHashSet::default());
         }
         for rule in &rules {
-            let others = rule.neck().1.into_iter().flat_map(goals).filter_map(Term::signature);
-            called.extend(others.filter(|&other| heads(rule).all(|head| head.signature() != Some(other))));
+            let others = goals_of(rule).filter_map(Term::signature);
+            called.extend(others.filter(|&other| rule.heads().all(|head| head.signature() != Some(other))));
         }
         let uncalled = rules
             .iter()
-            .flat_map(|rule| heads(rule))
+            .flat_map(|rule| rule.heads())
             .filter(|head| head.signature().is_some_and(|own| !called.contains(&own)));
         modes.free.extend(uncalled.flat_map(arguments).map(|(position, _)| position));
         while rules.iter().rev().fold(false, |any, rule| modes.follow_calls(rule) | any) {}
@@ -124,7 +114,7 @@ impl<'t> Modes<'t> {
 
     /// The variables in the arguments of the head that are bound.
     fn given(&self, clause: &'t Term, is_bound: impl Fn(&Position) -> bool) -> FxHashSet<&'t str> {
-        let bound = heads(clause).flat_map(arguments).filter(|(position, _)| is_bound(position) || has_terms(clause));
+        let bound = clause.heads().flat_map(arguments).filter(|(position, _)| is_bound(position) || has_terms(clause));
         bound.flat_map(|(_, argument)| variables(argument)).collect()
     }
 
@@ -135,7 +125,7 @@ impl<'t> Modes<'t> {
     /// Each of these three says whether it found anything new.
     fn find_inputs(&mut self, rule: &'t Term) -> bool {
         let (tested, known) = (self.run(rule, self.given(rule, |_| false), &mut |_, _| {}).tested, self.inputs.len());
-        for (position, argument) in heads(rule).flat_map(arguments) {
+        for (position, argument) in rule.heads().flat_map(arguments) {
             if let Some(test) = argument.variable().and_then(|name| tested.get(name)) {
                 self.inputs.entry(position).or_insert(test.below.unwrap_or(test.goal));
             }

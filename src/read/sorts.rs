@@ -4,11 +4,9 @@ use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::goals::Position;
 use crate::program::Comparison;
 use crate::syntax::{Kind, Term};
-
-/// An argument position: a name, an arity and a number.
-type Position<'t> = (&'t str, usize, usize);
 
 /// Argument positions are of one sort if a variable or a test links them. With `e(a,b).` and `p(X) :- e(X,_).`,
 /// the argument of `p/1` is of the sort that has `a`, and not `b`.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::goals::{goals, goals_of, heads, subqueried};
+use super::goals::{arguments, goals, goals_of, subqueried};
 use super::lint::{is_near, resembles};
 use super::sorts::{Sort, Sorts, is_constant};
 use crate::diagnostic::{Diagnostic, Span};
@@ -62,7 +62,7 @@ impl<'t> Text<'t> {
         }
         let warning = |atom: &&'t Term| {
             let (name, arity) = unknown.take(&atom.signature()?)?;
-            let mut defined = self.sentences.iter().flat_map(|each| heads(each)).filter_map(Term::signature).dedup();
+            let mut defined = self.sentences.iter().flat_map(|each| each.heads()).filter_map(Term::signature).dedup();
             let help = match defined.find(|&other| resembles((name, arity), other)) {
                 _ if name == "evidence" => "give the evidence as a list of goals, as in [frost, \\+ rain]".into(),
                 Some((name, arity)) => format!("did you mean {}/{arity}?", quote(name)),
@@ -74,9 +74,7 @@ impl<'t> Text<'t> {
     }
 
     fn individuals(&self) -> Vec<Diagnostic> {
-        let arguments = self.asked.iter().flat_map(|atom| atom.subterms()).filter_map(Term::functor);
-        let arguments = arguments
-            .flat_map(|(name, all)| all.iter().enumerate().map(move |(at, each)| ((name, all.len(), at), each)));
+        let arguments = self.asked.iter().flat_map(|atom| atom.subterms()).flat_map(arguments);
         let arguments = arguments.filter(|(_, argument)| is_constant(argument)).collect_vec();
         let mut atoms: FxHashSet<_> = arguments.iter().filter_map(|(_, each)| each.atom().or(each.string())).collect();
         let mut numbers: FxHashSet<_> = arguments.iter().filter_map(|(_, each)| each.number()).collect();
@@ -106,7 +104,7 @@ impl<'t> Text<'t> {
         warnings.unique_by(|warning| warning.message.clone()).collect()
     }
 
-    /// A new name is no slip where the clauses name nobody, as in `0.5::heads(_). query(heads(penny)).`
+    /// A new name is no slip where the clauses name nobody, as in `0.5::heads(_). query(penny.heads()).`
     fn stranger(&self, term: &Term, sort: Sort, sorts: &Sorts) -> Option<Diagnostic> {
         let computes = |(name, arity, _)| {
             is_function(name, arity)

@@ -51,9 +51,9 @@ impl Limit {
             || [self.text(sources)].into_iter().pad_using(self.program.manuscript.given, |_| String::new()).collect();
         let texts = self.page(sources).map_or_else(listing, |page| page.replacements());
         let files = self.program.manuscript.files.iter().filter_map(|&file| sources.containing(file));
-        let diff = |(file, new): (&Source, String)| {
-            let old = if as_saved { file.saved() } else { file.text.as_bytes() };
-            unified_diff(&file.name, old, &if as_saved { saved_like(old, &new) } else { new.into() })
+        let diff = |(file, new): (&Source, String)| match file.saved.as_deref().filter(|_| as_saved) {
+            Some(saved) => unified_diff(&file.name, saved, &saved_like(saved, &new)),
+            None => unified_diff(&file.name, file.text.as_bytes(), new.as_bytes()),
         };
         files.zip(texts).flat_map(diff).collect()
     }

@@ -30,6 +30,12 @@ impl Term {
         }
     }
 
+    /// The atoms that a clause derives. A question has none.
+    pub fn heads(&self) -> impl Iterator<Item = &Term> {
+        let all = if self.question().is_some() { &[] } else { self.neck().0.operands(";") };
+        all.iter().map(|head| head.annotation().0.sign().0)
+    }
+
     /// What a query or a piece of evidence is about.
     pub fn question(&self) -> Option<&Term> {
         match self.neck().0.functor()? {

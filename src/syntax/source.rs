@@ -23,17 +23,13 @@ pub struct Source {
     /// Its file, from whose folder it loads others.
     pub path: Option<PathBuf>,
     /// The bytes of that file, if they are not just the text.
-    saved: Option<Arc<[u8]>>,
+    pub saved: Option<Arc<[u8]>>,
 }
 
 impl Source {
     /// A text that only the parser sees.
     pub fn unnamed(text: String, offset: usize) -> Self {
         Self { name: String::new(), text, offset, path: None, saved: None }
-    }
-
-    pub fn saved(&self) -> &[u8] {
-        self.saved.as_deref().unwrap_or(self.text.as_bytes())
     }
 }
 
