@@ -43,7 +43,7 @@ impl Solver<'_> {
                 self.budget,
             ) =>
             {
-                let how = format!("would go on to the limit of {} calls and answers", self.budget);
+                let how = format!("look as if they would go on to the limit of {} calls and answers", self.budget);
                 self.refuse(self.growth.series(&self.terms), &how, true)
             }
             () => Ok(()),

@@ -1,5 +1,5 @@
-//! Sums and products in lowest terms, by Knuth's method (TAOCP 4.5.1), in which one side of each common divisor is
-//! short if an operand is. `num-rational` reduces the long result, which makes a loop like `Y is 0.99*X` cubic.
+//! Sums and products in lowest terms that cancel before they multiply, so one side of each common divisor is short
+//! if an operand is. `num-rational` reduces the long result, which makes a loop like `Y is 0.99*X` cubic.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
