@@ -24,48 +24,21 @@
 #![deny(missing_docs, unsafe_code)]
 
 // The pipeline. Each module imports only those before it.
-mod diagnostic;
-mod watch;
+mod base;
 
-mod limits;
+mod language;
 
-mod syntax;
-
-mod program;
-
-mod instantiate;
 mod logic;
 
-mod read;
-
-mod diagram;
-mod eliminate;
-
-mod model;
-
-mod evaluate;
 mod ground;
-mod number;
 
-mod sparse;
+mod limit;
 
-mod print;
+mod inference;
 
-mod cover;
+mod theory;
 
-mod rewrite;
-
-mod count;
-mod search;
-mod tree;
-
-mod infer;
-
-mod explain;
-mod normalize;
-
-mod converge;
-mod propagate;
+mod tasks;
 
 mod api;
 
@@ -78,10 +51,10 @@ pub use api::{
     ExplainOptions, Explanation, Input, Limit, Listing, Models, Point, Probability, ProbabilityOptions, Program,
     Propagation, ReadOptions, Report, RewriteOptions, Target, Theory, Warning, eliminate, eliminate_with,
 };
-pub use cover::Form;
-pub use explain::{Parameter, Section};
-pub use infer::Method;
-pub use program::Size;
+pub use inference::portfolio::Method;
+pub use language::program::Size;
+pub use limit::cover::Form;
+pub use tasks::explain::{Parameter, Section};
 
 /// What the `asym` command and the fuzz targets need. This is no part of the library's interface.
 #[doc(hidden)]
@@ -92,7 +65,7 @@ pub mod command_line {
 /// What the Python package needs besides. This is no part of the library's interface.
 #[doc(hidden)]
 pub mod python {
-    pub use crate::syntax::{normal_form, visible};
+    pub use crate::language::syntax::{normal_form, visible};
 }
 
 /// Runs the Rust example in the manual.

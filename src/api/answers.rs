@@ -1,8 +1,9 @@
 //! Probabilities, and bounds on them.
 
 use super::report::{Warning, report};
-use crate::infer::{Answer, Method, answers_json, answers_table, bounds_json, bounds_table};
-use crate::print::{Decimal, Rounding, Subject, fraction};
+use crate::inference::portfolio::{Answer, Method};
+use crate::language::print::{Decimal, Rounding, Subject, fraction};
+use crate::tasks::prob::{answers_json, answers_table, bounds_json, bounds_table};
 
 /// The probability of each instance of each query, given the evidence.
 #[derive(Clone)]

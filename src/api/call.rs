@@ -7,11 +7,11 @@ use super::answers::Bounds;
 use super::control::Control;
 use super::error::{Error, ErrorKind, SoFar};
 use super::report::Warning;
-use crate::diagnostic::Diagnostic;
-use crate::infer::{Answer, Observer};
-use crate::limits::{self, Limits};
-use crate::syntax::Sources;
-use crate::watch::{Interruption, Watch};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::{self, Limits};
+use crate::base::runtime::{Interruption, Watch};
+use crate::inference::portfolio::{Answer, Observer};
+use crate::language::syntax::Sources;
 
 pub struct Call<'a> {
     pub sources: Sources,

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::report::{Report, Warning};
-use crate::limits::Limits;
+use crate::base::limits::Limits;
 
 /// The limits of a call, a way to cancel it, and who hears how it goes.
 ///

@@ -1,8 +1,8 @@
 //! How a probability approaches its limit.
 
 use super::report::{Warning, report};
-use crate::converge;
-use crate::syntax::Sources;
+use crate::language::syntax::Sources;
+use crate::tasks::converge;
 
 /// The probability of one query at some sizes, beside its limit.
 #[derive(Clone)]

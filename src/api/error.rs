@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::answers::Bounds;
 use super::curve::Curve;
 use super::report::{Report, Warning};
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::syntax::Sources;
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::language::syntax::Sources;
 
 /// Why there is no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

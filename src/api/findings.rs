@@ -4,8 +4,8 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::report::{Warning, report};
-use crate::explain::{self, Parameter, Section};
-use crate::syntax::Sources;
+use crate::language::syntax::Sources;
+use crate::tasks::explain::{self, Parameter, Section};
 
 /// How a limit is reached, in the sections that were asked for.
 pub struct Explanation {

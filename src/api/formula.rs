@@ -7,9 +7,10 @@ use super::control::Control;
 use super::error::Error;
 use super::input::Input;
 use super::report::Listing;
-use crate::diagnostic::Diagnostic;
-use crate::read::read_formula;
-use crate::{cover, watch};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::runtime;
+use crate::language::read::read_formula;
+use crate::limit::cover;
 
 /// The quantifier-free limit of a first-order or LFP formula in the notation of the thesis.
 ///
@@ -36,7 +37,7 @@ pub fn eliminate_with(formula: &Input, control: &Control) -> Result<Listing, Err
         };
         let goal = read_formula(source)?;
         call.tell(goal.warnings.clone());
-        watch::doing("eliminating");
+        runtime::doing("eliminating");
         let text = cover::eliminate(&goal, call.limits)? + "\n";
         Ok(Listing { text, json: Box::new(|text| json!({ "formula": text.trim_end() })), warnings: call.warnings() })
     })

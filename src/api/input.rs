@@ -6,12 +6,12 @@ use std::path::Path;
 use super::call::{Call, Done, Refusal};
 use super::error::Error;
 use super::options::ReadOptions;
-use crate::diagnostic;
-use crate::infer::reading;
-use crate::instantiate::Need;
-use crate::program::Program;
-use crate::read::{Context, Declarations, read_program};
-use crate::syntax::{Source, Sources};
+use crate::base::diagnostic;
+use crate::language::program::Program;
+use crate::language::read::{Context, Declarations, read_program};
+use crate::language::syntax::{Source, Sources};
+use crate::language::tabling::Need;
+use crate::tasks::prob::reading;
 
 /// Files and texts that are read as one, in their order. Each may be in UTF-8, UTF-16 or Windows-1252.
 ///

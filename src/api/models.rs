@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::report::{Warning, report};
-use crate::propagate::{Expansion, Summary};
-use crate::syntax::Number;
+use crate::language::syntax::Number;
+use crate::theory::expand::Expansion;
+use crate::theory::report::Summary;
 
 /// What a theory forces. If it is inconsistent, it has no atoms, and displays the premises that clash.
 pub struct Propagation {

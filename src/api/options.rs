@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::cover::Form;
-use crate::explain::Section;
-use crate::infer::Method;
-use crate::program::Size;
-use crate::read::Declarations;
+use crate::inference::portfolio::Method;
+use crate::language::program::Size;
+use crate::language::read::Declarations;
+use crate::limit::cover::Form;
+use crate::tasks::explain::Section;
 
 /// What to assume beyond the text of a program.
 ///

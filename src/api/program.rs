@@ -10,12 +10,12 @@ use super::error::{Error, ErrorKind};
 use super::input::Input;
 use super::options::ReadOptions;
 use super::report::Warning;
-use crate::diagnostic::Diagnostic;
-use crate::infer::reading;
-use crate::instantiate::Need;
-use crate::program;
-use crate::read::{Context, Declarations};
-use crate::syntax::Sources;
+use crate::base::diagnostic::Diagnostic;
+use crate::language::program;
+use crate::language::read::{Context, Declarations};
+use crate::language::syntax::Sources;
+use crate::language::tabling::Need;
+use crate::tasks::prob::reading;
 
 /// A ProbLog, LPAD or Prolog program, or one in the notation of the thesis. It never changes, and is cheap to clone.
 #[derive(Clone, Debug)]

@@ -8,14 +8,17 @@ use super::error::{Error, SoFar};
 use super::options::{ConvergeOptions, ProbabilityOptions, Target};
 use super::program::Program;
 use super::report::Listing;
-use crate::diagnostic::{self, Diagnostic};
-use crate::infer::{self, Inference, Wish, reading};
-use crate::instantiate::Need;
-use crate::limits::{self, Limits};
-use crate::print::diagram_dot;
-use crate::program::{Query, Size};
-use crate::read::{Context, nothing_grows, require_queries};
-use crate::{converge, watch};
+use crate::base::diagnostic::{self, Diagnostic};
+use crate::base::limits::{self, Limits};
+use crate::base::runtime;
+use crate::ground::propositional::diagram_dot;
+use crate::inference::portfolio::{self, Inference, Wish};
+use crate::language::program::{Query, Size};
+use crate::language::read::{Context, nothing_grows, require_queries};
+use crate::language::tabling::Need;
+use crate::tasks::compile;
+use crate::tasks::converge;
+use crate::tasks::prob::reading;
 
 impl Program {
     /// The probability of each instance of each query, given the evidence.
@@ -66,7 +69,7 @@ impl Program {
                 call.tell(nothing_grows(&program));
             }
             let wish = Wish { method: options.method, is_exact: options.exact, limits: call.limits };
-            let (answers, method) = infer::answers(program, size, wish, call)?;
+            let (answers, method) = portfolio::answers(program, size, wish, call)?;
             call.tell(answers.is_empty().then(|| {
                 Diagnostic::note(
                     "no instance of the queries has a probability above 0",
@@ -98,7 +101,7 @@ impl Program {
             let program = &*self.rules(call, if options.check { Need::Instances } else { Need::Answers })?;
             require_queries(program)?;
             call.tell(nothing_grows(program));
-            watch::doing("computing the limit");
+            runtime::doing("computing the limit");
             let whole = |curve| Curve { curve, sources: call.sources.clone(), warnings: call.warnings() };
             let curve =
                 converge::curve(program, &design, &mut |curve| call.keep(SoFar::Curve(whole(curve.clone()).into())))?;
@@ -121,12 +124,12 @@ impl Program {
                 let ruled = ruled.filter(|&pred| !program.is_listed(pred) && !program.reach.partial.contains(&pred));
                 program.queries = ruled.map(|pred| Query::all_of(&program, pred)).collect();
             }
-            watch::doing("compiling");
+            runtime::doing("compiling");
             let sizes = size.map(|size| size.of(&program)).transpose()?;
             let inference = Inference::new(program, sizes, call.limits)?;
             Ok(match target {
-                Target::Dot => Listing::circuit(diagram_dot(&infer::drawn_diagram(&inference)?), call.warnings()),
-                _ => Listing::netlist(&infer::compile(&inference)?, target, call.warnings()),
+                Target::Dot => Listing::circuit(diagram_dot(&compile::drawn_diagram(&inference)?), call.warnings()),
+                _ => Listing::netlist(&compile::compile(&inference)?, target, call.warnings()),
             })
         })
     }

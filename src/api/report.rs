@@ -5,10 +5,11 @@ use std::fmt;
 use serde_json::{Value, json};
 
 use super::options::{Dialect, Target};
-use crate::diagnostic::{Diagnostic, Result, Severity};
-use crate::normalize::Normal;
-use crate::print::{Netlist, program_json};
-use crate::syntax::Sources;
+use crate::base::diagnostic::{Diagnostic, Result, Severity};
+use crate::ground::propositional::Netlist;
+use crate::language::print::program_json;
+use crate::language::syntax::Sources;
+use crate::theory::normalize::Normal;
 
 /// A result. It displays as its command prints it.
 pub trait Report: fmt::Display {
@@ -25,7 +26,7 @@ macro_rules! report {
         impl std::fmt::Display for $type {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 let $this = self;
-                f.write_str(&crate::limits::on_large_stack(|| $text))
+                f.write_str(&crate::base::limits::on_large_stack(|| $text))
             }
         }
 
@@ -38,7 +39,7 @@ macro_rules! report {
         impl super::report::Report for $type {
             fn to_json(&self) -> String {
                 let $this = self;
-                crate::limits::on_large_stack(|| crate::print::json_text(&$json))
+                crate::base::limits::on_large_stack(|| crate::language::print::json_text(&$json))
             }
 
             fn warnings(&self) -> &[super::report::Warning] {

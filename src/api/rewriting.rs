@@ -9,22 +9,23 @@ use super::findings::{Comparison, Explanation};
 use super::options::{Dialect, ExplainOptions, RewriteOptions};
 use super::program::Program;
 use super::report::{Listing, Report, Warning, report};
-use crate::cover::{Form, Request};
-use crate::diagnostic::Diagnostic;
-use crate::explain::{self, Section};
-use crate::infer::{Pair, reading};
-use crate::instantiate::Need;
-use crate::logic::Nested;
-use crate::normalize::{Universals, normalize};
-use crate::print::{Prolog, Thesis};
-use crate::program::{self, Dependencies, Role, Size};
-use crate::read::{
+use crate::base::diagnostic::Diagnostic;
+use crate::base::{limits, runtime};
+use crate::language::print::Prolog;
+use crate::language::program::{self, Dependencies, Role, Size};
+use crate::language::read::{
     Context, Declarations, left_out, nothing_grows, only_listed_members, read_beside, read_program,
     require_first_order, select, select_one,
 };
-use crate::rewrite::{self, default_form, limit_program, with_portable_arithmetic};
-use crate::syntax::Sources;
-use crate::{limits, watch};
+use crate::language::syntax::Sources;
+use crate::language::tabling::Need;
+use crate::limit::cover::{Form, Request};
+use crate::limit::rewrite::{self, default_form, limit_program, with_portable_arithmetic};
+use crate::logic::lfp::{Nested, Thesis};
+use crate::tasks::equiv::Pair;
+use crate::tasks::explain::{self, Section};
+use crate::tasks::prob::reading;
+use crate::theory::normalize::{Universals, normalize};
 
 const USUAL_SECTIONS: [Section; 5] = [Section::Strata, Section::Slfp, Section::Lfp, Section::Stages, Section::Shares];
 
@@ -46,7 +47,7 @@ impl Program {
             let program = &*self.rules(call, Need::Instances)?;
             let omitted = left_out(program).filter(|_| options.predicates.is_empty());
             call.tell(nothing_grows(program).into_iter().chain(omitted.clone()));
-            watch::doing("rewriting");
+            runtime::doing("rewriting");
             let request = Request {
                 preds: select(program, &options.predicates)?,
                 form: options.form.unwrap_or_else(|| default_form(program)),
@@ -77,7 +78,7 @@ impl Program {
     pub fn explain(&self, options: &ExplainOptions) -> Result<Explanation, Error> {
         self.call(|call| {
             let program = &*self.rules(call, Need::Instances)?;
-            watch::doing("running the stages");
+            runtime::doing("running the stages");
             let wanted = select(program, &options.predicates)?;
             let sections = if options.sections.is_empty() { USUAL_SECTIONS.into() } else { options.sections.clone() };
             let has_stages = sections.iter().any(|&section| section != Section::Parameters);
@@ -130,7 +131,7 @@ impl Program {
                 let message = format!("only one program has {}", pair.unmatched.join(", "));
                 Diagnostic::note(message, "predicates are compared when both programs have them")
             }));
-            watch::doing("comparing");
+            runtime::doing("comparing");
             let verdict = pair.verdict(&call.sources, [&first, &second], size, call.limits)?;
             Ok(Comparison {
                 predicates: pair.indicators(),
@@ -151,7 +152,7 @@ impl Program {
             let mut program = self.rules(call, Need::Domain)?.into_owned();
             require_first_order(&program)?;
             call.tell(only_listed_members(&program).into_iter().chain(left_out(&program)));
-            watch::doing("normalizing");
+            runtime::doing("normalizing");
             let domain = program.named_individuals()?;
             if dialect == Dialect::Problog {
                 program = with_portable_arithmetic(program, call.limits)?;

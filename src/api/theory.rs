@@ -9,16 +9,18 @@ use super::input::Input;
 use super::models::{Models, Propagation};
 use super::options::{Dialect, ExpandOptions, ReadOptions, Target};
 use super::report::Listing;
-use crate::cover::{Form, Request};
-use crate::diagnostic::Diagnostic;
-use crate::instantiate::Need;
-use crate::normalize::{Universals, normalize};
-use crate::print::program_json;
-use crate::propagate::{self, Outcome, Rules, Search, Summary};
-use crate::read::{Declarations, only_listed_members, require_fixed_probabilities};
-use crate::rewrite::limit_program;
-use crate::syntax::Sources;
-use crate::watch;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::runtime;
+use crate::language::print::program_json;
+use crate::language::read::{Declarations, only_listed_members, require_fixed_probabilities};
+use crate::language::syntax::Sources;
+use crate::language::tabling::Need;
+use crate::limit::cover::{Form, Request};
+use crate::limit::rewrite::limit_program;
+use crate::theory::expand::{self, Search};
+use crate::theory::normalize::{Universals, normalize};
+use crate::theory::propagate::{self, Outcome, Rules};
+use crate::theory::report::Summary;
 
 /// Axioms and definitions, with facts and evidence about a finite structure. Each call reads it, and reports its errors.
 ///
@@ -66,7 +68,7 @@ impl Theory {
     /// The theory is malformed or unsupported, or a limit is reached. An inconsistent theory is no error.
     pub fn propagate(&self, complete: bool) -> Result<Propagation, Error> {
         self.propagating(true, |call, theory| {
-            let outcome = if complete { propagate::complete(&theory)? } else { propagate::propagate(&theory)? };
+            let outcome = if complete { expand::complete(&theory)? } else { propagate::propagate(&theory)? };
             Ok(Propagation { summary: Summary::new(&theory, &outcome, &call.sources)?, warnings: call.warnings() })
         })
     }
@@ -126,11 +128,11 @@ impl Theory {
             let search = Search {
                 most_models: most.unwrap_or(usize::from(!options.count)),
                 counts: options.count,
-                objective: options.minimize.as_ref().map(|_| propagate::take_objective(&mut program)).transpose()?,
+                objective: options.minimize.as_ref().map(|_| expand::take_objective(&mut program)).transpose()?,
             };
-            watch::doing("searching for models");
+            runtime::doing("searching for models");
             let theory = propagate::Theory::new(program, call.limits)?;
-            let found = match propagate::expand(&theory, &search)? {
+            let found = match expand::expand(&theory, &search)? {
                 Ok(found) => Ok(found),
                 Err(premises) => Err(Summary::new(&theory, &Outcome::Inconsistent(premises), &call.sources)?),
             };
@@ -148,8 +150,8 @@ impl Theory {
                 return Err(Diagnostic::input("a theory is a circuit", "draw it with --to dot-circuit").into());
             }
             let program = call.read(&self.declarations, Need::Domain)?;
-            watch::doing("grounding");
-            let netlist = propagate::netlist(&propagate::Theory::new(program, call.limits)?)?;
+            runtime::doing("grounding");
+            let netlist = expand::netlist(&propagate::Theory::new(program, call.limits)?)?;
             Ok(Listing::netlist(&netlist, target, call.warnings()))
         })
     }
@@ -163,7 +165,7 @@ impl Theory {
             let program = call.read(&self.declarations, Need::Domain)?;
             require_fixed_probabilities(&program)?;
             call.tell(only_listed_members(&program).filter(|_| is_finite));
-            watch::doing("propagating");
+            runtime::doing("propagating");
             work(call, propagate::Theory::new(program, call.limits)?)
         })
     }

@@ -6,10 +6,10 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::flags::{Asked, At, Common, Domain, Files, Format, one_of};
 use crate::api::{ConvergeOptions, Target};
-use crate::cover::Form;
-use crate::explain::Section;
-use crate::infer::Method;
-use crate::limits::SAMPLES;
+use crate::base::limits::SAMPLES;
+use crate::inference::portfolio::Method;
+use crate::limit::cover::Form;
+use crate::tasks::explain::Section;
 
 /// What a probabilistic logic program does on large domains
 #[derive(Parser)]

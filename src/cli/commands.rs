@@ -13,8 +13,8 @@ use crate::api::{
     ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, Input, ProbabilityOptions, RewriteOptions, Target,
     eliminate_with,
 };
-use crate::cover::Form;
-use crate::print::json_text;
+use crate::language::print::json_text;
+use crate::limit::cover::Form;
 
 pub fn rewrite(arguments: &Rewrite, session: &Session) -> Ended {
     let is_thesis = matches!(arguments.format, LimitFormat::Thesis);

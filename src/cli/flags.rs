@@ -6,8 +6,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use crate::limits::Limits;
-use crate::program::Size;
+use crate::base::limits::Limits;
+use crate::language::program::Size;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output and limits")]

@@ -24,7 +24,7 @@ pub fn restart_if_confined() {
 
     const RESERVE: &str = "MIMALLOC_ARENA_RESERVE";
     if std::env::var_os(RESERVE).is_none()
-        && crate::watch::address_space().is_some()
+        && crate::base::runtime::address_space().is_some()
         && let Ok(binary) = std::env::current_exe()
     {
         let settings = [(RESERVE, "32MiB"), ("MALLOC_ARENA_MAX", "1")];

@@ -10,10 +10,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output;
 use crate::api::Error;
-use crate::diagnostic::Diagnostic;
-use crate::limits::exhausted;
-use crate::syntax::Sources;
-use crate::watch::Memory;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::exhausted;
+use crate::base::runtime::Memory;
+use crate::language::syntax::Sources;
 
 /// Quick work shows no progress at all.
 const QUIET: Duration = Duration::from_secs(1);

@@ -7,8 +7,8 @@ use clap::builder::styling::{AnsiColor, Style};
 use tempfile::NamedTempFile;
 
 use crate::api::Error;
-use crate::diagnostic::Diagnostic;
-use crate::syntax::{Sources, steers_a_terminal, visible};
+use crate::base::diagnostic::Diagnostic;
+use crate::language::syntax::{Sources, steers_a_terminal, visible};
 
 fn file(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| *path != Path::new("-"))

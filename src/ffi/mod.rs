@@ -11,9 +11,9 @@ use self::options::{Options, Question};
 use crate::api::{
     Answers, Control, Error, ErrorKind, Input, Probability, Program, ReadOptions, Report, eliminate_with,
 };
-use crate::instantiate::Need;
-use crate::limits;
-use crate::syntax::{Operators, Parser, Sources, quote};
+use crate::base::limits;
+use crate::language::syntax::{Operators, Parser, Sources, quote};
+use crate::language::tabling::Need;
 
 const OK: c_int = 0;
 const BAD_INPUT: c_int = 1;

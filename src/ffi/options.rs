@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use crate::api::{Control, ProbabilityOptions, ReadOptions, RewriteOptions};
-use crate::cover::Form;
-use crate::limits;
-use crate::syntax::{Operators, Parser, Sources, Term};
+use crate::base::limits;
+use crate::language::syntax::{Operators, Parser, Sources, Term};
+use crate::limit::cover::Form;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Question {

@@ -1,17 +1,5 @@
-//! The propositional program behind some ground atoms, and its parametrised well-founded model.
+//! A plan on given individuals: as a propositional program, or evaluated in one world.
 
-mod algebra;
-mod circuit;
-mod grounder;
-mod induction;
-mod linear;
-mod order;
-mod program;
-mod sums;
-
-pub use algebra::OnDiagrams;
-pub use circuit::{Circuit, Wire};
-pub use grounder::{Domain, Range, ground, ground_given, ground_over};
-pub use induction::well_founded;
-pub use order::Order;
-pub use program::{Expr, Ground, Signed, Unanswered};
+pub mod propositional;
+pub mod structure;
+pub mod world;

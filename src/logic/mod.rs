@@ -1,9 +1,4 @@
-//! Programs as fixed-point formulas: S-LFP systems, their nesting, and the bound alpha.
+//! A program as fixed-point formulas, and the e-graph that makes a plan of them.
 
-mod alpha;
-mod bekic;
-mod system;
-
-pub use alpha::Alpha;
-pub use bekic::Nested;
-pub use system::{Equation, argument_names, clause_formula, head_names, overruled, plain_names};
+pub mod egraph;
+pub mod lfp;

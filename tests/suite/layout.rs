@@ -1,39 +1,65 @@
-//! Imports flow one way: among the folders of `src`, and among the files of each.
+//! The folders of `src` are the architecture, and imports flow one way: among them, and within each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use itertools::Itertools;
 
 use crate::support::Fixture;
 
-/// Each is one recursion over several files: the types of a syntax tree, and a solver with its tables.
-const KNOTTED: [&str; 2] = ["program", "instantiate"];
+/// A path from the root of the crate, such as `["base", "bdd", "table"]`.
+type Module = Vec<String>;
 
-/// The files of a module by their stems, without comments.
-fn files(module: &str) -> BTreeMap<String, String> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(module);
-    let entries = folder.read_dir().map(|entries| entries.map(|entry| entry.unwrap().path()).collect());
-    let file = |path: std::path::PathBuf| {
-        let code = Fixture::at(&path).text.lines().filter(|line| !line.trim_start().starts_with("//")).join("\n");
-        (path.file_stem().unwrap().to_str().unwrap().to_owned(), code)
-    };
-    entries.unwrap_or_else(|_| vec![folder.with_extension("rs")]).into_iter().map(file).collect()
+/// The code of each file below a folder, without comments and without its unit tests.
+fn files(folder: &Path, module: &[String], found: &mut BTreeMap<Module, String>) {
+    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        let own = [module, &[path.file_stem().unwrap().to_str().unwrap().to_owned()]].concat();
+        if path.is_dir() {
+            files(&path, &own, found);
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            let text = Fixture::at(&path).text;
+            let code = text.split("mod tests {").next().unwrap().lines();
+            found.insert(own, code.filter(|line| !line.trim_start().starts_with("//")).join("\n"));
+        }
+    }
 }
 
-/// The names that follow `prefix`: `a` in `crate::a::b`, and `a` and `c` in `crate::{a, c::d}`.
-fn names_after<'a>(prefix: &str, code: &'a str) -> Vec<&'a str> {
-    let name = |text: &'a str| text.trim_start().split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
-    let names = |rest: &'a str| match rest.strip_prefix('{') {
-        Some(list) => list.split('}').next().unwrap().split(',').map(name).collect(),
-        None => vec![name(rest)],
-    };
-    code.split(prefix).skip(1).flat_map(names).filter(|name| !name.is_empty()).collect()
+fn source() -> BTreeMap<Module, String> {
+    let mut found = BTreeMap::new();
+    files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[], &mut found);
+    found.retain(|module, _| module.len() > 1);
+    found
 }
 
-fn modules() -> Vec<String> {
-    let root = Fixture::at("src/lib.rs").text;
-    root.lines().filter_map(|line| Some(line.strip_prefix("mod ")?.strip_suffix(';')?.to_owned())).collect()
+/// The paths that follow `prefix`: `a::b` in `crate::a::b`, and `a::b` and `a::c` in `crate::a::{b, c}`.
+fn paths_after(prefix: &str, code: &str) -> Vec<Module> {
+    let is_in_path = |c: char| c.is_alphanumeric() || "_:".contains(c);
+    let paths = |rest: &str| {
+        let (start, rest) = rest.split_at(rest.find(|c| !is_in_path(c)).unwrap_or(rest.len()));
+        let ends = rest.strip_prefix('{').map_or("", |list| list.split('}').next().unwrap()).split(',');
+        let path = |end: &str| format!("{start}{}", end.trim()).split("::").map(str::to_owned).collect();
+        ends.map(path).collect_vec()
+    };
+    code.split(prefix).skip(1).flat_map(paths).collect()
+}
+
+/// For each file or folder, its siblings that it imports.
+fn imports() -> BTreeMap<Module, BTreeSet<Module>> {
+    let (source, mut imports) = (source(), BTreeMap::<_, BTreeSet<_>>::new());
+    for (file, code) in source.iter().filter(|(file, _)| file.last().unwrap() != "mod" || file.len() > 2) {
+        let folder = &file[..file.len() - 1];
+        let root = &source[&[folder, &["mod".to_owned()]].concat()];
+        // A name that the folder exports stands for its file.
+        let exports = paths_after("pub use ", root);
+        let home = |path: Module| exports.iter().find(|export| export.last() == path.first()).cloned().unwrap_or(path);
+        let relative = paths_after("super::", code).into_iter().map(|path| [folder, &home(path)].concat());
+        for used in relative.chain(paths_after("crate::", code)) {
+            if let Some(depth) = file.iter().zip(&used).position(|(own, other)| own != other) {
+                imports.entry(file[..=depth].to_vec()).or_default().insert(used[..=depth].to_vec());
+            }
+        }
+    }
+    imports
 }
 
 #[test]
@@ -43,32 +69,29 @@ fn a_folder_imports_only_those_before_it_in_the_manual() {
         manual.lines().skip_while(|line| !line.starts_with("| Folder")).take_while(|line| line.starts_with('|'));
     let rows = table.map(|row| row.split('|').nth(1).unwrap());
     let order = rows.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect_vec();
-    assert_eq!(order.iter().sorted().collect_vec(), modules().iter().sorted().collect_vec());
-    for (place, module) in order.iter().enumerate() {
-        for (file, code) in files(module) {
-            for used in names_after("crate::", &code) {
-                assert!(order[..=place].contains(&used), "{module}/{file}.rs imports {used}");
-            }
-        }
+    let folders = source().into_keys().map(|module| module[0].clone()).dedup().collect_vec();
+    assert_eq!(order.iter().copied().sorted().collect_vec(), folders);
+    let place = |module: &Module| order.iter().position(|&folder| folder == module[0]);
+    for (folder, used) in imports().iter().filter(|(module, _)| module.len() == 1) {
+        assert!(used.iter().all(|used| place(used) < place(folder)), "{folder:?} imports {used:?}");
     }
 }
 
 #[test]
-fn the_files_of_a_folder_import_each_other_in_no_cycle() {
-    for module in modules().iter().filter(|module| !KNOTTED.contains(&module.as_str())) {
-        let mut files = files(module);
-        let Some(root) = files.remove("mod") else { continue };
-        // A name that the folder exports stands for its file.
-        let home = |name: &str| {
-            files.keys().find(|&file| file == name || names_after(&format!("use {file}::"), &root).contains(&name))
-        };
-        let imports = |code| names_after("super::", code).into_iter().filter_map(home).collect_vec();
-        let mut left: BTreeMap<_, _> = files.iter().map(|(file, code)| (file, imports(code))).collect();
-        while let Some((&free, _)) =
-            left.iter().find(|(file, used)| used.iter().all(|used| used == *file || !left.contains_key(used)))
-        {
-            left.remove(free);
-        }
-        assert!(left.is_empty(), "{module} has a cycle among {:?}", left.keys());
+fn there_are_few_folders_and_none_is_deep() {
+    let modules = source().into_keys().collect_vec();
+    assert!(modules.iter().map(|module| &module[0]).dedup().count() <= 12);
+    assert_eq!(modules.iter().find(|module| module.len() > 3), None);
+}
+
+#[test]
+fn no_files_or_folders_import_each_other_in_a_cycle() {
+    let mut left = imports();
+    // What imports nothing that is left, or is imported by nothing, lies on no cycle.
+    while let Some(free) = left.keys().find(|&module| {
+        !left[module].iter().any(|used| left.contains_key(used)) || !left.values().any(|used| used.contains(module))
+    }) {
+        left.remove(&free.clone());
     }
+    assert!(left.is_empty(), "{:#?}", left.keys().map(|module| module.join("/")).collect_vec());
 }

@@ -1,9 +1,0 @@
-//! How a limit was reached, as a record of what the engine did, and which probabilities it keeps.
-
-mod parameters;
-mod report;
-mod trace;
-
-pub use parameters::{Parameter, parameters, parameters_json, parameters_text};
-pub use report::{Section, json, text};
-pub use trace::{Explanation, explain};

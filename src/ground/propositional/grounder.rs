@@ -1,0 +1,281 @@
+//! Grounds what the goals need, and nothing else.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Expr, Ground};
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::limits;
+use crate::ground::structure::{Candidates, Coin, Event, Leaf, Source, Structure, Variable};
+use crate::language::program::{
+    Aggregate, Formula, Individual, Pred, Quantifier, Sizes, Symbol, Tally, Threshold, Tuple,
+};
+
+pub(super) enum Stop {
+    /// In the limit, a new individual could be a witness, so no finite program will do.
+    Grows,
+    Error(Diagnostic),
+}
+
+pub(super) type Step<T> = Result<T, Stop>;
+
+impl From<Diagnostic> for Stop {
+    fn from(error: Diagnostic) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// Whom the quantifiers range over.
+pub trait Domain<'a> {
+    /// Who could satisfy `body` as the variable after `env`. `None` if they are without end.
+    fn range(
+        &mut self,
+        structure: &mut Structure<'a>,
+        quantifier: Quantifier,
+        body: &'a Formula,
+        env: &Tuple,
+    ) -> Result<Option<Range>>;
+
+    /// The arguments of the atoms that a tally looks at one by one. `None` if they are without end.
+    fn tuples(&mut self, structure: &mut Structure<'a>, tally: &'a Tally, env: &Tuple) -> Result<Option<Vec<Tuple>>>;
+
+    /// What stands for the other tuples meeting what is `left` of the threshold.
+    fn beyond(&mut self, _structure: &Structure<'a>, _tally: &'a Tally, _env: &Tuple, left: Threshold) -> Leaf {
+        Leaf::Constant(left.is_met())
+    }
+
+    /// The value of an open atom, if it is known.
+    fn known(&self, _event: &Event) -> Option<bool> {
+        None
+    }
+
+    /// One more goal, once all others are grounded.
+    fn further_goal(&mut self) -> Option<(&'a Formula, Tuple)> {
+        None
+    }
+}
+
+pub struct Range {
+    pub listed: Vec<Individual>,
+    /// What stands for there being a witness among the others.
+    pub rest: Option<Leaf>,
+}
+
+/// All individuals, with so many anonymous ones, or else those of the limit.
+struct Everyone<'s> {
+    sizes: Option<&'s Sizes>,
+    known: &'s FxHashMap<Event, bool>,
+}
+
+impl<'a> Domain<'a> for Everyone<'_> {
+    fn range(
+        &mut self,
+        structure: &mut Structure<'a>,
+        quantifier: Quantifier,
+        body: &'a Formula,
+        env: &Tuple,
+    ) -> Result<Option<Range>> {
+        let candidates = structure.candidates(body, env)?;
+        Ok(self.listed(structure, quantifier, candidates)?.map(|listed| Range { listed, rest: None }))
+    }
+
+    fn tuples(&mut self, structure: &mut Structure<'a>, tally: &'a Tally, env: &Tuple) -> Result<Option<Vec<Tuple>>> {
+        let mut tuples = vec![env.clone()];
+        for _ in env.len()..structure.plan[tally.member].arity {
+            for tuple in std::mem::take(&mut tuples) {
+                let candidates = structure.continuations(tally.range(), &tuple)?;
+                let Some(listed) = self.listed(structure, Quantifier::Exists, candidates)? else { return Ok(None) };
+                tuples.extend(listed.into_iter().map(|next| tuple.iter().copied().chain([next]).collect::<Tuple>()));
+                structure.limits.check_ground(tuples.len(), "ground atoms")?;
+            }
+        }
+        Ok(Some(tuples))
+    }
+
+    fn known(&self, event: &Event) -> Option<bool> {
+        self.known.get(event).copied()
+    }
+}
+
+impl Everyone<'_> {
+    fn listed(
+        &self,
+        structure: &Structure,
+        quantifier: Quantifier,
+        candidates: Candidates,
+    ) -> Result<Option<Vec<Individual>>> {
+        let named = candidates.named.into_iter().filter(|_| quantifier != Quantifier::Exclusive);
+        let mut listed: Vec<_> = named.map(Individual::Named).collect();
+        for population in candidates.populations.into_iter().filter(|_| quantifier != Quantifier::Known) {
+            let Some(size) = self.sizes.map(|sizes| sizes.of(population)) else { return Ok(None) };
+            structure.limits.check_ground(size, "individuals")?;
+            listed.extend((0..size).map(|number| Individual::anonymous(population, number)));
+        }
+        Ok(Some(listed))
+    }
+}
+
+pub(super) struct Grounder<'s, 'a> {
+    pub structure: &'s mut Structure<'a>,
+    pub domain: &'s mut dyn Domain<'a>,
+    pub ground: Ground,
+    /// What stands for each atom met so far: its number, or its body if that is trivial.
+    atoms: FxHashMap<(Pred, Tuple), Expr>,
+    first_coins: FxHashMap<Event, usize>,
+    aggregates: FxHashMap<Pred, &'a Aggregate>,
+    depth: usize,
+    leaves: usize,
+}
+
+/// The ground program for `goals`, with so many anonymous individuals in each population. In the
+/// limit, where `sizes` is `None`, there is one only if the goals need no anonymous individual.
+pub fn ground(structure: &mut Structure, sizes: Option<&Sizes>, goals: &[(Pred, Tuple)]) -> Result<Option<Ground>> {
+    if sizes.is_none() && goals.iter().flat_map(|(_, args)| args).any(|arg| arg.constant().is_none()) {
+        return Ok(None);
+    }
+    ground_over(structure, &mut Everyone { sizes, known: &FxHashMap::default() }, goals)
+}
+
+/// The ground program over the named individuals, with values for some open atoms.
+pub fn ground_given(
+    structure: &mut Structure,
+    known: &FxHashMap<Event, bool>,
+    goals: &[(Pred, Tuple)],
+) -> Result<Ground> {
+    let sizes = Sizes::uniform(structure.program, 0);
+    Ok(ground_over(structure, &mut Everyone { sizes: Some(&sizes), known }, goals)?
+        .expect("a finite domain has an end"))
+}
+
+pub fn ground_over<'a>(
+    structure: &mut Structure<'a>,
+    domain: &mut dyn Domain<'a>,
+    goals: &[(Pred, Tuple)],
+) -> Result<Option<Ground>> {
+    let ground = Ground { atoms: Vec::new(), coins: Vec::new(), faults: Vec::new(), goals: Vec::new() };
+    let aggregates = structure.program.aggregates.iter().map(|aggregate| (aggregate.holds, aggregate)).collect();
+    let (atoms, first_coins) = Default::default();
+    let mut grounder = Grounder { structure, domain, ground, atoms, first_coins, aggregates, depth: 0, leaves: 0 };
+    match grounder.goals(goals) {
+        Ok(()) => grounder.ground.simplified().map(Some),
+        Err(Stop::Grows) => Ok(None),
+        Err(Stop::Error(error)) => Err(error),
+    }
+}
+
+impl<'a> Grounder<'_, 'a> {
+    fn goals(&mut self, goals: &[(Pred, Tuple)]) -> Step<()> {
+        for (pred, args) in goals {
+            let leaf = self.structure.ground_leaf(Symbol::Pred(*pred), args.clone());
+            let goal = self.leaf(leaf)?;
+            self.ground.goals.push(goal);
+        }
+        while let Some((formula, mut env)) = self.domain.further_goal() {
+            let goal = self.formula(formula, &mut env)?;
+            self.ground.goals.push(goal);
+        }
+        Ok(())
+    }
+
+    pub(super) fn leaf(&mut self, leaf: Leaf) -> Step<Expr> {
+        self.leaves += 1;
+        let size = (self.atoms.len() + self.ground.coins.len() + self.ground.faults.len()).max(self.leaves / 32);
+        self.structure.limits.check_ground(size, "ground atoms")?;
+        match leaf {
+            Leaf::Constant(value) => Ok(Expr::Constant(value)),
+            Leaf::Random(Event { source: Source::Open(pred), args }, ..) if self.aggregates.contains_key(&pred) => {
+                limits::deeper(|| self.atom(pred, args))
+            }
+            Leaf::Random(event, coins, position) => match self.domain.known(&event) {
+                Some(value) => Ok(Expr::Constant(value)),
+                None => self.outcome(event, &coins, position),
+            },
+            Leaf::Call(pred, args) => limits::deeper(|| self.atom(pred, args)),
+            Leaf::Fault(fault) => {
+                self.ground.faults.push(fault);
+                Ok(Expr::Fault(self.ground.faults.len() - 1))
+            }
+        }
+    }
+
+    fn outcome(&mut self, event: Event, coins: &Arc<[Coin]>, position: usize) -> Step<Expr> {
+        let all = &mut self.ground.coins;
+        let first = *self.first_coins.entry(event).or_insert_with_key(|event| {
+            all.extend((0..coins.len()).map(|position| Variable {
+                event: event.clone(),
+                coins: coins.clone(),
+                position,
+            }));
+            all.len() - coins.len()
+        });
+        let toss = |index: usize| {
+            if let Coin::Certain(value) = coins[index] { Expr::Constant(value) } else { Expr::Coin(first + index) }
+        };
+        Expr::junction(true, (0..position).map(|earlier| toss(earlier).negated()).chain([toss(position)]).map(Ok))
+    }
+
+    fn atom(&mut self, pred: Pred, args: Tuple) -> Step<Expr> {
+        let (key, number) = ((pred, args), self.ground.atoms.len());
+        if let Some(known) = self.atoms.get(&key) {
+            return Ok(known.clone());
+        }
+        let definition = &self.structure.plan[pred];
+        let program = self.structure.program;
+        if self.depth > limits::CALL_DEPTH {
+            let message = format!(
+                "grounding {} does not end: it reached the limit of {} nested calls",
+                program.indicator(definition.owner),
+                limits::CALL_DEPTH
+            );
+            return Err(Diagnostic::limit(message, "give the recursion a bound, such as `T > 0`")
+                .at(program[definition.owner].span)
+                .into());
+        }
+        self.atoms.insert(key.clone(), Expr::Atom(number));
+        self.ground.atoms.push((definition.owner, Expr::Constant(false)));
+        self.depth += 1;
+        let mut env = key.1.clone();
+        let bodies = self.structure.row(pred, &env).into_iter().chain(definition.general.disjuncts());
+        let body = match (program.tallies.get(&pred), self.aggregates.get(&pred)) {
+            (Some(tally), _) => self.tally(pred, tally, &env)?,
+            (_, Some(aggregate)) => self.aggregate(aggregate, &env)?,
+            _ => Expr::junction(false, bodies.map(|body| self.formula(body, &mut env)))?,
+        };
+        self.depth -= 1;
+        // The first head of a disjunction stays an atom, like the others.
+        let is_trivial = match body {
+            Expr::Coin(coin) => self.ground.coins[coin].coins.len() == 1,
+            _ => matches!(body, Expr::Constant(_)),
+        };
+        let reference = if is_trivial { body.clone() } else { Expr::Atom(number) };
+        self.ground.atoms[number].1 = body;
+        self.atoms.insert(key, reference.clone());
+        Ok(reference)
+    }
+
+    pub(super) fn formula(&mut self, formula: &'a Formula, env: &mut Tuple) -> Step<Expr> {
+        match formula {
+            Formula::Atom(atom) => {
+                let leaf = self.structure.leaf(atom, env);
+                self.leaf(leaf)
+            }
+            Formula::Not(inner) => Ok(self.formula(inner, env)?.negated()),
+            Formula::And(parts) | Formula::Or(parts) => {
+                Expr::junction(matches!(formula, Formula::And(_)), parts.iter().map(|part| self.formula(part, env)))
+            }
+            Formula::Quantified(quantifier, _, body) => {
+                let Range { listed, rest } =
+                    self.domain.range(self.structure, *quantifier, body, env)?.ok_or(Stop::Grows)?;
+                let rest = rest.map(|leaf| self.leaf(leaf));
+                let instance = |witness| {
+                    env.push(witness);
+                    let instance = self.formula(body, env);
+                    env.pop();
+                    instance
+                };
+                Expr::junction(false, listed.into_iter().map(instance).chain(rest))
+            }
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! The propositional program behind some ground atoms, and its parametrised well-founded model.
+
+mod algebra;
+mod circuit;
+mod grounder;
+mod induction;
+mod linear;
+mod netlist;
+mod order;
+mod program;
+mod sums;
+
+pub use algebra::OnDiagrams;
+pub use circuit::{Circuit, Wire};
+pub use grounder::{Domain, Range, ground, ground_given, ground_over};
+pub use induction::well_founded;
+pub use netlist::{Decision, Drawing, Input, Netlist, Output, diagram_dot};
+pub use order::Order;
+pub use program::{Expr, Ground, Signed, Unanswered};

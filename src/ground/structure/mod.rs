@@ -1,0 +1,17 @@
+//! What the limit and a finite domain share: individuals, coins, and which atoms could be true.
+
+mod atoms;
+mod coins;
+mod patterns;
+mod sides;
+mod situation;
+mod support;
+mod symmetry;
+mod value;
+
+pub use atoms::{Candidates, Leaf, Structure, WIDE};
+pub use coins::{Coin, Event, Source, Variable};
+pub use patterns::Patterns;
+pub use sides::{Side, Sides};
+pub use situation::Situation;
+pub use symmetry::Symmetry;

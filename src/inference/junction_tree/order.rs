@@ -1,0 +1,148 @@
+//! An order in which to sum the variables out, so that no bag has many states.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::hash::BuildHasher;
+
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::scope::{Scope, Variable, states};
+use crate::base::runtime;
+
+/// The variables, with an edge between two that share a table.
+#[derive(Clone)]
+struct Graph<'a> {
+    variables: &'a [Variable],
+    neighbours: Vec<FxHashSet<u32>>,
+}
+
+/// No bag with more neighbours than this can be counted.
+const MOST_NEIGHBOURS: usize = 40;
+const MOST_TRIES: usize = 400;
+/// A try costs about as much for each variable as so many states do.
+const STATES_OF_A_TRY: f64 = 2_000.0;
+
+/// The best order of some tries. `None` if each has more states than `most` in all its bags.
+pub fn order(scopes: &[&Scope], most: f64) -> Option<Vec<Variable>> {
+    let variables = scopes.iter().flat_map(|scope| scope.iter().copied());
+    let variables = variables.sorted_unstable_by_key(|variable| variable.id()).dedup().collect_vec();
+    let mut graph = Graph { variables: &variables, neighbours: vec![FxHashSet::default(); variables.len()] };
+    for scope in scopes {
+        let nodes = scope.iter().map(|own| variables.partition_point(|other| other.id() < own.id()) as u32);
+        for (a, b) in nodes.collect_vec().into_iter().tuple_combinations() {
+            graph.link(a, b);
+        }
+    }
+    // A first try may overshoot, for later ones can make up for that.
+    let mut best = graph.clone().greedily(0, 100.0 * most);
+    let mut spent = 0.0;
+    for attempt in 1..MOST_TRIES {
+        spent += STATES_OF_A_TRY * variables.len() as f64;
+        let cost = best.as_ref().map_or(100.0 * most, |(cost, _)| *cost);
+        let nodes = 0..variables.len() as u32;
+        // Tables are made in the order of the program, which suits one that unfolds in time.
+        let tried = match attempt {
+            1 | 2 if cost < spent / 20.0 => break,
+            1 => graph.clone().in_turn(nodes, cost),
+            2 => graph.clone().in_turn(nodes.rev(), cost),
+            _ if best.is_none() || spent > cost.min(most) => break,
+            _ => graph.clone().greedily(attempt, cost),
+        };
+        best = tried.or(best);
+    }
+    let (_, nodes) = best.filter(|(cost, _)| *cost <= most)?;
+    Some(nodes.into_iter().map(|node| variables[node as usize]).collect())
+}
+
+impl Graph<'_> {
+    fn around(&self, node: u32) -> &FxHashSet<u32> {
+        &self.neighbours[node as usize]
+    }
+
+    /// Whether the edge is new.
+    fn link(&mut self, a: u32, b: u32) -> bool {
+        self.neighbours[a as usize].insert(b) && self.neighbours[b as usize].insert(a)
+    }
+
+    /// The states of the bag in which the node would be summed out.
+    fn bag(&self, node: u32) -> f64 {
+        if self.around(node).len() > MOST_NEIGHBOURS {
+            return f64::INFINITY;
+        }
+        states(self.around(node).iter().chain([&node]).map(|&each| self.variables[each as usize]))
+    }
+
+    /// Removes a node and links its neighbours. Gives the nodes whose neighbourhoods changed.
+    fn remove(&mut self, node: u32) -> Vec<u32> {
+        let around = std::mem::take(&mut self.neighbours[node as usize]).into_iter().collect_vec();
+        for &other in &around {
+            self.neighbours[other as usize].remove(&node);
+        }
+        let mut changed = around.clone();
+        for (a, b) in around.into_iter().tuple_combinations() {
+            if self.link(a, b) && self.around(a).len().min(self.around(b).len()) <= 4 * MOST_NEIGHBOURS {
+                changed.extend(self.around(a).intersection(self.around(b)));
+            }
+        }
+        changed.sort_unstable();
+        changed.dedup();
+        changed
+    }
+
+    fn in_turn(mut self, nodes: impl Iterator<Item = u32>, most: f64) -> Option<(f64, Vec<u32>)> {
+        let (mut cost, nodes) = (0.0, nodes.collect_vec());
+        for &node in &nodes {
+            cost += self.bag(node);
+            (cost < most).then(|| self.remove(node))?;
+        }
+        Some((cost, nodes))
+    }
+
+    /// The new edges that removing a node would need, each weighed by the states of its ends, and then its bag.
+    fn harm(&self, node: u32) -> f64 {
+        let bag = self.bag(node);
+        if bag.is_infinite() {
+            return bag;
+        }
+        let weight = |node: u32| match self.variables[node as usize] {
+            Variable::Time(_) => 3.0,
+            Variable::Value { size, .. } => f64::from(size).log2(),
+        };
+        let around = self.around(node).iter().copied().collect::<smallvec::SmallVec<[u32; 16]>>();
+        let missing = around.iter().tuple_combinations().filter(|&(&a, b)| !self.around(a).contains(b));
+        missing.map(|(&a, &b)| weight(a) * weight(b)).sum::<f64>() + bag.log2() / 64.0
+    }
+
+    /// Always takes the node that does least harm. Each seed but 0 misjudges that a little, in its own way.
+    fn greedily(mut self, seed: usize, most: f64) -> Option<(f64, Vec<u32>)> {
+        let noise = |node: u32| if seed == 0 { 0.0 } else { scattered(seed, node) };
+        // Positive floats are ordered like their bits.
+        let score = |graph: &Self, node| (graph.harm(node) * (1.0 + noise(node))).to_bits();
+        let mut scores = (0..self.variables.len() as u32).map(|node| Some(score(&self, node))).collect_vec();
+        let mut agenda: BinaryHeap<_> = scores.iter().copied().zip(0..).map(Reverse).collect();
+        let (mut cost, mut nodes) = (0.0, Vec::new());
+        while let Some(Reverse((listed, node))) = agenda.pop() {
+            runtime::checkpoint();
+            if scores[node as usize] != listed {
+                continue;
+            }
+            cost += self.bag(node);
+            scores[node as usize] = None;
+            nodes.push(node);
+            for other in (cost < most).then(|| self.remove(node))? {
+                let new = Some(score(&self, other));
+                if std::mem::replace(&mut scores[other as usize], new) != new {
+                    agenda.push(Reverse((new, other)));
+                }
+            }
+        }
+        Some((cost, nodes))
+    }
+}
+
+/// A number from 0 to 1 that looks random.
+fn scattered(seed: usize, node: u32) -> f64 {
+    let hash = FxBuildHasher.hash_one(FxBuildHasher.hash_one((seed, node)));
+    f64::from(hash as u16) / f64::from(u16::MAX)
+}

@@ -1,0 +1,166 @@
+//! Counts again and again, more closely, until the digits are certain.
+
+use std::cell::Cell;
+use std::f64::consts::{LN_2, LN_10};
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Pow, Zero};
+use rustc_hash::FxHashMap;
+
+use super::ball::Ball;
+use super::integer::SHORT;
+use super::scales::Scales;
+use super::theory::{Theory, Vocabulary};
+use super::work::{Budget, Counted, Precision, Stop, Work};
+use super::world::World;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::number::{Number, Residue};
+use crate::base::{limits, runtime};
+use crate::language::print::Decimal;
+
+/// Room for the number of cuts, as a logarithm.
+const CUTS: f64 = 15.0;
+/// After so many counts that cannot tell a probability from 0, it is worth asking whether it is 0.
+const COUNTS_BEFORE_RESIDUE: usize = 3;
+/// So many digits decide a rounding, unless the number is a tie.
+const MOST_DIGITS: f64 = 60.0;
+
+/// Takes theories over one vocabulary.
+pub struct Counter<'a> {
+    pub vocabulary: &'a Vocabulary<'a>,
+    pub budget: &'a Budget,
+    pub most_states: usize,
+    /// What is known of each theory so far.
+    pub known: FxHashMap<Theory, Ball>,
+}
+
+impl Counter<'_> {
+    /// The chance, and the logarithm of what cuts have left out.
+    fn count<N: Number>(&self, theory: &Theory, precision: Precision) -> Counted<(N, f64)> {
+        let work = Work { precision, budget: self.budget, most_states: self.most_states, cuts: Cell::new(0) };
+        let chance = World::new(Scales::new(self.vocabulary, &work)).chance(theory.clone())?;
+        Ok((chance, work.left_out(work.cuts.get())))
+    }
+
+    /// Counts until the error is at most what `tolerance` gives for the result. Both are logarithms.
+    fn refined(&self, theory: &Theory, first_try: f64, tolerance: impl Fn(&Ball) -> f64) -> Counted<Ball> {
+        let crowd = self.vocabulary.members.iter().map(|members| members.max(&1).ilog2()).max().unwrap_or(0);
+        let enough_bits = |negligible: f64| (-negligible / LN_2) as u64 + u64::from(crowd) + 24;
+        let mut precision =
+            Precision { bits: enough_bits(first_try - CUTS).max(SHORT - 2), negligible: first_try - CUTS };
+        for counts in 1.. {
+            if precision.bits > limits::PRECISION {
+                break;
+            }
+            let (chance, left_out) = match self.count::<Ball>(theory, precision) {
+                Err(Stop::Imprecise) => (Ball::whole(0, precision.bits).inverse(), f64::NEG_INFINITY),
+                counted => counted?,
+            };
+            let shortfall = chance.error() - tolerance(&chance);
+            if chance.is_zero() || shortfall <= 0.0 {
+                return Ok(chance);
+            }
+            if counts == COUNTS_BEFORE_RESIDUE && !shortfall.is_finite() && self.is_impossible(theory)? {
+                return Ok(Ball::whole(0, precision.bits));
+            }
+            let further = |so_far: f64| if shortfall.is_finite() { shortfall + CUTS / 2.0 } else { so_far };
+            if left_out + CUTS > chance.error() {
+                precision.negligible -= further(-precision.negligible);
+            } else {
+                precision.bits += (further(precision.bits as f64 * LN_2) / LN_2) as u64;
+            }
+            precision.bits = precision.bits.max(enough_bits(precision.negligible));
+        }
+        let message = format!("the digits of the answer are not certain at the limit of {} bits", limits::PRECISION);
+        Err(Diagnostic::limit(message, "use a smaller --size").into())
+    }
+
+    fn is_impossible(&self, theory: &Theory) -> Counted<bool> {
+        match self.count::<Residue>(theory, Precision { bits: 0, negligible: f64::NEG_INFINITY }) {
+            Err(Stop::Spent) => Ok(false),
+            counted => Ok(counted?.0.is_zero()),
+        }
+    }
+
+    /// The chance to so many significant digits.
+    fn rounded(&mut self, theory: &Theory, digits: f64) -> Counted<Ball> {
+        let tolerance = |chance: &Ball| chance.magnitude().map_or(0.0, |[least, _]| least) - digits * LN_10;
+        if let Some(known) = self.known.get(theory).filter(|known| known.is_zero() || known.error() <= tolerance(known))
+        {
+            return Ok(known.clone());
+        }
+        let chance = self.refined(theory, -digits * LN_10, tolerance)?;
+        self.known.insert(theory.clone(), chance.clone());
+        Ok(chance)
+    }
+
+    pub fn is_possible(&mut self, theory: &Theory) -> Counted<bool> {
+        Ok(!self.rounded(theory, 1.0)?.is_zero())
+    }
+
+    /// The chance of `part` within `whole`, as a number that prints with the right digits.
+    /// `None` if `whole` is impossible.
+    pub fn decimal(&mut self, part: &Theory, whole: &Theory) -> Counted<Option<Decimal>> {
+        let mut digits = Decimal::DIGITS as f64 + 2.0;
+        loop {
+            runtime::glance();
+            let whole = self.rounded(whole, digits)?;
+            if whole.is_zero() {
+                return Ok(None);
+            }
+            let [low, high] = ends(&self.rounded(part, digits)?.over(&whole));
+            // A tie is rounded up, as it is in a rational.
+            if low.prints_like(&high) || digits > MOST_DIGITS {
+                return Ok(Some(high));
+            }
+            digits *= 2.0;
+        }
+    }
+
+    /// The same as a rational. A chance times the denominators of all coins is an integer, so a count
+    /// that is close enough is exact, and needs no greatest common divisors on its way.
+    pub fn fraction(&mut self, part: &Theory, whole: &Theory) -> Counted<Option<Decimal>> {
+        let exact = |theory: &Theory| -> Counted<BigRational> {
+            let denominator = self.denominator(theory)?;
+            let tolerance = -((denominator.bits() + 3) as f64) * LN_2;
+            let [low, _] = self.refined(theory, tolerance, |_| tolerance)?.ends().unwrap_or_default();
+            let numerator = BigRational::new_raw(low.numer() * &denominator, low.denom().clone()).ceil();
+            Ok(BigRational::new_raw(numerator.to_integer(), denominator))
+        };
+        let whole = exact(whole)?;
+        (!whole.is_zero()).then(|| Ok(Decimal::from(exact(part)? / whole))).transpose()
+    }
+
+    fn denominator(&self, theory: &Theory) -> Counted<BigInt> {
+        let mut levels = Vec::new();
+        theory.functions().for_each(|function| function.add_support(&mut levels));
+        let mut coins = Vec::new();
+        for (variable, level) in self.vocabulary.variables.iter().zip(0..) {
+            if let (Ok(chance), true) = (&variable.chance, levels.contains(&level) || levels.contains(&variable.mirror))
+            {
+                coins.push((chance.denom(), variable.instances.iter().map(|&count| count as f64).product::<f64>()));
+            }
+        }
+        let logarithm = |whole: &BigInt| Ball::of(&whole.clone().into(), 64).magnitude().map_or(0.0, |[_, most]| most);
+        let digits: f64 = coins.iter().map(|(denominator, coins)| logarithm(denominator) / LN_10 * coins).sum();
+        if digits > limits::FRACTION_DIGITS as f64 {
+            let most = limits::FRACTION_DIGITS;
+            let message = format!("the fraction may have {digits:.0} digits, and the limit is {most}");
+            return Err(Diagnostic::limit(message, "leave out --exact: every printed digit is right without it").into());
+        }
+        Ok(coins.into_iter().map(|(denominator, coins)| Pow::pow(denominator, coins as u64)).product())
+    }
+}
+
+/// The ends of a ball that is 0 or positive, with a power of ten apart if it is very small.
+fn ends(chance: &Ball) -> [Decimal; 2] {
+    let (mut chance, mut zeros) = (chance.clone(), 0);
+    // A logarithm in doubles can miss the exponent by a little, so this may take two turns.
+    while let Some([_, most]) = chance.magnitude().filter(|[_, most]| most.is_finite() && *most < -1000.0 * LN_10) {
+        let more = (-most / LN_10) as u64 - 10;
+        (chance, zeros) = (chance.times(&Ball::whole(10, chance.bits()).power(more)), zeros + more);
+    }
+    let at_most_one = |end: BigRational| if end.numer() >= end.denom() { BigRational::one() } else { end };
+    chance.ends().unwrap_or_default().map(|end| Decimal { fraction: at_most_one(end), zeros })
+}

@@ -1,0 +1,234 @@
+//! Grounds a program for the singles and two examples of each kind, and makes a theory of that.
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use num_rational::BigRational;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::census::Crowd;
+use super::theory::{About, Quantifier, SELECTOR, Theory, Variable, Vocabulary};
+use super::work::{Counted, Stop};
+use crate::base::bdd::{Bdd, Diagrams, Level};
+use crate::base::diagnostic::{Diagnostic, Result, Span};
+use crate::ground::propositional::{Domain, Ground, OnDiagrams, Order, Range, ground_over, well_founded};
+use crate::ground::structure::{Coin, Event, Leaf, Source, Structure, WIDE};
+use crate::language::program::{self, Formula, Individual, Pred, Tally, Threshold, Tuple};
+
+/// Up to this many singles are tried without asking which could be witnesses.
+const FEW_SINGLES: usize = 12;
+
+/// The ground program has an open atom for each quantifier over the crowd. Its goals are those that
+/// were asked for, and then each quantifier's body for each kind.
+pub struct Lifted<'c> {
+    crowd: &'c Crowd,
+    ground: Ground,
+    order: Order,
+    asked: usize,
+    quantifiers: Vec<Opening>,
+}
+
+/// The open atom of a quantifier, as X's.
+struct Opening {
+    event: Event,
+    rule: Span,
+    threshold: Option<Threshold>,
+    /// How many goals it has for each kind: two for a proportion.
+    goals: usize,
+}
+
+struct Lifting<'c, 'a> {
+    crowd: &'c Crowd,
+    /// By the address of the body and the values of the free variables.
+    quantifiers: IndexMap<(*const Formula, Tuple, Option<Threshold>), Opening, FxBuildHasher>,
+    /// Bodies that are still to be grounded.
+    waiting: std::collections::VecDeque<(&'a Formula, Tuple)>,
+}
+
+static NEVER: Formula = Formula::FALSE;
+
+impl<'a> Domain<'a> for Lifting<'_, 'a> {
+    fn range(
+        &mut self,
+        structure: &mut Structure<'a>,
+        quantifier: program::Quantifier,
+        body: &'a Formula,
+        env: &Tuple,
+    ) -> Result<Option<Range>> {
+        let crowd = self.crowd;
+        let takes = |is_anonymous: bool| match quantifier {
+            program::Quantifier::Known => !is_anonymous,
+            program::Quantifier::Exclusive => is_anonymous,
+            _ => true,
+        };
+        let examples = self.examples(env);
+        let mut listed = crowd.singles.clone();
+        let (mut tried, mut has_third) = (examples.clone(), true);
+        if examples.len() > 1 || listed.len() > FEW_SINGLES || env.len() >= WIDE {
+            let candidates = structure.candidates(body, env)?;
+            let is_candidate = |each: &Individual| match *each {
+                Individual::Named(constant) => candidates.named.binary_search(&constant).is_ok(),
+                Individual::Anonymous { population, .. } => candidates.populations.contains(&population.into()),
+            };
+            listed.retain(is_candidate);
+            tried.retain(|each| env.len() < WIDE || is_candidate(each));
+            let mut others = crowd.kinds.iter().filter(|kind| takes(kind.is_anonymous)).flat_map(|kind| &kind.examples);
+            has_third = others.any(is_candidate);
+        }
+        listed.extend(tried);
+        listed.retain(|_| takes(false));
+        let rest = match examples[..] {
+            [_, _, ..] => has_third.then(|| obstacle(THIRD, structure.plan.rule_of(structure.program, body))),
+            _ if env.len() >= WIDE && !has_third => None,
+            _ => {
+                let rule = || structure.plan.rule_of(structure.program, body);
+                Some(self.open(structure, std::slice::from_ref(body), env, takes, None, rule))
+            }
+        };
+        Ok(Some(Range { listed, rest }))
+    }
+
+    fn tuples(&mut self, structure: &mut Structure<'a>, tally: &'a Tally, env: &Tuple) -> Result<Option<Vec<Tuple>>> {
+        let is_single = structure.plan[tally.member].arity == env.len() + 1;
+        let listed = self.crowd.singles.iter().copied().chain(self.examples(env)).filter(|_| is_single);
+        Ok(Some(listed.map(|next| env.iter().copied().chain([next]).collect()).collect()))
+    }
+
+    fn beyond(&mut self, structure: &Structure<'a>, tally: &'a Tally, env: &Tuple, left: Threshold) -> Leaf {
+        if left.is_secure() {
+            Leaf::Constant(true)
+        } else if structure.plan[tally.member].arity > env.len() + 1 {
+            obstacle("this counts tuples, not individuals", tally.span)
+        } else if self.examples(env).len() > 1 {
+            obstacle(THIRD, tally.span)
+        } else {
+            self.open(structure, &tally.atoms, env, |_| true, Some(left), || tally.span)
+        }
+    }
+
+    fn further_goal(&mut self) -> Option<(&'a Formula, Tuple)> {
+        self.waiting.pop_front()
+    }
+}
+
+const THIRD: &str = "this rule needs three individuals at a time";
+
+fn obstacle(reason: &str, rule: Span) -> Leaf {
+    Leaf::Fault(Diagnostic::note(reason, "").at(rule))
+}
+
+impl<'a> Lifting<'_, 'a> {
+    fn examples(&self, env: &Tuple) -> Tuple {
+        env.iter().copied().filter(|&each| self.crowd.role(each).is_some()).unique().collect()
+    }
+
+    /// The open atom for a quantifier over the kinds that it `takes`, by whether they are anonymous.
+    fn open(
+        &mut self,
+        structure: &Structure,
+        bodies: &'a [Formula],
+        env: &Tuple,
+        takes: impl Fn(bool) -> bool,
+        threshold: Option<Threshold>,
+        rule: impl FnOnce() -> Span,
+    ) -> Leaf {
+        let (crowd, examples) = (self.crowd, self.examples(env));
+        let is_y = examples.first().is_some_and(|&each| crowd.role(each).is_some_and(|role| role.1));
+        let as_x = |tuple: &Tuple| if is_y { crowd.mirrored(tuple) } else { tuple.clone() };
+        // The open predicate is numbered after all real ones.
+        let source = Source::Open(Pred::new(structure.plan.preds().len() + self.quantifiers.len()));
+        let own = self.quantifiers.entry((&bodies[0], as_x(env), threshold)).or_insert_with(|| {
+            self.waiting.extend(crowd.kinds.iter().cartesian_product(bodies).map(|(kind, body)| {
+                let env = as_x(env).into_iter().chain([kind.examples[1]]).collect();
+                (if takes(kind.is_anonymous) { body } else { &NEVER }, env)
+            }));
+            Opening { event: Event { source, args: as_x(&examples) }, rule: rule(), threshold, goals: bodies.len() }
+        });
+        Leaf::Random(Event { source: own.event.source, args: examples }, [Coin::Unknown].into(), 0)
+    }
+}
+
+impl<'c> Lifted<'c> {
+    pub fn new(structure: &mut Structure, crowd: &'c Crowd, goals: &[(Pred, Tuple)]) -> Counted<Self> {
+        let mut lifting = Lifting { crowd, quantifiers: IndexMap::default(), waiting: <_>::default() };
+        let as_example =
+            |&each: &Individual| crowd.marked.get(&each).map_or(each, |&kind| crowd.kinds[kind].examples[0]);
+        let goals = goals.iter().map(|(pred, args)| (*pred, args.iter().map(as_example).collect())).collect_vec();
+        let ground = ground_over(structure, &mut lifting, &goals)?.ok_or(Stop::Grows)?;
+        let (order, quantifiers) = (Order::new(&ground), lifting.quantifiers.into_values().collect());
+        Ok(Self { crowd, ground, order, asked: goals.len(), quantifiers })
+    }
+
+    pub fn size(&self) -> usize {
+        self.ground.atoms.len() + self.ground.coins.len()
+    }
+
+    /// The variables, a theory with all the quantifiers, and the value of each goal.
+    pub fn compiled<'d>(&self, diagrams: &'d Diagrams) -> Counted<(Vocabulary<'d>, Theory, Vec<Bdd>)> {
+        let Self { crowd, ground, order, .. } = self;
+        let members = crowd.kinds.iter().map(|kind| kind.members.unwrap_or(0)).collect();
+        let mut vocabulary = Vocabulary::new(diagrams, members);
+        let (mut known, mut levels) = (FxHashMap::default(), vec![None; ground.coins.len()]);
+        for number in order.coins(ground, false, usize::MAX) {
+            let coin = &ground.coins[number];
+            if !known.contains_key(&(coin.event.clone(), coin.position)) {
+                let level = self.add(&mut vocabulary, coin);
+                let mirrored = Event { source: coin.event.source, args: crowd.mirrored(&coin.event.args) };
+                known.insert((mirrored, coin.position), vocabulary.mirror(level));
+                known.insert((coin.event.clone(), coin.position), level);
+            }
+            levels[number] = Some(known[&(coin.event.clone(), coin.position)]);
+        }
+        let sides = well_founded(ground, &ground.goals, &mut OnDiagrams { diagrams, levels }, &order.ranks)?;
+        let mut theory = Theory {
+            goal: diagrams.constant(true),
+            allowed: vec![diagrams.constant(true); crowd.kinds.len()],
+            marks: Vec::new(),
+            quantifiers: Vec::new(),
+        };
+        let mut values = sides.iter().map(|value| value.certain.clone());
+        let goals = values.by_ref().take(self.asked).collect_vec();
+        for &Opening { ref event, rule: span, threshold, goals } in &self.quantifiers {
+            let own = values.by_ref().take(crowd.kinds.len() * goals).collect_vec();
+            let body = |parts: &[Bdd]| diagrams.variable(SELECTOR)?.ite(&parts[0], &parts[goals - 1]);
+            let bodies = own.chunks(goals).map(body).try_collect()?;
+            let owner = event.args.first().and_then(|&example| crowd.role(example)).map(|(kind, _)| kind);
+            let level = known.get(&(event.clone(), 0));
+            theory.quantifiers.extend(level.map(|&level| Quantifier { level, owner, bodies, threshold, span }));
+        }
+        if let Some(goal) = sides.iter().position(|value| !value.is_total()) {
+            let fault = ground.fault(&ground.goals[goal..=goal]);
+            let span = fault.iter().flat_map(|fault| &fault.labels).map(|(span, _)| *span).next().unwrap_or_default();
+            return Err(Stop::outside(fault.map_or("an atom is undefined".into(), |fault| fault.message), span));
+        }
+        let endless = crowd.kinds.iter().positions(|kind| kind.members.is_none());
+        if endless.cartesian_product(&theory.quantifiers).any(|(kind, each)| each.bodies[kind].is_satisfiable()) {
+            return Err(Stop::Grows);
+        }
+        Ok((vocabulary, theory, goals))
+    }
+
+    /// Gives levels to a coin and its mirror image, and to the sign of a quantifier. Returns the coin's.
+    fn add(&self, vocabulary: &mut Vocabulary, coin: &crate::ground::structure::Variable) -> Level {
+        let roles = coin.event.args.iter().filter_map(|&arg| self.crowd.role(arg)).unique().collect_vec();
+        let is_quantifier = self.quantifiers.iter().any(|each| each.event.source == coin.event.source);
+        let chance = match (&coin.coins[coin.position], coin.event.source) {
+            (Coin::Biased(bias), _) => Ok(bias.clone()),
+            (_, Source::Open(pred)) if !is_quantifier => Err(pred),
+            _ => Ok(BigRational::new(1.into(), 2.into())),
+        };
+        let abouts: &[About] = match roles.len() {
+            0 => &[About::World],
+            1 if is_quantifier => &[About::X, About::Y, About::X, About::Y],
+            1 => &[About::X, About::Y],
+            _ => &[About::Pair, About::Pair],
+        };
+        let instances = roles.iter().map(|&(kind, _)| vocabulary.members[kind]).collect_vec();
+        let first = vocabulary.diagrams.add_levels(abouts.len());
+        for (&about, place) in abouts.iter().zip(0..) {
+            let mirror = first + if about == About::World { 0 } else { place ^ 1 };
+            let instances = if is_quantifier || place > 0 { vec![0] } else { instances.clone() };
+            vocabulary.variables.push(Variable { about, mirror, chance: chance.clone(), instances });
+        }
+        first + Level::from(matches!(roles[..], [(_, true)]))
+    }
+}

@@ -1,0 +1,83 @@
+//! Conditions on what is about no member of the crowd, until the members are independent or only linked in pairs.
+
+use rustc_hash::FxHashMap;
+
+use super::cells;
+use super::scales::Scales;
+use super::theory::{About, Quantifier, Theory};
+use super::work::{Counted, Stop};
+use crate::base::bdd::Bdd;
+use crate::base::limits;
+use crate::base::number::Number;
+
+/// Past this many cases, too many individuals are told apart for symmetry to pay.
+const MOST_CASES: usize = 20_000;
+
+pub struct World<'a, N> {
+    pub scales: Scales<'a, N>,
+    done: FxHashMap<Theory, N>,
+}
+
+impl<'a, N: Number> World<'a, N> {
+    pub fn new(scales: Scales<'a, N>) -> Self {
+        Self { scales, done: FxHashMap::default() }
+    }
+
+    pub fn chance(&mut self, theory: Theory) -> Counted<N> {
+        if !theory.demands().chain([&theory.goal]).all(Bdd::is_satisfiable) {
+            return Ok(self.scales.whole(0));
+        }
+        self.scales.work.budget.spend(16 * theory.functions().count() as u64)?;
+        let theory = theory.pruned(self.scales.vocabulary)?;
+        if let Some(known) = self.done.get(&theory) {
+            return Ok(known.clone());
+        }
+        if let Some(flag) = theory.quantifiers.first().filter(|_| self.done.len() > MOST_CASES) {
+            return Err(Stop::outside("this rule links the crowd to too many named individuals", flag.span));
+        }
+        let chance = limits::deeper(|| self.by_cases(&theory))?;
+        self.done.insert(theory, chance.clone());
+        Ok(chance)
+    }
+
+    fn by_cases(&mut self, theory: &Theory) -> Counted<N> {
+        let vocabulary = self.scales.vocabulary;
+        let is_flag = |level| theory.quantifiers.iter().any(|each| each.level == level);
+        let felt = vocabulary.support(theory.bodies().chain(theory.demands()), About::World);
+        if let Some(coin) = felt.into_iter().find(|&level| !is_flag(level)) {
+            let [down, up] = [false, true].map(|value| theory.given(vocabulary, coin, value));
+            let (down, up) = (self.chance(down?)?, self.chance(up?)?);
+            return Ok(self.scales.weight(coin, false).times(&down).plus(&self.scales.weight(coin, true).times(&up)));
+        }
+        let plain = theory.stages(vocabulary).into_iter().filter(|stage| !stage.is_recursive);
+        let can_be_guessed = |each: &Quantifier| each.owner.is_none() && each.threshold.is_none();
+        let mut flags = plain.flat_map(|stage| stage.quantifiers).filter(|&at| can_be_guessed(&theory.quantifiers[at]));
+        if let Some(flag) = flags.next() {
+            return self.by_guess(theory, flag);
+        }
+        let merged = theory.clone().merged(vocabulary)?;
+        let certain = vocabulary.diagrams.constant(true);
+        if merged != *theory {
+            self.chance(merged)
+        } else if theory.goal != certain && !theory.goal.support().into_iter().any(is_flag) {
+            Ok(self.scales.chance(&theory.goal)?.times(&self.chance(Theory { goal: certain, ..theory.clone() })?))
+        } else {
+            cells::chance(&mut self.scales, theory)
+        }
+    }
+
+    /// That somebody is a witness is all that could happen, less the worlds in which nobody is.
+    fn by_guess(&mut self, theory: &Theory, flag: usize) -> Counted<N> {
+        let (vocabulary, flag) = (self.scales.vocabulary, &theory.quantifiers[flag]);
+        let mut nobody = theory.clone();
+        for (allowed, body) in nobody.allowed.iter_mut().zip(&flag.bodies) {
+            *allowed = allowed.and_not(&vocabulary.mirrored(body)?)?;
+        }
+        let unset = self.chance(nobody.given(vocabulary, flag.level, false)?)?;
+        if nobody == *theory {
+            return Ok(unset);
+        }
+        let at_most = self.chance(theory.given(vocabulary, flag.level, true)?)?;
+        Ok(at_most.minus(&self.chance(nobody.given(vocabulary, flag.level, true)?)?).plus(&unset))
+    }
+}

@@ -1,0 +1,7 @@
+//! Text to a function-free program, and back.
+
+pub mod print;
+pub mod program;
+pub mod read;
+pub mod syntax;
+pub mod tabling;

@@ -1,0 +1,141 @@
+//! Comparisons of aggregates in theories, and the types of their predicates.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Zero};
+
+use super::{Comparison, Const, Expression, Pred, Program, Tally, failed_arithmetic};
+use crate::base::diagnostic::{Diagnostic, Result, Span};
+use crate::language::syntax::Number;
+
+/// The minimum of the empty set has this many bits, and every weight has far fewer.
+const INFINITE_BITS: u64 = 1_024;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AggregateFunction {
+    Card,
+    Sum,
+    Prod,
+    Min,
+    Max,
+}
+
+/// A function of `{ys | member(xs, ys)}`, which takes the first element of each tuple.
+#[derive(Clone, Copy, Debug)]
+pub struct Set {
+    pub function: AggregateFunction,
+    pub member: Pred,
+}
+
+/// `holds(xs)` stands for a comparison of two expressions. Their arguments are the `xs`, and then the values of the sets.
+#[derive(Clone, Debug)]
+pub struct Aggregate {
+    pub holds: Pred,
+    pub sets: Vec<Set>,
+    pub comparison: Comparison,
+    pub sides: [Expression; 2],
+    pub span: Span,
+}
+
+/// What a declaration says of a predicate. The graph of a function has its value last.
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub types: Vec<Pred>,
+    pub is_function: bool,
+    pub span: Span,
+}
+
+impl AggregateFunction {
+    pub fn combine(self, a: &BigRational, b: &BigRational) -> BigRational {
+        match self {
+            Self::Card | Self::Sum => a + b,
+            Self::Prod => a * b,
+            Self::Min => a.min(b).clone(),
+            Self::Max => a.max(b).clone(),
+        }
+    }
+
+    /// As in the paper on propagation, the empty set has an infinite minimum and the maximum 0.
+    pub fn of_nothing(self) -> BigRational {
+        match self {
+            Self::Min => (BigInt::one() << INFINITE_BITS).into(),
+            Self::Prod => BigRational::one(),
+            _ => BigRational::zero(),
+        }
+    }
+}
+
+impl Aggregate {
+    /// The same as the tally of `holds`.
+    pub fn of_tally(program: &Program, holds: Pred, tally: &Tally) -> Self {
+        let (threshold, value) = (tally.threshold, |set: usize| Expression::Argument(program[holds].arity + set));
+        let number = |value: BigRational| Expression::Number(Number::of(value));
+        let apply = |name: &str, operands: [Expression; 2]| Expression::Apply(name.into(), operands.into());
+        let sides = match tally.among {
+            None => [value(0), number(BigRational::from_integer(threshold.need.into()))],
+            Some(_) => {
+                [value(0), apply("*", [number(threshold.balance()), apply("max", [number(One::one()), value(1)])])]
+            }
+        };
+        let sets = [tally.member]
+            .into_iter()
+            .chain(tally.among)
+            .map(|member| Set { function: AggregateFunction::Card, member });
+        let comparison =
+            if tally.among.is_some() && threshold.need > 0 { Comparison::Greater } else { Comparison::AtLeast };
+        Self { holds, sets: sets.collect(), comparison, sides, span: tally.span }
+    }
+
+    /// The left side less the right, at some arguments. Its own arguments are the values of the sets.
+    pub fn difference(&self, program: &Program, args: &[Const]) -> Result<Expression> {
+        let number = |position: usize| program.constants.number(args[position]);
+        let strange = |part: &Expression| match *part {
+            Expression::Argument(position) if position < args.len() && number(position).is_none() => {
+                Some(args[position])
+            }
+            _ => None,
+        };
+        // What is no number equals no aggregate.
+        if matches!(self.comparison, Comparison::Equal | Comparison::Unequal)
+            && self.sides.iter().any(|side| strange(side).is_some())
+        {
+            return Ok(Expression::Number(Number::of(One::one())));
+        }
+        if let Some(constant) = self.sides.iter().flat_map(Expression::parts).find_map(strange) {
+            return Err(failed_arithmetic(&format!("{} is not a number", program.constants.text(constant)), self.span));
+        }
+        Ok(Expression::Apply("-".into(), self.sides.to_vec()).map_leaves(&|leaf| match *leaf {
+            Expression::Argument(position) if position >= args.len() => Expression::Argument(position - args.len()),
+            Expression::Argument(position) => {
+                number(position).map_or(leaf.clone(), |number| Expression::Number((*number).clone()))
+            }
+            _ => leaf.clone(),
+        }))
+    }
+
+    /// The value of a difference, from those of the sets.
+    pub fn value(&self, difference: &Expression, values: &[BigRational]) -> Result<BigRational> {
+        let value = difference.evaluate(&|set| Ok(Number::of(values[set].clone())));
+        value.map(|value| value.value()).map_err(|cause| failed_arithmetic(&cause, self.span))
+    }
+
+    pub fn accepts(&self, difference: &BigRational) -> bool {
+        self.comparison.accepts(difference.cmp(&BigRational::zero()))
+    }
+
+    /// What a tuple of a set contributes, by its first element.
+    pub fn weight(&self, program: &Program, set: Set, first: Const) -> Result<BigRational> {
+        if set.function == AggregateFunction::Card {
+            return Ok(BigRational::one());
+        }
+        let number = program.constants.number(first).filter(|number| number.bits() < INFINITE_BITS / 2);
+        number.map(|number| number.value()).ok_or_else(|| {
+            let message = format!(
+                "this aggregate could include {}, which is not a number of up to 150 digits",
+                program.constants.text(first)
+            );
+            let help = "list the number first, and restrict it with facts, as in `sum([W,X], (weight(X,W), p(X)))`";
+            Diagnostic::input(message, help).at(self.span)
+        })
+    }
+}

@@ -1,0 +1,106 @@
+//! The independent random choices behind probabilistic clauses.
+
+use num_rational::BigRational;
+use num_traits::{One, Signed};
+use rustc_hash::FxHashSet;
+
+use super::{Atom, Clause, Const, Constants, Dependencies, Expression, Pred, Program, Symbol};
+use crate::base::diagnostic::{Diagnostic, Result, Span};
+use crate::language::syntax::Number;
+
+/// For each tuple of arguments, picks one of its heads or none, independently of all else.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub arity: usize,
+    /// One for each head, over the choice's arguments.
+    pub weights: Vec<Expression>,
+    /// The heads, with variable `i` for the choice's argument `i`.
+    pub heads: Vec<Atom>,
+    /// Whether the clause is a rule, so that a head can be picked and yet be false.
+    pub has_body: bool,
+    /// Where the probability of each head stands, and where they all do.
+    pub places: Vec<Span>,
+    pub span: Span,
+}
+
+impl Choice {
+    /// Whether the probabilities depend on the arguments.
+    pub fn is_flexible(&self) -> bool {
+        self.weights.iter().any(Expression::has_argument)
+    }
+
+    pub fn depends_on_size(&self) -> bool {
+        self.weights.iter().any(|weight| !matches!(weight, Expression::Number(_)) && weight.sizes().next().is_some())
+    }
+
+    /// Whether it has one head, with a fixed probability.
+    pub fn is_coin(&self) -> bool {
+        self.weights.len() == 1 && !self.is_flexible()
+    }
+
+    /// By how much the fixed probabilities, as written, had to be scaled to sum to 1.
+    pub fn excess(&self) -> BigRational {
+        let written = || self.weights.iter().map(|weight| Some(weight.constant()?.value())).collect::<Option<Vec<_>>>();
+        let scaled = |written: Vec<_>| {
+            Some(written.iter().sum::<BigRational>() - normalised(written, self.span).ok()?.iter().sum::<BigRational>())
+        };
+        (self.weights.len() > 1).then(written).flatten().and_then(scaled).unwrap_or_default()
+    }
+
+    /// Whether ProbLog, which scales nothing, takes the probabilities as written: it refuses a sum
+    /// above 1, and a small lack only shows after the sixth decimal.
+    pub fn is_fit_as_written(&self) -> bool {
+        let share = |parts: u32| BigRational::new(1.into(), parts.into());
+        self.weights.len() == 1 || (-share(1_000_000)..share(1_000_000_000)).contains(&self.excess())
+    }
+
+    /// The probability of each head. An anonymous individual is `None` among the arguments.
+    pub fn probabilities(&self, arguments: &[Option<Const>], constants: &Constants) -> Result<Vec<BigRational>> {
+        let weights = self.weights.iter().map(|weight| Ok(weight.at(arguments, constants, self.span)?.value()));
+        normalised(weights.collect::<Result<_>>()?, self.span)
+    }
+}
+
+/// Checks the probabilities of a disjunction, and scales them if they nearly sum to 1.
+pub fn normalised(weights: Vec<BigRational>, span: Span) -> Result<Vec<BigRational>> {
+    let one = BigRational::one();
+    if let Some(weight) = weights.iter().find(|weight| weight.is_negative() || weight.numer() > weight.denom()) {
+        let message = format!("the probability {} is not between 0 and 1", Number::Real(weight.clone()));
+        return Err(Diagnostic::input(message, "write a fraction of 1, such as 0.3 for 30%").at(span));
+    }
+    if weights.len() == 1 {
+        return Ok(weights);
+    }
+    let sum: BigRational = weights.iter().sum();
+    if sum == one {
+        return Ok(weights);
+    }
+    if (&sum - &one).abs() <= BigRational::new(1.into(), 100_000.into()) {
+        return Ok(weights.into_iter().map(|weight| weight / &sum).collect());
+    }
+    if sum > one {
+        let message = format!("the probabilities of these heads sum to {}, which is more than 1", Number::Real(sum));
+        return Err(Diagnostic::input(
+            message,
+            "lower them, or give heads that can hold together clauses of their own",
+        )
+        .at(span));
+    }
+    Ok(weights)
+}
+
+impl Program {
+    /// The places of the probabilities of the choices that these predicates make, and those that they depend on.
+    pub fn places_below(&self, roots: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
+        let mut places = FxHashSet::default();
+        let clauses = Dependencies::new(self).below(roots).into_iter().flat_map(|pred| &self[pred].clauses);
+        for condition in clauses.map(Clause::condition) {
+            for (atom, _) in condition.atoms() {
+                if let Symbol::Outcome(choice, _) = atom.symbol {
+                    places.extend(&self[choice].places);
+                }
+            }
+        }
+        places
+    }
+}

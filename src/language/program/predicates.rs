@@ -1,0 +1,243 @@
+//! The predicates of a program, and all else that it states.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::id::id;
+use super::{
+    Aggregate, Arg, Atom, Axiom, Builtin, Choice, Clause, Constants, Evidence, Expression, Label, Manuscript, Query,
+    Reach, Signature, Symbol, Tally,
+};
+use crate::base::diagnostic::Span;
+use crate::base::runtime;
+use crate::language::syntax::quote;
+
+id!(
+    /// A predicate, told apart by name and arity.
+    Pred
+);
+id!(ChoiceId);
+id!(BuiltinId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Occurs only in bodies: random, with an unknown probability.
+    Open,
+    Defined,
+    /// Keeps its listed members and gains anonymous ones.
+    Population(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    pub name: String,
+    pub arity: usize,
+    pub role: Role,
+    /// Made by asym, so that users' text cannot refer to it.
+    pub hidden: bool,
+    /// Stands for a part of a body. A rewrite writes it into its callers, and never prints it.
+    pub is_helper: bool,
+    pub clauses: Vec<Clause>,
+    /// The arguments that it only tests, so that in Prolog a caller must bind them.
+    pub inputs: Vec<usize>,
+    /// Its first mention.
+    pub span: Span,
+}
+
+/// A function-free program with its questions, whatever notation it was written in. Predicates, constants, choices
+/// and built-ins are numbers into its tables. Those only grow, so a number keeps its meaning in a copy that a later
+/// step changes.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    predicates: Vec<Predicate>,
+    by_name: FxHashMap<(String, usize), Pred>,
+    /// The greatest arity, and the next free number for each stem of a fresh name.
+    widest: usize,
+    numbered: FxHashMap<String, usize>,
+    pub constants: Constants,
+    pub choices: Vec<Choice>,
+    pub builtins: Vec<Builtin>,
+    pub populations: Vec<Pred>,
+    /// The predicates that were declared random relations.
+    pub random: Vec<Pred>,
+    pub queries: Vec<Query>,
+    pub evidence: Vec<Evidence>,
+    pub axioms: Vec<Axiom>,
+    pub aggregates: Vec<Aggregate>,
+    pub signatures: IndexMap<Pred, Signature>,
+    pub tallies: FxHashMap<Pred, Tally>,
+    /// Whether rounded probabilities stand in for sparse relations.
+    pub is_sparse_limit: bool,
+    pub manuscript: Arc<Manuscript>,
+    pub reach: Reach,
+    pub labels: FxHashMap<Pred, Label>,
+}
+
+impl Program {
+    pub fn preds(&self) -> impl Iterator<Item = Pred> + Clone + use<> {
+        (0..self.predicates.len()).map(Pred::new)
+    }
+
+    pub fn pred_count(&self) -> usize {
+        self.predicates.len()
+    }
+
+    pub fn find(&self, name: &str, arity: usize) -> Option<Pred> {
+        self.by_name.get(&(name.to_owned(), arity)).copied()
+    }
+
+    /// The predicate `name/arity`, which is open until it gets a clause.
+    pub fn declare(&mut self, name: &str, arity: usize, span: Span) -> Pred {
+        runtime::checkpoint();
+        let next = Pred::new(self.predicates.len());
+        let pred = *self.by_name.entry((name.to_owned(), arity)).or_insert(next);
+        if pred == next {
+            self.push(name, arity, span, false);
+        }
+        pred
+    }
+
+    /// A new predicate that clashes with no other, whatever its name.
+    pub fn declare_hidden(&mut self, name: &str, arity: usize, span: Span) -> Pred {
+        self.push(name, arity, span, true)
+    }
+
+    pub fn declare_helper(&mut self, name: &str, arity: usize, span: Span) -> Pred {
+        let pred = self.declare_hidden(name, arity, span);
+        (self[pred].is_helper, self[pred].role) = (true, Role::Defined);
+        pred
+    }
+
+    /// A new predicate called `stem`, with a number if that name is taken at any arity.
+    pub fn declare_fresh(&mut self, stem: &str, arity: usize) -> Pred {
+        let taken = |name: &String| (0..=self.widest).any(|arity| self.find(name, arity).is_some());
+        let first = self.numbered.get(stem).copied().unwrap_or(1);
+        let named = |n: usize| if n == 1 { stem.to_owned() } else { format!("{stem}_{n}") };
+        let number = (first..).find(|&n| !taken(&named(n))).unwrap_or(first);
+        self.numbered.insert(stem.to_owned(), number + 1);
+        self.declare(&named(number), arity, Span::default())
+    }
+
+    /// Gives a hidden predicate the name that `declare_fresh` would.
+    pub fn rename(&mut self, pred: Pred, stem: &str) {
+        let fresh = self.declare_fresh(stem, self[pred].arity);
+        self[pred].name = self[fresh].name.clone();
+    }
+
+    fn push(&mut self, name: &str, arity: usize, span: Span, hidden: bool) -> Pred {
+        self.widest = self.widest.max(arity);
+        self.predicates.push(Predicate {
+            name: name.to_owned(),
+            arity,
+            role: Role::Open,
+            hidden,
+            is_helper: false,
+            clauses: Vec::new(),
+            inputs: Vec::new(),
+            span,
+        });
+        Pred::new(self.predicates.len() - 1)
+    }
+
+    /// A start for reading a second program, with the same constants but predicates of its own.
+    pub fn for_reading_beside(&self) -> Self {
+        Self { by_name: FxHashMap::default(), populations: Vec::new(), ..self.clone() }
+    }
+
+    /// Closes the predicate: it now holds just where its clauses say.
+    pub fn define(&mut self, pred: Pred) {
+        if self[pred].role == Role::Open {
+            self[pred].role = Role::Defined;
+        }
+    }
+
+    pub fn add_clause(&mut self, pred: Pred, clause: Clause) {
+        runtime::checkpoint();
+        self.define(pred);
+        self[pred].clauses.push(clause);
+    }
+
+    /// The predicates that the user defined, in the order of their first clauses.
+    pub fn defined(&self) -> Vec<Pred> {
+        let mut preds: Vec<_> = self.preds().filter(|&p| self[p].role != Role::Open && !self[p].hidden).collect();
+        preds.sort_by_key(|&p| self[p].clauses.first().map_or(self[p].span, |clause| clause.span).start);
+        preds
+    }
+
+    /// The atom of `pred` over the first variables.
+    pub fn head(&self, pred: Pred) -> Atom {
+        Atom::new(pred, Arg::parameters(self[pred].arity))
+    }
+
+    /// Without declared populations, all anonymous individuals form one.
+    pub fn population_count(&self) -> usize {
+        self.populations.len().max(1)
+    }
+
+    /// The atoms of the queries, and then those of the evidence.
+    pub fn questioned(&self) -> impl Iterator<Item = &Atom> {
+        let queries = self.queries.iter().map(|query| &query.literal.atom);
+        queries.chain(self.evidence.iter().map(|evidence| &evidence.literal.atom))
+    }
+
+    /// Whether the predicate is a population, or is given by certain ground facts alone.
+    pub fn is_listed(&self, pred: Pred) -> bool {
+        self[pred].role != Role::Open && self[pred].clauses.iter().all(Clause::is_listed_fact)
+    }
+
+    /// The arguments of an atom that a built-in or a probability computes with.
+    pub fn operands(&self, atom: &Atom) -> Vec<Arg> {
+        let argument =
+            |part: &Expression| if let Expression::Argument(at) = part { Some(atom.args[*at]) } else { None };
+        match atom.symbol {
+            Symbol::Builtin(_) => atom.args.clone(),
+            Symbol::Outcome(choice, _) if self[choice].is_flexible() => {
+                self[choice].weights.iter().flat_map(Expression::parts).filter_map(argument).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The name of a predicate, with quotes if it needs them or the user gave it some.
+    pub fn spelling(&self, pred: Pred) -> String {
+        self.constants.spellings.apply(&quote(&self[pred].name)).into_owned()
+    }
+
+    /// `name/arity`, as messages write it.
+    pub fn indicator(&self, pred: Pred) -> String {
+        format!("{}/{}", quote(&self[pred].name), self[pred].arity)
+    }
+}
+
+impl Index<Pred> for Program {
+    type Output = Predicate;
+
+    fn index(&self, pred: Pred) -> &Predicate {
+        &self.predicates[pred.index()]
+    }
+}
+
+impl IndexMut<Pred> for Program {
+    fn index_mut(&mut self, pred: Pred) -> &mut Predicate {
+        &mut self.predicates[pred.index()]
+    }
+}
+
+impl Index<ChoiceId> for Program {
+    type Output = Choice;
+
+    fn index(&self, choice: ChoiceId) -> &Choice {
+        &self.choices[choice.index()]
+    }
+}
+
+impl Index<BuiltinId> for Program {
+    type Output = Builtin;
+
+    fn index(&self, builtin: BuiltinId) -> &Builtin {
+        &self.builtins[builtin.index()]
+    }
+}

@@ -1,0 +1,140 @@
+//! How many anonymous individuals the populations have.
+
+use std::fmt;
+use std::str::FromStr;
+
+use itertools::Itertools;
+
+use super::{Choice, Expression, Program};
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::language::syntax::Number;
+
+/// How many anonymous individuals the populations have, beside their listed members.
+///
+/// ```
+/// let size = asym::Size::from(100).with("workshop", 20);
+/// assert_eq!("100,workshop=20".parse(), Ok(size));
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Size {
+    /// For the populations that are not named.
+    pub(crate) others: Option<usize>,
+    named: Vec<(String, usize)>,
+}
+
+/// The number of anonymous members of each population of one program.
+#[derive(Clone, Debug)]
+pub struct Sizes(Vec<usize>);
+
+impl Sizes {
+    pub fn uniform(program: &Program, size: usize) -> Self {
+        Self(vec![size; program.population_count()])
+    }
+
+    pub fn of(&self, population: usize) -> usize {
+        self.0[population]
+    }
+
+    pub fn largest(&self) -> usize {
+        self.0.iter().copied().max().unwrap_or(0)
+    }
+}
+
+impl Program {
+    pub fn depends_on_size(&self) -> bool {
+        self.choices.iter().any(Choice::depends_on_size)
+    }
+
+    /// The number of the population with this name, and how many named members it has.
+    pub fn population(&self, name: &str) -> Option<(usize, usize)> {
+        let (number, &pred) = self.populations.iter().find_position(|&&pred| self[pred].name == name)?;
+        Some((number, self[pred].clauses.iter().map(|clause| &clause.head).unique().count()))
+    }
+
+    /// The program with a number for each `size(...)`.
+    pub fn at(mut self, sizes: &Sizes) -> Result<Self> {
+        for number in self.choices.iter().positions(Choice::depends_on_size).collect_vec() {
+            let size = |name: &str| self.population(name).map_or(0, |(own, named)| sizes.of(own).saturating_add(named));
+            let known = |leaf: &Expression| match leaf {
+                Expression::Size(name) => Expression::Number(Number::Integer(size(name).into())),
+                _ => leaf.clone(),
+            };
+            let mut choice = self.choices[number].clone();
+            let at = choice.weights.iter().flat_map(Expression::sizes).unique();
+            let at = at.map(|name| format!("size({name}) = {}", size(name))).join(" and ");
+            choice.weights = choice.weights.iter().map(|weight| weight.map_leaves(&known)).collect();
+            if !choice.is_flexible() {
+                choice.probabilities(&[], &self.constants).map_err(|error| Diagnostic {
+                    message: format!("with {at}, {}", error.message),
+                    help: "ask at another size, or cap the probability, as in min(1, 3/size(person))".into(),
+                    ..error
+                })?;
+            }
+            self.choices[number] = choice;
+        }
+        Ok(self)
+    }
+}
+
+impl From<usize> for Size {
+    fn from(size: usize) -> Self {
+        Self { others: Some(size), named: Vec::new() }
+    }
+}
+
+impl Size {
+    /// Gives one population a size of its own.
+    #[must_use]
+    pub fn with(mut self, population: impl Into<String>, size: usize) -> Self {
+        self.named.push((population.into(), size));
+        self
+    }
+
+    pub(crate) fn of(&self, program: &Program) -> Result<Sizes> {
+        let names = program.populations.iter().map(|&pred| program[pred].name.as_str()).collect_vec();
+        if let Some((unknown, _)) = self.named.iter().find(|(name, _)| !names.contains(&name.as_str())) {
+            let help = match names[..] {
+                [] => format!("declare it with --population {unknown}"),
+                _ => format!("name one of {}, or declare it with --population {unknown}", names.join(", ")),
+            };
+            return Err(Diagnostic::input(format!("{unknown} has a size, but it is no population"), help));
+        }
+        let size = |name: &str| {
+            let own = self.named.iter().rfind(|(other, _)| other == name).map(|&(_, size)| size);
+            own.or(self.others).ok_or_else(|| {
+                let help = format!("give it one, as in --size {self},{name}=100");
+                Diagnostic::input(format!("the population {name} has no size"), help)
+            })
+        };
+        names.into_iter().pad_using(1, |_| "").map(size).try_collect().map(Sizes)
+    }
+}
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut size = Self::default();
+        for part in text.split(',') {
+            let (name, number) =
+                part.rsplit_once('=').map_or((None, part), |(name, number)| (Some(name.trim()), number));
+            let number = number.trim().parse().map_err(|_| "expected a whole number, or person=1000,workshop=20")?;
+            match name {
+                None if size.others.is_none() => size.others = Some(number),
+                None => return Err("only one number can be without a name; write 1000, not 1,000".into()),
+                Some(name) if size.named.iter().any(|(other, _)| other == name) => {
+                    return Err(format!("{name} has two sizes"));
+                }
+                Some(name) => size.named.push((name.into(), number)),
+            }
+        }
+        Ok(size)
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let named = self.named.iter().map(|(name, size)| format!("{name}={size}"));
+        f.write_str(&self.others.map(|size| size.to_string()).into_iter().chain(named).join(","))
+    }
+}

@@ -1,0 +1,139 @@
+//! The probabilities on the heads of a clause, and the choice that they make.
+
+use itertools::Itertools;
+use num_traits::{One, Zero};
+
+use super::Reader;
+use super::body::expression;
+use super::scope::Scope;
+use crate::base::diagnostic::{Diagnostic, Result, Span};
+use crate::language::program::{
+    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Literal, Names, Program, Symbol, Var, is_function,
+    normalised,
+};
+use crate::language::syntax::{Term, foreign};
+
+impl Reader {
+    /// One clause for each head, made from `shared`, over a new choice if one is needed.
+    pub(super) fn choose(
+        &mut self,
+        heads: &[Literal],
+        weights: Vec<Expression>,
+        places: Vec<Span>,
+        vars: &[Var],
+        mut shared: Clause,
+    ) -> Result<Vec<Clause>> {
+        let span = places.first().zip(places.last()).map_or(shared.span, |(first, last)| first.to(*last));
+        let position = |var| vars.iter().position(|&other| other == var).unwrap_or(0);
+        let weights: Vec<_> = weights.into_iter().map(|weight| renumbered(&weight, &position)).collect();
+        let mut random = !weights.is_empty();
+        if random && !weights.iter().any(|weight| weight.has_argument() || weight.sizes().next().is_some()) {
+            let values = weights.iter().map(|weight| Ok(weight.at(&[], &self.program.constants, span)?.value()));
+            let values = normalised(values.collect::<Result<_>>()?, span)?;
+            let certain = places.iter().zip(&values).filter(|(_, value)| value.is_integer());
+            self.manuscript.certain.extend(certain.map(|(place, _)| place));
+            if let [only] = &values[..] {
+                random = !only.is_zero() && !only.is_one();
+                if only.is_zero() {
+                    // The goals stay, for the text that may be printed needs their predicates.
+                    shared.as_written &= vars.len() == shared.names.len()
+                        && vars.iter().all(|&var| heads[0].atom.variables().contains(&var));
+                    shared.body = Formula::And(vec![Formula::FALSE, shared.body]);
+                }
+            }
+        }
+        let choice = ChoiceId::new(self.program.choices.len());
+        if random {
+            let heads = heads.iter().map(|head| head.atom.substitute(&|var| Arg::var(position(var)))).collect();
+            self.program.choices.push(Choice {
+                arity: vars.len(),
+                weights,
+                heads,
+                has_body: !shared.body.is_true(),
+                places,
+                span,
+            });
+        }
+        let outcome = |number| Atom {
+            symbol: Symbol::Outcome(choice, number),
+            args: vars.iter().copied().map(Arg::Var).collect(),
+        };
+        let clause = |(number, head): (u32, &Literal)| Clause {
+            head: head.atom.args.clone(),
+            negated: !head.positive,
+            outcome: random.then(|| outcome(number)),
+            ..shared.clone()
+        };
+        Ok((0..).zip(heads).map(clause).collect())
+    }
+}
+
+/// A probability, with `Argument(i)` for the clause's variable `i`.
+pub fn weight(term: &Term, scope: &mut Scope) -> Result<Expression> {
+    if let Some(error) = term.signature().and_then(|(name, arity)| foreign::annotation(name, arity)) {
+        return Err(error.at(term.span));
+    }
+    if let Some(free) = term.subterms().find(|inner| inner.variable().is_some_and(|name| scope.find(name).is_none())) {
+        let help = "write a number, or bind the variable in the body; asym does not learn probabilities";
+        return Err(Diagnostic::input(format!("the probability {free} has no value"), help).at(free.span));
+    }
+    let mut args = Vec::new();
+    let weight = sized_expression(term, &mut args, scope)?;
+    Ok(renumbered(&weight, &|position| args[position.index()].variable().map_or(0, Var::index)))
+}
+
+fn sized_expression(term: &Term, args: &mut Vec<Arg>, scope: &mut Scope) -> Result<Expression> {
+    match term.functor() {
+        Some(("size", [population])) => population.atom().map(|name| Expression::Size(name.into())).ok_or_else(|| {
+            Diagnostic::input("size/1 needs the name of a population", "write it as in `size(person)`").at(term.span)
+        }),
+        Some((name, operands)) if is_function(name, operands.len()) => {
+            let operands = operands.iter().map(|operand| sized_expression(operand, args, scope));
+            // ProbLog lacks `rdiv`, and only the value of a probability counts.
+            Ok(Expression::Apply(if name == "rdiv" { "/" } else { name }.into(), operands.try_collect()?))
+        }
+        _ => expression(term, args, scope),
+    }
+}
+
+fn renumbered(expression: &Expression, number: &impl Fn(Var) -> usize) -> Expression {
+    expression.map_leaves(&|leaf| match leaf {
+        Expression::Argument(old) => Expression::Argument(number(Var::new(*old))),
+        _ => leaf.clone(),
+    })
+}
+
+/// The error for a size that is not that of a population.
+pub fn unknown_size(program: &Program, choice: &Choice) -> Option<Diagnostic> {
+    let sized = choice.depends_on_size().then_some(&choice.weights)?;
+    let name = sized.iter().flat_map(Expression::sizes).find(|name| program.population(name).is_none())?;
+    let help = format!("declare it with `:- population({name}).`, or with --population {name}");
+    Some(Diagnostic::input(format!("{name} has a size here, but it is no population"), help).at(choice.span))
+}
+
+/// A variable that only some branches of a `;` mention leaves the number of choices unclear.
+pub fn one_choice_per_assignment(
+    heads: &[Literal],
+    body: &Formula,
+    vars: &[Var],
+    names: &Names,
+    span: Span,
+) -> Result<()> {
+    fn on_every_branch(formula: &Formula, var: Var) -> bool {
+        match formula {
+            Formula::Or(parts) => parts.iter().all(|part| on_every_branch(part, var)),
+            Formula::And(parts) => parts.iter().any(|part| on_every_branch(part, var)),
+            Formula::Quantified(_, _, inner) => on_every_branch(inner, var),
+            _ => formula.mentions(var),
+        }
+    }
+    let in_head = |var| heads.iter().any(|head| head.atom.args.contains(&Arg::Var(var)));
+    match vars.iter().find(|&&var| !in_head(var) && !on_every_branch(body, var)) {
+        None => Ok(()),
+        Some(var) => Err(Diagnostic::input(
+            format!("{} occurs in only some branches of a `;` in a probabilistic clause", names[var.index()]),
+            "the number of independent choices is unclear; move the disjunction into a predicate of its own",
+        )
+        .at(span)),
+    }
+}

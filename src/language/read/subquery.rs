@@ -1,0 +1,84 @@
+//! A subquery is the same program, read again with another question.
+
+use std::cell::RefCell;
+
+use itertools::Itertools;
+use num_rational::BigRational;
+use rustc_hash::FxHashSet;
+
+use super::questions::asking;
+use super::sorts::is_constant;
+use super::{Context, Reader, Sentence};
+use crate::base::diagnostic::{Diagnostic, Result, Span};
+use crate::base::limits;
+use crate::language::program::Atom;
+use crate::language::syntax::Term;
+use crate::language::tabling::Need;
+
+/// The subqueries of one reading.
+pub(super) struct Subqueries<'a> {
+    pub reader: &'a Reader,
+    pub sentences: &'a [Sentence],
+    pub context: Context<'a>,
+    /// Those that this reading is itself for.
+    pub outer: &'a [String],
+    pub findings: RefCell<Findings>,
+}
+
+/// What only the subqueries have met, since no question needs those clauses directly.
+#[derive(Default)]
+pub(super) struct Findings {
+    warnings: Vec<Diagnostic>,
+    parameters: FxHashSet<[Span; 2]>,
+    certain: FxHashSet<Span>,
+}
+
+impl Subqueries<'_> {
+    pub fn probability(&self, goal: &Term, evidence: &[Term]) -> Result<BigRational> {
+        let key = [goal].into_iter().chain(evidence).join(" ");
+        if self.outer.contains(&key) || self.outer.len() >= limits::SUBQUERIES {
+            let message = format!(
+                "the probability of {} depends on itself, or on more than {} nested subqueries",
+                goal.readable(&str::to_owned),
+                limits::SUBQUERIES
+            );
+            return Err(Diagnostic::input(message, "break the recursion through this goal").at(goal.span));
+        }
+        let mut reader = Reader { diagnostics: Vec::new(), unknown: Vec::new(), ..self.reader.clone() };
+        (reader.program.queries, reader.program.evidence) = Default::default();
+        reader.setting.need = Need::Answers;
+        let (questions, clauses): (Vec<_>, Vec<_>) =
+            self.sentences.iter().partition(|sentence| sentence.term.question().is_some());
+        // Whom the program's own questions name is part of the domain.
+        let named =
+            questions.iter().filter_map(|each| each.term.question()).flat_map(|literal| literal.sign().0.children());
+        for constant in named.filter(|argument| is_constant(argument)) {
+            reader.program.constants.named(constant);
+        }
+        let asked = evidence.iter().map(|each| asking("evidence", each.clone())).chain([asking("query", goal.clone())]);
+        let sentences = clauses.into_iter().cloned().chain(asked.map(Sentence::made)).collect();
+        let read = reader.elaborate(sentences, Vec::new(), self.context, &[self.outer, &[key]].concat());
+        let (program, warnings) = read.map_err(|mut errors| errors.remove(0))?;
+
+        let (mut findings, manuscript) = (self.findings.borrow_mut(), &program.manuscript);
+        let used = program.places_below(program.questioned().filter_map(Atom::pred));
+        let is_used = |[place, _]: &&[Span; 2]| used.contains(place) || manuscript.subqueried.contains(place);
+        findings.parameters.extend(manuscript.parameters.iter().filter(is_used));
+        findings.certain.extend(&manuscript.certain);
+        // What is wrong with the question itself was said of the text.
+        findings
+            .warnings
+            .extend(warnings.into_iter().filter(|each| each.labels.iter().all(|(span, _)| *span != goal.span)));
+        drop(findings);
+        (self.context.probability)(program, self.context)
+    }
+}
+
+impl Findings {
+    pub fn hand_to(self, reader: &mut Reader) {
+        reader.diagnostics.extend(self.warnings);
+        reader.manuscript.subqueried.extend(self.parameters.iter().map(|[place, _]| place));
+        reader.manuscript.parameters.extend(self.parameters);
+        reader.manuscript.certain.extend(self.certain);
+    }
+}

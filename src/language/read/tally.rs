@@ -1,0 +1,316 @@
+//! Comparisons of `card` and `proportion` with a number in rule bodies, as predicates of their own.
+//!
+//! ```text
+//! p(X) :- card([Y], e(X,Y)) >= 3.    =>    p(X) :- p_count(X).
+//!                                          p_count(X) :- p_counted(X,Y), enough.
+//!                                          p_counted(X,Y) :- e(X,Y).
+//! ```
+//!
+//! Instantiation takes these as ordinary clauses, and the open goal `enough` keeps it from deciding `p_count`.
+//! Afterwards, that predicate gets its [`Tally`].
+
+use itertools::Itertools;
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use super::aggregate::compares_sets;
+use super::body::expression;
+use super::build::{all, compound};
+use super::questions::visible;
+use super::scope::Scope;
+use super::sugar::FreshNames;
+use super::{Reader, Sentence};
+use crate::base::diagnostic::{Diagnostic, Result, Span};
+use crate::language::program::{Arg, Clause, Comparison, Dependencies, Formula, Program, Tally, Threshold};
+use crate::language::syntax::{Kind, Term};
+
+/// A predicate that was made for a comparison, by one of its atoms.
+#[derive(Clone)]
+pub struct Helper {
+    atom: Term,
+    tally: Option<(Set, Threshold)>,
+    /// In a theory, any other comparison with aggregates.
+    aggregate: Option<Term>,
+}
+
+/// The atoms that stand for the tuples that are counted, and for those that they are a share of.
+#[derive(Clone)]
+struct Set {
+    member: Term,
+    among: Option<Term>,
+}
+
+/// `card(list, goal)` or `proportion(list, condition, goal)`.
+struct Measure<'t> {
+    list: &'t Term,
+    condition: Option<&'t Term>,
+    goal: &'t Term,
+}
+
+struct Namer<'a> {
+    reader: &'a mut Reader,
+    sentences: &'a mut Vec<Sentence>,
+    names: &'a mut FreshNames,
+    /// The name in the head of the clause at hand.
+    stem: String,
+}
+
+impl<'t> Measure<'t> {
+    fn of(term: &'t Term) -> Option<Self> {
+        let (list, condition, goal) = match term.functor()? {
+            ("card", [list, goal]) => (list, None, goal),
+            ("proportion", [list, condition, goal]) => (list, Some(condition), goal),
+            _ => return None,
+        };
+        let is_list =
+            list.items().is_some_and(|items| !items.is_empty() && items.iter().all(|item| item.variable().is_some()));
+        is_list.then_some(Self { list, condition, goal })
+    }
+
+    /// A goal as a measure, how it is compared, and with what.
+    fn compared(goal: &'t Term) -> Option<(Self, Comparison, &'t Term)> {
+        let (name, [left, right]) = goal.functor()? else { return None };
+        let comparison = Comparison::of_aggregate(name)?;
+        let on_the_left = Self::of(left).map(|measure| (measure, comparison, right));
+        on_the_left.or_else(|| Some((Self::of(right)?, comparison.mirrored(), left)))
+    }
+}
+
+fn number(term: &Term) -> Option<BigRational> {
+    Some(expression(term, &mut Vec::new(), &mut Scope::default()).ok()?.constant()?.value())
+}
+
+/// With `=`, the same terms could be data.
+fn is_arithmetic_on_sets(goal: &Term) -> bool {
+    compares_sets(goal) && goal.signature().is_some_and(|(name, _)| name == "is" || Comparison::named(name).is_some())
+}
+
+fn is_among(term: &Term, variables: &[impl AsRef<str>]) -> bool {
+    term.variable().is_some_and(|name| name != "_" && variables.iter().any(|other| other.as_ref() == name))
+}
+
+impl Namer<'_> {
+    /// Replaces the comparisons in a goal, outside of which the variables in `outer` occur.
+    fn goal(&mut self, goal: &mut Term, outer: &[String]) -> Result<()> {
+        let is_theory = self.reader.is_theory;
+        if let Some((measure, comparison, bound)) =
+            Measure::compared(goal).filter(|(.., bound)| !is_theory || number(bound).is_some())
+        {
+            *goal = self.comparison(&measure, comparison, bound, outer, goal.span)?;
+            return Ok(());
+        }
+        if is_theory && compares_sets(goal) {
+            let (goals, variables) = (self.open_goal(goal.span), goal.subterms().filter(|term| is_among(term, outer)));
+            let parameters = variables.unique_by(|term| term.variable()).cloned().collect_vec();
+            let atom = self.define("aggregate", &parameters, goals, None, goal.span);
+            self.reader.helpers.last_mut().expect("it was just defined").aggregate =
+                Some(std::mem::replace(goal, atom));
+            return Ok(());
+        }
+        if is_arithmetic_on_sets(goal) {
+            let message = "in this command, a rule can only compare one `card` or `proportion` with a number";
+            return Err(
+                Diagnostic::input(message, "`asym propagate` and `asym expand` take any aggregate").at(goal.span)
+            );
+        }
+        let is_binder = match (&goal.kind, goal.signature()) {
+            (Kind::Chain("," | ";", _), _) | (_, Some(("->", 2))) => false,
+            (_, Some(("\\+" | "not", 1) | ("forall" | "exists" | "=>" | "<=>", 2))) => true,
+            _ => return Ok(()),
+        };
+        let mut outer = outer.to_vec();
+        for part in goal.children_mut() {
+            outer.extend(visible(part).into_iter().filter(|_| is_binder).map(str::to_owned));
+            self.goal(part, &outer)?;
+        }
+        Ok(())
+    }
+
+    fn comparison(
+        &mut self,
+        measure: &Measure,
+        comparison: Comparison,
+        bound: &Term,
+        outer: &[String],
+        span: Span,
+    ) -> Result<Term> {
+        let bound = number(bound).ok_or_else(|| {
+            let help = "write one rule for each number, as in `card([Y], friend(X,Y)) >= 3`";
+            Diagnostic::input("a count or a proportion can only be compared with a number", help).at(bound.span)
+        })?;
+        let elements = visible(measure.list);
+        if let Some(element) = elements.iter().duplicates().next().or(elements.iter().find(|name| **name == "_")) {
+            let message = format!("{element} cannot stand here, for each variable in the list needs a name of its own");
+            return Err(Diagnostic::input(message, "list them as in `[Y,Z]`").at(measure.list.span));
+        }
+        let inner = measure.condition.into_iter().chain([measure.goal]).flat_map(Term::subterms);
+        let parameters =
+            inner.filter(|term| is_among(term, outer) && !is_among(term, &elements)).unique_by(|term| term.variable());
+        let parameters = parameters.cloned().collect_vec();
+        let arguments = parameters.iter().chain(measure.list.children()).cloned().collect_vec();
+
+        let both = all(measure.condition.into_iter().chain([measure.goal]).cloned(), span);
+        let set = Set {
+            member: self.define("counted", &arguments, both, None, span),
+            among: measure.condition.map(|condition| self.define("among", &arguments, condition.clone(), None, span)),
+        };
+        let mut at_least = |is_strict| self.lower_bound(&set, &parameters, &bound, is_strict, span);
+        let not = |goal: Term| compound("\\+", [goal], span);
+        Ok(match comparison {
+            Comparison::AtLeast => at_least(false)?,
+            Comparison::Greater => at_least(true)?,
+            Comparison::Less => not(at_least(false)?),
+            Comparison::AtMost => not(at_least(true)?),
+            Comparison::Equal => all([at_least(false)?, not(at_least(true)?)], span),
+            Comparison::Unequal => compound(";", [not(at_least(false)?), at_least(true)?], span),
+        })
+    }
+
+    /// A bound at either end of the range is first-order, and needs no tally.
+    fn lower_bound(
+        &mut self,
+        set: &Set,
+        parameters: &[Term],
+        bound: &BigRational,
+        is_strict: bool,
+        span: Span,
+    ) -> Result<Term> {
+        let fits = |whole: &BigInt| {
+            whole.to_i64().filter(|whole| *whole < 1 << 60).ok_or_else(|| {
+                Diagnostic::limit("this threshold has more than 18 digits", "write it with fewer").at(span)
+            })
+        };
+        let (member, not) = (set.member.clone(), |goal: Term| compound("\\+", [goal], span));
+        let least = if is_strict { bound.floor() + BigRational::one() } else { bound.ceil() };
+        let (body, threshold) = match set.among.clone() {
+            _ if !least.is_positive() && (set.among.is_none() || bound.is_negative() || !is_strict) => {
+                (all([], span), None)
+            }
+            None if least.is_one() => (member, None),
+            None => (member, Some(Threshold::count(fits(least.numer())?))),
+            Some(_) if bound.is_zero() => (member, None),
+            Some(_) if least > BigRational::one() => (compound("fail", [], span), None),
+            Some(among) if bound.is_one() => {
+                let exception = all([among, not(member.clone())], span);
+                let some = self.define("any", parameters, member, None, span);
+                (all([some, not(exception)], span), None)
+            }
+            Some(among) => (
+                all([among, member], span),
+                Some(Threshold::share(fits(bound.numer())?, fits(bound.denom())?, is_strict)),
+            ),
+        };
+        let enough = threshold.map(|_| self.open_goal(span));
+        let (body, tally) =
+            (all([body].into_iter().chain(enough), span), threshold.map(|threshold| (set.clone(), threshold)));
+        Ok(self.define(if set.among.is_some() { "share" } else { "count" }, parameters, body, tally, span))
+    }
+
+    fn open_goal(&mut self, span: Span) -> Term {
+        let name = self.names.take("enough", self.sentences);
+        self.reader.setting.open.push((name.clone(), 0));
+        self.reader.helpers.push(Helper { atom: compound(&name, [], span), tally: None, aggregate: None });
+        compound(&name, [], span)
+    }
+
+    /// The head of a new clause.
+    fn define(
+        &mut self,
+        ending: &str,
+        arguments: &[Term],
+        body: Term,
+        tally: Option<(Set, Threshold)>,
+        span: Span,
+    ) -> Term {
+        let head =
+            compound(&self.names.take(&format!("{}_{ending}", self.stem), self.sentences), arguments.to_vec(), span);
+        self.sentences.push(Sentence::made(compound(":-", [head.clone(), body], span)));
+        self.reader.helpers.push(Helper { atom: head.clone(), tally, aggregate: None });
+        head
+    }
+}
+
+impl Reader {
+    /// New clauses go to the end, and so get their turn too.
+    pub(super) fn name_measures(&mut self, sentences: &mut Vec<Sentence>) {
+        let (mut names, mut number) = (FreshNames::default(), 0);
+        while let Some(sentence) = sentences.get(number) {
+            if let (head, Some(body)) = sentence.term.neck()
+                && body.subterms().any(|goal| {
+                    Measure::compared(goal).is_some()
+                        || is_arithmetic_on_sets(goal)
+                        || self.is_theory && compares_sets(goal)
+                })
+            {
+                let stem =
+                    head.operands(";")[0].annotation().0.sign().0.signature().map_or("", |(name, _)| name).to_owned();
+                let outer =
+                    head.subterms().filter_map(Term::variable).chain(visible(body)).map(str::to_owned).collect_vec();
+                let (head, mut body, span) = (head.clone(), body.clone(), sentence.term.span);
+                let done = Namer { reader: self, sentences, names: &mut names, stem }.goal(&mut body, &outer);
+                let body = self.report(done).map_or_else(|| all([], span), |()| body);
+                sentences[number] = Sentence::made(compound(":-", [head, body], span));
+            }
+            number += 1;
+        }
+    }
+
+    /// Hides the predicates that were made, and gives those of thresholds their tallies.
+    pub(super) fn adopt_tallies(&mut self) {
+        let find =
+            |program: &Program, atom: &Term| atom.signature().and_then(|(name, arity)| program.find(name, arity));
+        for Helper { atom, aggregate, .. } in self.helpers.clone() {
+            if let Some((holds, goal)) = find(&self.program, &atom).zip(aggregate) {
+                self.program[holds].clauses.clear();
+                let done = self.statement(&compound(":-", [atom, goal.clone()], goal.span), false);
+                self.report(done);
+            }
+        }
+        let program = &mut self.program;
+        for Helper { atom, tally, .. } in &self.helpers {
+            let Some(holds) = find(program, atom) else { continue };
+            (program[holds].hidden, program[holds].is_helper) = (true, true);
+            let Some((set, threshold)) = tally else { continue };
+            let (Some(member), among) =
+                (find(program, &set.member), set.among.as_ref().map(|among| find(program, among)))
+            else {
+                continue;
+            };
+            let tally = Tally::new(program, member, among.flatten(), *threshold, atom.span);
+            let names = set.member.children().map(Term::to_string).collect();
+            let clause = Clause::new(
+                Arg::parameters(program[holds].arity),
+                Formula::and(tally.atoms.iter().rev().cloned()),
+                names,
+                atom.span,
+            );
+            program[holds].clauses.clear();
+            program.add_clause(holds, clause);
+            program.tallies.insert(holds, tally);
+        }
+        self.diagnostics.extend(unfit_recursions(program));
+    }
+}
+
+/// Recursion may only pass through the goal of a lower bound, for nothing else grows with the stages.
+fn unfit_recursions(program: &Program) -> Vec<Diagnostic> {
+    let Some(dependencies) = (!program.tallies.is_empty()).then(|| Dependencies::new(program)) else {
+        return Vec::new();
+    };
+    let error = |(&holds, tally): (_, &Tally)| {
+        let message = if tally.among.is_some_and(|among| dependencies.component(among) == dependencies.component(holds))
+        {
+            "this recursion passes through the condition of a proportion"
+        } else if dependencies.is_on_negative_cycle(holds) {
+            "this recursion passes through an upper bound, or through a count and a negation"
+        } else {
+            return None;
+        };
+        Some(
+            Diagnostic::input(message, "recurse only through the goal of a lower bound, with `>` or `>=`")
+                .at(tally.span),
+        )
+    };
+    program.tallies.iter().filter_map(error).collect()
+}

@@ -1,0 +1,130 @@
+//! Variables that name the value of an aggregate.
+//!
+//! Variables range over the constants, and that value need not be one. So in `N = card([X], p(X)), N >= 2`, the
+//! aggregate takes the place of `N`.
+
+use super::aggregate::has_set;
+use super::build::all;
+use super::scope::set_term;
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::language::program::{Comparison, is_function};
+use crate::language::syntax::{Kind, Term};
+
+/// `N = aggregate`, either way round.
+fn definition(goal: &Term) -> Option<(&str, &Term)> {
+    let ("=" | "==" | "is" | "=:=", [left, right]) = goal.functor()? else { return None };
+    [(left, right), (right, left)]
+        .into_iter()
+        .find_map(|(name, value)| name.variable().zip(has_set(value).then_some(value)))
+}
+
+fn mentions(term: &Term, name: &str) -> bool {
+    term.subterms().any(|inner| inner.variable() == Some(name))
+}
+
+fn is_comparison(goal: &Term) -> bool {
+    matches!(goal.signature(), Some((name, 2)) if Comparison::of_aggregate(name).is_some())
+}
+
+fn is_connective(goal: &Term) -> bool {
+    matches!(goal.kind, Kind::Chain("," | ";", _))
+        || matches!(goal.signature(), Some(("\\+" | "not", 1) | ("=>" | "<=>" | "forall" | "exists", 2)))
+}
+
+/// Whether the goal gives the variable a range: `a(N) ; b(N)` does, and `a(N) ; N > 2` does not.
+fn binds(goal: &Term, name: &str) -> bool {
+    match (&goal.kind, goal.functor()) {
+        (Kind::Chain(",", goals), _) => goals.iter().any(|inner| binds(inner, name)),
+        (Kind::Chain(";", goals), _) => goals.iter().all(|inner| binds(inner, name)),
+        (_, Some(("exists", [own, body]))) => !mentions(own, name) && binds(body, name),
+        _ => mentions(goal, name) && !is_comparison(goal) && !is_connective(goal),
+    }
+}
+
+/// Whether the variable occurs only in arithmetic, and under no quantifier that binds a variable of its value.
+fn is_only_computed(term: &Term, name: &str, value: &Term, is_goal: bool) -> bool {
+    let captures = term
+        .children()
+        .next()
+        .and_then(Term::items)
+        .into_iter()
+        .flatten()
+        .filter_map(Term::variable)
+        .any(|own| mentions(value, own));
+    let all = |is_goal| term.children().all(|inner| is_only_computed(inner, name, value, is_goal));
+    match term.signature() {
+        _ if !mentions(term, name) => true,
+        _ if is_goal => is_connective(term) && !captures && all(true) || is_comparison(term) && all(false),
+        Some((function, arity)) => is_function(function, arity) && set_term(term).is_none() && all(false),
+        None => term.variable().is_some(),
+    }
+}
+
+fn substitute(term: &mut Term, name: &str, value: &Term) {
+    if term.variable() == Some(name) {
+        *term = value.clone();
+    } else {
+        term.children_mut().for_each(|inner| substitute(inner, name, value));
+    }
+}
+
+/// Eliminates the definitions among the goals of `scope`, or of its condition, whose variable `is_bound` there.
+/// Returns the variables that are gone.
+fn eliminate(
+    scope: &mut Term,
+    is_universal: bool,
+    is_bound: impl Fn(&str) -> bool,
+    head: Option<&Term>,
+) -> Result<Vec<String>> {
+    let (mut gone, mut next) = (Vec::new(), 0);
+    loop {
+        let (condition, conclusion) = match scope.functor() {
+            Some(("=>", [condition, conclusion])) if is_universal => (condition, Some(conclusion)),
+            _ if is_universal => return Ok(gone),
+            _ => (&*scope, None),
+        };
+        let mut goals = condition.operands(",").to_vec();
+        let Some(goal) = (next < goals.len()).then(|| goals.remove(next)) else { return Ok(gone) };
+        next += 1;
+        let Some((name, value)) = definition(&goal).filter(|(name, _)| is_bound(name)) else { continue };
+        let is_local = !mentions(value, name) && head.is_none_or(|head| !mentions(head, name));
+        if is_local && goals.iter().chain(conclusion).all(|other| is_only_computed(other, name, value, true)) {
+            let parts = [all(goals, condition.span)].into_iter().chain(conclusion.cloned()).collect::<Vec<_>>();
+            *scope = if is_universal { Term::compound("=>".into(), parts, scope.span) } else { all(parts, scope.span) };
+            substitute(scope, name, value);
+            gone.push(name.to_owned());
+            next = 0;
+        } else if !goals.iter().any(|other| binds(other, name)) {
+            let message = format!("{name} ranges over the constants, and the value of this aggregate need not be one");
+            return Err(
+                Diagnostic::input(message, format!("give it a range, as in `between(0,9,{name})`")).at(goal.span)
+            );
+        }
+    }
+}
+
+/// Does that in a whole sentence.
+pub fn inline_values(sentence: &mut Term) -> Result<()> {
+    if let Kind::Compound(neck, parts) = &mut sentence.kind
+        && let (":-" | "<-", [head, body]) = (neck.as_str(), &mut parts[..])
+    {
+        eliminate(body, false, |_| true, Some(head))?;
+    }
+    under_quantifiers(sentence)
+}
+
+fn under_quantifiers(term: &mut Term) -> Result<()> {
+    if let Kind::Compound(quantifier, parts) = &mut term.kind
+        && let ("forall" | "exists", [Term { kind: Kind::List(variables, None), .. }, body]) =
+            (quantifier.as_str(), &mut parts[..])
+    {
+        let gone = eliminate(
+            body,
+            quantifier == "forall",
+            |name| variables.iter().any(|own| own.variable() == Some(name)),
+            None,
+        )?;
+        variables.retain(|own| !gone.iter().any(|name| own.variable() == Some(name)));
+    }
+    term.children_mut().try_for_each(under_quantifiers)
+}

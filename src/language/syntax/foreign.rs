@@ -1,0 +1,71 @@
+//! Notations of ProbLog and cplint for what asym does not do. Each is refused by its name.
+
+use super::Term;
+use crate::base::diagnostic::Diagnostic;
+
+const DISTRIBUTIONS: [&str; 15] = [
+    "gaussian",
+    "normal",
+    "uniform",
+    "uniform_dens",
+    "beta",
+    "gamma",
+    "exponential",
+    "dirichlet",
+    "poisson",
+    "binomial",
+    "multinomial",
+    "geometric",
+    "negative_binomial",
+    "discrete",
+    "finite",
+];
+
+pub fn decision() -> Diagnostic {
+    Diagnostic::input("decisions (`?::`) are not supported", "state the atom as a fact, or give it a probability")
+}
+
+fn distribution(notation: &str) -> Diagnostic {
+    Diagnostic::input(
+        format!("continuous and other named distributions ({notation}) are not supported"),
+        "list the values that matter, as in `0.2::height(low); 0.8::height(high).`",
+    )
+}
+
+/// The error for cplint's `:- action p/1.`
+pub fn action() -> Diagnostic {
+    Diagnostic::input(
+        "interventions (`:- action`) are not supported",
+        "remove the directive; to intervene, put a fact in the place of the atom's clauses",
+    )
+}
+
+/// The error for a name that stands where another system has it for an operator.
+pub fn infix(name: &str) -> Option<Diagnostic> {
+    (name.starts_with('~') || name == ":=").then(|| distribution(&format!("`{name}`")))
+}
+
+/// The error for a sentence that goes on after `start`, if that ends in a prefix operator of cplint's.
+pub fn prefix(start: &Term) -> Option<Diagnostic> {
+    let error = match start.functor()? {
+        (":-", [word]) if matches!(word.atom()?, "action" | "mcaction") => action(),
+        ("abducible", []) => {
+            Diagnostic::input("abduction (`abducible`) is not supported", "give the atom a probability")
+        }
+        _ => return None,
+    };
+    Some(error.at(start.span))
+}
+
+/// The error for what stands in the place of a probability and asks for something else.
+pub fn annotation(name: &str, arity: usize) -> Option<Diagnostic> {
+    match (name, arity) {
+        ("t", 1..) => Some(Diagnostic::input(
+            "t(...) asks to learn a probability, and asym does not learn",
+            "write the number alone, or learn it with `problog lfi` first",
+        )),
+        // With one argument, this is the function.
+        (_, 0) | ("gamma", 1) => None,
+        _ => DISTRIBUTIONS.contains(&name).then(|| distribution(&format!("{name}/{arity}"))),
+    }
+}

@@ -1,0 +1,272 @@
+//! Runs the engine with its records switched on.
+
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use num_rational::BigRational;
+use rustc_hash::FxHashMap;
+
+use crate::base::bdd::Diagrams;
+use crate::base::diagnostic::{Result, Span};
+use crate::base::limits::Limits;
+use crate::ground::structure::{Patterns, Side, Symmetry};
+use crate::language::program::{Dependencies, Pred, Program, Symbol, Tally};
+use crate::language::syntax::Number;
+use crate::limit::cover::{Base, Cover, Target};
+use crate::limit::sparse;
+use crate::limit::stages::{Model, Stage};
+use crate::logic::egraph::{Derivation, Plan};
+use crate::logic::lfp::{Alpha, Equation, Nested, Thesis, head_names};
+
+/// What a reader can still take in.
+const MOST_ATOMS: usize = 300;
+const MOST_DISJUNCTS: usize = 40;
+const FIRST_STAGES: usize = 16;
+/// What is left of a line beside the name of a rule.
+const STEP_WIDTH: usize = 72;
+
+/// The number of a stage, and the equations that it changed.
+type ShownStage = (usize, Vec<String>);
+
+pub struct Component {
+    pub preds: Vec<String>,
+    pub stratum: usize,
+    /// The bound on the stages, for a recursive component.
+    pub alpha: Option<Alpha>,
+    pub negative_cycle: bool,
+    pub equations: Vec<String>,
+    /// `None` where a formula is too long to write out.
+    pub nested: Vec<Option<String>>,
+    /// How many stages changed something.
+    pub stages_used: usize,
+    /// The first stages and the last.
+    pub stages: Vec<ShownStage>,
+    pub rewritings: Vec<Rewriting>,
+    pub limits: Vec<String>,
+}
+
+/// One quantifier's way through the e-graph.
+pub struct Rewriting {
+    pub start: String,
+    pub steps: Vec<(&'static str, String)>,
+    pub parts: Vec<String>,
+}
+
+pub struct Explanation {
+    pub open: Vec<String>,
+    pub listed: Vec<String>,
+    pub components: Vec<Component>,
+    pub proportions: Vec<Proportion>,
+}
+
+/// A comparison of a proportion with a threshold, and the shares that it met as the stages went on.
+pub struct Proportion {
+    pub span: Span,
+    pub threshold: BigRational,
+    pub shares: Vec<BigRational>,
+}
+
+pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Explanation> {
+    let roots = if wanted.is_empty() { program.defined() } else { wanted.to_vec() };
+    let program = &sparse::limit(program.clone(), &roots, limits)?;
+    let dependencies = Dependencies::new(program);
+    let plan = Plan::explained(program, &dependencies, &roots);
+    let (inputs, derived): (Vec<Pred>, Vec<_>) =
+        plan.planned.iter().partition(|&&pred| plan.is_listed(pred) || program[pred].clauses.is_empty());
+    let names = |listed| {
+        inputs
+            .iter()
+            .filter(|&&pred| plan.is_listed(pred) == listed)
+            .sorted()
+            .map(|&pred| program.indicator(pred))
+            .collect()
+    };
+    let strata = dependencies.strata(program);
+    let heights = dependencies.heights(|_, _| true);
+    let diagrams = &Diagrams::new(limits.nodes);
+    let mut model = Model::new(program, &plan, limits, diagrams)?;
+    let patterns = Rc::new(Patterns {
+        symmetry: Symmetry::none(&model.structure.named()?),
+        populations: model.structure.program.population_count(),
+    });
+    let mut tracer = Tracer { model, dependencies: &dependencies, base: Base::new(program, &plan), patterns };
+    let components =
+        derived.iter().map(|&pred| dependencies.component(pred)).dedup().sorted_by_key(|&component| {
+            (strata[component], heights[component], dependencies.members(component).next())
+        });
+    let components = components.map(|component| tracer.component(component, strata[component])).try_collect()?;
+    let shares = std::mem::take(&mut tracer.model.shares);
+
+    let proportion = |(holds, tally): (&Pred, &Tally)| Proportion {
+        span: tally.span,
+        threshold: tally.threshold.balance(),
+        shares: shares.iter().filter(|(own, _)| own == holds).map(|(_, share)| share.clone()).collect(),
+    };
+    let proportions =
+        program.tallies.iter().filter(|(holds, tally)| tally.among.is_some() && plan.planned.contains(holds));
+    let proportions =
+        proportions.map(proportion).sorted_by_key(|each| each.span.start).dedup_by(|a, b| a.span == b.span).collect();
+    Ok(Explanation { open: names(false), listed: names(true), components, proportions })
+}
+
+/// How many witnesses the quantifier of a tally stands for.
+fn demand(Tally { among, threshold, .. }: &Tally) -> String {
+    let bound = if threshold.need > 0 { "more than" } else { "at least" };
+    match among {
+        Some(_) => format!("for {bound} {} of the first", Number::Real(threshold.balance())),
+        None => format!("for at least {}", threshold.need),
+    }
+}
+
+struct Tracer<'a> {
+    model: Model<'a>,
+    dependencies: &'a Dependencies,
+    base: Base<'a>,
+    patterns: Rc<Patterns>,
+}
+
+impl Tracer<'_> {
+    fn component(&mut self, component: usize, stratum: usize) -> Result<Component> {
+        let program = self.model.structure.program;
+        let plan = self.model.structure.plan;
+        let dependencies = self.dependencies;
+        let members = dependencies.members(component).collect_vec();
+        let thesis = Thesis::new(program);
+        let equation = |&pred: &Pred| {
+            let Equation { body, names } = Equation::of(program, pred);
+            let equation = thesis.equation(&program.head(pred), &body, &names);
+            program.tallies.get(&pred).map_or(equation.clone(), |tally| format!("{equation}, {}", demand(tally)))
+        };
+        let nested =
+            |&pred: &Pred| {
+                if members.iter().any(|member| program.tallies.contains_key(member)) {
+                    return Some(format!("{}: it counts, so see its S-LFP system", program.indicator(pred)));
+                }
+                Some(thesis.nested(
+                    &*Nested::new(program, dependencies, pred, |used| members.contains(&used), MOST_ATOMS)?,
+                    true,
+                ))
+            };
+        let (stages_used, stages) = self.stages(&members)?;
+        let mut limits = Vec::new();
+        for &pred in &members {
+            let ([certain, possible], _) = Target::of(&mut self.model, self.patterns.clone(), pred)?;
+            limits.push(self.equation(&certain, Side::Certain)?);
+            if certain.values != possible.values {
+                // A share may be undefined where no rule needs it.
+                if !program[pred].is_helper {
+                    self.model.cause(dependencies, pred)?;
+                }
+                limits.push(self.equation(&possible, Side::Possible)?);
+            }
+        }
+        Ok(Component {
+            preds: members.iter().map(|&pred| program.indicator(pred)).collect(),
+            stratum,
+            alpha: dependencies.components.recursive[component].then(|| Alpha::of(program, dependencies, component)),
+            negative_cycle: dependencies.components.negative_cycle[component],
+            equations: members.iter().map(equation).collect(),
+            nested: members.iter().map(nested).collect(),
+            stages_used,
+            stages,
+            rewritings: plan
+                .derivations
+                .iter()
+                .filter(|each| members.contains(&each.pred) && !program.tallies.contains_key(&each.pred))
+                .map(|each| rewriting(thesis.within(STEP_WIDTH), each))
+                .collect(),
+            limits,
+        })
+    }
+
+    fn stages(&mut self, members: &[Pred]) -> Result<(usize, Vec<ShownStage>)> {
+        let mut goals = Vec::new();
+        for &pred in members {
+            goals.extend(
+                self.patterns.possible(&mut self.model.structure, pred)?.into_iter().map(|pattern| (pred, pattern)),
+            );
+        }
+        self.model.stages = Some(Vec::new());
+        self.model.solve(&goals)?;
+        let is_own = |stage: &Stage| stage.changes.iter().any(|(pred, ..)| members.contains(pred));
+        let stages = self.model.stages.take().into_iter().flatten().filter(is_own).collect_vec();
+        let mut values = IndexMap::<_, FxHashMap<_, _>>::new();
+        let mut shown = Vec::new();
+        for (number, Stage { side, changes }) in (1..).zip(&stages) {
+            // Each ascent of what is possible starts again from what is certain.
+            if *side == Side::Possible && (number == 1 || stages[number - 2].side == Side::Certain) {
+                for &pred in members {
+                    values.insert(
+                        (pred, Side::Possible),
+                        values.get(&(pred, Side::Certain)).cloned().unwrap_or_default(),
+                    );
+                }
+            }
+            for (pred, pattern, value) in changes {
+                values.entry((*pred, *side)).or_default().insert(pattern, value);
+            }
+            if number <= FIRST_STAGES || number == stages.len() {
+                let equation = |pred: Pred| {
+                    let own = goals.iter().filter(|(other, _)| *other == pred);
+                    let own = own.filter_map(|(_, pattern)| {
+                        Some((pattern.clone(), (*values[&(pred, *side)].get(pattern)?).clone()))
+                    });
+                    self.equation(
+                        &Target {
+                            pred,
+                            arity: self.model.structure.program[pred].arity,
+                            values: own.collect(),
+                            source: None,
+                        },
+                        *side,
+                    )
+                };
+                shown.push((
+                    number,
+                    changes.iter().map(|(pred, ..)| *pred).sorted().dedup().map(equation).collect::<Result<_>>()?,
+                ));
+            }
+        }
+        Ok((stages.len(), shown))
+    }
+
+    fn equation(&mut self, target: &Target, side: Side) -> Result<String> {
+        let program = self.model.structure.program;
+        let thesis = Thesis::new(program);
+        let head = program.head(target.pred);
+        let names = head_names(program, target.pred);
+        let prefix = if side == Side::Possible { "possibly " } else { "" };
+        // A probabilistic fact is its own limit, and is better shown by its choice than by itself.
+        if self.base.contains(Symbol::Pred(target.pred)) {
+            return Ok(thesis.equation(&head, &Equation::of(program, target.pred).body, &names));
+        }
+        let cover = Cover::new(&mut self.model, self.dependencies, &self.base, self.patterns.clone(), target);
+        let formula = cover.formula(Vec::new(), MOST_DISJUNCTS)?;
+        Ok(match formula {
+            Some(formula) => format!("{prefix}{}", thesis.equation(&head, &formula, &names)),
+            None => {
+                format!("{prefix}{} <- (more than {MOST_DISJUNCTS} disjuncts)", thesis.formula(&head.into(), &names))
+            }
+        })
+    }
+}
+
+fn rewriting(thesis: Thesis, Derivation { names, start, steps, parts, .. }: &Derivation) -> Rewriting {
+    let start = thesis.formula(start, names);
+    let mut shown = Vec::<(_, String)>::new();
+    for (rule, formula) in steps {
+        let text = thesis.formula(formula, names);
+        // A proof can come back to a formula, or only sort it. No reader gains from either.
+        match shown.iter().position(|(_, earlier)| *earlier == text) {
+            _ if text == start => shown.clear(),
+            Some(earlier) => shown.truncate(earlier + 1),
+            None => shown.push((*rule, text)),
+        }
+    }
+    Rewriting {
+        start,
+        steps: shown,
+        parts: parts.iter().map(|(atom, body)| thesis.equation(atom, body, names)).collect(),
+    }
+}

@@ -1,0 +1,7 @@
+//! One folder for each question that users ask of a program.
+
+pub mod compile;
+pub mod converge;
+pub mod equiv;
+pub mod explain;
+pub mod prob;

@@ -1,0 +1,65 @@
+//! The probabilities that a program asks for itself, while it is read.
+
+use itertools::Itertools;
+use num_rational::BigRational;
+use num_traits::Zero;
+
+use crate::base::diagnostic::{Diagnostic, Result, Severity};
+use crate::base::limits::Limits;
+use crate::ground::propositional::ground;
+use crate::ground::structure::Structure;
+use crate::inference::portfolio::{Answer, Observer, Wish, answers};
+use crate::language::program::{Atom, Dependencies, Expression, Individual, Program, Size};
+use crate::language::read::Context;
+use crate::language::syntax::Number;
+use crate::language::tabling::Need;
+use crate::logic::egraph::{Plan, Purpose};
+
+/// Up to this many anonymous individuals, rationals are cheap.
+const SMALL: usize = 16;
+
+/// What a program is read with, if the command has no size.
+pub fn reading(limits: Limits, need: Need) -> Context<'static> {
+    Context { limits, need, size: None, is_exact: false, probability: of_subquery }
+}
+
+/// The bounds and the notes of a subquery are not those of the command.
+struct Unheard;
+
+impl Observer for Unheard {
+    fn note(&self, _: Diagnostic) {}
+
+    fn bounds(&self, _: Vec<Answer>) {}
+}
+
+/// The one answer. Without a size, it must be the same at every size.
+fn of_subquery(mut program: Program, context: Context) -> Result<BigRational> {
+    let (limits, place) = (context.limits, program.queries.first().map(|query| query.span).unwrap_or_default());
+    let goal = |atom: &Atom| Some((atom.pred()?, atom.args.iter().map(|&arg| Individual::of(arg, &[])).collect()));
+    let goals = program.questioned().filter_map(goal).collect_vec();
+    let roots = goals.iter().map(|(pred, _)| *pred).collect_vec();
+    let used = program.places_below(roots.iter().copied());
+    for choice in
+        program.choices.iter_mut().filter(|choice| choice.depends_on_size() && !used.contains(&choice.places[0]))
+    {
+        choice.weights.fill(Expression::Number(Number::Integer(0.into())));
+    }
+    let plan = Plan::new(&program, &Dependencies::new(&program), &roots, Purpose::Finite);
+    let is_sizeless =
+        !program.depends_on_size() && ground(&mut Structure::new(&program, &plan, limits), None, &goals)?.is_some();
+    let nobody = Size::from(0);
+    let size = if is_sizeless { Some(&nobody) } else { context.size }.ok_or_else(|| {
+        let help = "ask at one size, with `asym prob --size N`, or about a goal that only named individuals decide";
+        let error = Diagnostic::input("this probability depends on the size of the domain", help).at(place);
+        Diagnostic { severity: Severity::Unsized, ..error }
+    })?;
+    let is_exact = context.is_exact || size.of(&program)?.largest() <= SMALL;
+    let (answers, _) = answers(program, Some(size), Wish { method: None, is_exact, limits }, &Unheard)?;
+    let Some(Answer { low, .. }) = answers.first() else { return Ok(BigRational::zero()) };
+    if is_exact || low.is_zero() {
+        return Ok(low.fraction.reduced());
+    }
+    Number::shortest(low.double()).filter(|_| low.double().is_normal()).ok_or_else(|| {
+        Diagnostic::limit("this probability is too small to compute with", "ask at a smaller size").at(place)
+    })
+}
