@@ -51,7 +51,7 @@ pub use api::{
     ExplainOptions, Explanation, Input, Limit, Listing, Models, Point, Probability, ProbabilityOptions, Program,
     Propagation, ReadOptions, Report, RewriteOptions, Target, Theory, Warning, eliminate, eliminate_with,
 };
-pub use inference::portfolio::Method;
+pub use inference::Method;
 pub use language::program::Size;
 pub use limit::cover::Form;
 pub use tasks::explain::{Parameter, Section};

@@ -1,7 +1,7 @@
 //! Probabilities, and bounds on them.
 
 use super::report::{Warning, report};
-use crate::inference::portfolio::{Answer, Method};
+use crate::inference::{Answer, Method};
 use crate::language::print::{Decimal, Rounding, Subject, fraction};
 use crate::tasks::prob::{answers_json, answers_table, bounds_json, bounds_table};
 

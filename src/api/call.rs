@@ -10,7 +10,7 @@ use super::report::Warning;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::{self, Limits};
 use crate::base::runtime::{Interruption, Watch};
-use crate::inference::portfolio::{Answer, Observer};
+use crate::inference::{Answer, Observer};
 use crate::language::syntax::Sources;
 
 pub struct Call<'a> {

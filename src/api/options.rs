@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::inference::portfolio::Method;
+use crate::inference::Method;
 use crate::language::program::Size;
 use crate::language::read::Declarations;
 use crate::limit::cover::Form;

@@ -12,7 +12,7 @@ use crate::base::diagnostic::{self, Diagnostic};
 use crate::base::limits::{self, Limits};
 use crate::base::runtime;
 use crate::ground::propositional::diagram_dot;
-use crate::inference::portfolio::{self, Inference, Wish};
+use crate::inference::{self, Inference, Method, Options, Variables};
 use crate::language::program::{Query, Size};
 use crate::language::read::{Context, nothing_grows, require_queries};
 use crate::language::tabling::Need;
@@ -68,8 +68,8 @@ impl Program {
             if size.map(|size| size.of(&program)).transpose()?.is_some_and(|sizes| sizes.largest() > 0) {
                 call.tell(nothing_grows(&program));
             }
-            let wish = Wish { method: options.method, is_exact: options.exact, limits: call.limits };
-            let (answers, method) = portfolio::answers(program, size, wish, call)?;
+            let asked = Options { method: options.method, is_exact: options.exact, limits: call.limits };
+            let (answers, method) = inference::answers(program, size, asked, call)?;
             call.tell(answers.is_empty().then(|| {
                 Diagnostic::note(
                     "no instance of the queries has a probability above 0",
@@ -126,7 +126,12 @@ impl Program {
             }
             runtime::doing("compiling");
             let sizes = size.map(|size| size.of(&program)).transpose()?;
-            let inference = Inference::new(program, sizes, call.limits)?;
+            let inference = Inference::new(
+                program,
+                sizes,
+                Options { method: Some(Method::Diagrams), ..Options::within(call.limits) },
+                Variables::Any,
+            )?;
             Ok(match target {
                 Target::Dot => Listing::circuit(diagram_dot(&compile::drawn_diagram(&inference)?), call.warnings()),
                 _ => Listing::netlist(&compile::compile(&inference)?, target, call.warnings()),

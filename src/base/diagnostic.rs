@@ -28,6 +28,8 @@ pub enum Severity {
     Limit,
     /// The decision diagrams outgrew their store. A larger store may do.
     Nodes,
+    /// A method has spent its turn in the portfolio, and asks for so many steps. Users never see this.
+    Steps(u64),
     Warning,
     Note,
 }

@@ -1,8 +1,8 @@
-//! Every size past which asym refuses, and the stack that makes those sizes safe.
+//! The limits on input and on work that several steps share, and the stack that makes those sizes safe.
 
 use std::time::Duration;
 
-use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::runtime::{self, Interruption};
 
 pub const FILE_BYTES: usize = 64 << 20;
@@ -35,7 +35,12 @@ pub const SAMPLES: usize = 10_000_000;
 pub const ERRORS: usize = 20;
 const LARGE_STACK: usize = 64 << 20;
 
-/// The limits that users can raise.
+/// What a ground atom or an argument pattern costs.
+pub const STEPS_PER_ATOM: u64 = 64;
+/// A method that cannot tell its cost asks for so many times the steps that it has spent.
+const GROWTH: u64 = 4;
+
+/// The limits that users can raise, and the budget of one turn in the portfolio.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// Ground atoms, argument patterns, or numbers in a range.
@@ -44,11 +49,13 @@ pub struct Limits {
     pub nodes: usize,
     /// Bytes for the relations of sampled worlds.
     pub memory: usize,
+    /// Work, in units of about 25 ns. It is counted and not timed, so that every run takes the same course.
+    pub steps: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { ground: 2_000_000, nodes: 1 << 25, memory: 2 << 30 }
+        Self { ground: 2_000_000, nodes: 1 << 25, memory: 2 << 30, steps: u64::MAX }
     }
 }
 
@@ -63,19 +70,35 @@ impl Limits {
             ground: self.ground.min(usable(whole) / 1_000),
             nodes: self.nodes.min(usable(whole) / 128),
             memory: self.memory.min(usable(left) / 3),
+            steps: self.steps,
         }
+    }
+
+    pub fn check_steps(&self, steps: u64) -> Result<()> {
+        if steps <= self.steps { Ok(()) } else { Err(out_of_steps(steps.max(next_budget(self.steps)))) }
     }
 
     /// Refuses `count` ground things of the kind `what` if that is too many.
     pub fn check_ground(&self, count: usize, what: &str) -> Result<()> {
         runtime::checkpoint();
         if count <= self.ground {
-            return Ok(());
+            return self.check_steps((count as u64).saturating_mul(STEPS_PER_ATOM));
         }
         Err(Diagnostic::limit(
             format!("the limit of {} {what} was reached", self.ground),
             "check that every recursion over numbers ends, or raise the limit with --max-ground",
         ))
+    }
+}
+
+pub fn next_budget(spent: u64) -> u64 {
+    spent.saturating_mul(GROWTH)
+}
+
+pub fn out_of_steps(needed: u64) -> Diagnostic {
+    Diagnostic {
+        severity: Severity::Steps(needed),
+        ..Diagnostic::limit("the budget of steps is spent", "ask for less")
     }
 }
 

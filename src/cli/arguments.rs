@@ -7,7 +7,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use super::flags::{Asked, At, Common, Domain, Files, Format, one_of};
 use crate::api::{ConvergeOptions, Target};
 use crate::base::limits::SAMPLES;
-use crate::inference::portfolio::Method;
+use crate::inference::Method;
 use crate::limit::cover::Form;
 use crate::tasks::explain::Section;
 

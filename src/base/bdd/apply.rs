@@ -1,9 +1,11 @@
 //! The operations on diagrams. Each splits on the first variable, and remembers its results.
 
 use super::table::{Edge, Full, Level, Table, place, reserve};
-use crate::base::limits;
+use crate::base::limits::{self, Limits};
 
 const MOST_ENTRIES: usize = 1 << 22;
+/// What an operation costs, and each result that it does not find in the cache.
+const STEPS_PER_RESULT: u64 = 3;
 
 type Built = Result<Edge, Full>;
 
@@ -27,7 +29,9 @@ pub struct Engine {
     pub table: Table,
     cache: Vec<Entry>,
     /// The results that the running operation did not find in the cache.
-    pub misses: usize,
+    misses: usize,
+    steps: u64,
+    most_steps: u64,
 }
 
 impl Entry {
@@ -36,8 +40,20 @@ impl Entry {
 }
 
 impl Engine {
-    pub fn new(most_nodes: usize) -> Self {
-        Self { table: Table::new(most_nodes), cache: vec![Entry::BLANK; 256], misses: 0 }
+    pub fn new(limits: &Limits) -> Self {
+        let (table, cache) = (Table::new(limits.nodes), vec![Entry::BLANK; 256]);
+        Self { table, cache, misses: 0, steps: 0, most_steps: limits.steps }
+    }
+
+    pub fn run(&mut self, operation: impl FnOnce(&mut Self) -> Built) -> Built {
+        self.misses = 0;
+        self.spend()?;
+        operation(self)
+    }
+
+    fn spend(&mut self) -> Result<(), Full> {
+        self.steps += STEPS_PER_RESULT;
+        if self.steps > self.most_steps { Err(Full::Steps(self.steps)) } else { Ok(()) }
     }
 
     pub fn collect(&mut self) {
@@ -144,6 +160,7 @@ impl Engine {
             return Ok(entry.result);
         }
         self.misses += 1;
+        self.spend()?;
         // A cache that is too small for one operation could make that exponential, without ever filling the table.
         if self.misses.max(self.table.used) > self.cache.len() && self.cache.len() < MOST_ENTRIES.min(self.table.most) {
             self.grow();

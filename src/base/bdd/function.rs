@@ -10,7 +10,9 @@ use smallvec::{SmallVec, smallvec};
 use super::apply::Engine;
 use super::table::{Edge, Full, Level};
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
-use crate::base::{limits, runtime};
+use crate::base::limits::{self, Limits};
+use crate::base::number::{Odds, Semiring};
+use crate::base::runtime;
 
 /// A walk starts with room for so many nodes.
 const USUAL_NODES: usize = 48;
@@ -29,7 +31,10 @@ pub struct Branch {
 }
 
 impl From<Full> for Diagnostic {
-    fn from(_: Full) -> Self {
+    fn from(full: Full) -> Self {
+        if let Full::Steps(spent) = full {
+            return limits::out_of_steps(limits::next_budget(spent));
+        }
         let error = Self::limit(
             "the decision diagrams reached their limit of nodes",
             "raise it with --max-nodes, or ask about fewer predicates",
@@ -66,8 +71,8 @@ impl Hash for Bdd {
 
 impl Bdd {
     /// The constant true, in a new store.
-    pub(super) fn first(most_nodes: usize) -> Self {
-        let mut engine = Engine::new(most_nodes);
+    pub(super) fn first(limits: &Limits) -> Self {
+        let mut engine = Engine::new(limits);
         engine.table.hold(Edge::TRUE);
         Self { engine: Rc::new(engine.into()), edge: Edge::TRUE }
     }
@@ -81,8 +86,7 @@ impl Bdd {
     pub(super) fn build(&self, operation: impl FnOnce(&mut Engine) -> Result<Edge, Full>) -> Result<Self> {
         runtime::checkpoint();
         let mut engine = self.engine.borrow_mut();
-        engine.misses = 0;
-        let edge = operation(&mut engine)?;
+        let edge = engine.run(operation)?;
         engine.table.hold(edge);
         Ok(Self { engine: self.engine.clone(), edge })
     }
@@ -189,8 +193,21 @@ impl Bdd {
         self.fold_sharing(leaf, node, &mut FxHashMap::default())
     }
 
-    /// Like `fold`, but reuses and extends the results of earlier folds.
-    pub fn fold_sharing<T: Clone>(
+    /// The weighted model count: the probability of the function, if its variables are independent and have these
+    /// odds. Diagrams that are counted with the same odds can share what is `done`.
+    pub fn weighted_count<S: Semiring>(
+        &self,
+        mut odds: impl FnMut(Level) -> Odds<S>,
+        done: &mut FxHashMap<Self, S>,
+    ) -> Result<S> {
+        let mut node = |level, high: S, low: S| {
+            let [no, yes] = odds(level);
+            Ok(yes.mul(&high).add(&no.mul(&low)))
+        };
+        self.fold_sharing(&S::indicator, &mut node, done)
+    }
+
+    fn fold_sharing<T: Clone>(
         &self,
         leaf: &impl Fn(bool) -> T,
         node: &mut impl FnMut(Level, T, T) -> Result<T>,

@@ -1,18 +1,18 @@
 //! The store that diagrams live in.
 
 use std::cell::Cell;
-
-use itertools::Itertools;
+use std::collections::VecDeque;
 
 use super::function::Bdd;
 use super::table::{Edge, Full, Level};
 use crate::base::diagnostic::{Result, Severity};
+use crate::base::limits::{Limits, next_budget};
 
 /// Below this many new nodes, collecting costs more than it saves.
 const LEAST_GARBAGE: usize = 1 << 16;
 
 /// A store of diagrams over one order of variables. It starts small, and grows up to a limit of nodes. Nodes
-/// are freed only by [`tidy`](Self::tidy), so the limit is also a budget of work, and the same on every run.
+/// are freed only by [`tidy`](Self::tidy), so it reaches that limit at the same point in every run.
 pub struct Diagrams {
     truth: Bdd,
     levels: Cell<Level>,
@@ -21,22 +21,32 @@ pub struct Diagrams {
 }
 
 impl Diagrams {
-    pub fn new(most_nodes: usize) -> Self {
-        let least_garbage = LEAST_GARBAGE.min(most_nodes / 2);
-        Self { truth: Bdd::first(most_nodes), levels: 0.into(), next_collection: least_garbage.into(), least_garbage }
+    pub fn new(limits: Limits) -> Self {
+        let least_garbage = LEAST_GARBAGE.min(limits.nodes / 2);
+        Self { truth: Bdd::first(&limits), levels: 0.into(), next_collection: least_garbage.into(), least_garbage }
     }
 
-    /// Tries each of the `ways` in turn with ever more nodes, from about `least` up, until one fits.
-    pub fn race<Way, T>(least: usize, most: usize, ways: &[Way], work: impl Fn(&Self, &Way) -> Result<T>) -> Result<T> {
-        let smaller =
-            [1 << 11, 1 << 16, 1 << 20].into_iter().filter(|nodes| ways.len() > 1 && (least..most).contains(nodes));
-        for (nodes, way) in smaller.chain([most]).cartesian_product(ways) {
-            match work(&Self::new(nodes), way) {
+    /// Tries each of the `ways` in turn with ever more steps, from `first` up, until one fits the limits.
+    pub fn race<Way, T>(
+        first: u64,
+        limits: Limits,
+        ways: &[Way],
+        work: impl Fn(&Self, &Way) -> Result<T>,
+    ) -> Result<T> {
+        let mut turns: VecDeque<_> = ways.iter().map(|way| (way, first)).collect();
+        let mut refusal = Full::Nodes.into();
+        while let Some((way, steps)) = turns.pop_front() {
+            let steps = if turns.is_empty() { limits.steps } else { steps.min(limits.steps) };
+            match work(&Self::new(Limits { steps, ..limits }), way) {
                 Err(error) if error.severity == Severity::Nodes => {}
+                Err(error) if matches!(error.severity, Severity::Steps(_)) && steps == limits.steps => refusal = error,
+                Err(error) if matches!(error.severity, Severity::Steps(_)) => {
+                    turns.push_back((way, next_budget(steps)))
+                }
                 outcome => return outcome,
             }
         }
-        Err(Full.into())
+        Err(refusal)
     }
 
     pub fn constant(&self, value: bool) -> Bdd {

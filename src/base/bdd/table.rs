@@ -9,8 +9,13 @@ pub type Level = u32;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Edge(pub u32);
 
-/// The table has as many nodes as it may.
-pub struct Full;
+/// Why an operation has no result.
+pub enum Full {
+    /// The table has as many nodes as it may.
+    Nodes,
+    /// The store has taken so many steps, which is all that it may.
+    Steps(u64),
+}
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -117,7 +122,7 @@ impl Table {
             number = node.next;
         }
         if self.used >= self.most {
-            return Err(Full);
+            return Err(Full::Nodes);
         }
         let number = self.add(Node { level, high, low, next: self.buckets[bucket], holders: 0 });
         self.buckets[bucket] = number;

@@ -4,12 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::{Bdd, Diagrams, Level};
 use crate::base::diagnostic::Severity;
+use crate::base::limits::Limits;
 
 const LEVELS: Level = 7;
 
 /// Bit `row` of a table is its value where the variable at each level is that bit of `row`.
 fn table(value: impl Fn(u32) -> bool) -> u128 {
     (0..128).filter(|&row| value(row)).map(|row| 1 << row).sum()
+}
+
+fn nodes(nodes: usize) -> Limits {
+    Limits { nodes, ..Limits::default() }
 }
 
 fn table_of(bdd: &Bdd) -> u128 {
@@ -23,7 +28,7 @@ fn table_of(bdd: &Bdd) -> u128 {
 /// The store is small, so that it collects often and reuses its nodes.
 #[test]
 fn each_operation_agrees_with_truth_tables_and_equal_functions_are_one_diagram() {
-    let diagrams = Diagrams::new(4_000);
+    let diagrams = Diagrams::new(nodes(4_000));
     let variable = |level| (diagrams.variable(level).unwrap(), table(|row| row >> level & 1 == 1));
     let mut pool: Vec<_> = (0..32).map(|number| variable(number % LEVELS)).collect();
     let mut seed = 1u64;
@@ -66,15 +71,15 @@ fn a_full_store_refuses_and_a_better_order_wins_the_race() {
             all.and_not(&diagrams.variable(stride * bit)?.xor(&diagrams.variable(stride * bit + gap)?)?)
         })
     };
-    assert_eq!(equal(&Diagrams::new(100_000), &[1, 20]).err().unwrap().severity, Severity::Nodes);
-    let found = Diagrams::race(0, 100_000, &[[1, 20], [2, 1]], equal).unwrap();
-    let share = found.fold_sharing(&f64::from, &mut |_, high, low| Ok((high + low) / 2.0), &mut FxHashMap::default());
+    assert_eq!(equal(&Diagrams::new(nodes(100_000)), &[1, 20]).err().unwrap().severity, Severity::Nodes);
+    let found = Diagrams::race(1_000, nodes(100_000), &[[1, 20], [2, 1]], equal).unwrap();
+    let share = found.weighted_count(|_| [0.5; 2], &mut FxHashMap::default());
     assert_eq!(share.unwrap(), 0.5f64.powi(20));
 }
 
 #[test]
 fn a_diagram_may_be_deeper_than_the_stack() {
-    let diagrams = Diagrams::new(1 << 20);
+    let diagrams = Diagrams::new(nodes(1 << 20));
     let all = diagrams.set(&Vec::from_iter(0..200_000)).unwrap();
     assert_eq!(all.and(&diagrams.variable(200_000).unwrap()).unwrap().size(), 200_002);
 }

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::Ring;
+use super::{Ring, Semiring};
 
 /// A multiple of `2^-POINT`. A sum may leave the range on its way, as long as it ends within it.
 #[derive(Clone, Copy)]
@@ -23,28 +23,40 @@ impl Fixed {
     pub fn double(self) -> f64 {
         self.0 as f64 / (1u128 << POINT) as f64
     }
+}
 
-    pub fn rational(self) -> BigRational {
-        BigRational::new_raw(self.0.into(), BigInt::from(1) << POINT)
+impl From<Fixed> for BigRational {
+    fn from(value: Fixed) -> Self {
+        Self::new_raw(value.0.into(), BigInt::from(1) << POINT)
     }
 }
 
-impl Ring for Fixed {
-    fn nil() -> Self {
+impl Semiring for Fixed {
+    fn zero() -> Self {
         Self(0)
     }
 
-    fn unit() -> Self {
+    fn one() -> Self {
         Self(1 << POINT)
     }
 
+    fn add(&self, other: &Self) -> Self {
+        Self(self.0.wrapping_add(other.0))
+    }
+
     /// The product of the low halves is less than four units, and is left out.
-    fn by(&self, other: &Self) -> Self {
+    fn mul(&self, other: &Self) -> Self {
         let [(a, b), (c, d)] = [self.0, other.0].map(|whole| (whole >> 64, i128::from(whole as u64)));
         Self(((a * c) << (128 - POINT)) + ((a * d + b * c) >> (POINT - 64)))
     }
 
-    fn add(&mut self, term: &Self, is_negative: bool) {
-        self.0 = self.0.wrapping_add(if is_negative { -term.0 } else { term.0 });
+    fn is_zero(&self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl Ring for Fixed {
+    fn neg(&self) -> Self {
+        Self(self.0.wrapping_neg())
     }
 }

@@ -1,13 +1,15 @@
-//! The numbers that probabilities are computed in.
+//! The semirings that probabilities are computed in.
 
-mod field;
+mod circuit;
 mod fixed;
-mod ring;
+mod odds;
+mod residue;
 mod scaled;
-mod weight;
+mod semiring;
 
-pub use field::{Number, Residue};
+pub use circuit::{ArithmeticCircuit, Node, Recorder, Symbolic};
 pub use fixed::Fixed;
-pub use ring::Ring;
+pub use odds::{Odds, certain, joined, odds, ratio};
+pub use residue::Residue;
 pub use scaled::Scaled;
-pub use weight::{Odds, Weight, certain, coin_odds, joined, ratio};
+pub use semiring::{Field, Ring, Semiring};

@@ -1,11 +1,9 @@
 //! Doubles that do not underflow.
 
-use std::ops::{Add, Mul};
-
 use num_rational::BigRational;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
-use super::Weight;
+use super::Semiring;
 
 /// `mantissa * 2^(STEP * scale)`: the precision of a double, and a range that no product of
 /// probabilities leaves. The mantissa is 0 or at least `2^-STEP`.
@@ -19,6 +17,15 @@ const STEP: i32 = 256;
 const SMALL: f64 = f64::from_bits(((1023 - STEP) as u64) << 52);
 
 impl Scaled {
+    pub fn of(value: &BigRational) -> Self {
+        let steps = value.denom().bits().saturating_sub(value.numer().bits()) / STEP as u64;
+        let mantissa = match steps {
+            0 => value.to_f64(),
+            _ => BigRational::new_raw(value.numer() << (steps * STEP as u64), value.denom().clone()).to_f64(),
+        };
+        Self::new(mantissa.unwrap_or(0.0), -(steps as i32))
+    }
+
     fn new(mantissa: f64, scale: i32) -> Self {
         if mantissa < SMALL && mantissa > 0.0 {
             return Self { mantissa: mantissa / SMALL, scale: scale.saturating_sub(1) };
@@ -35,50 +42,35 @@ impl Scaled {
     }
 }
 
-impl Add for Scaled {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        if self.scale == other.scale || self.mantissa == 0.0 {
-            return Self { mantissa: self.mantissa + other.mantissa, ..other };
-        }
-        self.add_across_scales(other)
+impl From<Scaled> for BigRational {
+    fn from(Scaled { mantissa, scale }: Scaled) -> Self {
+        let (numerator, denominator) = Self::from_float(mantissa).unwrap_or_default().into_raw();
+        Self::new_raw(numerator, denominator << (scale.unsigned_abs() as usize * STEP as usize))
     }
 }
 
-impl Mul for Scaled {
-    type Output = Self;
+/// It has no negative numbers, so a sum never loses digits.
+impl Semiring for Scaled {
+    fn zero() -> Self {
+        Self { mantissa: 0.0, scale: 0 }
+    }
 
-    fn mul(self, other: Self) -> Self {
+    fn one() -> Self {
+        Self { mantissa: 1.0, scale: 0 }
+    }
+
+    fn add(&self, other: &Self) -> Self {
+        if self.scale == other.scale || self.mantissa == 0.0 {
+            return Self { mantissa: self.mantissa + other.mantissa, ..*other };
+        }
+        self.add_across_scales(*other)
+    }
+
+    fn mul(&self, other: &Self) -> Self {
         Self::new(self.mantissa * other.mantissa, self.scale.saturating_add(other.scale))
     }
-}
 
-impl Weight for Scaled {
-    const IS_EXACT: bool = false;
-
-    fn of(value: &BigRational) -> Self {
-        let steps = value.denom().bits().saturating_sub(value.numer().bits()) / STEP as u64;
-        let mantissa = match steps {
-            0 => value.to_f64(),
-            _ => BigRational::new_raw(value.numer() << (steps * STEP as u64), value.denom().clone()).to_f64(),
-        };
-        Self::new(mantissa.unwrap_or(0.0), -(steps as i32))
-    }
-
-    fn truth(value: bool) -> Self {
-        Self { mantissa: f64::from(value), scale: 0 }
-    }
-
-    fn is_nil(&self) -> bool {
+    fn is_zero(&self) -> bool {
         self.mantissa == 0.0
-    }
-
-    fn rational(self) -> BigRational {
-        let mantissa = BigRational::from_float(self.mantissa).unwrap_or_else(BigRational::zero);
-        BigRational::new_raw(
-            mantissa.numer().clone(),
-            mantissa.denom() << (self.scale.unsigned_abs() as usize * STEP as usize),
-        )
     }
 }

@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 pub use memory::{Memory, address_space};
-pub use threads::{in_parallel, with_sideline};
+pub use threads::{in_parallel, wait_until, with_sideline};
 
 /// The clock is read at one checkpoint in so many.
 const STRIDE: u32 = 64;

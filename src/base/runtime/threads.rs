@@ -100,3 +100,11 @@ pub fn with_sideline<T>(head_start: Duration, sideline: impl FnOnce() + Send, wo
         work()
     })
 }
+
+/// Waits for another thread to make the condition true, or else to stop this one.
+pub fn wait_until(condition: impl Fn() -> bool) {
+    while !condition() {
+        thread::park_timeout(GLANCE);
+        Post::current().inspect(Post::obey);
+    }
+}

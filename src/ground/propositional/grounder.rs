@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Expr, Ground};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
-use crate::ground::structure::{Candidates, Coin, Event, Leaf, Source, Structure, Variable};
+use crate::ground::structure::{Candidates, Coin, Event, Leaf, Source, Structure, Toss};
 use crate::language::program::{
     Aggregate, Formula, Individual, Pred, Quantifier, Sizes, Symbol, Tally, Threshold, Tuple,
 };
@@ -153,12 +153,14 @@ pub fn ground_over<'a>(
     domain: &mut dyn Domain<'a>,
     goals: &[(Pred, Tuple)],
 ) -> Result<Option<Ground>> {
-    let ground = Ground { atoms: Vec::new(), coins: Vec::new(), faults: Vec::new(), goals: Vec::new() };
+    let ground = Ground::default();
     let aggregates = structure.program.aggregates.iter().map(|aggregate| (aggregate.holds, aggregate)).collect();
     let (atoms, first_coins) = Default::default();
     let mut grounder = Grounder { structure, domain, ground, atoms, first_coins, aggregates, depth: 0, leaves: 0 };
     match grounder.goals(goals) {
-        Ok(()) => grounder.ground.simplified().map(Some),
+        Ok(()) => {
+            Ground { parameters: grounder.structure.parameters.clone(), ..grounder.ground }.simplified().map(Some)
+        }
         Err(Stop::Grows) => Ok(None),
         Err(Stop::Error(error)) => Err(error),
     }
@@ -180,7 +182,7 @@ impl<'a> Grounder<'_, 'a> {
 
     pub(super) fn leaf(&mut self, leaf: Leaf) -> Step<Expr> {
         self.leaves += 1;
-        let size = (self.atoms.len() + self.ground.coins.len() + self.ground.faults.len()).max(self.leaves / 32);
+        let size = (self.atoms.len() + self.ground.tosses.len() + self.ground.faults.len()).max(self.leaves / 32);
         self.structure.limits.check_ground(size, "ground atoms")?;
         match leaf {
             Leaf::Constant(value) => Ok(Expr::Constant(value)),
@@ -189,7 +191,7 @@ impl<'a> Grounder<'_, 'a> {
             }
             Leaf::Random(event, coins, position) => match self.domain.known(&event) {
                 Some(value) => Ok(Expr::Constant(value)),
-                None => self.outcome(event, &coins, position),
+                None => Ok(self.outcome(event, &coins, position)),
             },
             Leaf::Call(pred, args) => limits::deeper(|| self.atom(pred, args)),
             Leaf::Fault(fault) => {
@@ -199,20 +201,18 @@ impl<'a> Grounder<'_, 'a> {
         }
     }
 
-    fn outcome(&mut self, event: Event, coins: &Arc<[Coin]>, position: usize) -> Step<Expr> {
-        let all = &mut self.ground.coins;
+    fn outcome(&mut self, event: Event, coins: &Arc<[Coin]>, position: usize) -> Expr {
+        if let Coin::Certain(value) = coins[position]
+            && (!value || coins[..position].iter().all(|&earlier| earlier == Coin::Certain(false)))
+        {
+            return Expr::Constant(value);
+        }
+        let all = &mut self.ground.tosses;
         let first = *self.first_coins.entry(event).or_insert_with_key(|event| {
-            all.extend((0..coins.len()).map(|position| Variable {
-                event: event.clone(),
-                coins: coins.clone(),
-                position,
-            }));
+            all.extend((0..coins.len()).map(|position| Toss { event: event.clone(), coins: coins.clone(), position }));
             all.len() - coins.len()
         });
-        let toss = |index: usize| {
-            if let Coin::Certain(value) = coins[index] { Expr::Constant(value) } else { Expr::Coin(first + index) }
-        };
-        Expr::junction(true, (0..position).map(|earlier| toss(earlier).negated()).chain([toss(position)]).map(Ok))
+        Expr::Coin(first + position)
     }
 
     fn atom(&mut self, pred: Pred, args: Tuple) -> Step<Expr> {
@@ -245,7 +245,7 @@ impl<'a> Grounder<'_, 'a> {
         self.depth -= 1;
         // The first head of a disjunction stays an atom, like the others.
         let is_trivial = match body {
-            Expr::Coin(coin) => self.ground.coins[coin].coins.len() == 1,
+            Expr::Coin(coin) => self.ground.tosses[coin].coins.len() == 1,
             _ => matches!(body, Expr::Constant(_)),
         };
         let reference = if is_trivial { body.clone() } else { Expr::Atom(number) };

@@ -6,7 +6,7 @@ use super::algebra::{Algebra, Truth};
 use super::{Expr, Ground};
 use crate::base::diagnostic::Result;
 use crate::base::runtime;
-use crate::ground::structure::{Side, Sides};
+use crate::ground::structure::{Coin, Side, Sides};
 use crate::language::program::Components;
 
 pub(super) struct Induction<'a, A: Algebra> {
@@ -132,12 +132,28 @@ impl<A: Algebra> Induction<'_, A> {
         Ok(grew)
     }
 
+    /// That a coin comes up, and none of its event before it.
+    fn outcome(&mut self, coin: usize) -> Result<Option<A::Value>> {
+        let (tosses, own) = (&self.ground.tosses, self.algebra.coin(coin)?);
+        if own.is_none() || tosses[coin].position == 0 {
+            return Ok(own);
+        }
+        let is_tossed = |&number: &usize| !matches!(tosses[number].coin(), Coin::Certain(_));
+        let mut operands = Vec::new();
+        for earlier in (coin - tosses[coin].position..coin).filter(is_tossed) {
+            let Some(value) = self.algebra.coin(earlier)? else { return Ok(None) };
+            operands.push(self.algebra.not(&value)?);
+        }
+        operands.extend(own.filter(|_| is_tossed(&coin)));
+        self.algebra.junction(true, operands).map(Some)
+    }
+
     pub fn evaluate(&mut self, expr: &Expr, side: Side) -> Result<A::Value> {
         runtime::checkpoint();
         let undefined = |algebra: &A| algebra.constant(side == Side::Possible);
         match expr {
             Expr::Constant(value) => Ok(self.algebra.constant(*value)),
-            Expr::Coin(coin) => Ok(self.algebra.coin(*coin)?.unwrap_or_else(|| undefined(self.algebra))),
+            Expr::Coin(coin) => Ok(self.outcome(*coin)?.unwrap_or_else(|| undefined(self.algebra))),
             Expr::Fault(_) => Ok(undefined(self.algebra)),
             Expr::Atom(atom) => Ok(self.values[*atom][side].clone()),
             Expr::Not(inner) => {

@@ -16,4 +16,4 @@ pub use grounder::{Domain, Range, ground, ground_given, ground_over};
 pub use induction::well_founded;
 pub use netlist::{Decision, Drawing, Input, Netlist, Output, diagram_dot};
 pub use order::Order;
-pub use program::{Expr, Ground, Signed, Unanswered};
+pub use program::{Expr, Ground};

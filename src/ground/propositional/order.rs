@@ -100,7 +100,7 @@ impl Order {
         if effects_first {
             events.reverse();
         }
-        events.into_iter().flat_map(|first| first..first + ground.coins[first].coins.len()).collect()
+        events.into_iter().flat_map(|first| first..first + ground.tosses[first].coins.len()).collect()
     }
 }
 
@@ -130,7 +130,7 @@ impl Walk<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         match expr {
-            Expr::Coin(coin) => self.events.push(coin - self.ground.coins[*coin].position),
+            Expr::Coin(coin) => self.events.push(coin - self.ground.tosses[*coin].position),
             Expr::Atom(atom) => self.atom(*atom),
             _ => {
                 let is_cause = |part: &&Expr| part.atoms().any(|(atom, _)| !self.children[atom].is_empty());
@@ -150,7 +150,7 @@ fn width(ground: &Ground, ranks: &[usize], needed: &[bool]) -> i64 {
         for (leaf, _) in body.leaves() {
             let (key, start) = match *leaf {
                 Expr::Atom(child) => (Ok(child), ranks[child]),
-                Expr::Coin(coin) => (Err(coin - ground.coins[coin].position), ranks[atom]),
+                Expr::Coin(coin) => (Err(coin - ground.tosses[coin].position), ranks[atom]),
                 _ => continue,
             };
             let (first, last) = spans.entry(key).or_insert((start, start));
@@ -163,7 +163,7 @@ fn width(ground: &Ground, ranks: &[usize], needed: &[bool]) -> i64 {
 
 /// Numbers the events in breadth-first order from the goals.
 fn nearness(ground: &Ground) -> Vec<usize> {
-    let mut nearness = vec![usize::MAX; ground.coins.len()];
+    let mut nearness = vec![usize::MAX; ground.tosses.len()];
     let mut seen = vec![false; ground.atoms.len()];
     let mut count = 0..;
     let mut waiting: VecDeque<_> = ground.goals.iter().collect();
@@ -171,8 +171,8 @@ fn nearness(ground: &Ground) -> Vec<usize> {
         runtime::checkpoint();
         match *expr {
             Expr::Atom(atom) if !std::mem::replace(&mut seen[atom], true) => waiting.push_front(&ground.atoms[atom].1),
-            Expr::Coin(coin) if nearness[coin - ground.coins[coin].position] == usize::MAX => {
-                nearness[coin - ground.coins[coin].position] = count.next().unwrap_or(0);
+            Expr::Coin(coin) if nearness[coin - ground.tosses[coin].position] == usize::MAX => {
+                nearness[coin - ground.tosses[coin].position] = count.next().unwrap_or(0);
             }
             _ => waiting.extend(expr.children()),
         }

@@ -1,12 +1,13 @@
 //! Ground programs.
 
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::ground::structure::Variable;
+use crate::ground::structure::{Parameters, Toss};
 use crate::language::program::{Components, Pred};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr {
     Constant(bool),
+    /// The coin with this number is the first of its event to come up.
     Coin(usize),
     Atom(usize),
     /// Arithmetic that failed, which counts as undefined.
@@ -18,27 +19,16 @@ pub enum Expr {
 
 /// A propositional program over independent coins: one body for each atom that the goals need. It may have cycles,
 /// also through negation, and means its well-founded model.
+#[derive(Default)]
 pub struct Ground {
     /// Each derived atom's predicate and body.
     pub atoms: Vec<(Pred, Expr)>,
     /// The coins of one event are neighbours.
-    pub coins: Vec<Variable>,
+    pub tosses: Vec<Toss>,
+    pub parameters: Parameters,
     pub faults: Vec<Diagnostic>,
     /// What was asked for.
     pub goals: Vec<Expr>,
-}
-
-/// The number of a goal, and the value that it is to have.
-pub type Signed = (usize, bool);
-
-/// Why a method gives no probabilities for a ground program.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unanswered {
-    /// The method does not apply.
-    OtherKind,
-    TooLong,
-    /// The evidence cannot hold.
-    Impossible,
 }
 
 impl Expr {
@@ -74,6 +64,10 @@ impl Expr {
             Self::Junction(_, parts) => parts,
             _ => &[],
         }
+    }
+
+    fn size(&self) -> usize {
+        self.children().iter().map(Self::size).sum::<usize>().max(1)
     }
 
     /// Each leaf, and whether it occurs positively.
@@ -115,6 +109,11 @@ impl Ground {
         }
         self.atoms.push((owner, body));
         Expr::Atom(self.atoms.len() - 1)
+    }
+
+    /// The leaves of all bodies.
+    pub fn size(&self) -> usize {
+        self.atoms.iter().map(|(_, body)| body.size()).sum()
     }
 
     pub fn edges(&self) -> Vec<Vec<(usize, bool)>> {

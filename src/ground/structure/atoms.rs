@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::support::Support;
 use super::value::{Value, Values};
-use super::{Coin, Event, Source};
+use super::{Coin, Event, Parameters, Source};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::Limits;
 use crate::language::program::{Atom, Const, Formula, Individual, Pred, Program, Symbol, Tuple};
@@ -46,7 +46,9 @@ pub struct Structure<'a> {
     pub limits: Limits,
     pub(super) support: Support<'a>,
     named: Option<Rc<[Const]>>,
-    coins: FxHashMap<Source, Arc<[Coin]>>,
+    pub parameters: Parameters,
+    /// By the constants too, where a probability is computed from them.
+    coins: FxHashMap<(Source, Constants), Arc<[Coin]>>,
 }
 
 impl<'a> Structure<'a> {
@@ -57,6 +59,7 @@ impl<'a> Structure<'a> {
             limits,
             support: Support::new(program, plan, limits),
             named: None,
+            parameters: Parameters::default(),
             coins: FxHashMap::default(),
         }
     }
@@ -109,20 +112,21 @@ impl<'a> Structure<'a> {
         self.coins(&event).map_or_else(Leaf::Fault, |coins| Leaf::Random(event, coins, position))
     }
 
-    pub fn coins(&mut self, event: &Event) -> Result<Arc<[Coin]>> {
-        if let Some(coins) = self.coins.get(&event.source) {
+    fn coins(&mut self, event: &Event) -> Result<Arc<[Coin]>> {
+        if let Some(coins) = self.coins.get(&(event.source, Constants::new())) {
             return Ok(coins.clone());
         }
-        let coins = match event.source {
-            Source::Open(_) => [Coin::Unknown].into(),
-            Source::Choice(choice) => {
-                Coin::chain(self.program[choice].probabilities(&constants(&event.args), &self.program.constants)?)
+        let is_flexible = matches!(event.source, Source::Choice(choice) if self.program[choice].is_flexible());
+        let key = (event.source, if is_flexible { constants(&event.args) } else { Constants::new() });
+        let coins = match (self.coins.get(&key), event.source) {
+            (Some(coins), _) => return Ok(coins.clone()),
+            (_, Source::Open(pred)) => self.parameters.add_open(pred),
+            (_, Source::Choice(choice)) => {
+                let probabilities = self.program[choice].probabilities(&key.1, &self.program.constants)?;
+                self.parameters.add_choice(event.source, probabilities)
             }
         };
-        if !matches!(event.source, Source::Choice(choice) if self.program[choice].is_flexible()) {
-            self.coins.insert(event.source, coins.clone());
-        }
-        Ok(coins)
+        Ok(self.coins.entry(key).or_insert(coins).clone())
     }
 
     /// The body of the clauses whose head is exactly this ground atom.
@@ -196,6 +200,9 @@ impl<'a> Structure<'a> {
     }
 }
 
-fn constants(args: &[Individual]) -> SmallVec<[Option<Const>; 4]> {
+/// Arguments, of which an anonymous one is `None`.
+type Constants = SmallVec<[Option<Const>; 4]>;
+
+fn constants(args: &[Individual]) -> Constants {
     args.iter().map(|arg| arg.constant()).collect()
 }

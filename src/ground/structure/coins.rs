@@ -5,9 +5,6 @@
 
 use std::sync::Arc;
 
-use num_rational::BigRational;
-use num_traits::{One, ToPrimitive, Zero};
-
 use crate::language::program::{ChoiceId, Pred, Symbol, Tuple};
 
 /// Where chance comes in.
@@ -24,14 +21,25 @@ pub struct Event {
     pub args: Tuple,
 }
 
-/// One independent toss. An event has one for each head, tossed in turn: `0.2::a; 0.4::b` has a coin of 0.2, and then
-/// one of 0.5 that counts if the first fails.
-#[derive(Clone, Debug, PartialEq)]
+/// The number of a probability among the [`Parameters`](super::Parameters). Many coins can share one.
+pub type Parameter = usize;
+
+/// An independent Boolean variable. An event has one for each head, tossed in turn: `0.2::a; 0.4::b` has a coin of 0.2,
+/// and then one of 0.5 that counts if the first fails.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Coin {
     Certain(bool),
-    Biased(BigRational),
-    /// Strictly between 0 and 1, and otherwise unknown.
-    Unknown,
+    Biased(Parameter),
+    /// It stands for a derived atom or a quantifier, and is never weighed.
+    Placeholder,
+}
+
+/// One coin of one event.
+#[derive(Clone)]
+pub struct Toss {
+    pub event: Event,
+    pub coins: Arc<[Coin]>,
+    pub position: usize,
 }
 
 impl Source {
@@ -45,38 +53,13 @@ impl Source {
 }
 
 impl Coin {
-    /// The coins that pick each head with its probability.
-    pub fn chain(probabilities: Vec<BigRational>) -> Arc<[Self]> {
-        let mut left = BigRational::one();
-        let last = probabilities.len().saturating_sub(1);
-        let coin = |(position, probability): (usize, BigRational)| {
-            let coin = match probability {
-                _ if probability.is_zero() => Self::Certain(false),
-                _ if probability == left => Self::Certain(true),
-                _ if left.is_one() => Self::Biased(probability.clone()),
-                _ => Self::Biased(&probability / &left),
-            };
-            if position < last {
-                left -= probability;
-            }
-            coin
-        };
-        probabilities.into_iter().enumerate().map(coin).collect()
+    pub fn parameter(self) -> Option<Parameter> {
+        if let Self::Biased(parameter) = self { Some(parameter) } else { None }
     }
 }
 
-/// One coin of one event.
-#[derive(Clone)]
-pub struct Variable {
-    pub event: Event,
-    pub coins: Arc<[Coin]>,
-    pub position: usize,
-}
-
-impl Variable {
-    /// The chance that the coin has this value, or 0 if it has no probability.
-    pub fn chance(&self, value: bool) -> f64 {
-        let Coin::Biased(bias) = &self.coins[self.position] else { return 0.0 };
-        if value { bias.to_f64() } else { (BigRational::one() - bias).to_f64() }.unwrap_or(0.0)
+impl Toss {
+    pub fn coin(&self) -> Coin {
+        self.coins[self.position]
     }
 }

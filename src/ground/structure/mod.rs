@@ -2,6 +2,7 @@
 
 mod atoms;
 mod coins;
+mod parameters;
 mod patterns;
 mod sides;
 mod situation;
@@ -10,7 +11,8 @@ mod symmetry;
 mod value;
 
 pub use atoms::{Candidates, Leaf, Structure, WIDE};
-pub use coins::{Coin, Event, Source, Variable};
+pub use coins::{Coin, Event, Source, Toss};
+pub use parameters::Parameters;
 pub use patterns::Patterns;
 pub use sides::{Side, Sides};
 pub use situation::Situation;

@@ -2,23 +2,23 @@
 
 use itertools::Itertools;
 
-use super::{Source, Variable};
+use super::{Source, Toss};
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::print::{ground_atom, individual};
 use crate::language::program::{Individual, Pred, Program, Tuple};
 
 /// Coins, and whether each came up.
-pub struct Situation(pub Vec<(Variable, bool)>);
+pub struct Situation(pub Vec<(Toss, bool)>);
 
 impl Situation {
     /// A smallest situation in which `condition` holds.
-    pub fn smallest<'a>(condition: &Bdd, variable: impl Fn(Level) -> &'a Variable) -> Result<Self> {
+    pub fn smallest<'a>(condition: &Bdd, variable: impl Fn(Level) -> &'a Toss) -> Result<Self> {
         Ok(Self(condition.shortest_path()?.into_iter().map(|(level, up)| (variable(level).clone(), up)).collect()))
     }
 
     /// What one coin decides. A choice that is a probabilistic fact goes by the name of its head.
-    pub fn coin(program: &Program, coin: &Variable) -> String {
+    pub fn coin(program: &Program, coin: &Toss) -> String {
         let (atom, args) = head(program, coin);
         let extra = coin.event.args.iter().filter(|arg| !args.contains(arg));
         let extra = extra.map(|&arg| format!(",{}", individual(program, arg))).join("");
@@ -35,9 +35,9 @@ impl Situation {
         self.signed(|coin| head(program, coin).0)
     }
 
-    fn signed(&self, name: impl Fn(&Variable) -> String) -> Vec<String> {
+    fn signed(&self, name: impl Fn(&Toss) -> String) -> Vec<String> {
         // A head that is picked says all there is about its disjunction.
-        let is_overruled = |coin: &Variable| self.0.iter().any(|(other, up)| *up && other.event == coin.event);
+        let is_overruled = |coin: &Toss| self.0.iter().any(|(other, up)| *up && other.event == coin.event);
         let said = self.0.iter().filter(|(coin, up)| *up || !is_overruled(coin));
         said.map(|(coin, up)| format!("{}{}", if *up { "" } else { "\\+ " }, name(coin))).collect()
     }
@@ -61,7 +61,7 @@ impl Situation {
 }
 
 /// The atom that a coin is for, and its arguments.
-fn head(program: &Program, Variable { event, position, .. }: &Variable) -> (String, Tuple) {
+fn head(program: &Program, Toss { event, position, .. }: &Toss) -> (String, Tuple) {
     let (pred, args) = match event.source {
         Source::Open(pred) => (Some(pred), event.args.clone()),
         Source::Choice(choice) => {

@@ -3,25 +3,31 @@
 use smallvec::SmallVec;
 
 use super::scope::{Scope, Variable};
-use crate::base::number::{Odds, Weight, joined};
-use crate::base::runtime;
+use crate::base::number::{Odds, Symbolic, joined};
+
+/// Some values of a variable, in ascending order.
+pub type Values = SmallVec<[u32; 4]>;
 
 /// A formula without negation.
 #[derive(Clone)]
-pub enum Gate<W> {
+pub enum Gate<'r> {
     Constant(bool),
     /// Coins that nothing else uses.
-    Chance(Odds<W>),
-    /// The variable has one of the marked values.
-    Is(Variable, SmallVec<[bool; 8]>),
+    Chance(Odds<Symbolic<'r>>),
+    /// The variable has one of these values.
+    Is(Variable, Values),
     /// A conjunction if the flag is set, or else a disjunction. At most one part is a chance.
-    Junction(bool, Vec<Gate<W>>),
+    Junction(bool, Vec<Gate<'r>>),
 }
 
-impl<W: Weight> Gate<W> {
-    pub fn is(variable: Variable, values: impl IntoIterator<Item = bool>) -> Self {
-        let values: SmallVec<[bool; 8]> = values.into_iter().collect();
-        if values.contains(&!values[0]) { Self::Is(variable, values) } else { Self::Constant(values[0]) }
+impl<'r> Gate<'r> {
+    pub fn is(variable: Variable, values: impl IntoIterator<Item = u32>) -> Self {
+        let values: Values = values.into_iter().collect();
+        if (1..variable.size()).contains(&values.len()) {
+            Self::Is(variable, values)
+        } else {
+            Self::Constant(!values.is_empty())
+        }
     }
 
     /// Takes parts only until one decides.
@@ -44,20 +50,26 @@ impl<W: Weight> Gate<W> {
     }
 
     /// Becomes part of a junction. `false` if it decides the junction instead.
-    fn join(self, conjunctive: bool, kept: &mut Vec<Self>, chance: &mut Option<Odds<W>>) -> bool {
+    fn join(self, conjunctive: bool, kept: &mut Vec<Self>, chance: &mut Option<Odds<Symbolic<'r>>>) -> bool {
         match (self, kept.last_mut()) {
             (Self::Constant(value), _) => return value == conjunctive,
             (Self::Chance(odds), _) => {
-                *chance = Some(chance.take().into_iter().fold(odds, |own, other| joined(conjunctive, own, other)));
+                *chance = Some(chance.take().into_iter().fold(odds, |own, other| joined(conjunctive, own, &other)));
             }
             (Self::Junction(inner, parts), _) if inner == conjunctive => {
                 return parts.into_iter().all(|part| part.join(conjunctive, kept, chance));
             }
             (Self::Is(variable, values), Some(Self::Is(last, known))) if variable == *last => {
-                for (known, value) in known.iter_mut().zip(values) {
-                    *known = if conjunctive { *known && value } else { *known || value };
+                if conjunctive {
+                    known.retain(|value| values.contains(value));
+                    return !known.is_empty();
                 }
-                return known.contains(&conjunctive);
+                for value in values {
+                    if let Err(place) = known.binary_search(&value) {
+                        known.insert(place, value);
+                    }
+                }
+                return known.len() < variable.size();
             }
             (part, _) => kept.push(part),
         }
@@ -69,7 +81,9 @@ impl<W: Weight> Gate<W> {
             _ if positive => self,
             Self::Constant(value) => Self::Constant(!value),
             Self::Chance([no, yes]) => Self::Chance([yes, no]),
-            Self::Is(variable, values) => Self::Is(variable, values.iter().map(|value| !value).collect()),
+            Self::Is(variable, values) => {
+                Self::is(variable, (0..variable.size() as u32).filter(|value| values.binary_search(value).is_err()))
+            }
             Self::Junction(conjunctive, parts) => {
                 Self::Junction(!conjunctive, parts.into_iter().map(|part| part.signed(false)).collect())
             }
@@ -77,20 +91,31 @@ impl<W: Weight> Gate<W> {
     }
 
     /// What is left when the variable has this value. Each gate that is looked at counts as a step.
-    pub fn given(&self, variable: Variable, value: usize, steps: &mut usize) -> Self {
-        runtime::checkpoint();
+    pub fn given(&self, variable: Variable, value: u32, steps: &mut usize) -> Self {
         *steps += 1;
         match self {
-            Self::Is(own, values) if *own == variable => Self::Constant(values[value]),
+            Self::Is(own, values) if *own == variable => Self::Constant(values.binary_search(&value).is_ok()),
             Self::Junction(conjunctive, parts) => {
-                // Most rows of a table fall away, and are not worth copying.
-                let decides = |part: &Self| matches!(part, Self::Is(own, values) if *own == variable && values[value] != *conjunctive);
-                if parts.iter().any(decides) {
-                    return Self::Constant(!conjunctive);
-                }
                 Self::junction(*conjunctive, parts.iter().map(|part| part.given(variable, value, steps)))
             }
             _ => self.clone(),
+        }
+    }
+
+    /// The only values of the variable under which it can hold, if it plainly says so.
+    pub fn requires(&self, variable: Variable) -> Option<&Values> {
+        match self {
+            Self::Is(own, values) if *own == variable => Some(values),
+            Self::Junction(true, parts) => parts.iter().find_map(|part| part.requires(variable)),
+            _ => None,
+        }
+    }
+
+    pub fn disjuncts(&self) -> &[Self] {
+        match self {
+            Self::Constant(false) => &[],
+            Self::Junction(false, parts) => parts,
+            _ => std::slice::from_ref(self),
         }
     }
 

@@ -3,7 +3,7 @@
 use itertools::{Itertools, izip};
 
 use super::scope::{Scope, Variable, orders, states};
-use crate::base::number::Ring;
+use crate::base::number::Semiring;
 use crate::base::runtime;
 
 /// A table at a node. Without values it is 1 everywhere.
@@ -37,7 +37,12 @@ const SHARED: f64 = 60_000.0;
 
 /// For each `wanted` slot, the product of the other slots, summed over what `bag` has beyond that slot.
 /// A state counts negatively if an odd number of its distinct times is summed over.
-pub fn integrate<R: Ring>(bag: &Scope, slots: &[Slot<R>], wanted: &[usize]) -> Vec<Vec<R>> {
+pub fn integrate<R: Semiring + Send + Sync>(
+    bag: &Scope,
+    slots: &[Slot<R>],
+    wanted: &[usize],
+    neg: &(impl Fn(&R) -> R + Sync),
+) -> Vec<Vec<R>> {
     let levels = slots.iter().map(|slot| Level::all(bag, slot.scope)).collect_vec();
     let whole = Level::all(bag, bag);
     let is_chunk = |depth: usize| {
@@ -57,7 +62,7 @@ pub fn integrate<R: Ring>(bag: &Scope, slots: &[Slot<R>], wanted: &[usize]) -> V
     // The shares do not depend on the machine, so neither does the rounding.
     let shares = if size < SHARED { 1 } else { 2 };
     let share = |first: usize| {
-        let mut sums = wanted.iter().map(|&slot| vec![R::nil(); slots[slot].scope.states() as usize]).collect_vec();
+        let mut sums = wanted.iter().map(|&slot| vec![R::zero(); slots[slot].scope.states() as usize]).collect_vec();
         let (mut places, mut spare, mut products) = (vec![Vec::new(); slots.len()], Vec::new(), Vec::new());
         for chunk in (first..starts[0].len()).step_by(shares) {
             runtime::checkpoint();
@@ -69,7 +74,8 @@ pub fn integrate<R: Ring>(bag: &Scope, slots: &[Slot<R>], wanted: &[usize]) -> V
             for (&target, sums) in wanted.iter().zip(&mut sums) {
                 multiply(slots, &places, target, &mut products);
                 for (cursor, product) in places[target].iter().zip(&products) {
-                    sums[cursor.index as usize].add(product, cursor.is_negative());
+                    let sum = &mut sums[cursor.index as usize];
+                    *sum = if cursor.is_negative() { sum.add(&neg(product)) } else { sum.add(product) };
                 }
             }
         }
@@ -82,24 +88,24 @@ pub fn integrate<R: Ring>(bag: &Scope, slots: &[Slot<R>], wanted: &[usize]) -> V
     let mut sums = all.swap_remove(0);
     for (sums, others) in sums.iter_mut().zip(all.into_iter().flatten()) {
         for (sum, other) in sums.iter_mut().zip(others) {
-            sum.add(&other, false);
+            *sum = sum.add(&other);
         }
     }
     sums
 }
 
 /// The product of all slots but one, in each state of a chunk.
-fn multiply<R: Ring>(slots: &[Slot<R>], places: &[Vec<Cursor>], skipped: usize, products: &mut Vec<R>) {
+fn multiply<R: Semiring>(slots: &[Slot<R>], places: &[Vec<Cursor>], skipped: usize, products: &mut Vec<R>) {
     let others = slots.iter().zip(places).enumerate().filter(|(slot, _)| *slot != skipped);
     let mut factors = others.filter_map(|(_, (slot, places))| Some((slot.values?, places)));
     products.clear();
     match factors.next() {
         Some((values, places)) => products.extend(places.iter().map(|cursor| values[cursor.index as usize].clone())),
-        None => products.resize(places[skipped].len(), R::unit()),
+        None => products.resize(places[skipped].len(), R::one()),
     }
     for (values, places) in factors {
         for (product, cursor) in products.iter_mut().zip(places) {
-            *product = product.by(&values[cursor.index as usize]);
+            *product = product.mul(&values[cursor.index as usize]);
         }
     }
 }

@@ -3,59 +3,83 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::hash::BuildHasher;
+use std::rc::Rc;
 
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::scope::{Scope, Variable, states};
+use crate::base::diagnostic::Result;
+use crate::base::limits::Limits;
 use crate::base::runtime;
+
+/// The search for an order, by the min-fill heuristic with restarts.
+pub struct Triangulation {
+    graph: Graph,
+    /// The most states that all bags together may have.
+    most: f64,
+    tries: usize,
+    /// The best order so far, with its states.
+    best: Option<(f64, Vec<u32>)>,
+}
 
 /// The variables, with an edge between two that share a table.
 #[derive(Clone)]
-struct Graph<'a> {
-    variables: &'a [Variable],
+struct Graph {
+    variables: Rc<[Variable]>,
     neighbours: Vec<FxHashSet<u32>>,
 }
 
 /// No bag with more neighbours than this can be counted.
 const MOST_NEIGHBOURS: usize = 40;
 const MOST_TRIES: usize = 400;
-/// A try costs about as much for each variable as so many states do.
+/// For each variable, a try is worth so many states, and costs so many steps.
 const STATES_OF_A_TRY: f64 = 2_000.0;
+const STEPS_OF_A_TRY: usize = 200;
 
-/// The best order of some tries. `None` if each has more states than `most` in all its bags.
-pub fn order(scopes: &[&Scope], most: f64) -> Option<Vec<Variable>> {
-    let variables = scopes.iter().flat_map(|scope| scope.iter().copied());
-    let variables = variables.sorted_unstable_by_key(|variable| variable.id()).dedup().collect_vec();
-    let mut graph = Graph { variables: &variables, neighbours: vec![FxHashSet::default(); variables.len()] };
-    for scope in scopes {
-        let nodes = scope.iter().map(|own| variables.partition_point(|other| other.id() < own.id()) as u32);
-        for (a, b) in nodes.collect_vec().into_iter().tuple_combinations() {
-            graph.link(a, b);
+impl Triangulation {
+    pub fn new(scopes: &[&Scope], most: f64) -> Self {
+        let variables = scopes.iter().flat_map(|scope| scope.iter().copied());
+        let variables: Rc<[_]> = variables.sorted_unstable_by_key(|variable| variable.id()).dedup().collect();
+        let mut graph = Graph { neighbours: vec![FxHashSet::default(); variables.len()], variables: variables.clone() };
+        for scope in scopes {
+            let nodes = scope.iter().map(|own| variables.partition_point(|other| other.id() < own.id()) as u32);
+            for (a, b) in nodes.collect_vec().into_iter().tuple_combinations() {
+                graph.link(a, b);
+            }
         }
+        // A first try may overshoot, for later ones can make up for that.
+        Self { best: graph.clone().greedily(0, 100.0 * most), graph, most, tries: 1 }
     }
-    // A first try may overshoot, for later ones can make up for that.
-    let mut best = graph.clone().greedily(0, 100.0 * most);
-    let mut spent = 0.0;
-    for attempt in 1..MOST_TRIES {
-        spent += STATES_OF_A_TRY * variables.len() as f64;
-        let cost = best.as_ref().map_or(100.0 * most, |(cost, _)| *cost);
-        let nodes = 0..variables.len() as u32;
-        // Tables are made in the order of the program, which suits one that unfolds in time.
-        let tried = match attempt {
-            1 | 2 if cost < spent / 20.0 => break,
-            1 => graph.clone().in_turn(nodes, cost),
-            2 => graph.clone().in_turn(nodes.rev(), cost),
-            _ if best.is_none() || spent > cost.min(most) => break,
-            _ => graph.clone().greedily(attempt, cost),
-        };
-        best = tried.or(best);
+
+    /// Tries other orders, as long as that costs less than the best one would.
+    pub fn improve(&mut self, limits: Limits) -> Result<()> {
+        let variables = self.graph.variables.len();
+        while self.tries < MOST_TRIES {
+            let spent = STATES_OF_A_TRY * (self.tries * variables) as f64;
+            let cost = self.best.as_ref().map_or(100.0 * self.most, |(cost, _)| *cost);
+            if if self.tries <= 2 { cost < spent / 20.0 } else { self.best.is_none() || spent > cost.min(self.most) } {
+                break;
+            }
+            limits.check_steps((STEPS_OF_A_TRY * self.tries * variables) as u64)?;
+            // Tables are made in the order of the program, which suits one that unfolds in time.
+            let tried = match (self.tries, self.graph.clone()) {
+                (1, graph) => graph.in_turn(0..variables as u32, cost),
+                (2, graph) => graph.in_turn((0..variables as u32).rev(), cost),
+                (seed, graph) => graph.greedily(seed, cost),
+            };
+            (self.best, self.tries) = (tried.or(self.best.take()), self.tries + 1);
+        }
+        Ok(())
     }
-    let (_, nodes) = best.filter(|(cost, _)| *cost <= most)?;
-    Some(nodes.into_iter().map(|node| variables[node as usize]).collect())
+
+    pub fn order(self) -> Option<Vec<Variable>> {
+        let (_, nodes) = self.best.filter(|(cost, _)| *cost <= self.most)?;
+        Some(nodes.into_iter().map(|node| self.graph.variables[node as usize]).collect())
+    }
 }
 
-impl Graph<'_> {
+impl Graph {
     fn around(&self, node: u32) -> &FxHashSet<u32> {
         &self.neighbours[node as usize]
     }

@@ -16,7 +16,7 @@ pub enum Variable {
 /// A state gives each value, and the order of the times among 0 and infinity, with ties. States are numbered
 /// like words: each variable in turn takes a value, or a place among the times before it. So two times `s` and
 /// `t` have 11 states, from `0 = s = t` and `0 = s < t < ∞` to `s = t = ∞`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Scope(SmallVec<[Variable; 4]>);
 
 /// More times than this have more states than any table can hold.

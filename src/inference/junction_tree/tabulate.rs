@@ -1,107 +1,142 @@
 //! The table of some gates: for each state of their parents, the chance of each way that they can turn out.
+//!
+//! Each disjunct goes only to the rows in which it can hold, so a table that is written out costs what its text does.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::gate::Gate;
 use super::scope::Variable;
 use crate::base::limits::deeper;
-use crate::base::number::{Weight, certain};
-use crate::base::runtime;
-use crate::ground::propositional::Ground;
-use crate::ground::structure::Coin;
+use crate::base::number::{Odds, Semiring, Symbolic, certain, joined};
 
-/// The truth of each gate.
-pub type Pattern = SmallVec<[bool; 8]>;
+/// The numbers of the gates that hold, in ascending order.
+pub type Pattern = SmallVec<[u32; 4]>;
 
-pub struct Tabulated<W> {
-    pub patterns: IndexSet<Pattern, FxBuildHasher>,
-    /// A row, the number of a pattern, and a part of its chance in that row.
-    pub entries: Vec<(usize, usize, W)>,
+/// A sparse table. In a row without entries, no gate holds.
+#[derive(Default)]
+pub struct Tabulated<'r> {
+    /// A row, a pattern, and a part of its chance in that row. The entries of a row are neighbours.
+    pub entries: Vec<(usize, Pattern, Symbolic<'r>)>,
     pub rows: usize,
 }
 
-struct Tabulator<'a, W> {
-    ground: &'a Ground,
-    table: Tabulated<W>,
+/// The number of a gate, and one of its disjuncts.
+type Rule<'r> = (u32, Gate<'r>);
+
+/// The chance of each outcome of an event.
+pub type Prior<'p, 'r> = &'p dyn Fn(Variable) -> Vec<Symbolic<'r>>;
+
+struct Tabulator<'p, 'r> {
+    prior: Prior<'p, 'r>,
+    table: Tabulated<'r>,
     steps: usize,
     most_steps: usize,
 }
 
 /// The events of `gates` that are not among the `parents` are summed out. `None` if that takes too many steps.
-pub fn tabulate<W: Weight>(
-    ground: &Ground,
-    gates: &[Gate<W>],
+pub fn tabulate<'r>(
+    gates: &[Gate<'r>],
     parents: &[Variable],
+    prior: Prior<'_, 'r>,
     most_steps: usize,
-) -> Option<Tabulated<W>> {
-    let table = Tabulated { patterns: <_>::default(), entries: Vec::new(), rows: 0 };
-    let mut tabulator = Tabulator { ground, table, steps: 0, most_steps };
-    tabulator.rows(gates, parents).map(|()| tabulator.table)
+) -> Option<Tabulated<'r>> {
+    let rows = parents.iter().try_fold(1usize, |rows, parent| rows.checked_mul(parent.size()))?;
+    let mut tabulator = Tabulator { prior, table: Tabulated { entries: Vec::new(), rows }, steps: 0, most_steps };
+    let rules = gates
+        .iter()
+        .zip(0..)
+        .flat_map(|(gate, number)| gate.disjuncts().iter().map(move |part| (number, part.clone())));
+    tabulator.rows(&rules.collect_vec(), parents, 0).map(|()| tabulator.table)
 }
 
-/// The chance of each outcome of an event: that each of its coins is the first to come up, and that none is.
-pub fn prior<W: Weight>(ground: &Ground, event: Variable) -> Vec<W> {
-    let [_, mut left] = certain::<W>(true);
-    let mut chances = Vec::new();
-    for coin in ground.coins[event.id()].coins.iter() {
-        if let Coin::Biased(bias) = coin {
-            let [down, up] = W::odds(bias);
-            chances.push(left.clone() * up);
-            left = left * down;
+impl Tabulated<'_> {
+    /// Gives each row its entries.
+    pub fn complete(&mut self) {
+        let mut is_missing = vec![true; self.rows];
+        for (row, ..) in &self.entries {
+            is_missing[*row] = false;
         }
+        self.entries
+            .extend(is_missing.into_iter().positions(|is| is).map(|row| (row, Pattern::new(), Symbolic::one())));
     }
-    chances.push(left);
-    chances
 }
 
-impl<W: Weight> Tabulator<'_, W> {
-    fn given(&mut self, gates: &[Gate<W>], variable: Variable, value: usize) -> Option<Vec<Gate<W>>> {
-        runtime::checkpoint();
-        let rest = gates.iter().map(|gate| gate.given(variable, value, &mut self.steps)).collect_vec();
-        (self.steps <= self.most_steps).then_some(rest)
+impl<'r> Tabulator<'_, 'r> {
+    /// The values of the variable under which some rules are left, each with those.
+    fn split(&mut self, rules: &[Rule<'r>], variable: Variable) -> Option<Vec<(u32, Vec<Rule<'r>>)>> {
+        let mut places = Vec::new();
+        for (place, (_, gate)) in rules.iter().enumerate() {
+            match gate.requires(variable) {
+                Some(values) => places.extend(values.iter().map(|&value| (value, place))),
+                None => places.extend((0..variable.size() as u32).map(|value| (value, place))),
+            }
+            (self.steps + places.len() <= self.most_steps).then_some(())?;
+        }
+        places.sort_unstable();
+        let mut cases = Vec::new();
+        for places in places.chunk_by(|a, b| a.0 == b.0) {
+            let (value, mut left) = (places[0].0, Vec::<Rule>::with_capacity(places.len()));
+            for (number, gate) in places.iter().map(|&(_, place)| &rules[place]) {
+                match gate.given(variable, value, &mut self.steps) {
+                    Gate::Constant(false) => {}
+                    _ if matches!(left.last(), Some((last, Gate::Constant(true))) if last == number) => {}
+                    holds @ Gate::Constant(true) => {
+                        left.truncate(left.partition_point(|(other, _)| other < number));
+                        left.push((*number, holds));
+                    }
+                    rest => left.push((*number, rest)),
+                }
+            }
+            cases.extend((!left.is_empty()).then_some((value, left)));
+        }
+        Some(cases)
     }
 
-    fn rows(&mut self, gates: &[Gate<W>], parents: &[Variable]) -> Option<()> {
+    fn rows(&mut self, rules: &[Rule<'r>], parents: &[Variable], row: usize) -> Option<()> {
         let Some((&parent, later)) = parents.split_first() else {
-            let [_, one] = certain(true);
-            self.events(gates, one)?;
-            self.table.rows += 1;
+            let first = self.table.entries.len();
+            self.events(rules, row, Symbolic::one())?;
+            if self.table.entries[first..].iter().all(|(_, pattern, _)| pattern.is_empty()) {
+                self.table.entries.truncate(first);
+            }
             return Some(());
         };
-        (0..parent.size()).try_for_each(|value| {
-            let rest = self.given(gates, parent, value)?;
-            self.rows(&rest, later)
+        let cases = self.split(rules, parent)?;
+        cases
+            .into_iter()
+            .try_for_each(|(value, left)| deeper(|| self.rows(&left, later, row * parent.size() + value as usize)))
+    }
+
+    fn events(&mut self, rules: &[Rule<'r>], row: usize, weight: Symbolic<'r>) -> Option<()> {
+        let Some(event) = rules.iter().find_map(|(_, gate)| gate.first_variable()) else {
+            return self.chances(rules, row, weight);
+        };
+        let mut cases = self.split(rules, event)?.into_iter().peekable();
+        (self.prior)(event).into_iter().zip(0..).try_for_each(|(chance, outcome)| {
+            let left = cases.next_if(|(value, _)| *value == outcome).map(|(_, left)| left).unwrap_or_default();
+            deeper(|| self.events(&left, row, weight.mul(&chance)))
         })
     }
 
-    fn events(&mut self, gates: &[Gate<W>], weight: W) -> Option<()> {
-        let Some(event) = gates.iter().find_map(Gate::first_variable) else { return self.chances(gates, weight) };
-        prior::<W>(self.ground, event).into_iter().enumerate().try_for_each(|(outcome, chance)| {
-            let rest = self.given(gates, event, outcome)?;
-            deeper(|| self.events(&rest, weight.clone() * chance))
-        })
-    }
-
-    /// Gates without variables are independent.
-    fn chances(&mut self, gates: &[Gate<W>], weight: W) -> Option<()> {
-        let pattern: Pattern = gates.iter().map(|gate| matches!(gate, Gate::Constant(true))).collect();
-        let mut ways = vec![(pattern, weight)];
-        for (place, gate) in gates.iter().enumerate() {
-            let Gate::Chance([no, yes]) = gate else { continue };
-            for way in 0..ways.len() {
-                let (mut pattern, weight) = ways[way].clone();
-                ways[way].1 = weight.clone() * no.clone();
-                pattern[place] = true;
-                ways.push((pattern, weight * yes.clone()));
+    /// Rules without variables are independent.
+    fn chances(&mut self, rules: &[Rule<'r>], row: usize, weight: Symbolic<'r>) -> Option<()> {
+        let entries = &mut self.table.entries;
+        let first = entries.len();
+        entries.push((row, Pattern::new(), weight));
+        for rules in rules.chunk_by(|a, b| a.0 == b.0) {
+            let odds = |(_, gate): &Rule<'r>| if let Gate::Chance(odds) = gate { *odds } else { certain(true) };
+            let [no, yes]: Odds<_> = rules.iter().map(odds).fold(certain(false), |any, odds| joined(false, any, &odds));
+            for way in first..entries.len() {
+                let (_, pattern, weight) = &mut entries[way];
+                let failure = (!no.is_zero()).then(|| (row, pattern.clone(), weight.mul(&no)));
+                pattern.push(rules[0].0);
+                *weight = weight.mul(&yes);
+                entries.extend(failure);
             }
-            self.steps += ways.len();
+            self.steps += entries.len() - first;
             (self.steps <= self.most_steps).then_some(())?;
         }
-        let Tabulated { patterns, entries, rows } = &mut self.table;
-        entries.extend(ways.into_iter().map(|(pattern, weight)| (*rows, patterns.insert_full(pattern).0, weight)));
         Some(())
     }
 }

@@ -5,10 +5,10 @@ use std::f64::consts::LN_2;
 use num_bigint::BigInt;
 use num_integer::Integer as _;
 use num_rational::BigRational;
-use num_traits::{One, Zero};
 
-use super::integer::Integer;
-use crate::base::number::Number;
+use super::approximate::Approximate;
+use super::integer::{Integer, SHORT};
+use crate::base::number::{Field, Ring, Semiring};
 
 /// The true value lies within `(middle ± radius) * 2^exponent`, after any number of operations.
 /// Digits that the radius has swallowed are dropped, so it always fits a double.
@@ -18,10 +18,12 @@ pub struct Ball {
     /// Infinite after a division by a ball that holds zero.
     radius: f64,
     exponent: i64,
-    /// The most bits that the middle keeps.
-    bits: u64,
+    /// The most bits that the middle keeps. A result has those of its more precise operand.
+    pub bits: u64,
 }
 
+/// So many bits need no allocation.
+pub const LEAST_BITS: u64 = SHORT - 2;
 /// The radius stays near two to this power, where the rounding of the middle adds little to it.
 const RADIUS_BITS: i64 = 30;
 /// Makes up for the rounding of a few operations on doubles.
@@ -91,40 +93,36 @@ impl Ball {
     }
 }
 
-impl Number for Ball {
-    fn of(value: &BigRational, bits: u64) -> Self {
-        let shift = (bits + value.denom().bits()).saturating_sub(value.numer().bits());
-        let (middle, rest) = (value.numer() << shift).div_rem(value.denom());
-        Self { middle: middle.into(), radius: f64::from(!rest.is_zero()), exponent: -(shift as i64), bits }
+impl Semiring for Ball {
+    fn zero() -> Self {
+        Self::whole(0, LEAST_BITS)
     }
 
-    fn whole(value: u64, bits: u64) -> Self {
-        Self { middle: Integer::Short(value.into()), radius: 0.0, exponent: 0, bits }
+    fn one() -> Self {
+        Self::whole(1, LEAST_BITS)
     }
 
-    fn plus(&self, other: &Self) -> Self {
+    fn add(&self, other: &Self) -> Self {
+        let bits = self.bits.max(other.bits);
         match () {
             () if self.is_lost() || other.is_zero() => return self.clone(),
             () if other.is_lost() || self.is_zero() => return other.clone(),
             () => {}
         }
         let least = |ball: &Self| {
-            let kept = ball.length() - ball.bits as i64;
+            let kept = ball.length() - bits as i64;
             ball.exponent + ball.doubtful_bits().map_or(kept, |doubtful| kept.max(doubtful - RADIUS_BITS))
         };
         let exponent = self.exponent.min(other.exponent).max(least(self)).max(least(other));
         let ((left, left_radius), (right, right_radius)) = (self.in_units(exponent), other.in_units(exponent));
-        Self { middle: left.plus(&right), radius: (left_radius + right_radius) * UP, exponent, bits: self.bits }
+        Self { middle: left.plus(&right), radius: (left_radius + right_radius) * UP, exponent, bits: bits }
     }
 
-    fn negative(&self) -> Self {
-        Self { middle: self.middle.negative(), ..*self }
-    }
-
-    fn times(&self, other: &Self) -> Self {
+    fn mul(&self, other: &Self) -> Self {
+        let bits = self.bits.max(other.bits);
         match () {
-            () if self.is_zero() || other.is_zero() => return Self::whole(0, self.bits),
-            () if self.is_lost() || other.is_lost() => return Self::lost(self.bits),
+            () if self.is_zero() || other.is_zero() => return Self::whole(0, bits),
+            () if self.is_lost() || other.is_lost() => return Self::lost(bits),
             () => {}
         }
         // The error is `doubt * 2^scale`, where the scale keeps long middles within a double.
@@ -133,19 +131,31 @@ impl Number for Ball {
         let scale = (if from_a > 0.0 { a_rest } else { 0 }).max(if from_b > 0.0 { b_rest } else { 0 });
         let part = |doubt: f64, rest: i64| doubt * two_to((rest - scale).min(0));
         let doubt = part(from_a, a_rest) + part(from_b, b_rest) + part(self.radius * other.radius, 0);
-        let excess = self.length() + other.length() - self.bits as i64;
+        let excess = self.length() + other.length() - bits as i64;
         let shift = excess.max(bits_of(doubt).map_or(0, |bits| bits + scale - RADIUS_BITS)).max(0);
         let (middle, is_rounded) = self.middle.times_shifted(&other.middle, shift);
         let radius = (doubt * two_to(scale - shift) + f64::from(is_rounded)) * UP;
         match self.exponent + other.exponent + shift {
-            exponent if exponent < LEAST_EXPONENT - self.bits as i64 - 2 * RADIUS_BITS => {
-                Self::around_zero(1.0, LEAST_EXPONENT, self.bits)
+            exponent if exponent < LEAST_EXPONENT - bits as i64 - 2 * RADIUS_BITS => {
+                Self::around_zero(1.0, LEAST_EXPONENT, bits)
             }
-            exponent => Self { middle, radius, exponent, bits: self.bits },
+            exponent => Self { middle, radius, exponent, bits: bits },
         }
     }
 
-    fn inverse(&self) -> Self {
+    fn is_zero(&self) -> bool {
+        self.radius == 0.0 && self.length() == 0
+    }
+}
+
+impl Ring for Ball {
+    fn neg(&self) -> Self {
+        Self { middle: self.middle.negative(), ..*self }
+    }
+}
+
+impl Field for Ball {
+    fn inv(&self) -> Self {
         let length = self.length();
         let fraction = self.leading(length) / UP;
         let doubt = if self.radius > 0.0 { self.radius * two_to(-length) } else { 0.0 };
@@ -160,9 +170,17 @@ impl Number for Ball {
         let radius = (spread + f64::from(!rest.is_zero())) * UP;
         Self { middle: middle.into(), radius, exponent: -self.exponent - length - kept, bits: self.bits }
     }
+}
 
-    fn is_zero(&self) -> bool {
-        self.radius == 0.0 && self.length() == 0
+impl Approximate for Ball {
+    fn of(value: &BigRational, bits: u64) -> Self {
+        let shift = (bits + value.denom().bits()).saturating_sub(value.numer().bits());
+        let (middle, rest) = (value.numer() << shift).div_rem(value.denom());
+        Self { middle: middle.into(), radius: f64::from(!rest.is_zero()), exponent: -(shift as i64), bits }
+    }
+
+    fn whole(value: u64, bits: u64) -> Self {
+        Self { middle: Integer::Short(value.into()), radius: 0.0, exponent: 0, bits }
     }
 
     fn magnitude(&self) -> Option<[f64; 2]> {
@@ -175,11 +193,7 @@ impl Number for Ball {
 
     fn widened(self, error: f64) -> Self {
         let exponent = (error / LN_2).ceil() as i64 + 1;
-        self.plus(&Self::around_zero(1.0, exponent, self.bits))
-    }
-
-    fn bits(&self) -> u64 {
-        self.bits
+        self.add(&Self::around_zero(1.0, exponent, self.bits))
     }
 }
 
@@ -205,11 +219,11 @@ mod tests {
             for _ in 0..6 {
                 let [(a, x), (b, y)] = [(); 2].map(|()| g.choose(&all).unwrap().clone());
                 let (ball, value) = match u8::arbitrary(g) % 5 {
-                    0 => (a.plus(&b), x + y),
-                    1 => (a.minus(&b), x - y),
-                    2 if !y.is_zero() => (a.over(&b), x / y),
+                    0 => (a.add(&b), x + y),
+                    1 => (a.sub(&b), x - y),
+                    2 if !y.is_zero() => (a.div(&b), x / y),
                     3 if x.denom().bits() < 1_000 => (a.power(3), x.pow(3)),
-                    _ => (a.times(&b), x * y),
+                    _ => (a.mul(&b), x * y),
                 };
                 if let Some([low, high]) = ball.ends() {
                     assert!(low <= value && value <= high, "{ball:?} lacks {value}");

@@ -5,17 +5,17 @@ use std::f64::consts::{LN_2, LN_10};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Pow, Zero};
+use num_traits::Pow;
 use rustc_hash::FxHashMap;
 
-use super::ball::Ball;
-use super::integer::SHORT;
-use super::scales::Scales;
+use super::approximate::Approximate;
+use super::ball::{Ball, LEAST_BITS};
+use super::shannon::Shannon;
 use super::theory::{Theory, Vocabulary};
+use super::weights::Weights;
 use super::work::{Budget, Counted, Precision, Stop, Work};
-use super::world::World;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::number::{Number, Residue};
+use crate::base::number::{Field, Residue, Semiring};
 use crate::base::{limits, runtime};
 use crate::language::print::Decimal;
 
@@ -37,9 +37,9 @@ pub struct Counter<'a> {
 
 impl Counter<'_> {
     /// The chance, and the logarithm of what cuts have left out.
-    fn count<N: Number>(&self, theory: &Theory, precision: Precision) -> Counted<(N, f64)> {
+    fn count<N: Approximate>(&self, theory: &Theory, precision: Precision) -> Counted<(N, f64)> {
         let work = Work { precision, budget: self.budget, most_states: self.most_states, cuts: Cell::new(0) };
-        let chance = World::new(Scales::new(self.vocabulary, &work)).chance(theory.clone())?;
+        let chance = Shannon::new(Weights::new(self.vocabulary, &work)).chance(theory.clone())?;
         Ok((chance, work.left_out(work.cuts.get())))
     }
 
@@ -48,13 +48,13 @@ impl Counter<'_> {
         let crowd = self.vocabulary.members.iter().map(|members| members.max(&1).ilog2()).max().unwrap_or(0);
         let enough_bits = |negligible: f64| (-negligible / LN_2) as u64 + u64::from(crowd) + 24;
         let mut precision =
-            Precision { bits: enough_bits(first_try - CUTS).max(SHORT - 2), negligible: first_try - CUTS };
+            Precision { bits: enough_bits(first_try - CUTS).max(LEAST_BITS), negligible: first_try - CUTS };
         for counts in 1.. {
             if precision.bits > limits::PRECISION {
                 break;
             }
             let (chance, left_out) = match self.count::<Ball>(theory, precision) {
-                Err(Stop::Imprecise) => (Ball::whole(0, precision.bits).inverse(), f64::NEG_INFINITY),
+                Err(Stop::Imprecise) => (Ball::whole(0, precision.bits).inv(), f64::NEG_INFINITY),
                 counted => counted?,
             };
             let shortfall = chance.error() - tolerance(&chance);
@@ -95,10 +95,6 @@ impl Counter<'_> {
         Ok(chance)
     }
 
-    pub fn is_possible(&mut self, theory: &Theory) -> Counted<bool> {
-        Ok(!self.rounded(theory, 1.0)?.is_zero())
-    }
-
     /// The chance of `part` within `whole`, as a number that prints with the right digits.
     /// `None` if `whole` is impossible.
     pub fn decimal(&mut self, part: &Theory, whole: &Theory) -> Counted<Option<Decimal>> {
@@ -109,7 +105,7 @@ impl Counter<'_> {
             if whole.is_zero() {
                 return Ok(None);
             }
-            let [low, high] = ends(&self.rounded(part, digits)?.over(&whole));
+            let [low, high] = ends(&self.rounded(part, digits)?.div(&whole));
             // A tie is rounded up, as it is in a rational.
             if low.prints_like(&high) || digits > MOST_DIGITS {
                 return Ok(Some(high));
@@ -159,7 +155,7 @@ fn ends(chance: &Ball) -> [Decimal; 2] {
     // A logarithm in doubles can miss the exponent by a little, so this may take two turns.
     while let Some([_, most]) = chance.magnitude().filter(|[_, most]| most.is_finite() && *most < -1000.0 * LN_10) {
         let more = (-most / LN_10) as u64 - 10;
-        (chance, zeros) = (chance.times(&Ball::whole(10, chance.bits()).power(more)), zeros + more);
+        (chance, zeros) = (chance.mul(&Ball::whole(10, chance.bits).power(more)), zeros + more);
     }
     let at_most_one = |end: BigRational| if end.numer() >= end.denom() { BigRational::one() } else { end };
     chance.ends().unwrap_or_default().map(|end| Decimal { fraction: at_most_one(end), zeros })

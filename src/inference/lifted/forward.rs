@@ -1,20 +1,20 @@
 //! Forwards through the stages, with all terms positive.
 //!
 //! Each link now serves one quantifier of one individual. So once it is known how many individuals
-//! have each voice, they are independent again. Only those numbers are summed over. All else about an
+//! have each message, they are independent again. Only those numbers are summed over. All else about an
 //! individual stays a mixture of types.
 
 use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::lots::{Drawn, Lots, draw};
+use super::approximate::Approximate;
 use super::marks;
-use super::scales::Scales;
-use super::types::{Group, Mixture, News, Set, Setting, Type, Types, Voice, add};
+use super::multinomial::{Drawn, Multinomial, draw};
+use super::types::{Group, Message, Mixture, Set, Setting, Type, Types, Update, add};
+use super::weights::Weights;
 use super::work::Counted;
 use crate::base::bdd::Bdd;
-use crate::base::number::Number;
 
 /// A sum over the ways in which the stages can go, for given numbers of members in each cell.
 pub struct Forward<'s, 'a, N> {
@@ -25,9 +25,9 @@ pub struct Forward<'s, 'a, N> {
     pub total: N,
 }
 
-impl<'s, 'a, N: Number> Forward<'s, 'a, N> {
-    pub fn new(scales: &'s mut Scales<'a, N>, setting: Setting<'s>) -> Counted<Self> {
-        let (total, cells) = (scales.whole(0), 0..setting.cells.len());
+impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
+    pub fn new(scales: &'s mut Weights<'a, N>, setting: Setting<'s>) -> Counted<Self> {
+        let (total, cells) = (N::zero(), 0..setting.cells.len());
         let mut types = Types::new(scales, setting)?;
         let first_types = cells.map(|cell| types.of_cell(cell)).try_collect()?;
         Ok(Self { types, first_types, total })
@@ -39,7 +39,7 @@ impl<'s, 'a, N: Number> Forward<'s, 'a, N> {
 
     /// Adds the worlds with so many individuals in each cell. Without stages or marks, `mass` has what they are allowed.
     pub fn add(&mut self, counts: &[u64], mass: N) -> Counted<()> {
-        let (goal, one) = (self.types.setting.theory.goal.clone(), self.types.scales.whole(1));
+        let (goal, one) = (self.types.setting.theory.goal.clone(), N::one());
         let group = |(&members, first): (&u64, &Option<Type>)| Group {
             members,
             mixture: Rc::new(Vec::from_iter(first.map(|first| (first, one.clone())))),
@@ -53,21 +53,21 @@ impl<'s, 'a, N: Number> Forward<'s, 'a, N> {
     /// Goes on from the start of a stage.
     pub fn stage(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mut mass: N) -> Counted<()> {
         if stage == self.types.setting.stages.len() {
-            let chance = marks::chance(&mut self.types, groups)?.times(&self.types.scales.chance(goal)?);
-            self.total = self.total.plus(&mass.times(&chance));
+            let chance = marks::chance(&mut self.types, groups)?.mul(&self.types.scales.chance(goal)?);
+            self.total = self.total.add(&mass.mul(&chance));
             return Ok(());
         }
         let mut revealed = Vec::new();
         for Group { members, mixture } in groups {
-            let (mut next, mut total) = (Mixture::new(), self.types.scales.whole(0));
+            let (mut next, mut total) = (Mixture::new(), N::zero());
             for (each, weight) in mixture.iter() {
                 for (finer, chance) in self.types.revealed(*each, stage)?.iter() {
-                    add(&mut next, *finer, weight.times(chance));
-                    total = total.plus(&weight.times(chance));
+                    add(&mut next, *finer, weight.mul(chance));
+                    total = total.add(&weight.mul(chance));
                 }
             }
             self.spend(2 * members.ilog2() as usize + 4 * mixture.len().max(next.len()))?;
-            mass = mass.times(&total.power(*members));
+            mass = mass.mul(&total.power(*members));
             revealed.push(Group { members: *members, mixture: next.into() });
         }
         if mass.is_zero() {
@@ -81,25 +81,25 @@ impl<'s, 'a, N: Number> Forward<'s, 'a, N> {
 
     /// A stage without recursion: everybody speaks once, and then everybody listens.
     fn plain(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mass: N) -> Counted<()> {
-        let lots: Vec<_> = groups.iter().map(|group| self.by_voice(stage, &group.mixture)).try_collect()?;
-        let groups = lots.iter().zip(groups).map(|(lots, group)| (lots, group.members)).collect_vec();
+        let law: Vec<_> = groups.iter().map(|group| self.by_message(stage, &group.mixture)).try_collect()?;
+        let groups = law.iter().zip(groups).map(|(law, group)| (law, group.members)).collect_vec();
         draw(self.types.scales.work, &groups, mass, &mut |drawn, mass| {
-            let news = |own: Option<Voice>| {
-                let speakers = |voice: Voice| {
-                    let all: u64 = drawn.iter().filter(|((other, _), _)| *other == voice).map(|each| each.1).sum();
-                    (Voice::SILENT, voice, all - u64::from(Some(voice) == own))
+            let update = |own: Option<Message>| {
+                let speakers = |message: Message| {
+                    let all: u64 = drawn.iter().filter(|((other, _), _)| *other == message).map(|each| each.1).sum();
+                    (Message::SILENT, message, all - u64::from(Some(message) == own))
                 };
-                drawn.iter().map(|((voice, _), _)| *voice).sorted().dedup().map(speakers).collect_vec()
+                drawn.iter().map(|((message, _), _)| *message).sorted().dedup().map(speakers).collect_vec()
             };
             let flags = self.types.flags(stage);
             if flags == 0 {
-                let next = self.listened(stage, drawn, news, 0, &mass)?;
+                let next = self.listened(stage, drawn, update, 0, &mass)?;
                 return self.stage(stage + 1, &next, goal, mass);
             }
-            for (raised, chance) in self.types.tallied(None, stage, &news(None), &mass)? {
-                let (goal, mass) = (goal.given(&self.types.cube(stage, flags, raised)?)?, mass.times(&chance));
+            for (raised, chance) in self.types.tallied(None, stage, &update(None), &mass)? {
+                let (goal, mass) = (goal.given(&self.types.cube(stage, flags, raised)?)?, mass.mul(&chance));
                 if goal.is_satisfiable() {
-                    let next = self.listened(stage, drawn, news, raised, &mass)?;
+                    let next = self.listened(stage, drawn, update, raised, &mass)?;
                     self.stage(stage + 1, &next, &goal, mass)?;
                 }
             }
@@ -107,27 +107,27 @@ impl<'s, 'a, N: Number> Forward<'s, 'a, N> {
         })
     }
 
-    /// The groups once each member has heard the `news` for its voice, and the `flags` are raised.
+    /// The groups once each member has heard the `update` for its message, and the `flags` are raised.
     fn listened(
         &mut self,
         stage: usize,
-        drawn: &Drawn<(Voice, Mixture<N>)>,
-        news: impl Fn(Option<Voice>) -> Vec<News>,
+        drawn: &Drawn<(Message, Mixture<N>)>,
+        update: impl Fn(Option<Message>) -> Vec<Update>,
         flags: Set,
         mass: &N,
     ) -> Counted<Vec<Group<N>>> {
         let mut next = Vec::new();
         for &((own, mixture), members) in drawn {
-            let (news, mut after) = (news(Some(*own)), Mixture::new());
-            let stake = self.types.has_tally(stage).then(|| mass.times(&self.types.scales.whole(members)));
+            let (update, mut after) = (update(Some(*own)), Mixture::new());
+            let stake = self.types.has_tally(stage).then(|| mass.mul(&self.types.scales.whole(members)));
             for (each, weight) in mixture {
                 let heard = match &stake {
-                    Some(stake) => self.types.tallied(Some(*each), stage, &news, stake)?,
-                    None => self.types.hear(*each, stage, &news)?,
+                    Some(stake) => self.types.tallied(Some(*each), stage, &update, stake)?,
+                    None => self.types.hear(*each, stage, &update)?,
                 };
                 for (raised, chance) in heard {
                     if let Some(settled) = self.types.assigned(*each, stage, raised | flags, true)? {
-                        add(&mut after, settled, weight.times(&chance));
+                        add(&mut after, settled, weight.mul(&chance));
                     }
                 }
             }
@@ -136,21 +136,21 @@ impl<'s, 'a, N: Number> Forward<'s, 'a, N> {
         Ok(next)
     }
 
-    /// Each voice that a member can have, with its types given that.
-    fn by_voice(&mut self, stage: usize, mixture: &Mixture<N>) -> Counted<Lots<(Voice, Mixture<N>), N>> {
-        let voices: Vec<_> = mixture.iter().map(|(each, _)| self.types.voice(*each, stage, 0)).try_collect()?;
-        Lots::new(voices.iter().unique().map(|voice| {
-            let alike = mixture.iter().zip(&voices).filter(|(_, own)| *own == voice).map(|(each, _)| each.clone());
+    /// Each message that a member can have, with its types given that.
+    fn by_message(&mut self, stage: usize, mixture: &Mixture<N>) -> Counted<Multinomial<(Message, Mixture<N>), N>> {
+        let messages: Vec<_> = mixture.iter().map(|(each, _)| self.types.message(*each, stage, 0)).try_collect()?;
+        Multinomial::new(messages.iter().unique().map(|message| {
+            let alike = mixture.iter().zip(&messages).filter(|(_, own)| *own == message).map(|(each, _)| each.clone());
             let (alike, total) = self.normalised(alike.collect());
-            ((*voice, alike), total)
+            ((*message, alike), total)
         }))
     }
 
     /// The mixture with chances that sum to 1, and their sum before.
     pub fn normalised(&self, mixture: Mixture<N>) -> (Mixture<N>, N) {
-        let total = self.types.scales.sum(mixture.iter().map(|(_, weight)| weight));
-        let (scale, is_pure) = (total.inverse(), mixture.len() == 1);
-        let share = |weight: N| if is_pure { self.types.scales.whole(1) } else { weight.times(&scale) };
+        let total = N::total(mixture.iter().map(|(_, weight)| weight));
+        let (scale, is_pure) = (total.inv(), mixture.len() == 1);
+        let share = |weight: N| if is_pure { N::one() } else { weight.mul(&scale) };
         (mixture.into_iter().map(|(each, weight)| (each, share(weight))).collect(), total)
     }
 }

@@ -5,13 +5,13 @@ use itertools::Itertools;
 use num_rational::BigRational;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::census::Crowd;
+use super::partition::Crowd;
 use super::theory::{About, Quantifier, SELECTOR, Theory, Variable, Vocabulary};
 use super::work::{Counted, Stop};
 use crate::base::bdd::{Bdd, Diagrams, Level};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::ground::propositional::{Domain, Ground, OnDiagrams, Order, Range, ground_over, well_founded};
-use crate::ground::structure::{Coin, Event, Leaf, Source, Structure, WIDE};
+use crate::ground::structure::{Coin, Event, Leaf, Source, Structure, Toss, WIDE};
 use crate::language::program::{self, Formula, Individual, Pred, Tally, Threshold, Tuple};
 
 /// Up to this many singles are tried without asking which could be witnesses.
@@ -143,7 +143,7 @@ impl<'a> Lifting<'_, 'a> {
             }));
             Opening { event: Event { source, args: as_x(&examples) }, rule: rule(), threshold, goals: bodies.len() }
         });
-        Leaf::Random(Event { source: own.event.source, args: examples }, [Coin::Unknown].into(), 0)
+        Leaf::Random(Event { source: own.event.source, args: examples }, [Coin::Placeholder].into(), 0)
     }
 }
 
@@ -159,19 +159,23 @@ impl<'c> Lifted<'c> {
     }
 
     pub fn size(&self) -> usize {
-        self.ground.atoms.len() + self.ground.coins.len()
+        self.ground.atoms.len() + self.ground.tosses.len()
     }
 
     /// The variables, a theory with all the quantifiers, and the value of each goal.
-    pub fn compiled<'d>(&self, diagrams: &'d Diagrams) -> Counted<(Vocabulary<'d>, Theory, Vec<Bdd>)> {
+    pub fn compiled<'d>(
+        &self,
+        diagrams: &'d Diagrams,
+        is_observed: &dyn Fn(&Event) -> bool,
+    ) -> Counted<(Vocabulary<'d>, Theory, Vec<Bdd>)> {
         let Self { crowd, ground, order, .. } = self;
         let members = crowd.kinds.iter().map(|kind| kind.members.unwrap_or(0)).collect();
         let mut vocabulary = Vocabulary::new(diagrams, members);
-        let (mut known, mut levels) = (FxHashMap::default(), vec![None; ground.coins.len()]);
+        let (mut known, mut levels) = (FxHashMap::default(), vec![None; ground.tosses.len()]);
         for number in order.coins(ground, false, usize::MAX) {
-            let coin = &ground.coins[number];
+            let coin = &ground.tosses[number];
             if !known.contains_key(&(coin.event.clone(), coin.position)) {
-                let level = self.add(&mut vocabulary, coin);
+                let level = self.add(&mut vocabulary, coin, is_observed);
                 let mirrored = Event { source: coin.event.source, args: crowd.mirrored(&coin.event.args) };
                 known.insert((mirrored, coin.position), vocabulary.mirror(level));
                 known.insert((coin.event.clone(), coin.position), level);
@@ -208,12 +212,13 @@ impl<'c> Lifted<'c> {
     }
 
     /// Gives levels to a coin and its mirror image, and to the sign of a quantifier. Returns the coin's.
-    fn add(&self, vocabulary: &mut Vocabulary, coin: &crate::ground::structure::Variable) -> Level {
+    fn add(&self, vocabulary: &mut Vocabulary, coin: &Toss, is_observed: &dyn Fn(&Event) -> bool) -> Level {
         let roles = coin.event.args.iter().filter_map(|&arg| self.crowd.role(arg)).unique().collect_vec();
         let is_quantifier = self.quantifiers.iter().any(|each| each.event.source == coin.event.source);
-        let chance = match (&coin.coins[coin.position], coin.event.source) {
-            (Coin::Biased(bias), _) => Ok(bias.clone()),
-            (_, Source::Open(pred)) if !is_quantifier => Err(pred),
+        let chance = match (self.ground.parameters.bias(coin), coin.event.source) {
+            (Some(bias), _) => Ok(bias.clone()),
+            // What is observed may have any probability.
+            (_, Source::Open(pred)) if !is_quantifier && !is_observed(&coin.event) => Err(pred),
             _ => Ok(BigRational::new(1.into(), 2.into())),
         };
         let abouts: &[About] = match roles.len() {

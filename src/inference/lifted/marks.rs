@@ -8,17 +8,17 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
+use super::approximate::Approximate;
 use super::types::{Group, Type, Types};
 use super::work::Counted;
-use crate::base::number::Number;
 
 /// For how many marks each group has taken, the weight of that.
 type Placed<N> = IndexMap<SmallVec<[u64; 4]>, N, FxBuildHasher>;
 
 /// The chance, after the last stage, that all members are allowed and that the marked ones are as asked.
-pub fn chance<N: Number>(types: &mut Types<N>, groups: &[Group<N>]) -> Counted<N> {
+pub fn chance<N: Approximate>(types: &mut Types<N>, groups: &[Group<N>]) -> Counted<N> {
     let (marks, mut left) = (&types.setting.theory.marks, types.scales.vocabulary.members.clone());
-    let mut placed = Placed::from_iter([(smallvec![0; groups.len()], types.scales.whole(1))]);
+    let mut placed = Placed::from_iter([(smallvec![0; groups.len()], N::one())]);
     for (number, mark) in marks.iter().enumerate() {
         let before = std::mem::take(&mut placed);
         for (at, group) in groups.iter().enumerate() {
@@ -27,12 +27,12 @@ pub fn chance<N: Number>(types: &mut Types<N>, groups: &[Group<N>]) -> Counted<N
                 continue;
             }
             types.scales.work.spend(8 + 4 * before.len())?;
-            let share = fits.over(&types.scales.whole(left[mark.kind]));
+            let share = fits.div(&types.scales.whole(left[mark.kind]));
             for (taken, mass) in before.iter().filter(|(taken, _)| taken[at] < group.members) {
-                let mass = mass.times(&share).times(&types.scales.whole(group.members - taken[at]));
+                let mass = mass.mul(&share).mul(&types.scales.whole(group.members - taken[at]));
                 let mut taken = taken.clone();
                 taken[at] += 1;
-                placed.entry(taken).and_modify(|known| *known = known.plus(&mass)).or_insert(mass);
+                placed.entry(taken).and_modify(|known| *known = known.add(&mass)).or_insert(mass);
             }
         }
         left[mark.kind] -= 1;
@@ -40,16 +40,16 @@ pub fn chance<N: Number>(types: &mut Types<N>, groups: &[Group<N>]) -> Counted<N
     for (at, group) in groups.iter().enumerate() {
         let allowed = weight(types, group, Types::allowed)?;
         types.scales.work.spend(2 * group.members.ilog2() as usize * placed.len() + 4 * group.mixture.len())?;
-        placed.iter_mut().for_each(|(taken, mass)| *mass = mass.times(&allowed.power(group.members - taken[at])));
+        placed.iter_mut().for_each(|(taken, mass)| *mass = mass.mul(&allowed.power(group.members - taken[at])));
     }
-    Ok(types.scales.sum(placed.values()))
+    Ok(N::total(placed.values()))
 }
 
-fn weight<'s, 'a, N: Number>(
+fn weight<'s, 'a, N: Approximate>(
     types: &mut Types<'s, 'a, N>,
     group: &Group<N>,
     chance: impl Fn(&mut Types<'s, 'a, N>, Type) -> Counted<N>,
 ) -> Counted<N> {
-    let zero = types.scales.whole(0);
-    group.mixture.iter().try_fold(zero, |sum, (each, weight)| Ok(sum.plus(&weight.times(&chance(types, *each)?))))
+    let zero = N::zero();
+    group.mixture.iter().try_fold(zero, |sum, (each, weight)| Ok(sum.add(&weight.mul(&chance(types, *each)?))))
 }

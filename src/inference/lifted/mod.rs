@@ -1,33 +1,33 @@
-//! Probabilities on a finite domain by symmetry: individuals that nothing tells apart are counted, not listed.
+//! Lifted inference with two variables: individuals that nothing tells apart are counted, not listed.
 //!
 //! | File | Step |
 //! | --- | --- |
-//! | `census`, `lift` | The *singles* that are told apart, the *kinds* of the rest, and the program for two of each |
-//! | `world` | Cases on the coins and quantifiers that are about no member. Independent members are then a power |
-//! | `sharing`, `cells` | Coins that serve two quantifiers, by a signed sum |
-//! | `forward`, `spread`, `tallies` | The other quantifiers, stage by stage; recursion; counts and proportions |
+//! | `partition`, `lift` | The *singles* that are told apart, the *kinds* of the rest, and the program for two of each |
+//! | `shannon` | Cases on the coins and quantifiers that are about no member. Independent members are then a power |
+//! | `sharing`, `skolem` | Coins that serve two quantifiers, by a signed sum over cells |
+//! | `forward`, `chain_binomial`, `thresholds` | The other quantifiers, stage by stage; recursion; counts and proportions |
 //! | `marks` | The members that a question is about, drawn at the end |
-//! | `digits` | As much precision as the printed digits need |
+//! | `digits`, `ball` | As much precision as the printed digits need, in ball arithmetic |
 
+mod approximate;
 mod ball;
-mod cells;
-mod census;
+mod chain_binomial;
 mod digits;
 mod forward;
 mod integer;
 mod lift;
-mod lots;
 mod marks;
+mod multinomial;
+mod partition;
 mod question;
-mod scales;
+mod shannon;
 mod sharing;
-mod spread;
-mod tallies;
+mod skolem;
 mod theory;
+mod thresholds;
 mod types;
+mod weights;
 mod work;
-mod world;
 
-pub use census::{Census, FEW};
-pub use question::{Conditional, Counting, Outcome};
-pub use work::{Budget, Counted, Obstacle, Stop};
+pub use partition::Partition;
+pub use question::chances;

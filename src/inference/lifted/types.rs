@@ -6,13 +6,13 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::scales::Scales;
+use super::approximate::Approximate;
 use super::sharing::Sharing;
 use super::theory::{About, Mark, Quantifier, Stage, Theory};
+use super::weights::Weights;
 use super::work::{Counted, Stop};
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::Result;
-use crate::base::number::Number;
 
 /// The chances of a type's quantifiers take inclusion and exclusion over all their subsets.
 const MOST_QUANTIFIERS: usize = 12;
@@ -69,9 +69,9 @@ pub struct Type(u32);
 
 /// All that the quantifiers of one stage can learn from an individual: its cell, and what it says to each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Voice(u32);
+pub struct Message(u32);
 
-impl Voice {
+impl Message {
     /// A witness for nobody.
     pub const SILENT: Self = Self(0);
 }
@@ -79,8 +79,8 @@ impl Voice {
 /// Quantifiers of one stage, each as the bit of its place there.
 pub type Set = u32;
 
-/// So many individuals went from one voice to another.
-pub type News = (Voice, Voice, u64);
+/// So many individuals went from one message to another.
+pub type Update = (Message, Message, u64);
 
 /// Types with their chances, which may sum to less than 1.
 pub type Mixture<N> = Vec<(Type, N)>;
@@ -92,21 +92,21 @@ pub struct Group<N> {
     pub mixture: Rc<Mixture<N>>,
 }
 
-/// The types and voices that a count has met, and how each stage takes one type to the next.
+/// The types and messages that a count has met, and how each stage takes one type to the next.
 pub struct Types<'s, 'a, N> {
-    pub scales: &'s mut Scales<'a, N>,
+    pub scales: &'s mut Weights<'a, N>,
     pub setting: Setting<'s>,
     /// Each with the values of one individual that has it, as Y.
     rests: IndexMap<Rest, Bdd, FxBuildHasher>,
-    voices: IndexSet<(usize, Vec<Bdd>), FxBuildHasher>,
+    messages: IndexSet<(usize, Vec<Bdd>), FxBuildHasher>,
     revealed: FxHashMap<(Type, usize), Rc<Mixture<N>>>,
     assigned: FxHashMap<(Type, usize, Set, bool), Option<Type>>,
-    spoken: FxHashMap<(Type, usize, Set), Voice>,
-    escapes: FxHashMap<(Option<Type>, usize, Set, News), N>,
+    spoken: FxHashMap<(Type, usize, Set), Message>,
+    escapes: FxHashMap<(Option<Type>, usize, Set, Update), N>,
 }
 
-impl<'s, 'a, N: Number> Types<'s, 'a, N> {
-    pub fn new(scales: &'s mut Scales<'a, N>, setting: Setting<'s>) -> Counted<Self> {
+impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
+    pub fn new(scales: &'s mut Weights<'a, N>, setting: Setting<'s>) -> Counted<Self> {
         if let Some(stage) = setting.stages.iter().find(|stage| stage.quantifiers.len() > MOST_QUANTIFIERS) {
             let reason = format!("this rule needs more than {MOST_QUANTIFIERS} quantifiers at once");
             return Err(Stop::outside(reason, setting.theory.quantifiers[stage.quantifiers[0]].span));
@@ -115,7 +115,7 @@ impl<'s, 'a, N: Number> Types<'s, 'a, N> {
             scales,
             setting,
             rests: IndexMap::default(),
-            voices: IndexSet::from_iter([(0, Vec::new())]),
+            messages: IndexSet::from_iter([(0, Vec::new())]),
             revealed: FxHashMap::default(),
             assigned: FxHashMap::default(),
             spoken: FxHashMap::default(),
@@ -233,7 +233,7 @@ impl<'s, 'a, N: Number> Types<'s, 'a, N> {
         let (own, world) = (self.cube(stage, among & !flags, raised)?, self.cube(stage, among & flags, raised)?);
         let (settled, never) = (self.quantifiers(stage), self.scales.vocabulary.diagrams.constant(false));
         let next = self.given(of, &own, |rest| {
-            // While the stage lasts, some are still heard with the voice that they had under fewer flags.
+            // While the stage lasts, some are still heard with the message that they had under fewer flags.
             rest.restrict(&world, is_final)?;
             for (_, number, _) in settled.filter(|(bit, ..)| is_final || among & flags & bit != 0) {
                 (rest.says[number], rest.hears[number]) = (never.clone(), Vec::new());
@@ -261,49 +261,49 @@ impl<'s, 'a, N: Number> Types<'s, 'a, N> {
     }
 
     /// What the individual says while just the flags in `raised` are true, and none of its open quantifiers.
-    pub fn voice(&mut self, of: Type, stage: usize, raised: Set) -> Result<Voice> {
+    pub fn message(&mut self, of: Type, stage: usize, raised: Set) -> Result<Message> {
         if let Some(&known) = self.spoken.get(&(of, stage, raised)) {
             return Ok(known);
         }
         let (cube, rest) = (self.cube(stage, Set::MAX, raised)?, self.rest(of));
         let says = self.quantifiers(stage).map(|(_, number, _)| rest.says[number].given(&cube)).try_collect()?;
-        let voice = self.voice_of(rest.cell, says);
-        Ok(*self.spoken.entry((of, stage, raised)).or_insert(voice))
+        let message = self.message_of(rest.cell, says);
+        Ok(*self.spoken.entry((of, stage, raised)).or_insert(message))
     }
 
-    fn voice_of(&mut self, cell: usize, says: Vec<Bdd>) -> Voice {
+    fn message_of(&mut self, cell: usize, says: Vec<Bdd>) -> Message {
         let is_silent = !says.iter().any(Bdd::is_satisfiable);
-        if is_silent { Voice::SILENT } else { Voice(self.voices.insert_full((cell, says)).0 as u32) }
+        if is_silent { Message::SILENT } else { Message(self.messages.insert_full((cell, says)).0 as u32) }
     }
 
-    /// The voice without what it says to some quantifiers.
-    pub fn muted(&mut self, voice: Voice, deaf: Set) -> Voice {
-        let (cell, says) = self.voices[voice.0 as usize].clone();
+    /// The message without what it says to some quantifiers.
+    pub fn muted(&mut self, message: Message, deaf: Set) -> Message {
+        let (cell, says) = self.messages[message.0 as usize].clone();
         let never = self.scales.vocabulary.diagrams.constant(false);
         let said = |(place, said)| if deaf >> place & 1 == 1 { never.clone() } else { said };
-        self.voice_of(cell, says.into_iter().enumerate().map(said).collect())
+        self.message_of(cell, says.into_iter().enumerate().map(said).collect())
     }
 
-    /// What a voice says to the quantifier with this bit.
-    pub fn said(&self, voice: Voice, bit: Set) -> Bdd {
-        let says = &self.voices[voice.0 as usize].1;
+    /// What a message says to the quantifier with this bit.
+    pub fn said(&self, message: Message, bit: Set) -> Bdd {
+        let says = &self.messages[message.0 as usize].1;
         says.get(bit.ilog2() as usize).cloned().unwrap_or_else(|| self.scales.vocabulary.diagrams.constant(false))
     }
 
-    /// The chance that the news has no witness for the listener's quantifiers in `set`, given that
-    /// the old voice had none for any that it is listening to.
-    pub fn escape(&mut self, listener: Type, stage: usize, set: Set, news: News) -> Counted<N> {
-        let (from, to, speakers) = news;
-        if let Some(known) = self.escapes.get(&(Some(listener), stage, set, news)) {
+    /// The chance that the update has no witness for the listener's quantifiers in `set`, given that
+    /// the old message had none for any that it is listening to.
+    pub fn escape(&mut self, listener: Type, stage: usize, set: Set, update: Update) -> Counted<N> {
+        let (from, to, speakers) = update;
+        if let Some(known) = self.escapes.get(&(Some(listener), stage, set, update)) {
             return Ok(known.clone());
         }
         let chance = if speakers == 1 {
-            let silence = |voice: Voice, set: Set, known: Bdd| {
+            let silence = |message: Message, set: Set, known: Bdd| {
                 let mut said = self.quantifiers(stage).filter(|(bit, ..)| set & bit != 0);
                 let example = &self.rests[listener.0 as usize];
-                said.try_fold(known, |all, (bit, ..)| all.and_not(&self.said(voice, bit).given(example)?))
+                said.try_fold(known, |all, (bit, ..)| all.and_not(&self.said(message, bit).given(example)?))
             };
-            let pair = self.setting.pairs[self.voices[to.0 as usize].0][self.rest(listener).cell].clone();
+            let pair = self.setting.pairs[self.messages[to.0 as usize].0][self.rest(listener).cell].clone();
             let before = silence(from, self.listening(listener, stage), pair)?;
             let after = silence(to, set, before.clone())?;
             self.ratio(&after, &before)?
@@ -311,57 +311,53 @@ impl<'s, 'a, N: Number> Types<'s, 'a, N> {
             self.scales.work.spend(speakers.max(1).ilog2() as usize * 3 / 2)?;
             self.escape(listener, stage, set, (from, to, 1))?.power(speakers)
         };
-        Ok(self.escapes.entry((Some(listener), stage, set, news)).or_insert(chance).clone())
+        Ok(self.escapes.entry((Some(listener), stage, set, update)).or_insert(chance).clone())
     }
 
-    /// The chance that the news has no witness for a flag, given that the old voice had none.
-    pub fn flag_escape(&mut self, stage: usize, flag: Set, news: News) -> Counted<N> {
-        let (from, to, speakers) = news;
-        if let Some(known) = self.escapes.get(&(None, stage, flag, news)) {
+    /// The chance that the update has no witness for a flag, given that the old message had none.
+    pub fn flag_escape(&mut self, stage: usize, flag: Set, update: Update) -> Counted<N> {
+        let (from, to, speakers) = update;
+        if let Some(known) = self.escapes.get(&(None, stage, flag, update)) {
             return Ok(known.clone());
         }
         let chance = self.ratio(&self.said(to, flag).not(), &self.said(from, flag).not())?.power(speakers);
-        Ok(self.escapes.entry((None, stage, flag, news)).or_insert(chance).clone())
+        Ok(self.escapes.entry((None, stage, flag, update)).or_insert(chance).clone())
     }
 
     /// What the coins between a listener and a speaker satisfy, and what the speaker says to each quantifier in `set`.
     /// Without a listener, it speaks to the flags.
-    pub fn speech(&self, listener: Option<Type>, voice: Voice, set: Set) -> Result<(Bdd, Vec<Bdd>)> {
+    pub fn speech(&self, listener: Option<Type>, message: Message, set: Set) -> Result<(Bdd, Vec<Bdd>)> {
         let always = self.scales.vocabulary.diagrams.constant(true);
-        let pair =
-            listener.map_or(&always, |own| &self.setting.pairs[self.voices[voice.0 as usize].0][self.rest(own).cell]);
+        let pair = listener
+            .map_or(&always, |own| &self.setting.pairs[self.messages[message.0 as usize].0][self.rest(own).cell]);
         let example = listener.map_or(&always, |own| &self.rests[own.0 as usize]);
         let bits = (0..Set::BITS).map(|place| 1 << place).filter(|bit| set & bit != 0);
-        Ok((pair.clone(), bits.map(|bit| self.said(voice, bit).given(example)).try_collect()?))
+        Ok((pair.clone(), bits.map(|bit| self.said(message, bit).given(example)).try_collect()?))
     }
 
     /// The chance of `part` within `whole`.
     pub fn ratio(&mut self, part: &Bdd, whole: &Bdd) -> Counted<N> {
-        Ok(if part == whole {
-            self.scales.whole(1)
-        } else {
-            self.scales.chance(part)?.over(&self.scales.chance(whole)?)
-        })
+        Ok(if part == whole { N::one() } else { self.scales.chance(part)?.div(&self.scales.chance(whole)?) })
     }
 
-    /// For each set of the listener's quantifiers, the chance that the news makes just those true.
-    pub fn hear(&mut self, listener: Type, stage: usize, news: &[News]) -> Counted<Vec<(Set, N)>> {
+    /// For each set of the listener's quantifiers, the chance that the update makes just those true.
+    pub fn hear(&mut self, listener: Type, stage: usize, update: &[Update]) -> Counted<Vec<(Set, N)>> {
         let listening = self.listening(listener, stage);
         let mut chances = Vec::new();
         for at_most in subsets(listening) {
-            let mut chance = self.scales.whole(1);
-            for &each in news.iter().filter(|(_, to, _)| *to != Voice::SILENT && at_most != listening) {
-                chance = chance.times(&self.escape(listener, stage, listening & !at_most, each)?);
+            let mut chance = N::one();
+            for &each in update.iter().filter(|(_, to, _)| *to != Message::SILENT && at_most != listening) {
+                chance = chance.mul(&self.escape(listener, stage, listening & !at_most, each)?);
             }
             chances.push((at_most, chance));
         }
         // From "at most these" to "just these", by Möbius inversion.
         for bit in (0..listening.count_ones()).map(|place| 1 << place) {
             for at in (0..chances.len()).filter(|at| at & bit != 0) {
-                chances[at].1 = chances[at].1.minus(&chances[at ^ bit].1);
+                chances[at].1 = chances[at].1.sub(&chances[at ^ bit].1);
             }
         }
-        self.scales.work.spend(chances.len() * (1 + news.len()))?;
+        self.scales.work.spend(chances.len() * (1 + update.len()))?;
         chances.retain(|(_, chance)| !chance.is_zero());
         Ok(chances)
     }
@@ -373,9 +369,9 @@ pub fn subsets(set: Set) -> impl Iterator<Item = Set> {
 }
 
 /// Adds to the weight of a key in a short list.
-pub fn add<K: PartialEq, N: Number>(weighted: &mut Vec<(K, N)>, key: K, weight: N) {
+pub fn add<K: PartialEq, N: Approximate>(weighted: &mut Vec<(K, N)>, key: K, weight: N) {
     match weighted.iter_mut().find(|(other, _)| *other == key) {
-        Some((_, known)) => *known = known.plus(&weight),
+        Some((_, known)) => *known = known.add(&weight),
         None => weighted.push((key, weight)),
     }
 }

@@ -4,16 +4,11 @@ use std::cell::Cell;
 
 use itertools::Itertools;
 
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Severity, Span};
 use crate::base::runtime;
+use crate::inference::task::Obstacle;
 
-/// Why counting does not apply, and the rule that is to blame.
-#[derive(Clone, Debug)]
-pub struct Obstacle {
-    pub reason: String,
-    pub span: Span,
-}
-
+/// Why one try at a count ends without a result.
 #[derive(Debug)]
 pub enum Stop {
     Outside(Obstacle),
@@ -23,6 +18,8 @@ pub enum Stop {
     Spent,
     /// Rounding has swallowed a divisor. More bits will do.
     Imprecise,
+    /// The evidence has probability 0.
+    Impossible,
     Error(Diagnostic),
 }
 
@@ -30,13 +27,7 @@ pub type Counted<T> = Result<T, Stop>;
 
 impl From<Diagnostic> for Stop {
     fn from(error: Diagnostic) -> Self {
-        Self::Error(error)
-    }
-}
-
-impl Obstacle {
-    pub fn message(&self) -> String {
-        format!("counting by symmetry does not apply: {}", self.reason)
+        if matches!(error.severity, Severity::Steps(_)) { Self::Spent } else { Self::Error(error) }
     }
 }
 
@@ -79,6 +70,7 @@ impl Budget {
             self.steps.set(part.steps.get());
             match counted {
                 Err(Stop::Spent) => self.afford(0.0)?,
+                Err(Stop::Impossible) => return Err(Stop::Impossible),
                 Err(first) => {
                     return count(ways[1 - turn], self)
                         .map_err(|stop| if matches!(stop, Stop::Spent) { stop } else { first });

@@ -3,8 +3,8 @@
 //! That one of several goals holds is again such a question. By inclusion and exclusion, that gives
 //! the probability of any conjunction of goals and negated goals.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
-use std::collections::hash_map::Entry;
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -12,10 +12,14 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
-use super::reachability::odds;
-use crate::base::number::{Weight, ratio};
-use crate::ground::propositional::{Expr, Ground, Signed, Unanswered};
+use super::graph::odds;
+use crate::base::limits::{Limits, next_budget};
+use crate::base::number::{Odds, Scaled, ratio};
+use crate::ground::propositional::{Expr, Ground};
+use crate::inference::task::{Chance, Decline, Signed, Task};
 
+/// What a search pays for one state at one edge, in doubles and in rationals.
+const STEPS_PER_STATE: [u64; 2] = [4, 64];
 /// Each true goal in the evidence doubles the number of searches.
 const MOST_OBSERVED: usize = 8;
 /// Past this many coins, rationals grow too long to stand in for doubles.
@@ -25,33 +29,43 @@ const MOST_CANCELLATION: u32 = 1_000;
 
 struct Search<'a> {
     ground: &'a Ground,
+    rounded: Vec<Odds<Scaled>>,
+    exact: OnceCell<Vec<Odds<BigRational>>>,
     /// The coins that the evidence shows directly, and its other goals with their signs.
     fixed: FxHashMap<usize, bool>,
     observed: Vec<Signed>,
-    /// For a set of goals and a kind of weight, the probability that none of them holds.
+    /// For a set of goals, the probability that none of them holds, rounded or exact.
     none_of: FxHashMap<(BTreeSet<usize>, bool), BigRational>,
     steps: usize,
 }
 
-/// The probability of each wanted goal given the evidence, if a search finds them in so many steps.
-pub fn chances<W: Weight>(
-    ground: &Ground,
-    evidence: &[Signed],
-    wanted: &[Signed],
-    steps: usize,
-) -> Result<Vec<BigRational>, Unanswered> {
-    let mut search = Search::new(ground, evidence, steps)?;
-    let whole = search.with_evidence::<W>(None)?;
-    if whole.is_zero() {
-        return Err(Unanswered::Impossible);
+pub fn chances(ground: &Ground, task: Task, limits: Limits) -> Result<Vec<Chance>, Decline> {
+    let (room, paid) = (limits.nodes / 2, (limits.steps / STEPS_PER_STATE[usize::from(task.is_exact)]) as usize);
+    let (mut search, mut chances) = (Search::new(ground, task.evidence, room.min(paid))?, Vec::new());
+    let outcome = search.with_evidence(None, task.is_exact).and_then(|whole| {
+        if whole.is_zero() {
+            return Err(Decline::Impossible);
+        }
+        for &goal in task.wanted {
+            chances.push(Ok(ratio(&search.with_evidence(Some(goal), task.is_exact)?, &whole).into()));
+        }
+        Ok(())
+    });
+    match outcome {
+        Err(Decline::OverBudget(_)) if room <= paid => Err(Decline::lacks_room("search")),
+        // Each goal has a search of its own, so those that are done tell what the others will cost.
+        Err(Decline::OverBudget(_)) => {
+            let forecast = limits.steps.saturating_mul(task.wanted.len() as u64) / (chances.len() as u64 + 1);
+            Err(Decline::OverBudget(forecast.max(next_budget(limits.steps))))
+        }
+        outcome => outcome.map(|()| chances),
     }
-    wanted.iter().map(|&goal| Ok(ratio(&search.with_evidence::<W>(Some(goal))?, &whole))).collect()
 }
 
 impl<'a> Search<'a> {
-    fn new(ground: &'a Ground, evidence: &[Signed], steps: usize) -> Result<Self, Unanswered> {
-        let mut search =
-            Self { ground, fixed: FxHashMap::default(), observed: Vec::new(), none_of: FxHashMap::default(), steps };
+    fn new(ground: &'a Ground, evidence: &[Signed], steps: usize) -> Result<Self, Decline> {
+        let (rounded, (exact, fixed, observed, none_of)) = (ground.parameters.weights(Scaled::of), Default::default());
+        let mut search = Self { ground, rounded, exact, fixed, observed, none_of, steps };
         for &(goal, positive) in evidence {
             match ground.goals[goal] {
                 Expr::Coin(coin) if *search.fixed.entry(coin).or_insert(positive) == positive => {}
@@ -59,13 +73,13 @@ impl<'a> Search<'a> {
             }
         }
         if search.observed.iter().filter(|(_, positive)| *positive).count() > MOST_OBSERVED {
-            return Err(Unanswered::OtherKind);
+            return Err(Decline::Inapplicable(None));
         }
         Ok(search)
     }
 
     /// The probability of the observed goals and the query, given the fixed coins.
-    fn with_evidence<W: Weight>(&mut self, query: Option<Signed>) -> Result<BigRational, Unanswered> {
+    fn with_evidence(&mut self, query: Option<Signed>, is_exact: bool) -> Result<BigRational, Decline> {
         let literals = || self.observed.iter().copied().chain(query);
         let [holding, failing] = [true, false].map(|sign| {
             literals().filter(|&(_, positive)| positive == sign).map(|(goal, _)| goal).collect::<BTreeSet<_>>()
@@ -74,43 +88,48 @@ impl<'a> Search<'a> {
             [] => Ok(BigRational::one()),
             _ if !holding.is_disjoint(&failing) => Ok(BigRational::zero()),
             // One literal needs no subtraction, and so keeps all its digits however small it is.
-            [(goal, positive)] => {
-                let odds = odds::<W>(self.ground, &self.ground.goals[goal], &self.fixed, &mut self.steps)?;
-                Ok(odds[usize::from(positive)].clone().rational())
-            }
-            _ => self.conjunction::<W>(&holding, &failing),
+            [(goal, positive)] => Ok(self.odds(&self.ground.goals[goal], is_exact)?[usize::from(positive)].clone()),
+            _ => self.conjunction(&holding, &failing, is_exact),
         }
     }
 
-    fn conjunction<W: Weight>(
+    fn conjunction(
         &mut self,
         holding: &BTreeSet<usize>,
         failing: &BTreeSet<usize>,
-    ) -> Result<BigRational, Unanswered> {
+        is_exact: bool,
+    ) -> Result<BigRational, Decline> {
         let mut sum = BigRational::zero();
         let mut magnitude = BigRational::zero();
         for excluded in holding.iter().powerset() {
-            let term = self.none_of::<W>(failing.iter().chain(excluded.iter().copied()).copied().collect())?;
+            let term = self.none_of(failing.iter().chain(excluded.iter().copied()).copied().collect(), is_exact)?;
             sum += if excluded.len() % 2 == 0 { term.clone() } else { -&term };
             magnitude += term;
         }
-        if W::IS_EXACT || &sum * BigInt::from(MOST_CANCELLATION) >= magnitude {
+        if is_exact || &sum * BigInt::from(MOST_CANCELLATION) >= magnitude {
             Ok(sum)
-        } else if self.ground.coins.len() <= MOST_EXACT_COINS {
-            self.conjunction::<BigRational>(holding, failing)
+        } else if self.ground.tosses.len() <= MOST_EXACT_COINS {
+            self.conjunction(holding, failing, true)
         } else {
-            Err(Unanswered::OtherKind)
+            Err(Decline::Inapplicable(None))
         }
     }
 
-    fn none_of<W: Weight>(&mut self, goals: BTreeSet<usize>) -> Result<BigRational, Unanswered> {
-        match self.none_of.entry((goals, W::IS_EXACT)) {
-            Entry::Occupied(known) => Ok(known.get().clone()),
-            Entry::Vacant(entry) => {
-                let any = Expr::junction(false, entry.key().0.iter().map(|&goal| Ok(self.ground.goals[goal].clone())))?;
-                let [none, _] = odds::<W>(self.ground, &any, &self.fixed, &mut self.steps)?;
-                Ok(entry.insert(none.rational()).clone())
-            }
+    fn none_of(&mut self, goals: BTreeSet<usize>, is_exact: bool) -> Result<BigRational, Decline> {
+        let key = (goals, is_exact);
+        if let Some(known) = self.none_of.get(&key) {
+            return Ok(known.clone());
         }
+        let any = Expr::junction(false, key.0.iter().map(|&goal| Ok::<_, Decline>(self.ground.goals[goal].clone())))?;
+        let [none, _] = self.odds(&any, is_exact)?;
+        Ok(self.none_of.entry(key).or_insert(none).clone())
+    }
+
+    fn odds(&mut self, goal: &Expr, is_exact: bool) -> Result<Odds<BigRational>, Decline> {
+        if is_exact {
+            let weights = self.exact.get_or_init(|| self.ground.parameters.weights(BigRational::clone));
+            return odds(self.ground, weights, goal, &self.fixed, &mut self.steps);
+        }
+        Ok(odds(self.ground, &self.rounded, goal, &self.fixed, &mut self.steps)?.map(BigRational::from))
     }
 }

@@ -3,6 +3,6 @@
 //! It wins on dense graphs, which have no narrow tree decomposition.
 
 mod conjunction;
-mod reachability;
+mod graph;
 
 pub use conjunction::chances;

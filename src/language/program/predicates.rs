@@ -85,6 +85,16 @@ impl Program {
         self.predicates.len()
     }
 
+    pub fn clause_count(&self) -> usize {
+        self.predicates.iter().map(|predicate| predicate.clauses.len()).sum()
+    }
+
+    /// The number of arguments of each random event that the predicate is, or that one of its clauses has.
+    pub fn random_arities(&self, pred: Pred) -> impl Iterator<Item = usize> {
+        let choices = self[pred].clauses.iter().filter_map(|clause| Some(self[clause.choice()?].arity));
+        choices.chain((self[pred].role == Role::Open).then_some(self[pred].arity))
+    }
+
     pub fn find(&self, name: &str, arity: usize) -> Option<Pred> {
         self.by_name.get(&(name.to_owned(), arity)).copied()
     }

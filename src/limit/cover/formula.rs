@@ -52,7 +52,7 @@ fn redefine(program: &mut Program, pred: Pred, body: Formula, names: &[String]) 
 /// By Bekić's principle, fixed points nested without negation are one simultaneous fixed point.
 fn simultaneous(program: &Program, dependencies: &Dependencies, goal: Pred, limits: Limits) -> Result<Formula> {
     let plan = Plan::new(program, dependencies, &[goal], Purpose::Limit);
-    let diagrams = &Diagrams::new(limits.nodes);
+    let diagrams = &Diagrams::new(limits);
     let mut model = Model::new(program, &plan, limits, diagrams)?;
     let base = Base::new(program, &plan);
     let patterns = model.patterns();

@@ -15,7 +15,7 @@ use crate::logic::egraph::{Plan, Purpose};
 pub fn rewrite(program: Program, roots: &[Pred], request: &Request) -> Result<Rewritten> {
     let dependencies = Dependencies::new(&program);
     let plan = Plan::new(&program, &dependencies, roots, Purpose::Limit);
-    let diagrams = &Diagrams::new(request.limits.nodes);
+    let diagrams = &Diagrams::new(request.limits);
     let model = Model::new(&program, &plan, request.limits, diagrams)?;
     let mut builder = Builder::new(model, &dependencies, request, program.clone());
     let mut needed: IndexSet<_> = roots.iter().copied().sorted_by_key(|&pred| dependencies.component(pred)).collect();

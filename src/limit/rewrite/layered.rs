@@ -97,7 +97,7 @@ fn revised(program: &Program, roots: &[Pred], changes: &Changes, request: &Reque
         revision.parts.iter().copied().chain([revision.whole]).chain(kept)
     });
     let plan = Plan::new(program, &dependencies, &wanted.iter().copied().chain(copies).collect_vec(), Purpose::Limit);
-    let diagrams = &Diagrams::new(request.limits.nodes);
+    let diagrams = &Diagrams::new(request.limits);
     let mut model = Model::new(program, &plan, request.limits, diagrams)?;
     for &pred in wanted.iter().rev() {
         let conditions = program[pred].clauses.iter().map(Clause::condition).collect_vec();

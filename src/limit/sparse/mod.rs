@@ -60,7 +60,7 @@ fn kinds(forest: &Forest, roots: &[Pred], limits: Limits) -> Result<Result<Vec<K
     let dependencies = Dependencies::new(&wild);
     // A plan for finite domains hides no quantifier from the doubts.
     let plan = Plan::new(&wild, &dependencies, &[roots, &forest.giants_roots()].concat(), Purpose::Finite);
-    let diagrams = &Diagrams::new(limits.nodes);
+    let diagrams = &Diagrams::new(limits);
     let mut neighbours = Neighbours::new(forest, &dependencies, Model::new(&wild, &plan, limits, diagrams)?)?;
     let mut cavity = Cavity::new(&mut neighbours);
     if let Some(unstable) = cavity.solve()? {

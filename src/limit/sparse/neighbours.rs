@@ -237,11 +237,11 @@ impl<'a> Neighbours<'a> {
             self.require_distinct(&coins)?;
             let mut cases = IndexMap::from([(message, *rate)]);
             for level in coins {
-                let coin = self.model.variables.get(level);
+                let odds = self.model.odds(level);
                 for ((message, rate), value) in std::mem::take(&mut cases).iter().cartesian_product([false, true]) {
                     let cube = diagrams.cube([(level, value)])?;
                     *cases.entry(message.iter().map(|says| says.given(&cube)).try_collect()?).or_default() +=
-                        rate * coin.chance(value);
+                        rate * odds[usize::from(value)];
                 }
                 self.model.structure.limits.check_ground(cases.len(), "kinds of neighbour")?;
             }

@@ -52,7 +52,11 @@ impl Model<'_> {
         if !self.structure.is_supported(pred, args)? {
             return Ok(self.diagrams.constant(false));
         }
-        self.variables.outcome(&Event { source: Source::Open(pred), args: args.clone() }, &[Coin::Unknown].into(), 0)
+        self.variables.outcome(
+            &Event { source: Source::Open(pred), args: args.clone() },
+            &[Coin::Placeholder].into(),
+            0,
+        )
     }
 
     /// Whether `a` implies `b`, as far as a little opening shows.

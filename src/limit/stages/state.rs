@@ -8,9 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::trace::Trace;
 use super::variables::Variables;
-use crate::base::bdd::{Bdd, Diagrams};
+use crate::base::bdd::{Bdd, Diagrams, Level};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::Limits;
+use crate::base::number::Odds;
 use crate::ground::structure::{Patterns, Side, Structure, Symmetry};
 use crate::language::program::{ChoiceId, Const, Individual, Pred, Program, Tuple};
 use crate::logic::egraph::Plan;
@@ -122,6 +123,11 @@ impl<'a> Model<'a> {
             iterations: Vec::new(),
             evaluating: Vec::new(),
         })
+    }
+
+    /// The odds of a variable of the diagrams. Both are 0 if it has no probability.
+    pub fn odds(&self, level: Level) -> Odds<f64> {
+        self.structure.parameters.doubles(self.variables.get(level))
     }
 
     pub fn patterns(&self) -> Rc<Patterns> {

@@ -9,14 +9,15 @@
 
 use itertools::Itertools;
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
 use super::{Demand, Model};
 use crate::base::bdd::{Bdd, Fold};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
-use crate::ground::structure::{Coin, Event, Side, Source};
+use crate::base::number::odds;
+use crate::ground::structure::{Event, Side, Source};
 use crate::language::program::{Individual, Pred, Symbol, Tally, Threshold, Tuple, anonymous_count};
 use crate::language::syntax::Number;
 
@@ -152,7 +153,7 @@ impl<'a> Model<'a> {
         }
         let is_case = |level: &_| {
             let variable = self.variables.get(*level);
-            !poll.is_new(&variable.event) || variable.coins[variable.position] == Coin::Unknown
+            !poll.is_new(&variable.event) || self.structure.parameters.bias(variable).is_none()
         };
         let signs = match votes.iter().flatten().flat_map(Bdd::support).filter(is_case).min() {
             None => self.mean(poll, &votes)?.map(|sign| self.diagrams.constant(sign)),
@@ -181,17 +182,12 @@ impl<'a> Model<'a> {
 
     /// Whether the share is above the threshold, and whether it is below, for votes on biased coins alone.
     fn mean(&mut self, poll: &Poll, votes: &[Vote]) -> Result<[bool; 2]> {
-        let mut node = |level, high: BigRational, low: BigRational| {
-            let variable = self.variables.get(level);
-            Ok(if let Coin::Biased(bias) = &variable.coins[variable.position] {
-                bias * (high - &low) + low
-            } else {
-                low
-            })
+        let weights =
+            |level| odds(self.structure.parameters.bias(self.variables.get(level)).expect("the coin is biased"));
+        let mut done = FxHashMap::default();
+        let mut total = |part: usize| {
+            votes.iter().map(|vote| vote[part].weighted_count(weights, &mut done)).sum::<Result<BigRational>>()
         };
-        let end = |value: bool| if value { BigRational::one() } else { BigRational::zero() };
-        let mut total =
-            |part: usize| votes.iter().map(|vote| vote[part].fold(&end, &mut node)).sum::<Result<BigRational>>();
         let (members, against) = (total(0)?, total(1)?);
         if members.is_zero() && against.is_zero() {
             return Ok([false; 2]);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::bdd::{Bdd, Diagrams, Level};
 use crate::base::diagnostic::Result;
-use crate::ground::structure::{Coin, Event, Source, Variable};
+use crate::ground::structure::{Coin, Event, Source, Toss};
 use crate::language::program::Individual;
 
 /// With more constants than this, atoms about them are ordered as the data brings them up.
@@ -22,7 +22,7 @@ pub struct Variables<'a> {
     diagrams: &'a Diagrams,
     few_constants: bool,
     first_levels: FxHashMap<Event, Level>,
-    by_level: Vec<Option<Box<Variable>>>,
+    by_level: Vec<Option<Box<Toss>>>,
     /// The unused levels of each source's latest block, and the size of that block in events.
     blocks: FxHashMap<Source, (Range<Level>, usize)>,
 }
@@ -38,7 +38,7 @@ impl<'a> Variables<'a> {
         }
     }
 
-    pub fn get(&self, level: Level) -> &Variable {
+    pub fn get(&self, level: Level) -> &Toss {
         self.by_level[level as usize].as_ref().expect("diagrams only test levels that were given out")
     }
 
@@ -69,7 +69,7 @@ impl<'a> Variables<'a> {
         self.by_level.resize_with(self.by_level.len().max((first + width) as usize), || None);
         for position in 0..coins.len() {
             self.by_level[first as usize + position] =
-                Some(Box::new(Variable { event: event.clone(), coins: coins.clone(), position }));
+                Some(Box::new(Toss { event: event.clone(), coins: coins.clone(), position }));
         }
         self.first_levels.insert(event.clone(), first);
         first
@@ -89,7 +89,7 @@ impl<'a> Variables<'a> {
     pub fn rename(&mut self, bdd: &Bdd, originals: &[Individual]) -> Result<Bdd> {
         let diagrams = self.diagrams;
         bdd.fold(&|value| diagrams.constant(value), &mut |level, high, low| {
-            let Variable { event, coins, position } = self.get(level);
+            let Toss { event, coins, position } = self.get(level);
             let args = event.args.iter().map(|&arg| arg.number().map_or(arg, |number| originals[number])).collect();
             let event = Event { source: event.source, args };
             let coins = coins.clone();

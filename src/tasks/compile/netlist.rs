@@ -5,9 +5,10 @@ use itertools::Itertools;
 
 use crate::base::bdd::Bdd;
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::ground::propositional::{Circuit, Decision, Drawing, Input, Netlist, Output, Wire, well_founded};
-use crate::ground::structure::{Coin, Sides, Situation, Variable};
-use crate::inference::portfolio::{Inference, Solution};
+use crate::ground::propositional::{Circuit, Decision, Drawing, Input, Netlist, Order, Output, Wire, well_founded};
+use crate::ground::structure::{Parameters, Sides, Situation, Toss};
+use crate::inference::Inference;
+use crate::inference::diagrams::{self, Interpretation};
 use crate::language::program::Individual;
 
 /// The largest diagram that is still a picture.
@@ -17,14 +18,14 @@ const DRAWN_NODES: usize = 20_000;
 /// read off the diagrams.
 pub fn compile(inference: &Inference) -> Result<Netlist> {
     let problem = &inference.problem;
-    let (mut circuit, coins, values) = match problem.ordered() {
-        Some((ground, order)) => {
+    let (mut circuit, (tosses, parameters), values) = match problem.ground(problem.limits)? {
+        Some(ground) => {
             ground.fault(&ground.goals).map_or(Ok(()), Err)?;
-            let mut circuit = Circuit::new(ground.coins.len(), problem.limits.nodes / 4);
-            let values = well_founded(ground, &ground.goals, &mut circuit, &order.ranks)?;
-            (circuit, ground.coins.clone(), values)
+            let mut circuit = Circuit::new(ground.tosses.len(), problem.limits.nodes / 4);
+            let values = well_founded(ground, &ground.goals, &mut circuit, &Order::new(ground).ranks)?;
+            (circuit, (ground.tosses.clone(), ground.parameters.clone()), values)
         }
-        None => problem.solve(|solution| {
+        None => diagrams::solve(problem, |solution| {
             let levels = solution
                 .values
                 .iter()
@@ -43,18 +44,23 @@ pub fn compile(inference: &Inference) -> Result<Netlist> {
                 .iter()
                 .map(|value| Sides::try_from_fn(|side| wire(&value[side])))
                 .collect::<Result<Vec<_>>>()?;
-            Ok((circuit, levels.iter().map(|&level| solution.variable(level).clone()).collect_vec(), values))
+            Ok((
+                circuit,
+                (levels.iter().map(|&level| solution.toss(level).clone()).collect_vec(), solution.parameters.clone()),
+                values,
+            ))
         })?,
     };
     let (outputs, mut wires): (Vec<_>, Vec<_>) =
         outputs(inference, &values, |wire| wire.signed(false), |wire| *wire == Wire(0)).into_iter().unzip();
-    let inputs = circuit.trim(&mut wires).into_iter().map(|coin| input(inference, &coins[coin])).collect();
+    let inputs =
+        circuit.trim(&mut wires).into_iter().map(|coin| input(inference, &tosses[coin], &parameters)).collect();
     Ok(Netlist { circuit, inputs, outputs: outputs.into_iter().zip(wires).collect() })
 }
 
 /// The diagrams of the queries and the evidence, with shared nodes listed once.
 pub fn drawn_diagram(inference: &Inference) -> Result<Drawing> {
-    inference.problem.solve(|solution: &Solution| {
+    diagrams::solve(&inference.problem, |solution: &Interpretation| {
         let mut nodes = IndexSet::from([false, true].map(|value| solution.diagrams.constant(value)));
         let roots = outputs(inference, &solution.values, Bdd::not, |bdd| !bdd.is_satisfiable());
         let roots = roots.into_iter().map(|(output, bdd)| (output, nodes.insert_full(bdd).0)).collect();
@@ -69,7 +75,7 @@ pub fn drawn_diagram(inference: &Inference) -> Result<Drawing> {
             let high = nodes.insert_full(branch.high).0;
             let low = nodes.insert_full(branch.low).0;
             decisions.push(Decision {
-                input: input(inference, solution.variable(branch.level)),
+                input: input(inference, solution.toss(branch.level), solution.parameters),
                 level: branch.level,
                 high,
                 low,
@@ -99,7 +105,7 @@ fn outputs<V: Clone + PartialEq>(
     outputs
 }
 
-fn input(inference: &Inference, coin: &Variable) -> Input {
+fn input(inference: &Inference, coin: &Toss, parameters: &Parameters) -> Input {
     let (problem, mut coin) = (&inference.problem, coin.clone());
     // At a size, the populations take turns with the letters, so that no two individuals share one.
     for arg in coin.event.args.iter_mut().filter(|_| problem.sizes.is_some()) {
@@ -107,6 +113,6 @@ fn input(inference: &Inference, coin: &Variable) -> Input {
             *arg = Individual::anonymous(population, number * problem.program.population_count() + population);
         }
     }
-    let probability = if let Coin::Biased(bias) = &coin.coins[coin.position] { Some(bias.clone()) } else { None };
+    let probability = parameters.bias(&coin).cloned();
     Input { name: Situation::coin(&problem.program, &coin), probability }
 }

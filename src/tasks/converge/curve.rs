@@ -11,8 +11,7 @@ use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::base::runtime;
 use crate::ground::world::Schedule;
-use crate::inference::lifted::Stop;
-use crate::inference::portfolio::{Inference, Method, Problem, Question};
+use crate::inference::{Inference, Method, Options, Problem, Question, Variables};
 use crate::language::print::{Decimal, Subject, significant};
 use crate::language::program::{Atom, Clause, Const, Dependencies, Pred, Program, Role, Sizes};
 use crate::limit::cover::Request;
@@ -21,6 +20,8 @@ use crate::logic::egraph::{Plan, Purpose};
 
 /// After so many sizes at which an exact answer took too long, the greater ones are only sampled.
 const MOST_FAILURES: usize = 2;
+/// An exact point takes no more than a second or two.
+const STEPS_FOR_A_POINT: u64 = 30_000_000;
 /// The proof is not to take much longer than the limit did.
 const PROOF_NODES: usize = 1 << 22;
 
@@ -84,8 +85,10 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
         return Err(Diagnostic::input(message, "leave out --check").at(sized.span));
     }
 
-    let mut inference = Inference::of_first_query(program.clone(), design.limits)?;
-    let limit = inference.in_the_limit()?.first().map_or(0.0, |answer| answer.low.double());
+    let mut first = program.clone();
+    first.queries.truncate(1);
+    let inference = Inference::new(first, None, Options::within(design.limits), Variables::Distinct)?;
+    let limit = inference.answers(&drop)?.0.first().map_or(0.0, |answer| answer.low.double());
     let (problem, question) = (&inference.problem, &inference.questions.queries[0]);
     let literal = |each: &Question| (problem.goals[each.goal].0, problem.goals[each.goal].1.clone(), each.positive);
     let goals = [question].into_iter().chain(&inference.questions.evidence).map(literal).collect_vec();
@@ -150,10 +153,12 @@ fn add_points(
     let (mut failures, mut too_large) = (if design.always_samples { MOST_FAILURES } else { 0 }, Vec::new());
     for size in sizes {
         runtime::doing(format!("computing the probability at size {size}"));
-        let exact = match (failures < MOST_FAILURES).then(|| inference.quickly_at(Sizes::uniform(program, size))) {
+        let exact = match (failures < MOST_FAILURES)
+            .then(|| inference.at(Sizes::uniform(program, size), STEPS_FOR_A_POINT)?.answers(&drop))
+        {
             Some(Ok((answers, method))) => answers.into_iter().next().map(|answer| (answer.low, method)),
             // An atom is undefined or the evidence is impossible, and samples can say so.
-            Some(Err(Stop::Error(error))) if error.severity == Severity::Input => None,
+            Some(Err(error)) if error.severity == Severity::Input => None,
             _ => {
                 failures += 1;
                 None

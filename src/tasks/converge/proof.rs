@@ -14,7 +14,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
 use super::needs::{self, Who};
-use crate::base::bdd::{Bdd, Diagrams, Level};
+use crate::base::bdd::{Bdd, Diagrams};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::Limits;
 use crate::ground::structure::{Side, Situation};
@@ -115,7 +115,7 @@ pub fn prove(
     if program.depends_on_size() {
         return Err(Diagnostic::note("a probability depends on the size, and the proof needs fixed ones", ""));
     }
-    let diagrams = &Diagrams::new(limits.nodes);
+    let diagrams = &Diagrams::new(limits);
     let mut model = Model::new(program, plan, limits, diagrams)?;
     model.trace = Some(Trace { open: vec![Evaluation::default()], ..Trace::default() });
     let mut evidence = diagrams.constant(true);
@@ -230,13 +230,13 @@ fn cases(model: &Model, both: [Bdd; 2], search: &Search) -> Result<Vec<([Bdd; 2]
         {
             let cube = model.diagrams.cube([(level, value)])?;
             *cases.entry([witness.given(&cube)?, member.given(&cube)?]).or_default() +=
-                case * weight(model, level, value);
+                case * model.odds(level)[usize::from(value)];
         }
         if cases.len() > MOST_CASES {
             if let Demand::Share(..) = search.demand {
                 return Err(Diagnostic::note(format!("a proportion has more than {MOST_CASES} cases"), ""));
             }
-            let rarest = own.iter().map(|&level| weight(model, level, false).min(weight(model, level, true)));
+            let rarest = own.iter().map(|&level| model.odds(level).into_iter().fold(1.0, f64::min));
             return Ok(vec![(both, 1.0, rarest.product())]);
         }
     }
@@ -246,12 +246,6 @@ fn cases(model: &Model, both: [Bdd; 2], search: &Search) -> Result<Vec<([Bdd; 2]
         .collect()
 }
 
-fn weight(model: &Model, level: Level, value: bool) -> f64 {
-    model.variables.get(level).chance(value)
-}
-
 fn chance(model: &Model, event: &Bdd) -> Result<f64> {
-    let mut node =
-        |level, high: f64, low: f64| Ok(weight(model, level, true) * high + weight(model, level, false) * low);
-    Ok(event.fold(&f64::from, &mut node)?.min(1.0))
+    Ok(event.weighted_count(|level| model.odds(level), &mut <_>::default())?.min(1.0))
 }

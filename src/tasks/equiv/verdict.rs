@@ -2,15 +2,17 @@
 
 use itertools::Itertools;
 use num_rational::BigRational;
+use serde_json::{Value, json};
 
 use super::Pair;
 use crate::base::bdd::Bdd;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::Limits;
 use crate::ground::structure::{Patterns, Source, Structure, Symmetry};
-use crate::inference::portfolio::{Counter, Problem, Solution};
-use crate::language::print::ground_atom;
-use crate::language::program::{Pred, Sizes, Tuple};
+use crate::inference::diagrams::{self, Interpretation};
+use crate::inference::{Goals, Problem};
+use crate::language::print::{Decimal, double, ground_atom, significant};
+use crate::language::program::{Pred, Size, Sizes, Tuple};
 
 pub enum Verdict {
     Equivalent,
@@ -35,16 +37,50 @@ impl Verdict {
             Self::Differ { atom, .. } | Self::Distributions { atom, .. } => Some(atom),
         }
     }
+
+    /// The verdict at `size`, on the two programs that have these names.
+    pub fn text(&self, pair: &Pair, size: Option<&Size>, [first, second]: &[String; 2]) -> String {
+        let place = size.map_or("in the limit".into(), |size| format!("at size {size}"));
+        let witness = match self {
+            Self::Equivalent => {
+                return format!("The programs are equivalent {place}, on {}.\n", pair.indicators().join(", "));
+            }
+            Self::Differ { atom, situation, in_first } => {
+                let when =
+                    if situation.is_empty() { "always".into() } else { format!("when {}", situation.join(", ")) };
+                let (yes, no) = if *in_first { (first, second) } else { (second, first) };
+                format!("{atom} is true in {yes} and false in {no}, {when}")
+            }
+            Self::Distributions { atom, probabilities } => {
+                let [p, q] = probabilities.each_ref().map(|probability| significant(probability, Decimal::PRINTED));
+                format!("{atom} has probability {p} in {first} and {q} in {second}")
+            }
+        };
+        format!("The programs differ {place}.\n{witness}.\n")
+    }
+
+    pub fn json(&self, pair: &Pair) -> Value {
+        let witness = match self {
+            Self::Equivalent => Value::Null,
+            Self::Differ { atom, situation, in_first } => {
+                json!({ "atom": atom, "situation": situation, "first": in_first, "second": !in_first })
+            }
+            Self::Distributions { atom, probabilities: [p, q] } => {
+                json!({ "atom": atom, "first": double(p), "second": double(q) })
+            }
+        };
+        json!({ "equivalent": witness.is_null(), "predicates": pair.indicators(), "witness": witness })
+    }
 }
 
 impl Pair {
     /// Compares the diagrams of each atom.
     pub(super) fn compare(&self, sizes: Option<&Sizes>, limits: Limits) -> Result<Verdict> {
         let roots = self.compared.concat();
-        let (problem, ()) = Problem::new(self.program.clone(), &roots, sizes.cloned(), limits, |structure| {
-            Ok((self.goals(structure, sizes)?, ()))
+        let problem = Problem::new(self.program.clone(), &roots, sizes.cloned(), limits, |structure| {
+            Ok(Goals { atoms: self.goals(structure, sizes)?, grounds: true })
         })?;
-        problem.solve(|solution| {
+        diagrams::solve(&problem, |solution| {
             let mut unclear = None;
             for goal in (0..problem.goals.len()).step_by(2) {
                 match self.difference(&problem, solution, goal)? {
@@ -75,7 +111,7 @@ impl Pair {
         Ok(goals)
     }
 
-    fn difference(&self, problem: &Problem, solution: &Solution, goal: usize) -> Result<Result<Verdict>> {
+    fn difference(&self, problem: &Problem, solution: &Interpretation, goal: usize) -> Result<Result<Verdict>> {
         for side in [goal, goal + 1] {
             solution.require_total(side, &solution.diagrams.constant(true))?;
         }
@@ -86,7 +122,7 @@ impl Pair {
             return Ok(Ok(Verdict::Equivalent));
         }
         let atom = ground_atom(&self.program, *pred, args);
-        let is_input = |level| match solution.variable(level).event.source {
+        let is_input = |level| match solution.toss(level).event.source {
             Source::Choice(choice) => self.shared.contains(&choice),
             Source::Open(_) => true,
         };
@@ -107,8 +143,12 @@ impl Pair {
                 }));
             }
         }
-        let probability = |side| Counter::<BigRational>::new(solution).probability(side);
-        if let (Ok(p), Ok(q)) = (probability(a)?, probability(b)?)
+        let weights = solution.parameters.weights(BigRational::clone);
+        let probability = |side: &Bdd| {
+            let count = || side.weighted_count(|level| solution.odds(&weights, level), &mut <_>::default());
+            solution.can_weigh(side).then(count).transpose()
+        };
+        if let (Some(p), Some(q)) = (probability(a)?, probability(b)?)
             && p != q
         {
             return Ok(Ok(Verdict::Distributions { atom, probabilities: [p, q] }));

@@ -7,9 +7,10 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use super::sensitivity::effective_probabilities;
 use crate::base::diagnostic::{Result, Severity, Span};
 use crate::base::limits::Limits;
-use crate::inference::portfolio::Inference;
+use crate::inference::{Inference, Options, Variables};
 use crate::language::program::{Atom, Dependencies, Pred, Program, Query};
 use crate::language::syntax::Sources;
 use crate::limit::cover::Request;
@@ -64,8 +65,7 @@ pub fn parameters(
     let program = asking(program.clone(), &wanted);
     let roots = program.questioned().filter_map(Atom::pred).collect_vec();
     let reached = program.places_below(roots.iter().copied());
-    let exact = Inference::new(program.clone(), None, Limits { nodes: limits.nodes.min(NODES), ..limits })
-        .and_then(|inference| inference.effective_probabilities());
+    let exact = effective_probabilities(program.clone(), Limits { nodes: limits.nodes.min(NODES), ..limits });
     let (left, effect) = match exact {
         Err(error) if error.severity != Severity::Input => {
             let limit = limit_program(&program, &Request { limits, ..Request::default() })?;
@@ -124,7 +124,8 @@ fn asking(mut program: Program, wanted: &[(&str, usize)]) -> Program {
 /// The limit of each instance that can hold.
 fn answers(program: Program, limits: Limits) -> Option<FxHashMap<String, f64>> {
     let limits = Limits { nodes: limits.nodes.min(NODES), ..limits };
-    let answers = Inference::new(program, None, limits).ok()?.in_the_limit().ok()?;
+    let (answers, _) =
+        Inference::new(program, None, Options::within(limits), Variables::Any).ok()?.answers(&drop).ok()?;
     Some(answers.into_iter().map(|answer| (answer.subject.label, answer.low.double())).collect())
 }
 

@@ -1,110 +1,134 @@
 //! Which probabilities in the text the answers depend on.
 //!
-//! An answer is a quotient of polynomials in them. Each in turn gets another value, and the answers
-//! are counted again modulo a large prime, which is exact and quick.
+//! The model is compiled once, and evaluated modulo a large prime, which is exact and quick. A backward pass for each
+//! query shows the probabilities in which it has a slope. Each of the others then gets another value.
 
 use itertools::Itertools;
-use num_bigint::BigInt;
-use num_rational::BigRational;
-use num_traits::{One, Zero};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::base::bdd::Level;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::base::number::{Number, Residue};
-use crate::ground::structure::{Coin, Source, Variable};
-use crate::inference::portfolio::{Inference, Solution};
+use crate::base::limits::Limits;
+use crate::base::number::{Field, Odds, Residue, Ring, Semiring};
+use crate::ground::structure::{Coin, Source};
+use crate::inference::{Compiled, Inference, Method, Options, Question, Variables};
+use crate::language::program::Program;
 
-/// Nodes times probabilities.
-const MOST_STEPS: usize = 200_000_000;
+/// Multiplications, in all passes together.
+const MOST_WORK: f64 = 6e8;
+/// What a probability is multiplied by, to give it another value.
+const FACTOR: u64 = 618_033_989;
 
-/// Diagrams as one list, in which a node comes after its two children. Nodes 0 and 1 are false and true.
-struct Nodes {
-    tests: Vec<(Level, usize, usize)>,
-    /// The evidence, and then each query together with it.
-    roots: Vec<usize>,
+/// The coins of a choice, and the probability of each head.
+struct Distribution<'a> {
+    coins: &'a [Coin],
+    places: &'a [Span],
+    probabilities: Vec<Residue>,
 }
 
-impl Inference {
-    /// The places of the probabilities whose change would change an answer.
-    pub fn effective_probabilities(&self) -> Result<FxHashSet<Span>> {
-        self.problem.solve(|solution| {
-            let nodes = self.nodes(solution)?;
-            let levels = nodes.tests.iter().map(|&(level, ..)| level).unique().collect_vec();
-            let heads = levels.iter().flat_map(|&level| {
-                let places = match solution.variable(level).event.source {
-                    Source::Choice(choice) => &self.problem.program[choice].places[..],
-                    Source::Open(_) => &[],
-                };
-                places.iter().enumerate().map(move |(head, &place)| (place, (level, head)))
-            });
-            let heads = heads.into_group_map();
-            if heads.len().saturating_mul(nodes.tests.len()) > MOST_STEPS {
-                return Err(Diagnostic::limit(
-                    "the diagrams are too large to try each probability",
-                    "ask about fewer atoms",
-                ));
-            }
-            let biases: FxHashMap<_, _> =
-                levels.iter().map(|&level| (level, bias(solution.variable(level), None))).collect();
-            let before = nodes.weights(&biases);
-            let has_effect = |uses: &Vec<(Level, usize)>| {
-                let mut biases = biases.clone();
-                biases.extend(uses.iter().map(|&(level, head)| (level, bias(solution.variable(level), Some(head)))));
-                let after = nodes.weights(&biases);
-                before.iter().zip(&after).any(|(old, new)| old.times(&after[0]) != new.times(&before[0]))
-            };
-            Ok(heads.iter().filter(|(_, uses)| has_effect(uses)).map(|(&place, _)| place).collect())
-        })
-    }
+/// The places of the probabilities whose change would change an answer in the limit.
+pub fn effective_probabilities(program: Program, limits: Limits) -> Result<FxHashSet<Span>> {
+    let options = Options { method: Some(Method::Grounding), ..Options::within(limits) };
+    let inference = Inference::new(program, None, options, Variables::Any)?;
+    let wanted = inference.asked()?.into_iter().map(Question::signed).collect_vec();
+    let compiled = inference.compile(&wanted)?;
+    let weights = compiled.parameters.weights(Residue::of);
+    let distributions = compiled.parameters.distributions().iter().filter_map(|(source, coins)| match source {
+        Source::Choice(choice) => Some(Distribution::new(coins, &inference.problem.program[*choice].places, &weights)),
+        Source::Open(_) => None,
+    });
+    let distributions = distributions.collect_vec();
+    let heads =
+        distributions.iter().flat_map(|each| each.random_heads().map(move |head| (each.places[head], (each, head))));
+    let mut undecided = heads.into_group_map();
 
-    fn nodes(&self, solution: &Solution) -> Result<Nodes> {
-        let evidence = self.total_evidence(solution)?;
-        let queries = self.asked(solution).map(|query| Self::sides(solution, query).certain.and(&evidence));
-        let (mut nodes, mut numbers) = (Nodes { tests: Vec::new(), roots: Vec::new() }, FxHashMap::default());
-        for root in [Ok(evidence.clone())].into_iter().chain(queries) {
-            let mut add = |level, high, low| {
-                nodes.tests.push((level, high, low));
-                Ok(nodes.tests.len() + 1)
-            };
-            let root = root?.fold_sharing(&usize::from, &mut add, &mut numbers)?;
-            nodes.roots.push(root);
-        }
-        Ok(nodes)
-    }
-}
-
-impl Nodes {
-    fn weights(&self, biases: &FxHashMap<Level, Residue>) -> Vec<Residue> {
-        let mut weights = vec![Residue::whole(0, 0), Residue::whole(1, 0)];
-        for &(level, high, low) in &self.tests {
-            weights.push(weights[low].plus(&biases[&level].times(&weights[high].minus(&weights[low]))));
-        }
-        self.roots.iter().map(|&root| weights[root]).collect()
-    }
-}
-
-/// The chance that a coin comes up, with the probability of one head of its choice `lowered`. If the
-/// heads sum to 1, the others rise in proportion.
-fn bias(variable: &Variable, lowered: Option<usize>) -> Residue {
-    let mut left = BigRational::one();
-    let mut probabilities = Vec::new();
-    for coin in variable.coins.iter() {
-        let probability = match (coin, variable.event.source) {
-            (Coin::Biased(bias), _) => bias * &left,
-            // Any value will do that no written probability is likely to match.
-            (Coin::Unknown, Source::Open(pred)) => {
-                BigRational::new(1_000_003.into(), (2_000_029 + pred.index()).into())
-            }
-            _ => &left * BigInt::from(*coin == Coin::Certain(true)),
+    let afford = |passes: usize| {
+        let refusal = || Diagnostic::limit("the model is too large to try each probability", "ask about fewer atoms");
+        (passes as f64 * compiled.work() <= MOST_WORK).then_some(()).ok_or_else(refusal)
+    };
+    let mut effective = FxHashSet::default();
+    if wanted.len() < undecided.len() {
+        afford(3 * wanted.len())?;
+        let slopes = mixed_slopes(&compiled, &weights, wanted.len());
+        let has_slope = |heads: &[(&Distribution, usize)]| {
+            !heads.iter().fold(Residue::zero(), |sum, (each, head)| sum.add(&each.slope(*head, &slopes))).is_zero()
         };
-        left -= &probability;
-        probabilities.push(probability);
+        effective.extend(undecided.extract_if(|_, heads| has_slope(heads)).map(|(place, _)| place));
     }
-    if let Some(head) = lowered {
-        probabilities[head] *= BigRational::new(618_033_989.into(), 1_000_000_007.into());
+    afford(undecided.len())?;
+    let before = compiled.evaluate_signed(&weights).wanted;
+    for (place, heads) in undecided {
+        let mut weights = weights.clone();
+        heads.into_iter().for_each(|(each, head)| each.change(head, &mut weights));
+        let after = compiled.evaluate_signed(&weights).wanted;
+        effective.extend(before.iter().zip(&after).any(|(old, new)| old.differs_from(new)).then_some(place));
     }
-    let whole = if left.is_zero() { probabilities.iter().sum() } else { BigRational::one() };
-    let earlier: BigRational = probabilities[..variable.position].iter().sum();
-    Residue::of(&(&probabilities[variable.position] / (whole - earlier)), 0)
+    Ok(effective)
+}
+
+/// The slopes of a combination of the answers, in which none can cancel another.
+fn mixed_slopes(compiled: &Compiled, weights: &[Odds<Residue>], wanted: usize) -> Vec<Residue> {
+    let (whole, whole_slopes) = compiled.gradient(weights, None);
+    let mut mixed = vec![Residue::zero(); weights.len()];
+    for number in 0..wanted {
+        let (part, slopes) = compiled.gradient(weights, Some(number));
+        for ((mixed, slope), whole_slope) in mixed.iter_mut().zip(slopes).zip(&whole_slopes) {
+            // The quotient rule, without its denominator.
+            *mixed = mixed.mul(&FACTOR.into()).add(&slope.mul(&whole).sub(&part.mul(whole_slope)));
+        }
+    }
+    mixed
+}
+
+impl<'a> Distribution<'a> {
+    fn new(coins: &'a [Coin], places: &'a [Span], weights: &[Odds<Residue>]) -> Self {
+        let mut left = Residue::one();
+        let probability = |coin: &Coin| {
+            let bias = coin.parameter().map_or(Residue::indicator(*coin == Coin::Certain(true)), |own| weights[own][1]);
+            let probability = left.mul(&bias);
+            left = left.sub(&probability);
+            probability
+        };
+        Self { coins, places, probabilities: coins.iter().map(probability).collect() }
+    }
+
+    fn random_heads(&self) -> impl Iterator<Item = usize> {
+        let is_random = self.coins.iter().any(|coin| coin.parameter().is_some());
+        self.coins.iter().positions(move |&coin| is_random && coin != Coin::Certain(false))
+    }
+
+    /// For each biased coin: its head, its parameter, and the probability that no earlier head is picked. If the heads
+    /// sum to 1 they are shares of their sum, so that the others make room for one that changes.
+    fn chain(&self, probabilities: &[Residue]) -> Vec<(usize, usize, Residue)> {
+        let mut left = if self.is_exhaustive() { Residue::total(probabilities) } else { Residue::one() };
+        let link = |(head, coin): (usize, &Coin)| {
+            let before = left;
+            left = left.sub(&probabilities[head]);
+            Some((head, coin.parameter()?, before))
+        };
+        self.coins.iter().enumerate().filter_map(link).collect()
+    }
+
+    fn is_exhaustive(&self) -> bool {
+        self.coins.contains(&Coin::Certain(true))
+    }
+
+    /// The slope in the logarithm of a head's probability, from the `slopes` in the biases, which are `p / left`.
+    fn slope(&self, head: usize, slopes: &[Residue]) -> Residue {
+        let term = |(own, parameter, left): (usize, usize, Residue)| {
+            let of_left = Residue::indicator(self.is_exhaustive()).sub(&Residue::indicator(head < own));
+            let numerator = Residue::indicator(head == own).mul(&left).sub(&self.probabilities[own].mul(&of_left));
+            slopes[parameter].mul(&numerator).div(&left.mul(&left))
+        };
+        Residue::total(&self.chain(&self.probabilities).into_iter().map(term).collect_vec())
+            .mul(&self.probabilities[head])
+    }
+
+    fn change(&self, head: usize, weights: &mut [Odds<Residue>]) {
+        let mut probabilities = self.probabilities.clone();
+        probabilities[head] = probabilities[head].mul(&FACTOR.into());
+        for (own, parameter, left) in self.chain(&probabilities) {
+            let bias = probabilities[own].div(&left);
+            weights[parameter] = [Residue::one().sub(&bias), bias];
+        }
+    }
 }

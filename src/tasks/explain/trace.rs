@@ -84,7 +84,7 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
     };
     let strata = dependencies.strata(program);
     let heights = dependencies.heights(|_, _| true);
-    let diagrams = &Diagrams::new(limits.nodes);
+    let diagrams = &Diagrams::new(limits);
     let mut model = Model::new(program, &plan, limits, diagrams)?;
     let patterns = Rc::new(Patterns {
         symmetry: Symmetry::none(&model.structure.named()?),

@@ -1,12 +1,10 @@
-//! Probabilities, bounds and verdicts as text and as JSON.
+//! Probabilities and bounds as text and as JSON.
 
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::inference::portfolio::{Answer, Method};
-use crate::language::print::{Decimal, Rounding, double, fraction, significant};
-use crate::language::program::Size;
-use crate::tasks::equiv::{Pair, Verdict};
+use crate::inference::{Answer, Method};
+use crate::language::print::{Decimal, Rounding, fraction};
 
 const DIGITS: usize = Decimal::PRINTED;
 
@@ -62,40 +60,4 @@ fn ends(answer: &Answer) -> [String; 2] {
 fn table(answers: &[Answer], value: impl Fn(&Answer) -> String) -> String {
     let width = answers.iter().map(|answer| answer.subject.label.chars().count()).max().unwrap_or(0).min(60);
     answers.iter().map(|answer| format!("{:>width$}:\t{}\n", answer.subject.label, value(answer))).collect()
-}
-
-impl Verdict {
-    /// The verdict at `size`, on the two programs that have these names.
-    pub fn text(&self, pair: &Pair, size: Option<&Size>, [first, second]: &[String; 2]) -> String {
-        let place = size.map_or("in the limit".into(), |size| format!("at size {size}"));
-        let witness = match self {
-            Self::Equivalent => {
-                return format!("The programs are equivalent {place}, on {}.\n", pair.indicators().join(", "));
-            }
-            Self::Differ { atom, situation, in_first } => {
-                let when =
-                    if situation.is_empty() { "always".into() } else { format!("when {}", situation.join(", ")) };
-                let (yes, no) = if *in_first { (first, second) } else { (second, first) };
-                format!("{atom} is true in {yes} and false in {no}, {when}")
-            }
-            Self::Distributions { atom, probabilities } => {
-                let [p, q] = probabilities.each_ref().map(|probability| significant(probability, DIGITS));
-                format!("{atom} has probability {p} in {first} and {q} in {second}")
-            }
-        };
-        format!("The programs differ {place}.\n{witness}.\n")
-    }
-
-    pub fn json(&self, pair: &Pair) -> Value {
-        let witness = match self {
-            Self::Equivalent => Value::Null,
-            Self::Differ { atom, situation, in_first } => {
-                json!({ "atom": atom, "situation": situation, "first": in_first, "second": !in_first })
-            }
-            Self::Distributions { atom, probabilities: [p, q] } => {
-                json!({ "atom": atom, "first": double(p), "second": double(q) })
-            }
-        };
-        json!({ "equivalent": witness.is_null(), "predicates": pair.indicators(), "witness": witness })
-    }
 }

@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::ground::propositional::ground;
 use crate::ground::structure::Structure;
-use crate::inference::portfolio::{Answer, Observer, Wish, answers};
+use crate::inference::{Answer, Observer, Options, answers};
 use crate::language::program::{Atom, Dependencies, Expression, Individual, Program, Size};
 use crate::language::read::Context;
 use crate::language::syntax::Number;
@@ -54,7 +54,7 @@ fn of_subquery(mut program: Program, context: Context) -> Result<BigRational> {
         Diagnostic { severity: Severity::Unsized, ..error }
     })?;
     let is_exact = context.is_exact || size.of(&program)?.largest() <= SMALL;
-    let (answers, _) = answers(program, Some(size), Wish { method: None, is_exact, limits }, &Unheard)?;
+    let (answers, _) = answers(program, Some(size), Options { method: None, is_exact, limits }, &Unheard)?;
     let Some(Answer { low, .. }) = answers.first() else { return Ok(BigRational::zero()) };
     if is_exact || low.is_zero() {
         return Ok(low.fraction.reduced());

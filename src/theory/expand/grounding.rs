@@ -88,7 +88,7 @@ impl Grounding {
             .filter_map(|atom| Some((Event { source: Source::Open(atom.pred), args: named(&atom.args) }, atom.value?)));
         let ground = ground_given(&mut structure, &known.collect(), &goals)?;
 
-        let mut circuit = Circuit::new(ground.coins.len(), theory.limits.nodes / 4);
+        let mut circuit = Circuit::new(ground.tosses.len(), theory.limits.nodes / 4);
         let ranks = if plan.components.recursive.contains(&true) { Order::new(&ground).ranks } else { Vec::new() };
         let values = well_founded(&ground, &ground.goals, &mut circuit, &ranks)?;
         let undefined = values.iter().map(|&Sides { certain, possible }| circuit.and(possible, certain.signed(false)));
@@ -109,7 +109,7 @@ impl Grounding {
             if let Source::Open(pred) = event.source { Some(valued(&(pred, event.args.clone()))) } else { None }
         };
         Ok(Self {
-            inputs: ground.coins.iter().filter_map(|coin| input(&coin.event)).collect(),
+            inputs: ground.tosses.iter().filter_map(|coin| input(&coin.event)).collect(),
             demands: wires()
                 .take(demanded)
                 .map(|(_, wire)| wire)

@@ -137,7 +137,7 @@ fn count(grounding: &Grounding, limits: Limits) -> Result<BigUint> {
 fn count_on_a_diagram(grounding: &Grounding, limits: Limits) -> Result<BigUint> {
     let (mut circuit, mut demands) = (grounding.circuit.clone(), grounding.demands.clone());
     circuit.trim(&mut demands);
-    let diagrams = &Diagrams::new(limits.nodes.min(COUNTING_NODES));
+    let diagrams = &Diagrams::new(Limits { nodes: limits.nodes.min(COUNTING_NODES), ..limits });
     let first = diagrams.add_levels(circuit.inputs);
     let inputs = (first..).take(circuit.inputs).map(|level| diagrams.variable(level));
     let mut nodes: Vec<Bdd> = [Ok(diagrams.constant(false))].into_iter().chain(inputs).try_collect()?;

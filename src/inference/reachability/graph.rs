@@ -7,12 +7,15 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::base::number::{Odds, Weight, certain, coin_odds, joined};
+use crate::base::number::{Odds, Semiring, certain, joined};
 use crate::base::{limits, runtime};
-use crate::ground::propositional::{Expr, Ground, Unanswered};
+use crate::ground::propositional::{Expr, Ground};
+use crate::ground::structure::{Coin, Source, Toss};
+use crate::inference::task::Decline;
 use crate::language::program::Components;
 
 /// A set of nodes, in ascending order.
@@ -23,6 +26,7 @@ type States<W> = FxHashMap<(Nodes, Nodes), W>;
 
 struct Graph<'a, W> {
     ground: &'a Ground,
+    weights: &'a [Odds<W>],
     fixed: &'a FxHashMap<usize, bool>,
     /// How often each atom and coin occurs. Those that occur twice or more are nodes.
     uses: FxHashMap<&'a Expr, usize>,
@@ -32,12 +36,13 @@ struct Graph<'a, W> {
 }
 
 /// The odds of a goal, given the values of the `fixed` coins. Its steps come out of `budget`.
-pub fn odds<W: Weight>(
+pub fn odds<W: Semiring>(
     ground: &Ground,
+    weights: &[Odds<W>],
     goal: &Expr,
     fixed: &FxHashMap<usize, bool>,
     budget: &mut usize,
-) -> Result<Odds<W>, Unanswered> {
+) -> Result<Odds<W>, Decline> {
     let mut uses = FxHashMap::default();
     let mut waiting = goal.leaves();
     while let Some((leaf, _)) = waiting.pop() {
@@ -48,18 +53,24 @@ pub fn odds<W: Weight>(
             waiting.extend(ground.atoms[*atom].1.leaves());
         }
     }
-    let mut graph = Graph { ground, fixed, uses, nodes: FxHashMap::default(), edges: Vec::new() };
-    graph.node(goal).ok_or(Unanswered::OtherKind)?;
+    // Two heads of one disjunction are not independent.
+    let event =
+        |leaf: &&Expr| if let Expr::Coin(coin) = leaf { Some(coin - ground.tosses[*coin].position) } else { None };
+    if !uses.keys().filter_map(event).all_unique() {
+        return Err(Decline::Inapplicable(None));
+    }
+    let mut graph = Graph { ground, weights, fixed, uses, nodes: FxHashMap::default(), edges: Vec::new() };
+    graph.node(goal).ok_or(Decline::Inapplicable(None))?;
     graph.search(budget)
 }
 
-fn spend(budget: &mut usize, steps: usize) -> Result<(), Unanswered> {
+fn spend(budget: &mut usize, steps: usize) -> Result<(), Decline> {
     runtime::checkpoint();
-    *budget = budget.checked_sub(steps).ok_or(Unanswered::TooLong)?;
+    *budget = budget.checked_sub(steps).ok_or(Decline::OverBudget(0))?;
     Ok(())
 }
 
-impl<'a, W: Weight> Graph<'a, W> {
+impl<'a, W: Semiring> Graph<'a, W> {
     fn node(&mut self, body: &'a Expr) -> Option<usize> {
         self.edges.push(Vec::new());
         let node = self.edges.len() - 1;
@@ -123,7 +134,7 @@ impl<'a, W: Weight> Graph<'a, W> {
             Expr::Constant(value) => Some(certain(*value)),
             Expr::Coin(coin) => match self.fixed.get(coin) {
                 Some(&value) => Some(certain(value)),
-                None => coin_odds(&self.ground.coins[*coin]),
+                None => self.outcome(&self.ground.tosses[*coin]),
             },
             Expr::Atom(atom) => self.test(&self.ground.atoms[*atom].1),
             Expr::Fault(_) => None,
@@ -132,12 +143,25 @@ impl<'a, W: Weight> Graph<'a, W> {
         }
     }
 
+    /// The odds that a coin is the first of its event to come up, unless it has no probability.
+    fn outcome(&self, toss: &Toss) -> Option<Odds<W>> {
+        let odds = |coin: Coin| match coin {
+            Coin::Biased(parameter) => self.weights[parameter].clone(),
+            _ => certain(coin == Coin::Certain(true)),
+        };
+        let earlier = toss.coins[..toss.position].iter().map(|&coin| odds(coin));
+        let outcome = earlier.fold(odds(toss.coin()), |all, [no, yes]| joined(true, all, &[yes, no]));
+        matches!(toss.event.source, Source::Choice(_)).then_some(outcome)
+    }
+
     fn junction(&mut self, conjunctive: bool, parts: impl IntoIterator<Item = &'a Expr>) -> Option<Odds<W>> {
-        parts.into_iter().try_fold(certain(conjunctive), |odds, part| Some(joined(conjunctive, odds, self.test(part)?)))
+        parts
+            .into_iter()
+            .try_fold(certain(conjunctive), |odds, part| Some(joined(conjunctive, odds, &self.test(part)?)))
     }
 
     /// Expands the waiting node nearest to the goal, in all states at once, so that equal states merge.
-    fn search(&self, budget: &mut usize) -> Result<Odds<W>, Unanswered> {
+    fn search(&self, budget: &mut usize) -> Result<Odds<W>, Decline> {
         let targets =
             |edges: &Vec<(_, Option<usize>)>| edges.iter().filter_map(|(_, target)| Some(((*target)?, true))).collect();
         let edges: Vec<_> = self.edges.iter().map(targets).collect();
@@ -153,12 +177,10 @@ impl<'a, W: Weight> Graph<'a, W> {
         }
         let stage = |place: u32| places[components.members[components.of[order[place as usize]]][0]];
 
-        let [_, one] = certain::<W>(true);
-        let [_, zero] = certain::<W>(false);
         // A state takes as much memory as a dozen nodes of a diagram.
         let most_states = *budget / 8;
-        let mut result = [zero.clone(), zero];
-        let start = States::from_iter([((Nodes::new(), Nodes::new()), one)]);
+        let mut result = [W::zero(), W::zero()];
+        let start = States::from_iter([((Nodes::new(), Nodes::new()), W::one())]);
         let mut agenda = BTreeMap::from([((stage(places[0]), 0, places[0]), start)]);
         while let Some(((component, _, current), mut states)) = agenda.pop_first() {
             for ([absent, present], target) in &self.edges[order[current as usize]] {
@@ -171,21 +193,21 @@ impl<'a, W: Weight> Graph<'a, W> {
                         add(&mut states, (expanded, waiting), weight);
                         continue;
                     }
-                    if !absent.is_nil() {
-                        add(&mut states, (expanded.clone(), waiting.clone()), weight.clone() * absent.clone());
+                    if !absent.is_zero() {
+                        add(&mut states, (expanded.clone(), waiting.clone()), weight.mul(absent));
                     }
                     match target {
                         Some(target) => {
                             insert(&mut waiting, target);
-                            add(&mut states, (expanded, waiting), weight * present.clone());
+                            add(&mut states, (expanded, waiting), weight.mul(present));
                         }
-                        None => result[1] = result[1].clone() + weight * present.clone(),
+                        None => result[1] = result[1].add(&weight.mul(present)),
                     }
                 }
             }
             for ((mut expanded, mut waiting), weight) in states {
                 if waiting.is_empty() {
-                    result[0] = result[0].clone() + weight;
+                    result[0] = result[0].add(&weight);
                     continue;
                 }
                 let next = waiting.remove(0);
@@ -206,7 +228,7 @@ fn insert(nodes: &mut Nodes, node: u32) {
     nodes.insert(nodes.partition_point(|&other| other < node), node);
 }
 
-fn add<W: Weight>(states: &mut States<W>, state: (Nodes, Nodes), weight: W) {
+fn add<W: Semiring>(states: &mut States<W>, state: (Nodes, Nodes), weight: W) {
     runtime::checkpoint();
-    states.entry(state).and_modify(|sum| *sum = sum.clone() + weight.clone()).or_insert(weight);
+    states.entry(state).and_modify(|sum| *sum = sum.add(&weight)).or_insert(weight);
 }

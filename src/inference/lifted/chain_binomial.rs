@@ -1,6 +1,6 @@
 //! A recursion, as the chain-binomial process of an epidemic.
 //!
-//! An individual whose voice has changed waits its turn, and then tells the others, who toss the
+//! An individual whose message has changed waits its turn, and then tells the others, who toss the
 //! coins of their links to it. The least fixed point is reached when nobody waits. A state has only
 //! numbers of individuals. Those who have nothing to say yet stay a mixture, so their own coins
 //! add no dimension: for the smokers, a state is how many have told, and how many wait.
@@ -14,20 +14,20 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::approximate::Approximate;
 use super::forward::Forward;
-use super::lots::{Lots, draw};
+use super::multinomial::{Multinomial, draw};
 use super::theory::About;
-use super::types::{Group, Mixture, News, Set, Type, Voice, add, subsets};
+use super::types::{Group, Message, Mixture, Set, Type, Update, add, subsets};
 use super::work::{Counted, Stop};
 use crate::base::bdd::Bdd;
-use crate::base::number::Number;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Class {
     /// Members of the group with this number who have nothing to say.
     Quiet(u32),
-    /// Individuals of one type, with the voice that the others have heard from them.
-    Speaker(Type, Voice),
+    /// Individuals of one type, with the message that the others have heard from them.
+    Speaker(Type, Message),
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -43,7 +43,7 @@ enum Event {
     Start,
     /// These flags become known.
     Flags(Set),
-    News(News),
+    Update(Update),
 }
 
 type States<N> = IndexMap<State, N, FxBuildHasher>;
@@ -52,19 +52,19 @@ type States<N> = IndexMap<State, N, FxBuildHasher>;
 type Agenda<N> = BTreeMap<u128, States<N>>;
 
 /// What can become of one member of a class, and the chance that it is still allowed, if that is not 1.
-type Fate<N> = Rc<(Lots<Class, N>, Option<N>)>;
+type Fate<N> = Rc<(Multinomial<Class, N>, Option<N>)>;
 
-/// The voices that were heard so far.
-type Heard = SmallVec<[News; 2]>;
+/// The messages that were heard so far.
+type Heard = SmallVec<[Update; 2]>;
 
-struct Spread<'f, 's, 'a, N> {
+struct ChainBinomial<'f, 's, 'a, N> {
     forward: &'f mut Forward<'s, 'a, N>,
     stage: usize,
     groups: &'f [Group<N>],
     goal: &'f Bdd,
     /// The fates of this round.
     fates: FxHashMap<(Class, Set, Heard, Event), Fate<N>>,
-    checked: FxHashSet<(Type, Voice, Voice)>,
+    checked: FxHashSet<(Type, Message, Message)>,
     /// For some sets of flags, the chance of the goal if they settle it.
     verdicts: FxHashMap<Set, Option<N>>,
 }
@@ -79,26 +79,26 @@ impl State {
     }
 
     fn heard(&self) -> Heard {
-        let voice = |&(class, members): &(Class, u64)| match class {
-            Class::Speaker(_, voice) if voice != Voice::SILENT => Some((Voice::SILENT, voice, members)),
+        let message = |&(class, members): &(Class, u64)| match class {
+            Class::Speaker(_, message) if message != Message::SILENT => Some((Message::SILENT, message, members)),
             _ => None,
         };
-        self.classes.iter().filter_map(voice).collect()
+        self.classes.iter().filter_map(message).collect()
     }
 }
 
-fn gather<N: Number>(states: &mut States<N>, state: State, mass: N) {
-    states.entry(state).and_modify(|known| *known = known.plus(&mass)).or_insert(mass);
+fn gather<N: Approximate>(states: &mut States<N>, state: State, mass: N) {
+    states.entry(state).and_modify(|known| *known = known.add(&mass)).or_insert(mass);
 }
 
-impl<N: Number> Forward<'_, '_, N> {
+impl<N: Approximate> Forward<'_, '_, N> {
     /// A stage with recursion. Each way in which it can end goes on to the next stage.
     pub(super) fn spread(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mass: N) -> Counted<()> {
-        Spread::new(self, stage, groups, goal)?.run(mass)
+        ChainBinomial::new(self, stage, groups, goal)?.run(mass)
     }
 }
 
-impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
+impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
     pub fn new(
         forward: &'f mut Forward<'s, 'a, N>,
         stage: usize,
@@ -146,7 +146,7 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
     fn round(&mut self, turns: u128, states: States<N>, agenda: &mut Agenda<N>, ends: &mut States<N>) -> Counted<()> {
         let work = self.forward.types.scales.work;
         let is_alone = states.len() == 1 && agenda.is_empty();
-        let mut told = BTreeMap::<News, States<N>>::new();
+        let mut told = BTreeMap::<Update, States<N>>::new();
         self.fates.clear();
         for (state, mass) in states {
             if !is_alone && mass.magnitude().is_some_and(|[_, most]| most < work.precision.negligible) {
@@ -154,23 +154,23 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
             } else if let Some((own, old, new, most)) = self.turn(&state)? {
                 let furthest = turns + u128::from(most);
                 let free_bits = (turns ^ furthest).ilog2();
-                let news = (old, new, ((furthest >> free_bits << free_bits) - turns) as u64);
-                self.tell_the_others(&state, own, news, mass, told.entry(news).or_default())?;
+                let update = (old, new, ((furthest >> free_bits << free_bits) - turns) as u64);
+                self.tell_the_others(&state, own, update, mass, told.entry(update).or_default())?;
             } else {
                 gather(ends, state, mass);
             }
         }
-        for (news, states) in told {
-            self.tell_the_flags(states, news, agenda.entry(turns + u128::from(news.2)).or_default())?;
+        for (update, states) in told {
+            self.tell_the_flags(states, update, agenda.entry(turns + u128::from(update.2)).or_default())?;
         }
         Ok(())
     }
 
-    /// The first class that waits, as its type, its old and its new voice, and how many can tell at once.
-    fn turn(&mut self, state: &State) -> Counted<Option<(Type, Voice, Voice, u64)>> {
+    /// The first class that waits, as its type, its old and its new message, and how many can tell at once.
+    fn turn(&mut self, state: &State) -> Counted<Option<(Type, Message, Message, u64)>> {
         for &(class, members) in &state.classes {
             let Class::Speaker(own, old) = class else { continue };
-            let new = self.forward.types.voice(own, self.stage, state.flags)?;
+            let new = self.forward.types.message(own, self.stage, state.flags)?;
             if new != old {
                 self.check(own, old, new)?;
                 let hears_its_like = self.forward.types.listening(own, self.stage) != 0;
@@ -181,7 +181,7 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
     }
 
     /// Refuses where a coin would be tossed whose value the past has told something about.
-    fn check(&mut self, teller: Type, old: Voice, new: Voice) -> Counted<()> {
+    fn check(&mut self, teller: Type, old: Message, new: Message) -> Counted<()> {
         if !self.checked.insert((teller, old, new)) {
             return Ok(());
         }
@@ -200,20 +200,20 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
         Ok(())
     }
 
-    /// Draws which flags the news raises, and then what that does to the individuals.
-    fn tell_the_flags(&mut self, states: States<N>, news: News, next: &mut States<N>) -> Counted<()> {
+    /// Draws which flags the update raises, and then what that does to the individuals.
+    fn tell_the_flags(&mut self, states: States<N>, update: Update, next: &mut States<N>) -> Counted<()> {
         let mut chances = Vec::new();
         for flag in subsets(self.forward.types.flags(self.stage)).filter(|set| set.is_power_of_two()) {
-            let stays = self.forward.types.flag_escape(self.stage, flag, news)?;
-            let rises = self.forward.types.scales.whole(1).minus(&stays);
+            let stays = self.forward.types.flag_escape(self.stage, flag, update)?;
+            let rises = N::one().sub(&stays);
             chances.extend((!rises.is_zero()).then_some((flag, stays, rises)));
         }
         for (state, mass) in states {
             let mut cases = SmallVec::<[_; 4]>::from_iter([(state.flags, mass)]);
             for (flag, stays, rises) in chances.iter().filter(|(flag, ..)| state.flags & flag == 0) {
                 for at in 0..cases.len() {
-                    cases.push((cases[at].0 | flag, cases[at].1.times(rises)));
-                    cases[at].1 = cases[at].1.times(stays);
+                    cases.push((cases[at].0 | flag, cases[at].1.mul(rises)));
+                    cases[at].1 = cases[at].1.mul(stays);
                 }
             }
             self.forward.spend(cases.len())?;
@@ -241,18 +241,25 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
             entry.insert(is_decided.then(|| types.scales.chance(&goal)).transpose()?);
         }
         let Some(chance) = &self.verdicts[&flags] else { return Ok(false) };
-        self.forward.total = self.forward.total.plus(&mass.times(chance));
+        self.forward.total = self.forward.total.add(&mass.mul(chance));
         Ok(true)
     }
 
-    fn tell_the_others(&mut self, state: &State, own: Type, news: News, mass: N, next: &mut States<N>) -> Counted<()> {
-        let (old, new, tellers) = news;
+    fn tell_the_others(
+        &mut self,
+        state: &State,
+        own: Type,
+        update: Update,
+        mass: N,
+        next: &mut States<N>,
+    ) -> Counted<()> {
+        let (old, new, tellers) = update;
         let mut after = State { flags: state.flags, classes: SmallVec::new() };
         after.add(Class::Speaker(own, new), tellers);
         let others = state.classes.iter().map(|&(class, members)| {
             (class, if class == Class::Speaker(own, old) { members - tellers } else { members })
         });
-        self.step(state, Event::News(news), others, &after, mass, next)
+        self.step(state, Event::Update(update), others, &after, mass, next)
     }
 
     /// Draws what an event does to some classes of a state, and adds them to `after`.
@@ -269,7 +276,7 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
         for (class, members) in classes.filter(|&(_, members)| members > 0) {
             let fate = self.fate(class, state, event)?;
             if let Some(allowed) = &fate.1 {
-                mass = mass.times(&allowed.power(members));
+                mass = mass.mul(&allowed.power(members));
             }
             fates.push((fate, members));
         }
@@ -305,10 +312,10 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
             match event {
                 Event::Start => add(&mut outcomes, self.next(class, own, 0, 0)?, weight),
                 Event::Flags(raised) => add(&mut outcomes, self.next(class, own, 0, raised)?, weight),
-                Event::News(news) => {
-                    for (raised, chance) in self.forward.types.hear(own, self.stage, &[news])? {
+                Event::Update(update) => {
+                    for (raised, chance) in self.forward.types.hear(own, self.stage, &[update])? {
                         let next = if raised == 0 { Some(class) } else { self.next(class, own, raised, state.flags)? };
-                        add(&mut outcomes, next, weight.times(&chance));
+                        add(&mut outcomes, next, weight.mul(&chance));
                     }
                 }
             }
@@ -317,17 +324,17 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
         scales.work.spend(16 * outcomes.len())?;
         let allowed = outcomes.iter().any(|(next, _)| next.is_none()).then(|| {
             let kept = outcomes.iter().filter(|(next, _)| next.is_some());
-            scales.sum(kept.map(|(_, weight)| weight)).over(&scales.sum(outcomes.iter().map(|(_, weight)| weight)))
+            N::total(kept.map(|(_, weight)| weight)).div(&N::total(outcomes.iter().map(|(_, weight)| weight)))
         });
-        let lots = Lots::new(outcomes.into_iter().filter_map(|(next, weight)| Some((next?, weight))))?;
-        Ok(self.fates.entry(key).or_insert(Rc::new((lots, allowed))).clone())
+        let law = Multinomial::new(outcomes.into_iter().filter_map(|(next, weight)| Some((next?, weight))))?;
+        Ok(self.fates.entry(key).or_insert(Rc::new((law, allowed))).clone())
     }
 
     /// The types that a member of a class can have, with weights in the right proportions.
     fn mixture(&mut self, class: Class, state: &State, has_started: bool) -> Counted<Mixture<N>> {
         let (types, stage) = (&mut self.forward.types, self.stage);
         let group = match class {
-            Class::Speaker(own, _) => return Ok(vec![(own, types.scales.whole(1))]),
+            Class::Speaker(own, _) => return Ok(vec![(own, N::one())]),
             Class::Quiet(number) => &self.groups[number as usize],
         };
         if !has_started {
@@ -337,9 +344,9 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
         for (own, weight) in group.mixture.iter() {
             for (raised, chance) in types.hear(*own, stage, &state.heard())? {
                 if let Some(next) = types.assigned(*own, stage, raised, false)?
-                    && types.voice(next, stage, state.flags)? == Voice::SILENT
+                    && types.message(next, stage, state.flags)? == Message::SILENT
                 {
-                    add(&mut mixture, next, weight.times(&chance));
+                    add(&mut mixture, next, weight.mul(&chance));
                 }
             }
         }
@@ -350,12 +357,12 @@ impl<'f, 's, 'a, N: Number> Spread<'f, 's, 'a, N> {
     fn next(&mut self, class: Class, own: Type, quantifiers: Set, flags: Set) -> Counted<Option<Class>> {
         let types = &mut self.forward.types;
         let Some(own) = types.assigned(own, self.stage, quantifiers, false)? else { return Ok(None) };
-        let voice = match class {
-            Class::Speaker(_, voice) => types.muted(voice, flags),
-            Class::Quiet(_) if types.voice(own, self.stage, flags)? == Voice::SILENT => return Ok(Some(class)),
-            Class::Quiet(_) => Voice::SILENT,
+        let message = match class {
+            Class::Speaker(_, message) => types.muted(message, flags),
+            Class::Quiet(_) if types.message(own, self.stage, flags)? == Message::SILENT => return Ok(Some(class)),
+            Class::Quiet(_) => Message::SILENT,
         };
-        Ok(types.assigned(own, self.stage, flags, false)?.map(|next| Class::Speaker(next, voice)))
+        Ok(types.assigned(own, self.stage, flags, false)?.map(|next| Class::Speaker(next, message)))
     }
 
     /// Goes on to the next stage, from a state in which nobody waits.

@@ -3,12 +3,12 @@
 use indexmap::IndexSet;
 use itertools::Itertools;
 
-use super::Problem;
+use super::problem::{Goals, Problem};
+use super::task::Signed;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::Limits;
-use crate::ground::propositional::Signed;
 use crate::ground::structure::{Patterns, Structure, Symmetry};
-use crate::language::print::Subject;
+use crate::language::print::{Decimal, Subject};
 use crate::language::program::{
     Arg, Atom, Clause, Const, Formula, Individual, Literal, Pred, Program, Query, Sizes, Tuple, Var, anonymous_count,
     canonical, without_double_closures,
@@ -26,6 +26,14 @@ pub struct Question {
     /// Whether the instance is listed even with probability 0.
     pub always: bool,
     pub span: Span,
+}
+
+/// The probability lies between `low` and `high`, which are equal in a finished answer.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub subject: Subject,
+    pub low: Decimal,
+    pub high: Decimal,
 }
 
 #[derive(Clone, Default)]
@@ -70,8 +78,16 @@ impl Questions {
             .filter_map(Atom::pred)
             .chain(instances.iter().flatten().flat_map(|instances| [instances.pred, instances.guard]))
             .collect_vec();
-        let choose = |structure: &mut Structure| Self::choose(structure, &instances, sizes.as_ref(), variables);
-        Problem::posed(program, &roots, sizes.clone(), limits, choose, grounds)
+        let mut questions = Self::default();
+        let problem = Problem::new(program, &roots, sizes.clone(), limits, |structure| {
+            let atoms = questions.choose(structure, &instances, sizes.as_ref(), variables)?;
+            Ok(Goals { atoms, grounds: grounds(structure) })
+        })?;
+        Ok((problem, questions))
+    }
+
+    pub fn observed(&self) -> Vec<Signed> {
+        self.evidence.iter().map(Question::signed).collect()
     }
 
     /// Each query instance once, without those whose guard cannot hold.
@@ -80,14 +96,15 @@ impl Questions {
         queries.unique_by(|query| query.signed())
     }
 
+    /// Adds the questions, and returns their goals.
     fn choose(
+        &mut self,
         structure: &mut Structure,
         instances: &[Option<Instances>],
         sizes: Option<&Sizes>,
         variables: Variables,
-    ) -> Result<(Vec<(Pred, Tuple)>, Self)> {
+    ) -> Result<Vec<(Pred, Tuple)>> {
         let program = structure.program;
-        let mut questions = Self::default();
         let mut goals = IndexSet::new();
         let mut ask = |literal: &Literal, env: &[Individual], guard: Option<(Pred, Tuple)>, always, span| {
             let args: Tuple = literal.atom.args.iter().map(|&arg| Individual::of(arg, env)).collect();
@@ -101,12 +118,12 @@ impl Questions {
                 span,
             })
         };
-        questions.evidence.extend(
+        self.evidence.extend(
             program.evidence.iter().filter_map(|evidence| ask(&evidence.literal, &[], None, true, evidence.span)),
         );
         for (query, instances) in program.queries.iter().zip(instances) {
             let Some(instances @ Instances { guard, vars, is_ground, .. }) = instances else {
-                questions.queries.extend(ask(&query.literal, &[], None, true, query.span));
+                self.queries.extend(ask(&query.literal, &[], None, true, query.span));
                 continue;
             };
             for pattern in
@@ -120,10 +137,10 @@ impl Questions {
                 let always = *is_ground || variables == Variables::Distinct;
                 let implies_guard = !always && query.literal.positive && query.condition.is_true();
                 let question = ask(&query.literal, &env, guard, always, query.span);
-                questions.queries.extend(question.map(|question| Question { implies_guard, ..question }));
+                self.queries.extend(question.map(|question| Question { implies_guard, ..question }));
             }
         }
-        Ok((goals.into_iter().collect(), questions))
+        Ok(goals.into_iter().collect())
     }
 }
 
@@ -174,6 +191,11 @@ impl Instances {
 impl Question {
     pub fn signed(&self) -> Signed {
         (self.goal, self.positive)
+    }
+
+    /// A guard that holds whenever the goal does decides nothing, for an answer of 0 is left out anyway.
+    pub fn doubtful_guard(&self) -> Option<Signed> {
+        Some((self.guard.filter(|_| !self.implies_guard)?, true))
     }
 
     pub fn subject(&self, problem: &Problem) -> Subject {

@@ -6,11 +6,11 @@ use std::ops::RangeInclusive;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::approximate::Approximate;
 use super::work::{Counted, Stop, Work};
-use crate::base::number::Number;
 
 /// The chances of one member's outcomes.
-pub struct Lots<T, N> {
+pub struct Multinomial<T, N> {
     /// The likeliest outcome is last, and goes to whoever has none of the others.
     outcomes: Vec<T>,
     binomials: Vec<Binomial<N>>,
@@ -30,7 +30,7 @@ struct Binomial<N> {
 /// Outcomes, each with the number of members that got it. None has no member.
 pub type Drawn<'l, T> = [(&'l T, u64)];
 
-impl<T, N: Number> Lots<T, N> {
+impl<T, N: Approximate> Multinomial<T, N> {
     /// The weights need not sum to 1.
     pub fn new(weighted: impl IntoIterator<Item = (T, N)>) -> Counted<Self> {
         let size = |weight: &N| weight.magnitude().map_or(0.0, |[_, most]| most);
@@ -40,9 +40,9 @@ impl<T, N: Number> Lots<T, N> {
         let mut binomials = Vec::new();
         if let Some(mut rest) = weights.pop() {
             for weight in weights.iter().rev() {
-                let (odds, both) = (weight.over(&rest), rest.plus(weight));
-                let failure = std::mem::replace(&mut rest, both).over(&rest);
-                let share = odds.times(&failure).magnitude();
+                let (odds, both) = (weight.div(&rest), rest.add(weight));
+                let failure = std::mem::replace(&mut rest, both).div(&rest);
+                let share = odds.mul(&failure).magnitude();
                 if share.is_some_and(|[_, most]| most > -0.1) {
                     return Err(Stop::Imprecise);
                 }
@@ -66,9 +66,9 @@ impl<T, N: Number> Lots<T, N> {
 }
 
 /// Calls `each` with every joint draw of the groups that is not negligible, and with its part of `mass`.
-pub fn draw<'l, T, N: Number>(
+pub fn draw<'l, T, N: Approximate>(
     work: &Work,
-    groups: &[(&'l Lots<T, N>, u64)],
+    groups: &[(&'l Multinomial<T, N>, u64)],
     mass: N,
     each: &mut dyn FnMut(&Drawn<'l, T>, N) -> Counted<()>,
 ) -> Counted<()> {
@@ -82,10 +82,10 @@ struct Draw<'d, 'l, T, N> {
     each: &'d mut dyn FnMut(&Drawn<'l, T>, N) -> Counted<()>,
 }
 
-impl<'l, T, N: Number> Draw<'_, 'l, T, N> {
-    fn groups(&mut self, groups: &[(&'l Lots<T, N>, u64)], mass: N) -> Counted<()> {
+impl<'l, T, N: Approximate> Draw<'_, 'l, T, N> {
+    fn groups(&mut self, groups: &[(&'l Multinomial<T, N>, u64)], mass: N) -> Counted<()> {
         match groups.split_first() {
-            Some((&(lots, members), later)) => self.outcomes(lots, 0, members, later, mass),
+            Some((&(law, members), later)) => self.outcomes(law, 0, members, later, mass),
             None => (self.each)(&self.drawn, mass),
         }
     }
@@ -93,10 +93,10 @@ impl<'l, T, N: Number> Draw<'_, 'l, T, N> {
     /// Shares out `members` among the outcomes from number `first` on.
     fn outcomes(
         &mut self,
-        lots: &'l Lots<T, N>,
+        law: &'l Multinomial<T, N>,
         first: usize,
         members: u64,
-        later: &[(&'l Lots<T, N>, u64)],
+        later: &[(&'l Multinomial<T, N>, u64)],
         mass: N,
     ) -> Counted<()> {
         if members == 0 {
@@ -104,22 +104,22 @@ impl<'l, T, N: Number> Draw<'_, 'l, T, N> {
         }
         let go_on = |this: &mut Self, count: u64, mass: N| {
             let before = this.drawn.len();
-            this.drawn.extend((count > 0).then_some((&lots.outcomes[first], count)));
-            this.outcomes(lots, first + 1, members - count, later, mass)?;
+            this.drawn.extend((count > 0).then_some((&law.outcomes[first], count)));
+            this.outcomes(law, first + 1, members - count, later, mass)?;
             this.drawn.truncate(before);
             Ok(())
         };
-        match lots.binomials.get(first) {
+        match law.binomials.get(first) {
             Some(binomial) => {
                 binomial.terms(self.work, members, &mass)?.try_for_each(|(count, mass)| go_on(self, count, mass))
             }
-            None if first < lots.outcomes.len() => go_on(self, members, mass),
+            None if first < law.outcomes.len() => go_on(self, members, mass),
             None => Ok(()),
         }
     }
 }
 
-impl<N: Number> Binomial<N> {
+impl<N: Approximate> Binomial<N> {
     /// Each likely number of successes, with its part of `mass`.
     fn terms(&self, work: &Work, trials: u64, mass: &N) -> Counted<impl Iterator<Item = (u64, N)> + use<N>> {
         let window = match self.share.zip(mass.magnitude()) {
@@ -134,16 +134,16 @@ impl<N: Number> Binomial<N> {
         work.spend(3 * (last - first) as usize + 4)?;
         let whole = |value: u64| N::whole(value, work.precision.bits);
         let mut terms = Vec::with_capacity((last - first) as usize + 1);
-        terms.push(if first == 0 { mass.times(&self.all_fail(trials)) } else { whole(1) });
+        terms.push(if first == 0 { mass.mul(&self.all_fail(trials)) } else { whole(1) });
         let mut quotients = self.quotients.borrow_mut();
         for count in first..last {
-            let quotient = quotients.entry(count).or_insert_with(|| self.odds.over(&whole(count + 1)));
-            terms.push(terms[terms.len() - 1].times(&whole(trials - count)).times(quotient));
+            let quotient = quotients.entry(count).or_insert_with(|| self.odds.div(&whole(count + 1)));
+            terms.push(terms[terms.len() - 1].mul(&whole(trials - count)).mul(quotient));
         }
         if first > 0 {
             // Scaling them to the whole saves a binomial coefficient, and adds the tails to the error once more.
-            let scale = mass.over(&terms.iter().fold(whole(0), |sum, term| sum.plus(term)));
-            terms = terms.iter().map(|term| term.times(&scale)).collect();
+            let scale = mass.div(&terms.iter().fold(whole(0), |sum, term| sum.add(term)));
+            terms = terms.iter().map(|term| term.mul(&scale)).collect();
         }
         Ok(window.zip(terms))
     }
@@ -155,7 +155,7 @@ impl<N: Number> Binomial<N> {
         let known = self.powers.borrow().get(&trials).cloned();
         known.unwrap_or_else(|| {
             let half = self.all_fail(trials / 2).power(2);
-            let power = if trials % 2 == 1 { half.times(&self.failure) } else { half };
+            let power = if trials % 2 == 1 { half.mul(&self.failure) } else { half };
             self.powers.borrow_mut().entry(trials).or_insert(power).clone()
         })
     }

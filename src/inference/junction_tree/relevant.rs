@@ -1,13 +1,15 @@
 //! The part of a ground program that some goals need, in the order in which its tables are made.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::ground::propositional::{Expr, Ground, Signed, Unanswered};
-use crate::ground::structure::{Coin, Variable};
+use crate::ground::propositional::{Expr, Ground};
+use crate::inference::task::{Decline, Signed, Task};
 use crate::language::program::Components;
 
-pub struct Survey<'a> {
+pub struct Relevant<'a> {
     pub ground: &'a Ground,
     /// Each group comes after those it depends on.
     pub groups: Vec<Group>,
@@ -21,29 +23,34 @@ pub struct Survey<'a> {
 }
 
 pub enum Group {
-    Single(usize),
-    /// The heads of some annotated disjunctions, whose events nothing else uses: a node of a Bayesian network.
-    Family(Vec<usize>),
+    /// Atoms of one predicate that are equally far from the facts, and so may be the values of one variable.
+    Siblings(Vec<Unit>),
     /// Atoms that depend on one another.
     Cycle(Vec<usize>),
 }
 
-impl<'a> Survey<'a> {
-    pub fn new(ground: &'a Ground, evidence: &[Signed], wanted: &'a [Signed]) -> Result<Self, Unanswered> {
+/// One atom, or else the heads of some annotated disjunctions whose events nothing else uses.
+pub struct Unit {
+    pub atoms: Vec<usize>,
+    pub is_disjunction: bool,
+}
+
+impl<'a> Relevant<'a> {
+    pub fn new(ground: &'a Ground, Task { evidence, wanted, .. }: Task<'a>) -> Result<Self, Decline> {
         let goals = evidence.iter().chain(wanted).map(|&(goal, _)| ground.goals[goal].clone()).collect_vec();
-        let (mut uses, mut mentions) = (vec![0; ground.coins.len()], vec![0; ground.atoms.len()]);
+        let (mut uses, mut mentions) = (vec![0; ground.tosses.len()], vec![0; ground.atoms.len()]);
         for goal in &goals {
             match goal {
                 Expr::Constant(_) => {}
                 Expr::Atom(atom) => mentions[*atom] += 1,
-                Expr::Coin(coin) if ground.coins[*coin].coins.len() == 1 => uses[*coin] += 1,
-                _ => return Err(Unanswered::OtherKind),
+                Expr::Coin(coin) if ground.tosses[*coin].coins.len() == 1 => uses[*coin] += 1,
+                _ => return Err(Decline::Inapplicable(None)),
             }
         }
         let is_needed = ground.reachable(&goals);
         let mut calls = vec![Vec::new(); ground.atoms.len()];
         // The atoms that share an event with several heads, each linked to the first of them.
-        let (mut siblings, mut first_heads) = (Vec::new(), vec![None; ground.coins.len()]);
+        let (mut siblings, mut first_heads) = (Vec::new(), vec![None; ground.tosses.len()]);
         let mut is_head = vec![false; ground.atoms.len()];
         for (atom, (_, body)) in ground.atoms.iter().enumerate().filter(|(atom, _)| is_needed[*atom]) {
             for (leaf, positive) in body.leaves() {
@@ -54,13 +61,13 @@ impl<'a> Survey<'a> {
                     }
                     Expr::Coin(coin) => {
                         uses[coin] += 1;
-                        let toss = &ground.coins[coin];
+                        let toss = &ground.tosses[coin];
                         if toss.coins.len() > 1 {
                             is_head[atom] = true;
                             siblings.push((atom, *first_heads[coin - toss.position].get_or_insert(atom)));
                         }
                     }
-                    Expr::Fault(_) => return Err(Unanswered::OtherKind),
+                    Expr::Fault(_) => return Err(Decline::Inapplicable(None)),
                     _ => {}
                 }
             }
@@ -68,9 +75,8 @@ impl<'a> Survey<'a> {
             calls[atom].dedup();
         }
         let components = Components::new(&calls);
-        let is_open = |(toss, &uses): (&Variable, _)| uses > 0 && toss.coins[toss.position] == Coin::Unknown;
-        if components.negative_cycle.contains(&true) || ground.coins.iter().zip(&uses).any(is_open) {
-            return Err(Unanswered::OtherKind);
+        if components.negative_cycle.contains(&true) {
+            return Err(Decline::Inapplicable(None));
         }
 
         let mut kin = calls.clone();
@@ -79,31 +85,39 @@ impl<'a> Survey<'a> {
             kin[first].push((atom, true));
         }
         let clusters = Components::new(&kin);
-        let mut groups = Vec::new();
+        let (mut depths, mut groups) = (vec![0; calls.len()], BTreeMap::new());
+        let mut add = |atoms: Vec<usize>, is_disjunction, is_cycle| {
+            let below = atoms.iter().flat_map(|&atom| &calls[atom]).map(|&(called, _)| depths[called]);
+            let depth = 1 + below.max().unwrap_or(0);
+            atoms.iter().for_each(|&atom| depths[atom] = depth);
+            let pred = ground.atoms[atoms[0]].0;
+            if is_cycle {
+                groups.insert((depth, pred, Some(atoms[0])), Group::Cycle(atoms));
+            } else if let Group::Siblings(units) =
+                groups.entry((depth, pred, None)).or_insert(Group::Siblings(Vec::new()))
+            {
+                units.push(Unit { atoms, is_disjunction });
+            }
+        };
         for (cluster, members) in clusters.members.into_iter().enumerate().filter(|(_, atoms)| is_needed[atoms[0]]) {
             let calls_within = |&atom: &usize| calls[atom].iter().any(|&(called, _)| clusters.of[called] == cluster);
             if is_head[members[0]] && !members.iter().any(calls_within) {
-                groups.push(Group::Family(members));
+                add(members, true, false);
                 continue;
             }
             for component in members.iter().map(|&atom| components.of[atom]).sorted_unstable().dedup() {
-                let atoms = &components.members[component];
-                groups.push(if components.recursive[component] {
-                    Group::Cycle(atoms.clone())
-                } else {
-                    Group::Single(atoms[0])
-                });
+                add(components.members[component].clone(), false, components.recursive[component]);
             }
         }
 
         let mut observed = FxHashMap::from_iter([(&Expr::Constant(true), true), (&Expr::Constant(false), false)]);
         if evidence.iter().any(|&(goal, value)| *observed.entry(&ground.goals[goal]).or_insert(value) != value) {
-            return Err(Unanswered::Impossible);
+            return Err(Decline::Impossible);
         }
-        Ok(Self { ground, groups, uses, mentions, observed, wanted })
+        Ok(Self { ground, groups: groups.into_values().collect(), uses, mentions, observed, wanted })
     }
 
-    pub fn has_cycle(&self) -> bool {
-        self.groups.iter().any(|group| matches!(group, Group::Cycle(_)))
+    pub fn observed_atom(&self, atom: usize) -> Option<bool> {
+        self.observed.get(&Expr::Atom(atom)).copied()
     }
 }

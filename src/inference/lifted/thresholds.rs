@@ -1,50 +1,50 @@
-//! A stage with counts or proportions: the speakers of each voice are shared out among what they can say.
+//! A stage with counts or proportions: the speakers of each message are shared out among what they can say.
 
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::lots::{Lots, draw};
+use super::approximate::Approximate;
+use super::multinomial::{Multinomial, draw};
 use super::theory::SELECTOR;
-use super::types::{News, Set, Type, Types, Voice, add};
+use super::types::{Message, Set, Type, Types, Update, add};
 use super::work::Counted;
-use crate::base::number::Number;
 use crate::language::program::Threshold;
 
 /// For each quantifier, whether a speaker is a member, and whether it counts against the members.
 type Votes = Vec<[bool; 2]>;
 
-impl<N: Number> Types<'_, '_, N> {
+impl<N: Approximate> Types<'_, '_, N> {
     pub fn has_tally(&self, stage: usize) -> bool {
         self.quantifiers(stage).any(|(.., each)| each.threshold.is_some())
     }
 
-    /// For each set of the listener's quantifiers, or else of the flags, the chance that the news makes just those
+    /// For each set of the listener's quantifiers, or else of the flags, the chance that the update makes just those
     /// true. An error in a chance can move the total by `stake` times as much.
     pub fn tallied(
         &mut self,
         listener: Option<Type>,
         stage: usize,
-        news: &[News],
+        update: &[Update],
         stake: &N,
     ) -> Counted<Vec<(Set, N)>> {
         let set = listener.map_or(self.flags(stage), |listener| self.listening(listener, stage));
         if set == 0 {
-            return Ok(vec![(0, self.scales.whole(1))]);
+            return Ok(vec![(0, N::one())]);
         }
         let heard = self.quantifiers(stage).filter(|(bit, ..)| set & bit != 0);
         let (bits, start): (Vec<_>, Vec<_>) =
             heard.map(|(bit, _, each)| (bit, each.threshold.unwrap_or(Threshold::count(1)))).unzip();
         let mut rests = IndexMap::from([(start, stake.clone())]);
-        for &(_, voice, speakers) in news.iter().filter(|(_, voice, _)| *voice != Voice::SILENT) {
-            let lots = self.votes(listener, voice, set)?;
+        for &(_, message, speakers) in update.iter().filter(|(_, message, _)| *message != Message::SILENT) {
+            let law = self.votes(listener, message, set)?;
             for (left, mass) in std::mem::take(&mut rests) {
-                draw(self.scales.work, &[(&lots, speakers)], mass, &mut |drawn, mass| {
+                draw(self.scales.work, &[(&law, speakers)], mass, &mut |drawn, mass| {
                     let count = |at: usize, side: usize| {
                         drawn.iter().filter(|(votes, _)| votes[at][side]).map(|each| each.1).sum()
                     };
                     let left =
                         left.iter().enumerate().map(|(at, left)| left.after(count(at, 0), count(at, 1))).collect();
-                    rests.entry(left).and_modify(|sum: &mut N| *sum = sum.plus(&mass)).or_insert(mass);
+                    rests.entry(left).and_modify(|sum: &mut N| *sum = sum.add(&mass)).or_insert(mass);
                     self.scales.work.spend(4)
                 })?;
             }
@@ -53,11 +53,11 @@ impl<N: Number> Types<'_, '_, N> {
         for (left, mass) in rests {
             add(&mut chances, bits.iter().zip(left).filter(|(_, left)| left.is_met()).map(|(bit, _)| bit).sum(), mass);
         }
-        Ok(chances.into_iter().map(|(raised, mass)| (raised, mass.over(stake))).collect())
+        Ok(chances.into_iter().map(|(raised, mass)| (raised, mass.div(stake))).collect())
     }
 
-    fn votes(&mut self, listener: Option<Type>, voice: Voice, set: Set) -> Counted<Lots<Votes, N>> {
-        let (pair, says) = self.speech(listener, voice, set)?;
+    fn votes(&mut self, listener: Option<Type>, message: Message, set: Set) -> Counted<Multinomial<Votes, N>> {
+        let (pair, says) = self.speech(listener, message, set)?;
         let mut regions = vec![(Votes::new(), pair.clone())];
         for said in says {
             let [member, among] =
@@ -74,6 +74,6 @@ impl<N: Number> Types<'_, '_, N> {
             }
         }
         let weighted = regions.into_iter().map(|(votes, region)| Ok((votes, self.ratio(&region, &pair)?)));
-        Lots::new(weighted.collect::<Counted<Vec<_>>>()?)
+        Multinomial::new(weighted.collect::<Counted<Vec<_>>>()?)
     }
 }

@@ -1,20 +1,20 @@
 //! The tree of products and sums that an order of elimination gives, and the two passes along it.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::integrate::{Slot, integrate};
-use super::order::order;
-use super::scope::Scope;
-use crate::base::number::Ring;
+use super::scope::{Scope, Variable};
+use crate::base::number::Semiring;
 use crate::base::runtime;
 
-/// Each node comes after its children. The first nodes are the tables, then the *probes*, which are 1 everywhere:
-/// what the pass down brings to a probe is the weight of each value of its variable.
-pub struct Plan {
+/// The bucket tree of an order of elimination (Dechter, 1999). Each node comes after its children, and the first
+/// nodes are the leaves.
+pub struct Buckets {
     nodes: Vec<Node>,
-    tables: usize,
-    probes: usize,
+    leaves: usize,
     /// The top of each part of the network. Parts are independent.
     roots: Vec<usize>,
 }
@@ -24,54 +24,46 @@ struct Node {
     scope: Scope,
     bag: Scope,
     children: Vec<usize>,
-    /// Whether a probe lies below.
-    is_asked: bool,
 }
 
-pub struct Weights<R> {
-    /// The weight of the evidence in each part.
-    pub totals: Vec<R>,
-    /// For each probe, the weight of each value together with the evidence in its part.
-    pub marginals: Vec<Vec<R>>,
+/// The values of a leaf, or a message. Without values it is 1 everywhere.
+pub type Factor<S> = Option<Vec<S>>;
+
+pub struct Messages<S> {
+    /// For each part, the sum over its states of the product of its leaves.
+    pub totals: Vec<S>,
+    /// For each leaf that was asked about, the derivative of its part's total in each of its entries.
+    pub derivatives: Vec<Vec<S>>,
 }
 
 /// The pass down takes time in the square of a node's children.
 const MOST_CHILDREN: usize = 6;
 
-impl Plan {
-    /// `None` if the bags would have more than `most` states.
-    pub fn new(tables: &[&Scope], probes: &[Scope], most: f64) -> Option<Self> {
-        let order = order(tables, most)?;
+impl Buckets {
+    pub fn new(leaves: Vec<Scope>, order: &[Variable]) -> Self {
         let places: FxHashMap<_, _> = order.iter().copied().zip(0..).collect();
-        let leaf = |scope: &Scope, is_asked| Node {
-            scope: scope.clone(),
-            bag: Scope::default(),
-            children: Vec::new(),
-            is_asked,
-        };
-        let nodes = tables.iter().map(|scope| leaf(scope, false)).chain(probes.iter().map(|scope| leaf(scope, true)));
-        let mut plan = Self { nodes: nodes.collect(), tables: tables.len(), probes: probes.len(), roots: Vec::new() };
+        let leaf = |scope| Node { scope, bag: Scope::default(), children: Vec::new() };
+        let mut tree = Self { leaves: leaves.len(), nodes: leaves.into_iter().map(leaf).collect(), roots: Vec::new() };
 
         // A node waits for the first of its variables to be summed out.
         let bucket = |node: &Node| node.scope.iter().map(|variable| places[variable]).min().unwrap_or(order.len());
         let mut buckets = vec![Vec::new(); order.len() + 1];
-        for (number, node) in plan.nodes.iter().enumerate() {
+        for (number, node) in tree.nodes.iter().enumerate() {
             buckets[bucket(node)].push(number);
         }
         for (place, &variable) in order.iter().enumerate() {
             let waiting = std::mem::take(&mut buckets[place]);
-            let bag: Scope = waiting.iter().flat_map(|&node| plan.nodes[node].scope.iter().copied()).collect();
-            let children = plan.premultiplied(waiting, bag.states());
-            let node = plan.add(bag.without(variable), bag, children);
-            buckets[bucket(&plan.nodes[node])].push(node);
+            let bag: Scope = waiting.iter().flat_map(|&node| tree.nodes[node].scope.iter().copied()).collect();
+            let children = tree.premultiplied(waiting, bag.states());
+            let node = tree.add(bag.without(variable), bag, children);
+            buckets[bucket(&tree.nodes[node])].push(node);
         }
-        plan.roots = buckets.pop()?;
-        Some(plan)
+        tree.roots = buckets.swap_remove(order.len());
+        tree
     }
 
     fn add(&mut self, scope: Scope, bag: Scope, children: Vec<usize>) -> usize {
-        let is_asked = children.iter().any(|&child| self.nodes[child].is_asked);
-        self.nodes.push(Node { scope, bag, children, is_asked });
+        self.nodes.push(Node { scope, bag, children });
         self.nodes.len() - 1
     }
 
@@ -108,9 +100,19 @@ impl Plan {
         kept
     }
 
+    /// For each node, whether one of these leaves lies below it.
+    fn above(&self, asked: &Range<usize>) -> Vec<bool> {
+        let mut is_above = Vec::with_capacity(self.nodes.len());
+        for (number, node) in self.nodes.iter().enumerate() {
+            is_above.push(asked.contains(&number) || node.children.iter().any(|&child| is_above[child]));
+        }
+        is_above
+    }
+
     /// The multiplications of both passes.
-    pub fn work(&self) -> f64 {
-        let passes = |node: &Node| 1 + node.children.iter().filter(|&&child| self.nodes[child].is_asked).count();
+    pub fn work(&self, asked: Range<usize>) -> f64 {
+        let is_asked = self.above(&asked);
+        let passes = |node: &Node| 1 + node.children.iter().filter(|&&child| is_asked[child]).count();
         self.nodes.iter().map(|node| node.bag.states() * (node.children.len() * passes(node)) as f64).sum()
     }
 
@@ -119,40 +121,49 @@ impl Plan {
         self.nodes.iter().map(|node| node.scope.states()).sum()
     }
 
-    pub fn weights<R: Ring>(&self, tables: Vec<Vec<R>>) -> Weights<R> {
-        let mut up = tables.into_iter().map(Some).chain((0..self.probes).map(|_| None)).collect_vec();
-        let inner = self.tables + self.probes..self.nodes.len();
-        for node in &self.nodes[inner.clone()] {
-            let sum = integrate(&node.bag, &self.slots(node, &up, None), &[node.children.len()]).pop();
+    /// The pass up, and the pass down to the `asked` leaves. From the totals, `outside` gives each part a factor for
+    /// its derivatives.
+    pub fn pass<S: Semiring + Send + Sync>(
+        &self,
+        leaves: Vec<Factor<S>>,
+        asked: Range<usize>,
+        outside: impl FnOnce(&[S]) -> Vec<S>,
+        neg: &(impl Fn(&S) -> S + Sync),
+    ) -> Messages<S> {
+        let (mut up, is_asked) = (leaves, self.above(&asked));
+        let inner = || self.nodes.iter().enumerate().skip(self.leaves);
+        for (number, node) in inner() {
+            let sum = integrate(&node.bag, &self.slots(node, &up, None), &[node.children.len()], neg).pop();
             up.push(sum);
-            if !node.is_asked {
+            if !is_asked[number] {
                 Self::release(node, &mut up);
             }
         }
-        let totals = self.roots.iter().filter_map(|&root| up[root].take()?.pop()).collect();
+        let totals = self.roots.iter().filter_map(|&root| up[root].take()?.pop()).collect_vec();
 
         let mut down = vec![None; self.nodes.len()];
-        for (number, node) in self.nodes.iter().enumerate().skip(inner.start).rev().filter(|(_, node)| node.is_asked) {
-            let (outside, asked) = (
-                down[number].take(),
-                node.children.iter().positions(|&child| self.nodes[child].is_asked).collect_vec(),
-            );
-            let sums = integrate(&node.bag, &self.slots(node, &up, outside.as_deref()), &asked);
+        for (&root, factor) in self.roots.iter().zip(outside(&totals)) {
+            down[root] = Some(vec![factor]);
+        }
+        for (number, node) in inner().rev().filter(|(number, _)| is_asked[*number]) {
+            let (outside, asked) =
+                (down[number].take(), node.children.iter().positions(|&child| is_asked[child]).collect_vec());
+            let sums = integrate(&node.bag, &self.slots(node, &up, outside.as_deref()), &asked, neg);
             for (child, sum) in asked.into_iter().zip(sums) {
                 down[node.children[child]] = Some(sum);
             }
             Self::release(node, &mut up);
         }
-        Weights { totals, marginals: down.drain(self.tables..inner.start).flatten().collect() }
+        Messages { totals, derivatives: down.drain(asked).flatten().collect() }
     }
 
     /// The children of a node, and last what lies outside it.
-    fn slots<'a, R>(&'a self, node: &'a Node, up: &'a [Option<Vec<R>>], outside: Option<&'a [R]>) -> Vec<Slot<'a, R>> {
+    fn slots<'a, R>(&'a self, node: &'a Node, up: &'a [Factor<R>], outside: Option<&'a [R]>) -> Vec<Slot<'a, R>> {
         let child = |&child: &usize| Slot { scope: &self.nodes[child].scope, values: up[child].as_deref() };
         node.children.iter().map(child).chain([Slot { scope: &node.scope, values: outside }]).collect()
     }
 
-    fn release<R>(node: &Node, up: &mut [Option<Vec<R>>]) {
+    fn release<R>(node: &Node, up: &mut [Factor<R>]) {
         for &child in &node.children {
             up[child] = None;
         }

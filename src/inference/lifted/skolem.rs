@@ -8,21 +8,21 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
+use super::approximate::Approximate;
 use super::forward::Forward;
-use super::scales::Scales;
 use super::sharing::Sharing;
 use super::theory::{About, Quantifier, Stage, Theory};
 use super::types::{Cell, Pairs, Setting};
+use super::weights::Weights;
 use super::work::{Counted, Stop};
 use crate::base::bdd::{Bdd, Fold, Level};
 use crate::base::diagnostic::Result;
-use crate::base::number::Number;
 
 /// A sum with more terms than this would take days.
 const MOST_TERMS: f64 = 1e10;
 
 /// The chance of a theory whose only flags are recursive or have thresholds, and whose bodies have no coin of the world.
-pub fn chance<N: Number>(scales: &mut Scales<N>, theory: &Theory) -> Counted<N> {
+pub fn chance<N: Approximate>(scales: &mut Weights<N>, theory: &Theory) -> Counted<N> {
     let mut stages = theory.stages(scales.vocabulary);
     let theory = &theory.without_echoes(scales.vocabulary, &stages)?;
     let sharing = Sharing::new(scales.vocabulary, theory, &stages)?;
@@ -34,13 +34,13 @@ pub fn chance<N: Number>(scales: &mut Scales<N>, theory: &Theory) -> Counted<N> 
     let bodies = guessed.iter().flat_map(|each| &each.bodies);
     // The constraint must not wait for a recursion, so its flags are guessed too, and checked with the goal.
     let flags = scales.vocabulary.support(bodies, About::World);
-    let mut sum = scales.whole(0);
+    let mut sum = N::zero();
     for raised in flags.iter().powerset() {
         let cube = scales.vocabulary.diagrams.cube(flags.iter().map(|flag| (*flag, raised.contains(&flag))))?;
         let theory = Theory { goal: theory.goal.and(&cube)?, ..theory.clone() };
         if theory.goal.is_satisfiable() {
             let skolem = Skolem { theory: &theory, stages: &stages, sharing: &sharing, guessed: &guessed, flags: cube };
-            sum = sum.plus(&skolem.chance(scales)?);
+            sum = sum.add(&skolem.chance(scales)?);
         }
     }
     Ok(sum)
@@ -61,7 +61,7 @@ fn sign(quantifier: &Quantifier) -> Level {
 }
 
 impl Skolem<'_> {
-    fn chance<N: Number>(&self, scales: &mut Scales<N>) -> Counted<N> {
+    fn chance<N: Approximate>(&self, scales: &mut Weights<N>) -> Counted<N> {
         let (cells, pairs) = self.cells(scales)?;
         let (mut merged, mut weights) = (IndexMap::<_, usize>::new(), Vec::<N>::new());
         let mut kept = Vec::<(usize, Cell)>::new();
@@ -70,14 +70,14 @@ impl Skolem<'_> {
         for (number, (cell, is_negative)) in cells.into_iter().enumerate() {
             let guesses = self.guessed.iter().filter(|each| each.owner == Some(cell.kind)).count();
             let weight = scales.whole(4).power(guesses as u64);
-            let weight = if is_last { weight.times(&scales.chance(&cell.allowed)?) } else { weight };
-            let weight = if is_negative { weight.negative() } else { weight };
+            let weight = if is_last { weight.mul(&scales.chance(&cell.allowed)?) } else { weight };
+            let weight = if is_negative { weight.neg() } else { weight };
             let at = *merged.entry((cell.kind, &pairs[number], is_negative && !is_last)).or_insert(kept.len());
             if at == kept.len() {
                 kept.push((number, cell));
                 weights.push(weight);
             } else if is_last {
-                weights[at] = weights[at].plus(&weight);
+                weights[at] = weights[at].add(&weight);
             } else {
                 kept[at].1.allowed = kept[at].1.allowed.or(&cell.allowed)?;
             }
@@ -89,7 +89,7 @@ impl Skolem<'_> {
         self.require_few(scales, &cells)?;
 
         let (work, cuts) = (scales.work, scales.work.cuts.get());
-        let (members, one) = (scales.vocabulary.members.clone(), scales.whole(1));
+        let (members, one) = (scales.vocabulary.members.clone(), N::one());
         let setting = Setting { theory: self.theory, stages: self.stages, sharing: self.sharing, cells: &cells, pairs };
         let mut forward = Forward::new(scales, setting)?;
         let mut sum = Sum { cells: &cells, chances, counts: Vec::new(), left: members, forward: &mut forward };
@@ -101,7 +101,7 @@ impl Skolem<'_> {
     }
 
     /// The cells, each with whether it counts negatively, and for each two the constraint on their coins.
-    fn cells<N: Number>(&self, scales: &Scales<N>) -> Counted<(Vec<(Cell, bool)>, Pairs)> {
+    fn cells<N: Approximate>(&self, scales: &Weights<N>) -> Counted<(Vec<(Cell, bool)>, Pairs)> {
         let (vocabulary, diagrams) = (scales.vocabulary, scales.vocabulary.diagrams);
         let kinds = 0..vocabulary.members.len();
         let own = |kind: usize| self.guessed.iter().filter(move |each| each.owner == Some(kind));
@@ -136,7 +136,7 @@ impl Skolem<'_> {
         Ok((cells, pairs))
     }
 
-    fn require_few<N: Number>(&self, scales: &Scales<N>, cells: &[Cell]) -> Counted<()> {
+    fn require_few<N: Approximate>(&self, scales: &Weights<N>, cells: &[Cell]) -> Counted<()> {
         let ways = |(kind, count): (usize, usize)| {
             (1..count).map(|cell| 1.0 + scales.vocabulary.members[kind] as f64 / cell as f64).product::<f64>()
         };
@@ -161,20 +161,20 @@ struct Sum<'s, 'f, 'a, N> {
     forward: &'s mut Forward<'f, 'a, N>,
 }
 
-impl<N: Number> Sum<'_, '_, '_, N> {
+impl<N: Approximate> Sum<'_, '_, '_, N> {
     /// `weights` has, for each further cell, the weight of one member and of its pairs with those placed so far.
     fn over(&mut self, weights: &[N], mut mass: N) -> Counted<()> {
         let cell = self.counts.len();
         let Some((own, later)) = weights.split_first() else { return self.forward.add(&self.counts, mass) };
-        let (kind, bits) = (self.cells[cell].kind, mass.bits());
+        let (kind, bits) = (self.cells[cell].kind, self.forward.types.scales.work.precision.bits);
         let (members, chances) = (self.left[kind], self.chances[cell][cell..].to_vec());
         let (mut own, mut later) = (own.clone(), later.to_vec());
         let takes_all = self.cells.get(cell + 1).is_none_or(|next| next.kind != kind);
         let first = if takes_all { members } else { 0 };
         if first > 0 {
             let (even, odd) = if first % 2 == 0 { (first, first - 1) } else { (first - 1, first) };
-            mass = mass.times(&own.power(first)).times(&chances[0].power(even / 2).power(odd));
-            later = later.iter().zip(&chances[1..]).map(|(weight, pair)| weight.times(&pair.power(first))).collect();
+            mass = mass.mul(&own.power(first)).mul(&chances[0].power(even / 2).power(odd));
+            later = later.iter().zip(&chances[1..]).map(|(weight, pair)| weight.mul(&pair.power(first))).collect();
             self.forward.spend(first.ilog2() as usize * (4 + later.len()))?;
         }
         for count in first..=members {
@@ -187,9 +187,9 @@ impl<N: Number> Sum<'_, '_, '_, N> {
             self.counts.pop();
             if count < members {
                 self.forward.spend(6 + later.len())?;
-                mass = mass.times(&own).times(&N::whole(members - count, bits)).over(&N::whole(count + 1, bits));
-                own = own.times(&chances[0]);
-                later = later.iter().zip(&chances[1..]).map(|(weight, pair)| weight.times(pair)).collect();
+                mass = mass.mul(&own).mul(&N::whole(members - count, bits)).div(&N::whole(count + 1, bits));
+                own = own.mul(&chances[0]);
+                later = later.iter().zip(&chances[1..]).map(|(weight, pair)| weight.mul(pair)).collect();
             }
         }
         self.left[kind] = members;

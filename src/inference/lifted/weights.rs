@@ -3,16 +3,17 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::approximate::Approximate;
 use super::theory::Vocabulary;
 use super::work::{Counted, Stop, Work};
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::Span;
-use crate::base::number::Number;
+use crate::base::number::odds;
 
 /// More cases than this cannot be summed over in any case.
 const MOST_CASES: usize = 4_096;
 
-pub struct Scales<'a, N> {
+pub struct Weights<'a, N> {
     pub vocabulary: &'a Vocabulary<'a>,
     pub work: &'a Work<'a>,
     /// For each variable, the chances of false and of true.
@@ -23,11 +24,11 @@ pub struct Scales<'a, N> {
 /// What is left of some functions, and the assignments that leave it.
 pub type Cases = IndexMap<Vec<Bdd>, Bdd, FxBuildHasher>;
 
-impl<'a, N: Number> Scales<'a, N> {
+impl<'a, N: Approximate> Weights<'a, N> {
     pub fn new(vocabulary: &'a Vocabulary<'a>, work: &'a Work<'a>) -> Self {
         let weights = vocabulary.variables.iter().map(|variable| {
             let chance = variable.chance.clone().unwrap_or_default();
-            [-&chance + num_bigint::BigInt::from(1), chance].map(|value| N::of(&value, work.precision.bits))
+            odds(&chance).map(|value| N::of(&value, work.precision.bits))
         });
         Self { vocabulary, work, weights: weights.collect(), done: FxHashMap::default() }
     }
@@ -36,24 +37,13 @@ impl<'a, N: Number> Scales<'a, N> {
         N::whole(value, self.work.precision.bits)
     }
 
-    pub fn sum<'n>(&self, terms: impl IntoIterator<Item = &'n N>) -> N
-    where
-        N: 'n,
-    {
-        terms.into_iter().fold(self.whole(0), |sum, term| sum.plus(term))
-    }
-
     pub fn weight(&self, level: Level, value: bool) -> &N {
         &self.weights[level as usize][usize::from(value)]
     }
 
     pub fn chance(&mut self, function: &Bdd) -> Counted<N> {
-        let (ends, known) = ([self.whole(0), self.whole(1)], self.done.len());
-        let mut node = |level: Level, high: N, low: N| {
-            let [down, up] = &self.weights[level as usize];
-            Ok(up.times(&high).plus(&down.times(&low)))
-        };
-        let chance = function.fold_sharing(&|value| ends[usize::from(value)].clone(), &mut node, &mut self.done)?;
+        let known = self.done.len();
+        let chance = function.weighted_count(|level| self.weights[level as usize].clone(), &mut self.done)?;
         self.work.spend(4 * (self.done.len() - known))?;
         Ok(chance)
     }

@@ -1,31 +1,31 @@
-//! Conditions on what is about no member of the crowd, until the members are independent or only linked in pairs.
+//! Shannon expansion on what is about no member of the crowd, until the members are only linked in pairs.
 
 use rustc_hash::FxHashMap;
 
-use super::cells;
-use super::scales::Scales;
+use super::approximate::Approximate;
+use super::skolem;
 use super::theory::{About, Quantifier, Theory};
+use super::weights::Weights;
 use super::work::{Counted, Stop};
 use crate::base::bdd::Bdd;
 use crate::base::limits;
-use crate::base::number::Number;
 
 /// Past this many cases, too many individuals are told apart for symmetry to pay.
 const MOST_CASES: usize = 20_000;
 
-pub struct World<'a, N> {
-    pub scales: Scales<'a, N>,
+pub struct Shannon<'a, N> {
+    pub scales: Weights<'a, N>,
     done: FxHashMap<Theory, N>,
 }
 
-impl<'a, N: Number> World<'a, N> {
-    pub fn new(scales: Scales<'a, N>) -> Self {
+impl<'a, N: Approximate> Shannon<'a, N> {
+    pub fn new(scales: Weights<'a, N>) -> Self {
         Self { scales, done: FxHashMap::default() }
     }
 
     pub fn chance(&mut self, theory: Theory) -> Counted<N> {
         if !theory.demands().chain([&theory.goal]).all(Bdd::is_satisfiable) {
-            return Ok(self.scales.whole(0));
+            return Ok(N::zero());
         }
         self.scales.work.budget.spend(16 * theory.functions().count() as u64)?;
         let theory = theory.pruned(self.scales.vocabulary)?;
@@ -47,7 +47,7 @@ impl<'a, N: Number> World<'a, N> {
         if let Some(coin) = felt.into_iter().find(|&level| !is_flag(level)) {
             let [down, up] = [false, true].map(|value| theory.given(vocabulary, coin, value));
             let (down, up) = (self.chance(down?)?, self.chance(up?)?);
-            return Ok(self.scales.weight(coin, false).times(&down).plus(&self.scales.weight(coin, true).times(&up)));
+            return Ok(self.scales.weight(coin, false).mul(&down).add(&self.scales.weight(coin, true).mul(&up)));
         }
         let plain = theory.stages(vocabulary).into_iter().filter(|stage| !stage.is_recursive);
         let can_be_guessed = |each: &Quantifier| each.owner.is_none() && each.threshold.is_none();
@@ -60,9 +60,9 @@ impl<'a, N: Number> World<'a, N> {
         if merged != *theory {
             self.chance(merged)
         } else if theory.goal != certain && !theory.goal.support().into_iter().any(is_flag) {
-            Ok(self.scales.chance(&theory.goal)?.times(&self.chance(Theory { goal: certain, ..theory.clone() })?))
+            Ok(self.scales.chance(&theory.goal)?.mul(&self.chance(Theory { goal: certain, ..theory.clone() })?))
         } else {
-            cells::chance(&mut self.scales, theory)
+            skolem::chance(&mut self.scales, theory)
         }
     }
 
@@ -78,6 +78,6 @@ impl<'a, N: Number> World<'a, N> {
             return Ok(unset);
         }
         let at_most = self.chance(theory.given(vocabulary, flag.level, true)?)?;
-        Ok(at_most.minus(&self.chance(nobody.given(vocabulary, flag.level, true)?)?).plus(&unset))
+        Ok(at_most.sub(&self.chance(nobody.given(vocabulary, flag.level, true)?)?).add(&unset))
     }
 }

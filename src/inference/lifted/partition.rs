@@ -8,9 +8,11 @@ use crate::language::program::{Const, Formula, Individual, Sizes, Tuple};
 
 /// So few constants are listed even if they are interchangeable, for they are usually values, like colours.
 pub const FEW: usize = 4;
+/// Up to this many interchangeable individuals, grounding is no surprise.
+const MODEST: usize = 12;
 
 /// The individuals of a domain, in classes that the program cannot tell apart.
-pub struct Census {
+pub struct Partition {
     singles: Vec<Const>,
     /// The first are those like the anonymous members of each population.
     classes: Vec<Vec<Const>>,
@@ -37,7 +39,7 @@ pub struct Crowd {
     pub marked: FxHashMap<Individual, usize>,
 }
 
-impl Census {
+impl Partition {
     /// `None` if the named individuals have no end.
     pub fn new(structure: &mut Structure, sizes: Option<&Sizes>) -> Option<Self> {
         let (program, plan) = (structure.program, structure.plan);
@@ -66,13 +68,26 @@ impl Census {
         self.classes.iter().enumerate().map(size).max().unwrap_or(0)
     }
 
+    /// Whether anybody would be counted, and not listed.
+    pub fn is_worth_counting(&self) -> bool {
+        self.has_crowd() || (0..self.populations).any(|class| self.anonymous(class) > 1)
+    }
+
+    pub fn has_crowd(&self) -> bool {
+        self.largest_class() > FEW
+    }
+
+    pub fn is_large(&self) -> bool {
+        self.largest_class() > MODEST
+    }
+
     /// Whether some class of constants has one of these sizes.
     pub fn has_class_within(&self, sizes: std::ops::RangeInclusive<usize>) -> bool {
         self.classes.iter().any(|class| sizes.contains(&class.len()))
     }
 
     /// A renaming of the arguments that keeps those in `fixed`. Questions with the same one have the same answer.
-    pub fn canonical(&self, args: impl Iterator<Item = Individual>, fixed: &FxHashSet<Individual>) -> Vec<Individual> {
+    pub fn canonical(&self, args: &[Individual], fixed: &FxHashSet<Individual>) -> Tuple {
         let mut images = FxHashMap::<Individual, Individual>::default();
         let rename = |arg: Individual| {
             let class = arg.constant().and_then(|constant| self.class_of.get(&constant));
@@ -81,7 +96,7 @@ impl Census {
             let free = members.find(|member| !fixed.contains(member) && !images.values().contains(member));
             *images.entry(arg).or_insert(free.unwrap_or(arg))
         };
-        args.map(rename).collect()
+        args.iter().copied().map(rename).collect()
     }
 
     /// The interchangeable individuals who are in some of the tuples, but never with another.

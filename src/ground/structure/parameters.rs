@@ -1,0 +1,94 @@
+//! The probabilities that coins refer to.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+use num_traits::{One, ToPrimitive, Zero};
+
+use super::coins::Parameter;
+use super::{Coin, Source, Toss};
+use crate::base::number::{Odds, odds};
+use crate::language::program::Pred;
+
+/// The value of each parameter as the program has it. All instances of `0.3::stress(X)` share one. What is compiled
+/// mentions only their numbers, and so takes any other values strictly between 0 and 1.
+#[derive(Clone, Default)]
+pub struct Parameters {
+    /// An open predicate has none.
+    values: Arc<Vec<Result<BigRational, Pred>>>,
+    /// The coins of each distribution. They have the parameters in order.
+    distributions: Arc<Vec<(Source, Arc<[Coin]>)>>,
+}
+
+impl Parameters {
+    pub fn count(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn distributions(&self) -> &[(Source, Arc<[Coin]>)] {
+        &self.distributions
+    }
+
+    /// The coin of an open predicate.
+    pub fn add_open(&mut self, pred: Pred) -> Arc<[Coin]> {
+        let coins = [self.add_value(Err(pred))].into();
+        self.add_distribution(Source::Open(pred), coins)
+    }
+
+    /// The coins that pick each head with its probability.
+    pub fn add_choice(&mut self, source: Source, probabilities: Vec<BigRational>) -> Arc<[Coin]> {
+        let mut left = BigRational::one();
+        let last = probabilities.len().saturating_sub(1);
+        let coin = |(position, probability): (usize, BigRational)| {
+            let coin = match probability {
+                _ if probability.is_zero() => return Coin::Certain(false),
+                _ if probability == left => Coin::Certain(true),
+                _ if left.is_one() => self.add_value(Ok(probability.clone())),
+                _ => self.add_value(Ok(&probability / &left)),
+            };
+            if position < last {
+                left -= probability;
+            }
+            coin
+        };
+        let coins = probabilities.into_iter().enumerate().map(coin).collect();
+        self.add_distribution(source, coins)
+    }
+
+    fn add_value(&mut self, value: Result<BigRational, Pred>) -> Coin {
+        Arc::make_mut(&mut self.values).push(value);
+        Coin::Biased(self.count() - 1)
+    }
+
+    fn add_distribution(&mut self, source: Source, coins: Arc<[Coin]>) -> Arc<[Coin]> {
+        Arc::make_mut(&mut self.distributions).push((source, coins.clone()));
+        coins
+    }
+
+    /// The probability that a coin comes up, if it is biased and has one.
+    pub fn bias(&self, toss: &Toss) -> Option<&BigRational> {
+        self.values[toss.coin().parameter()?].as_ref().ok()
+    }
+
+    /// The odds of a coin as doubles. Both are 0 if it has no probability.
+    pub fn doubles(&self, toss: &Toss) -> Odds<f64> {
+        self.bias(toss).map_or([0.0; 2], |bias| odds(bias).map(|weight| weight.to_f64().unwrap_or(0.0)))
+    }
+
+    /// The parameters that have no value, each with its predicate.
+    pub fn open(&self) -> impl Iterator<Item = (Parameter, Pred)> {
+        self.values.iter().enumerate().filter_map(|(parameter, value)| Some((parameter, *value.as_ref().err()?)))
+    }
+
+    /// The same parameters, with the `image` of each value, and of each open predicate.
+    pub fn map(&self, image: impl Fn(Result<&BigRational, Pred>) -> BigRational) -> Self {
+        let values = self.values.iter().map(|value| Ok(image(value.as_ref().map_err(|&pred| pred))));
+        Self { values: Arc::new(values.collect()), distributions: self.distributions.clone() }
+    }
+
+    /// The odds of each parameter in some semiring. An open predicate gets a value that no program is likely to have.
+    pub fn weights<S>(&self, image: impl Fn(&BigRational) -> S) -> Vec<Odds<S>> {
+        let arbitrary = |pred: &Pred| odds(&BigRational::new(1_000_003.into(), (2_000_029 + pred.index()).into()));
+        self.values.iter().map(|value| value.as_ref().map_or_else(arbitrary, odds).each_ref().map(&image)).collect()
+    }
+}

@@ -1,0 +1,270 @@
+//! The answers to a program's queries, whichever method finds the probabilities.
+
+use std::cell::OnceCell;
+use std::time::Duration;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::bounds::{refine, trivial_bounds};
+use super::compiled::Compiled;
+use super::lifted::Partition;
+use super::portfolio::{self, Method, Setting, Solution};
+use super::problem::{Goals, Problem};
+use super::questions::{Answer, Question, Questions, Variables};
+use super::task::{Chance, Decline, Obstacle, Signed, Task};
+use crate::base::diagnostic::{Diagnostic, Result, Severity};
+use crate::base::limits::{self, Limits};
+use crate::base::runtime;
+use crate::ground::structure::Structure;
+use crate::language::program::{Program, Size, Sizes};
+
+/// What is asked of the answers.
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// `None` for whichever suits.
+    pub method: Option<Method>,
+    /// Whether they are to be rationals.
+    pub is_exact: bool,
+    pub limits: Limits,
+}
+
+/// Hears what is found on the way.
+pub trait Observer: Sync {
+    fn note(&self, note: Diagnostic);
+
+    /// Sound bounds on the answers, in case the work is cut short.
+    fn bounds(&self, bounds: Vec<Answer>);
+}
+
+/// A problem whose goals are the instances of the queries and the evidence.
+pub struct Inference {
+    pub problem: Problem,
+    pub questions: Questions,
+    options: Options,
+    /// The interchangeable individuals, if counting is to take part.
+    partition: Option<Partition>,
+}
+
+/// Most work ends sooner than this, and then no bounds are needed.
+const HEAD_START: Duration = Duration::from_millis(20);
+/// What each test gets in the search for the evidence that clashes.
+const STEPS_FOR_A_CLASH: u64 = 1 << 26;
+
+/// The answers to the queries, and the method that found them. Before a deadline another thread finds bounds
+/// meanwhile, and after a limit this one does.
+pub fn answers(
+    program: Program,
+    size: Option<&Size>,
+    options: Options,
+    observer: &dyn Observer,
+) -> Result<(Vec<Answer>, Method)> {
+    observer.bounds(trivial_bounds(&program));
+    let sizes = size.map(|size| size.of(&program)).transpose()?;
+    runtime::doing("grounding");
+    let inference = Inference::new(program, sizes, options, Variables::Any)?;
+    if options.is_exact && inference.problem.program.is_sparse_limit {
+        let help = "leave out --exact, or ask at a finite size, with --size N";
+        return Err(Diagnostic::input("a limit over sparse relations is not a rational number", help));
+    }
+    let Inference { problem, questions, .. } = &inference;
+    let bound = || limits::on_large_stack(|| refine(problem, questions, |bounds| observer.bounds(bounds)));
+    let bound_once_grounded = || {
+        runtime::wait_until(|| problem.ground_so_far().is_some());
+        bound();
+    };
+    let answers = || inference.answers(&|note| observer.note(note));
+    let answered = if runtime::has_deadline() {
+        runtime::with_sideline(HEAD_START, bound_once_grounded, answers)
+    } else {
+        answers()
+    };
+    if answered.as_ref().is_err_and(|error| error.severity != Severity::Input) && problem.ground_so_far().is_some() {
+        runtime::doing("computing bounds");
+        bound();
+    }
+    answered
+}
+
+impl Options {
+    pub fn within(limits: Limits) -> Self {
+        Self { method: None, is_exact: false, limits }
+    }
+
+    fn partition(&self, structure: &mut Structure, sizes: Option<&Sizes>) -> Option<Partition> {
+        match self.method {
+            None => Partition::new(structure, sizes).filter(Partition::is_worth_counting),
+            Some(Method::Counting) => Partition::new(structure, sizes),
+            Some(_) => None,
+        }
+    }
+}
+
+impl Inference {
+    pub fn new(program: Program, sizes: Option<Sizes>, options: Options, variables: Variables) -> Result<Self> {
+        let mut partition = None;
+        let (problem, questions) = Questions::pose(program, sizes.clone(), options.limits, variables, |structure| {
+            partition = options.partition(structure, sizes.as_ref());
+            partition.as_ref().is_none_or(|partition| options.method.is_none() && !partition.has_crowd())
+        })?;
+        // Without a count to ask for, the user gets whichever method suits.
+        let method = options.method.filter(|&method| method != Method::Counting || partition.is_some());
+        Ok(Self { problem, questions, options: Options { method, ..options }, partition })
+    }
+
+    /// The same questions at some sizes, with a budget of steps.
+    pub fn at(&self, sizes: Sizes, steps: u64) -> Result<Self> {
+        let Problem { program, sized, goals, limits, .. } = &self.problem;
+        let (options, mut partition) = (Options::within(Limits { steps, ..*limits }), None);
+        let (program, roots) = (sized.as_ref().unwrap_or(program), goals.iter().map(|(pred, _)| *pred).collect_vec());
+        let problem = Problem::new(program.clone(), &roots, Some(sizes.clone()), *limits, |structure| {
+            partition = Partition::new(structure, Some(&sizes));
+            Ok(Goals { atoms: goals.clone(), grounds: false })
+        })?;
+        Ok(Self { problem, questions: self.questions.clone(), options, partition })
+    }
+
+    /// Each instance that is asked and can hold, with its probability, and the method that found those.
+    pub fn answers(&self, tell: &dyn Fn(Diagnostic)) -> Result<(Vec<Answer>, Method)> {
+        let queries = &self.questions.queries;
+        let guards = queries.iter().filter_map(Question::doubtful_guard);
+        let wanted = queries.iter().map(Question::signed).chain(guards).unique().collect_vec();
+        let Solution { chances, method, .. } = self.solve(&wanted, tell)?;
+        let chances: FxHashMap<_, _> = wanted.into_iter().zip(chances).collect();
+        let unasked = self.impossible_guards(&chances)?;
+        let mut answers = Vec::new();
+        for query in self.questions.asked(|guard| !unasked.contains(&(guard, true))) {
+            let chance =
+                chances[&query.signed()].as_ref().map_err(|&open| query.lacks_probability(&self.problem, open))?;
+            if query.always || !chance.is_zero() {
+                answers.push(Answer {
+                    subject: query.subject(&self.problem),
+                    low: chance.clone(),
+                    high: chance.clone(),
+                });
+            }
+        }
+        Ok((answers, method))
+    }
+
+    /// Each instance whose guard can hold.
+    pub fn asked(&self) -> Result<Vec<&Question>> {
+        let guards = self.questions.queries.iter().filter_map(Question::doubtful_guard).unique().collect_vec();
+        let chances = if guards.is_empty() { Vec::new() } else { self.solve(&guards, &drop)?.chances };
+        let unasked = self.impossible_guards(&guards.into_iter().zip(chances).collect())?;
+        Ok(self.questions.asked(|guard| !unasked.contains(&(guard, true))).collect())
+    }
+
+    /// The weights of the evidence and of some literals, as functions of the parameters.
+    pub fn compile(&self, wanted: &[Signed]) -> Result<Compiled> {
+        let task = Task { evidence: &self.questions.observed(), wanted, is_exact: false };
+        let solution = portfolio::solve(
+            Setting { partition: None, must_compile: true, ..self.setting() },
+            task,
+            self.options.limits,
+        );
+        Ok(solution.map_err(|decline| self.error(decline))?.compiled.expect("only methods that compile took part"))
+    }
+
+    /// The probabilities of some literals given the evidence, or the error that says why there are none.
+    fn solve(&self, wanted: &[Signed], tell: &dyn Fn(Diagnostic)) -> Result<Solution> {
+        let (obstacle, is_large) = (OnceCell::new(), self.partition.as_ref().is_some_and(Partition::is_large));
+        let on_obstacle = |new: &Obstacle| {
+            if obstacle.set(new.clone()).is_ok() && is_large && self.options.method.is_none() {
+                tell(Diagnostic::note(new.message(), "all individuals are listed, which can take long").at(new.span));
+            }
+        };
+        let task = Task { evidence: &self.questions.observed(), wanted, is_exact: self.options.is_exact };
+        portfolio::solve(Setting { on_obstacle: &on_obstacle, ..self.setting() }, task, self.options.limits).map_err(
+            |decline| match (self.error(decline), obstacle.get()) {
+                (error, Some(obstacle)) if matches!(error.severity, Severity::Limit | Severity::Nodes) => {
+                    Diagnostic { message: format!("{}, and {}", error.message, obstacle.message()), ..error }
+                        .at(obstacle.span)
+                }
+                (error, _) => error,
+            },
+        )
+    }
+
+    fn setting(&self) -> Setting<'_> {
+        Setting {
+            problem: &self.problem,
+            method: self.options.method,
+            partition: self.partition.as_ref(),
+            must_compile: false,
+            on_obstacle: &|_| {},
+        }
+    }
+
+    fn error(&self, decline: Decline) -> Diagnostic {
+        match decline {
+            Decline::Impossible => self.contradiction(&self.clash()),
+            Decline::TooLarge(error) | Decline::Refused(error) => error,
+            Decline::OverBudget(needed) => limits::out_of_steps(needed),
+            Decline::Inapplicable(Some(obstacle)) => {
+                Diagnostic::input(obstacle.message(), "leave out --method").at(obstacle.span)
+            }
+            Decline::Inapplicable(None) => {
+                let name = self.options.method.unwrap_or(Method::Grounding).name();
+                Diagnostic::input(format!("the method `{name}` does not apply to this program"), "leave out --method")
+            }
+        }
+    }
+
+    /// An instance is asked if its guard can hold at all, even if not with the evidence.
+    fn impossible_guards(&self, chances: &FxHashMap<Signed, Chance>) -> Result<FxHashSet<Signed>> {
+        let is_zero = |chance: &Chance| chance.as_ref().is_ok_and(|chance| chance.is_zero());
+        let guards = self.questions.queries.iter().filter_map(Question::doubtful_guard);
+        let guards = guards.filter(|guard| is_zero(&chances[guard])).unique().collect_vec();
+        if guards.is_empty() || self.questions.evidence.is_empty() {
+            return Ok(guards.into_iter().collect());
+        }
+        let priors = |wanted: &[Signed]| {
+            let task = Task { evidence: &[], wanted, is_exact: false };
+            portfolio::solve(self.setting(), task, self.options.limits).map(|solution| solution.chances)
+        };
+        let is_impossible = match priors(&guards) {
+            // Some guard is undefined where the evidence fails, and so it can hold.
+            Err(Decline::Refused(_)) => {
+                guards.iter().map(|&guard| priors(&[guard]).is_ok_and(|own| is_zero(&own[0]))).collect_vec()
+            }
+            priors => priors.map_err(|decline| self.error(decline))?.iter().map(is_zero).collect(),
+        };
+        Ok(guards.into_iter().zip(is_impossible).filter(|(_, is)| *is).map(|(guard, _)| guard).collect())
+    }
+
+    /// Evidence that cannot hold together, none of which can be left out.
+    fn clash(&self) -> Vec<&Question> {
+        let limits = Limits { steps: self.options.limits.steps.min(STEPS_FOR_A_CLASH), ..self.options.limits };
+        let is_impossible = |culprits: &[&Question], others: &[Question]| {
+            let evidence = culprits.iter().copied().chain(others).map(Question::signed).collect_vec();
+            let task = Task { evidence: &evidence, wanted: &[], is_exact: false };
+            !evidence.is_empty() && matches!(portfolio::solve(self.setting(), task, limits), Err(Decline::Impossible))
+        };
+        let (mut culprits, mut suspects) = (Vec::new(), &self.questions.evidence[..]);
+        while !suspects.is_empty() && !is_impossible(&culprits, &[]) {
+            // The last of the shortest beginning that clashes is needed.
+            let lengths = (1..suspects.len()).collect_vec();
+            let last = lengths.partition_point(|&length| !is_impossible(&culprits, &suspects[..length]));
+            culprits.push(&suspects[last]);
+            suspects = &suspects[..last];
+        }
+        culprits
+    }
+
+    fn contradiction(&self, culprits: &[&Question]) -> Diagnostic {
+        let is_limit = self.problem.sizes.is_none() && self.problem.program.grows();
+        let error = if is_limit && culprits.iter().map(|each| each.goal).all_unique() {
+            Diagnostic::input(
+                "the evidence has probability 0 in the limit, so the limit says nothing about the queries",
+                "ask at a finite size, with --size N",
+            )
+        } else {
+            Diagnostic::input(
+                "the evidence is contradictory: it has probability 0",
+                "correct or remove the marked evidence",
+            )
+        };
+        culprits.iter().fold(error, |error, culprit| error.at(culprit.span))
+    }
+}

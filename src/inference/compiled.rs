@@ -1,0 +1,138 @@
+//! A task that is compiled once, and evaluated with any values of the parameters, in any semiring.
+
+use itertools::Itertools;
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+
+use super::junction_tree::JunctionTree;
+use super::task::{Chance, Decline, Mass, Masses};
+use crate::base::limits::Limits;
+use crate::base::number::{ArithmeticCircuit, Fixed, Node, Odds, Residue, Ring, Scaled, Semiring};
+use crate::ground::structure::Parameters;
+
+/// The weighted model counts of a task as functions of the parameters. It borrows nothing, and holds no diagram.
+///
+/// The two weights of each parameter must add up to one, for a coin that does not matter is never visited.
+pub struct Compiled {
+    /// The values that the program has.
+    pub parameters: Parameters,
+    pub circuit: ArithmeticCircuit,
+    pub form: Form,
+}
+
+pub enum Form {
+    /// The circuit computes the counts themselves.
+    Diagrams(Masses<Node>),
+    /// It computes the entries of the tree's tables.
+    Tree(JunctionTree),
+}
+
+/// The bits of a weight that must be certain.
+const CERTAIN_BITS: i32 = 48;
+
+impl Compiled {
+    /// About how many multiplications an evaluation takes.
+    pub fn work(&self) -> f64 {
+        self.circuit.size() as f64 + if let Form::Tree(tree) = &self.form { tree.work() } else { 0.0 }
+    }
+
+    /// The forward pass. `None` if some terms are negative, as along a tree over cycles: those need a ring.
+    pub fn evaluate<S: Semiring + Send + Sync>(&self, weights: &[Odds<S>]) -> Option<Masses<S>> {
+        (!matches!(&self.form, Form::Tree(tree) if tree.is_signed)).then(|| self.masses(weights, S::clone))
+    }
+
+    pub fn evaluate_signed<R: Ring + Send + Sync>(&self, weights: &[Odds<R>]) -> Masses<R> {
+        self.masses(weights, R::neg)
+    }
+
+    fn masses<S: Semiring + Send + Sync>(&self, weights: &[Odds<S>], neg: impl Fn(&S) -> S + Sync) -> Masses<S> {
+        let values = self.circuit.forward(weights);
+        match &self.form {
+            Form::Diagrams(outputs) => outputs.map(|node| values[node.index()].clone()),
+            Form::Tree(tree) => tree.masses(tree.tables(&values), neg),
+        }
+    }
+
+    /// The backward pass. The weight of the evidence, together with a wanted literal if one is given, and its
+    /// derivative in each parameter.
+    pub fn gradient<R: Ring + Send + Sync>(&self, weights: &[Odds<R>], wanted: Option<usize>) -> (R, Vec<R>) {
+        let values = self.circuit.forward(weights);
+        let (weight, derivatives) = match &self.form {
+            Form::Tree(tree) => tree.gradient(tree.tables(&values), wanted),
+            Form::Diagrams(Masses { evidence, wanted: all }) => {
+                let node = match wanted.map(|number| &all[number]) {
+                    Some(Mass::Share { part, .. }) => *part,
+                    Some(Mass::Decided(false)) => Node::ZERO,
+                    _ => evidence[0],
+                };
+                (values[node.index()].clone(), vec![(node, R::one())])
+            }
+        };
+        (weight, self.circuit.backward(&values, derivatives).iter().map(|[no, yes]| yes.sub(no)).collect())
+    }
+
+    /// The probability of each wanted literal under these values, in the cheapest numbers that keep the digits.
+    pub fn chances(&self, values: &Parameters, is_exact: bool, limits: Limits) -> Result<Vec<Chance>, Decline> {
+        let rounded = || match self.evaluate(&values.weights(Scaled::of)) {
+            Some(masses) => Some(masses.probabilities()),
+            None => Some(self.in_fixed_point(values)?.probabilities()),
+        };
+        let probabilities = (!is_exact).then(rounded).flatten().unwrap_or_else(|| self.exactly(values, limits))?;
+        let mut chances = probabilities.into_iter().map(|probability| Ok(probability.into())).collect_vec();
+        // An answer depends on an open predicate if another probability for that changes it.
+        let mut before = None;
+        for (parameter, pred) in values.open() {
+            let mut weights = values.weights(Residue::of);
+            let before = before.get_or_insert_with(|| self.evaluate_signed(&weights).wanted);
+            let other = Residue::from(0x9e37_79b9_7f4a_7c15);
+            weights[parameter] = [Residue::one().sub(&other), other];
+            for ((chance, old), new) in chances.iter_mut().zip(&*before).zip(self.evaluate_signed(&weights).wanted) {
+                if chance.is_ok() && old.differs_from(&new) {
+                    *chance = Err(pred);
+                }
+            }
+        }
+        Ok(chances)
+    }
+
+    /// Sums in fixed point are exact, so their terms may cancel. `None` if a result is too small for that.
+    ///
+    /// All tables hold probabilities, so no rounding error grows on its way to a result.
+    fn in_fixed_point(&self, values: &Parameters) -> Option<Masses<Fixed>> {
+        let least = Fixed::ERROR * 2.0 * self.work() * 2f64.powi(CERTAIN_BITS);
+        let mut masses = self.evaluate_signed(&values.weights(Fixed::of));
+        if masses.numerators().any(|weight| weight.double() < least) {
+            let mut residues = self.evaluate_signed(&values.weights(Residue::of));
+            for (weight, residue) in masses.numerators().zip(residues.numerators()) {
+                if weight.double() < least {
+                    *weight = residue.is_zero().then(Fixed::zero)?;
+                }
+            }
+        }
+        Some(masses)
+    }
+
+    /// Along a tree, each table is scaled to whole numbers, which spares all divisions.
+    fn exactly(&self, values: &Parameters, limits: Limits) -> Result<Vec<BigRational>, Decline> {
+        let weights = values.weights(BigRational::clone);
+        let Form::Tree(tree) = &self.form else { return self.evaluate_signed(&weights).probabilities() };
+        let tables = tree.tables(&self.circuit.forward(&weights));
+        let scale =
+            |table: &Vec<BigRational>| table.iter().fold(BigInt::one(), |scale, value| scale.lcm(value.denom()));
+        let scales = tables.iter().map(scale).collect_vec();
+        // On average, a number has the digits of half the tables.
+        let length = 1.0 + scales.iter().map(|scale| scale.bits() - 1).sum::<u64>() as f64 / 256.0;
+        if tree.room() * length > 4.0 * limits.nodes as f64 {
+            return Err(Decline::lacks_room("tree"));
+        }
+        let steps = (tree.work() * (2.0 + length)) as u64;
+        if steps > limits.steps {
+            return Err(Decline::OverBudget(steps));
+        }
+        let whole = |(table, scale): (&Vec<BigRational>, BigInt)| {
+            table.iter().map(|value| value.numer() * (&scale / value.denom())).collect()
+        };
+        tree.masses(tables.iter().zip(scales).map(whole).collect(), BigInt::neg).probabilities()
+    }
+}

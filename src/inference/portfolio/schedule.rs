@@ -1,0 +1,148 @@
+//! Which methods take turns, and with what budgets.
+
+use std::cell::OnceCell;
+
+use super::method::{Method, Solution, Solver};
+use super::solvers::{Counting, Diagrams, Search, Stages, Tree};
+use super::turns::{Entry, Portfolio};
+use crate::base::limits::{Limits, STEPS_PER_ATOM};
+use crate::base::runtime;
+use crate::ground::propositional::Ground;
+use crate::inference::lifted::Partition;
+use crate::inference::problem::Problem;
+use crate::inference::task::{Decline, Obstacle, Task};
+
+/// A solver's place in the schedule.
+#[derive(Clone, Copy)]
+struct Row {
+    /// The steps that it asks for at first, and so many more for each leaf of the ground program, or else each clause.
+    first: u64,
+    per_item: u64,
+    handicap: u64,
+}
+
+#[rustfmt::skip]
+mod rows {
+    use super::Row;
+
+    // On the program as it is. Counting begins if there is a crowd, and else grounding does.
+    pub const COUNTING: Row =     Row { first: 0,       per_item: 0,   handicap: 1 };
+    pub const COUNTING_FEW: Row = Row { first: 1 << 20, per_item: 256, handicap: 4 };
+    pub const GROUNDING: Row =    Row { first: 1 << 17, per_item: 0,   handicap: 3 };
+    // On a ground program.
+    pub const TREE: Row =         Row { first: 0,       per_item: 0,   handicap: 1 };
+    pub const SEARCH: Row =       Row { first: 1 << 14, per_item: 32,  handicap: 4 };
+    pub const DIAGRAMS: Row =     Row { first: 1 << 14, per_item: 32,  handicap: 4 };
+    // In the limit, where a new individual could be a witness.
+    pub const REWRITE: Row =      Row { first: 0,       per_item: 0,   handicap: 1 };
+    pub const STAGES: Row =       Row { first: 1 << 16, per_item: 128, handicap: 2 };
+}
+
+/// All that a task is solved with.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub problem: &'a Problem,
+    /// `None` for whichever suits.
+    pub method: Option<Method>,
+    /// The interchangeable individuals, if counting is to take part.
+    pub partition: Option<&'a Partition>,
+    /// Whether only the methods that leave a compiled form take part.
+    pub must_compile: bool,
+    pub on_obstacle: &'a dyn Fn(&Obstacle),
+}
+
+/// Grounds the problem, and then runs the portfolio that suits the result.
+struct Grounding<'a> {
+    setting: Setting<'a>,
+    task: Task<'a>,
+    rewritten: &'a OnceCell<Ground>,
+    portfolio: Option<Portfolio<'a>>,
+}
+
+/// The same with the rewrite, in which evidence on a thousand individuals falls into a thousand small parts.
+struct Rewrite<'a>(Grounding<'a>);
+
+pub fn solve(setting: Setting, task: Task, limits: Limits) -> Result<Solution, Decline> {
+    let (Setting { problem, method, partition, on_obstacle, .. }, rewritten) = (setting, &OnceCell::new());
+    let counting = partition.map(|partition| {
+        let row = if partition.has_crowd() { rows::COUNTING } else { rows::COUNTING_FEW };
+        row.entry(Counting { problem, task, partition, on_obstacle }, problem.program.clause_count())
+    });
+    let grounding = (method != Some(Method::Counting))
+        .then(|| rows::GROUNDING.entry(Grounding { setting, task, rewritten, portfolio: None }, 0));
+    Portfolio { entries: counting.into_iter().chain(grounding).collect() }.solve(limits)
+}
+
+impl Row {
+    fn entry<'a>(self, solver: impl Solver + 'a, items: usize) -> Entry<'a> {
+        let state = Decline::OverBudget(self.first + self.per_item * items as u64);
+        Entry { solver: Box::new(solver), handicap: self.handicap, state }
+    }
+}
+
+impl<'a> Grounding<'a> {
+    fn on_ground(&self, ground: &'a Ground) -> Portfolio<'a> {
+        let (Setting { problem, method, must_compile, .. }, task, leaves) = (self.setting, self.task, ground.size());
+        let all = [
+            (Method::Tree, rows::TREE.entry(Tree { ground, task, planner: None, compiled: None }, leaves)),
+            (Method::Search, rows::SEARCH.entry(Search { ground, task }, leaves)),
+            (
+                Method::Diagrams,
+                rows::DIAGRAMS.entry(Diagrams { problem, ground, task, order: OnceCell::new() }, leaves),
+            ),
+        ];
+        let is_forced = all.iter().any(|(own, _)| Some(*own) == method);
+        let chosen = all
+            .into_iter()
+            .filter(|&(own, _)| if is_forced { Some(own) == method } else { !must_compile || own != Method::Search });
+        Portfolio { entries: chosen.map(|(_, entry)| entry).collect() }
+    }
+
+    fn in_the_limit(&self) -> Portfolio<'a> {
+        let (problem, task) = (self.setting.problem, self.task);
+        let (rewrite, clauses) = (Rewrite(Self { portfolio: None, ..*self }), problem.program.clause_count());
+        Portfolio {
+            entries: vec![rows::REWRITE.entry(rewrite, clauses), rows::STAGES.entry(Stages { problem, task }, clauses)],
+        }
+    }
+
+    /// The steps that it takes to list the coins of a crowd.
+    fn forecast(&self) -> u64 {
+        let Setting { problem: Problem { program, plan, .. }, partition, .. } = self.setting;
+        let widest = plan.planned.iter().flat_map(|&pred| program.random_arities(pred)).max().unwrap_or(0);
+        let crowd = partition.map_or(0, Partition::largest_class) as u64;
+        crowd.saturating_pow(widest.min(2) as u32).saturating_mul(STEPS_PER_ATOM)
+    }
+}
+
+impl Solver for Grounding<'_> {
+    fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
+        if self.portfolio.is_none() {
+            runtime::doing("grounding");
+            self.portfolio = Some(match self.setting.problem.ground(limits).map_err(Decline::from) {
+                Ok(Some(ground)) => self.on_ground(ground),
+                Ok(None) => self.in_the_limit(),
+                Err(Decline::OverBudget(needed)) => return Err(Decline::OverBudget(needed.max(self.forecast()))),
+                Err(other) => return Err(other),
+            });
+        }
+        runtime::doing("compiling");
+        self.portfolio.as_mut().expect("it was just made").solve(limits)
+    }
+}
+
+impl Solver for Rewrite<'_> {
+    fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
+        let Self(grounding) = self;
+        if grounding.portfolio.is_none() {
+            let ground = match grounding.setting.problem.ground_rewrite(limits).map_err(Decline::from) {
+                Ok(Some(ground)) => grounding.rewritten.get_or_init(|| ground),
+                // What it refuses may be about atoms that nobody asks for.
+                Ok(None) | Err(Decline::Refused(_)) => return Err(Decline::Inapplicable(None)),
+                Err(other) => return Err(other),
+            };
+            grounding.portfolio = Some(grounding.on_ground(ground));
+        }
+        Ok(Solution { method: Method::Limit, ..grounding.solve(limits)? })
+    }
+}

@@ -1,0 +1,117 @@
+//! A planned program with its ground goals.
+
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+
+use crate::base::diagnostic::Result;
+use crate::base::limits::Limits;
+use crate::ground::propositional::{Ground, ground};
+use crate::ground::structure::Structure;
+use crate::language::program::{Dependencies, Individual, Pred, Program, Role, Sizes, Tuple, anonymous_count};
+use crate::limit::cover::Request;
+use crate::limit::rewrite::limit_program;
+use crate::limit::sparse;
+use crate::logic::egraph::{Plan, Purpose};
+
+/// A program, planned for some predicates, in the limit or at a size.
+pub struct Problem {
+    /// With fixed probabilities.
+    pub program: Program,
+    /// The program as it was, if its probabilities depend on the size.
+    pub sized: Option<Program>,
+    pub dependencies: Dependencies,
+    pub plan: Plan,
+    /// `None` for the limit.
+    pub sizes: Option<Sizes>,
+    pub limits: Limits,
+    /// Predicates with argument patterns.
+    pub goals: Vec<(Pred, Tuple)>,
+    /// Once it is known, the ground program. There is none if a new individual could be a witness.
+    ground: OnceLock<Option<Ground>>,
+}
+
+/// The goals, and whether to ground them at once. That reuses the joins that found them.
+pub struct Goals {
+    pub atoms: Vec<(Pred, Tuple)>,
+    pub grounds: bool,
+}
+
+impl Problem {
+    /// Plans `roots`, and lets `choose` pick the goals.
+    pub fn new(
+        program: Program,
+        roots: &[Pred],
+        sizes: Option<Sizes>,
+        limits: Limits,
+        choose: impl FnOnce(&mut Structure) -> Result<Goals>,
+    ) -> Result<Self> {
+        let sized = program.depends_on_size().then(|| program.clone());
+        let program = match &sizes {
+            Some(sizes) => program.at(sizes)?,
+            None => sparse::limit(program, roots, limits)?,
+        };
+        let dependencies = Dependencies::new(&program);
+        let plan =
+            Plan::new(&program, &dependencies, roots, if sizes.is_some() { Purpose::Finite } else { Purpose::Limit });
+        let mut structure = Structure::new(&program, &plan, limits);
+        let Goals { atoms: goals, grounds } = choose(&mut structure)?;
+        let ground = if grounds { grounded(&mut structure, sizes.as_ref(), &goals)?.into() } else { OnceLock::new() };
+        drop(structure);
+        Ok(Self { program, sized, dependencies, plan, sizes, limits, goals, ground })
+    }
+
+    /// The ground program, unless the goals need the random structure.
+    pub fn ground(&self, limits: Limits) -> Result<Option<&Ground>> {
+        if let Some(known) = self.ground_so_far() {
+            return Ok(known);
+        }
+        let ground =
+            grounded(&mut Structure::new(&self.program, &self.plan, limits), self.sizes.as_ref(), &self.goals)?;
+        Ok(self.ground.get_or_init(|| ground).as_ref())
+    }
+
+    /// The same, if that has been found out.
+    pub fn ground_so_far(&self) -> Option<Option<&Ground>> {
+        self.ground.get().map(Option::as_ref)
+    }
+
+    /// The goals in the limit, as a ground program of the rewrite. That is determinate, so the individuals of the goals
+    /// are all that it needs. `None` if arithmetic fails in it.
+    pub fn ground_rewrite(&self, limits: Limits) -> Result<Option<Ground>> {
+        let roots = self.goals.iter().map(|(pred, _)| *pred).unique().collect_vec();
+        let preds = roots.iter().copied().filter(|&pred| self.program[pred].role != Role::Open).collect_vec();
+        if preds.is_empty() {
+            return Ok(None);
+        }
+        let program = limit_program(&self.program, &Request { preds, limits, ..Request::default() })?.program;
+        let plan = Plan::new(&program, &Dependencies::new(&program), &roots, Purpose::Finite);
+        let sizes =
+            Sizes::uniform(&program, self.goals.iter().map(|(_, args)| anonymous_count(args)).max().unwrap_or(0));
+        let ground = grounded(&mut Structure::new(&program, &plan, limits), Some(&sizes), &self.goals)?;
+        Ok(ground.filter(|ground| ground.faults.is_empty()))
+    }
+
+    /// Whether a domain of these sizes has enough anonymous individuals for the pattern.
+    pub fn fits(pattern: &[Individual], sizes: Option<&Sizes>) -> bool {
+        let exists = |each: &Individual| {
+            sizes.zip(each.population().zip(each.number())).is_none_or(|(sizes, (own, number))| number < sizes.of(own))
+        };
+        within_populations(pattern).iter().all(exists)
+    }
+}
+
+fn grounded(structure: &mut Structure, sizes: Option<&Sizes>, goals: &[(Pred, Tuple)]) -> Result<Option<Ground>> {
+    let concrete = goals.iter().map(|(pred, pattern)| (*pred, within_populations(pattern))).collect_vec();
+    ground(structure, sizes, &concrete)
+}
+
+/// A pattern numbers its anonymous individuals across populations, and a finite domain within each.
+pub fn within_populations(pattern: &[Individual]) -> Tuple {
+    let renumber = |&individual: &Individual| {
+        let Some(population) = individual.population() else { return individual };
+        let earlier = pattern.iter().filter(|&&other| other.population() == Some(population) && other < individual);
+        Individual::anonymous(population, earlier.unique().count())
+    };
+    pattern.iter().map(renumber).collect()
+}
