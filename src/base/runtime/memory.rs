@@ -23,13 +23,13 @@ impl Memory {
     pub fn is_spent(&self) -> bool {
         let status = read_to_string("/proc/self/status").unwrap_or_default();
         let ceilings = self.ceilings.get_or_init(|| {
-            let ceiling = |label, limit: Option<usize>, share: fn(usize) -> usize| {
-                let used = kibibytes(&status, label)?;
-                Some((label, used + share(limit?.saturating_sub(used))))
-            };
+            let used = |label| kibibytes(&status, label);
             let half = |free: usize| (free.saturating_sub(ARENA) / 2).max(free / 8);
-            let reserved = reservations().into_iter().map(|(label, limit)| ceiling(label, Some(limit), half));
-            reserved.chain([ceiling("VmRSS:", physical(Path::new("/")), |free| free / 4 * 3)]).flatten().collect()
+            let reserved =
+                |(label, limit): (_, usize)| Some((label, used(label)? + half(limit.saturating_sub(used(label)?))));
+            let resident =
+                used("VmRSS:").zip(available(Path::new("/"))).map(|(used, free)| ("VmRSS:", used + free / 4 * 3));
+            reservations().into_iter().filter_map(reserved).chain(resident).collect()
         });
         ceilings.iter().any(|&(label, ceiling)| kibibytes(&status, label).is_some_and(|used| used > ceiling))
     }
@@ -62,29 +62,52 @@ fn kibibytes(text: &str, label: &str) -> Option<usize> {
     number(text, label)?.checked_mul(1024)
 }
 
-/// The least of the machine's memory and the limits of the process's control group and of those around it.
-fn physical(root: &Path) -> Option<usize> {
+/// What a version of control groups calls the limit, the use, and the file pages on its two lists, which the kernel
+/// can take back.
+struct Labels {
+    limit: &'static str,
+    usage: &'static str,
+    cache: [&'static str; 2],
+}
+
+const VERSION_1: Labels = Labels {
+    limit: "memory.limit_in_bytes",
+    usage: "memory.usage_in_bytes",
+    cache: ["total_inactive_file ", "total_active_file "],
+};
+const VERSION_2: Labels =
+    Labels { limit: "memory.max", usage: "memory.current", cache: ["inactive_file ", "active_file "] };
+
+/// The least of what is left to the machine, to the process's control group, and to the groups around that. What other
+/// processes hold is not left, but a cache of files is.
+fn available(root: &Path) -> Option<usize> {
     let read = |path: &Path| read_to_string(root.join(path)).unwrap_or_default();
     let [machine, groups, mounts] =
         ["proc/meminfo", "proc/self/cgroup", "proc/self/mountinfo"].map(Path::new).map(read);
-    let files = mounts.lines().filter_map(|mount| limit_files(mount, &groups)).flatten();
-    files.filter_map(|file| number(&read(&file), "")).chain(kibibytes(&machine, "MemTotal:")).min()
+    let left_in = |folder: &Path, labels: &Labels| {
+        let [limit, usage, statistics] =
+            [labels.limit, labels.usage, "memory.stat"].map(|file| read(&folder.join(file)));
+        let cache = labels.cache.iter().filter_map(|label| number(&statistics, label)).sum();
+        Some(number(&limit, "")?.saturating_sub(number(&usage, "").unwrap_or(0).saturating_sub(cache)))
+    };
+    let groups = mounts.lines().filter_map(|mount| group_folders(mount, &groups));
+    let in_groups =
+        groups.flat_map(|(folders, labels)| folders.into_iter().filter_map(move |folder| left_in(&folder, labels)));
+    in_groups.chain(kibibytes(&machine, "MemAvailable:").or_else(|| kibibytes(&machine, "MemTotal:"))).min()
 }
 
-/// The files with a limit for this process, if the line of `mountinfo` is that of control groups for memory.
+/// The folders of the groups that hold this process, if the line of `mountinfo` is that of control groups for memory.
 ///
 /// ```text
 /// 36 32 0:33 /docker/c0 /sys/fs/cgroup/memory rw - cgroup cgroup rw,memory     a mount, which shows /docker/c0
 /// 4:memory:/docker/c0/job                                                      a group of version 1
 /// 0::/user.slice/job                                                           a group of version 2
 /// ```
-fn limit_files(mount: &str, groups: &str) -> Option<Vec<PathBuf>> {
+fn group_folders(mount: &str, groups: &str) -> Option<(Vec<PathBuf>, &'static Labels)> {
     let (places, kind) = mount.split_once(" - ")?;
-    let (controller, file) = match kind.split(' ').collect::<Vec<_>>()[..] {
-        ["cgroup2", ..] => ("", "memory.max"),
-        ["cgroup", _, options] if options.split(',').any(|option| option == "memory") => {
-            ("memory", "memory.limit_in_bytes")
-        }
+    let (controller, labels) = match kind.split(' ').collect::<Vec<_>>()[..] {
+        ["cgroup2", ..] => ("", &VERSION_2),
+        ["cgroup", _, options] if options.split(',').any(|option| option == "memory") => ("memory", &VERSION_1),
         _ => return None,
     };
     let group = groups.lines().find_map(|line| {
@@ -94,22 +117,26 @@ fn limit_files(mount: &str, groups: &str) -> Option<Vec<PathBuf>> {
     let mut places = places.split(' ').skip(3).map(|place| place.replace("\\040", " "));
     let (shown, folder) = (places.next()?, places.next()?);
     let inside = group.strip_prefix(shown).unwrap_or(Path::new(""));
-    Some(inside.ancestors().map(|group| Path::new(folder.trim_start_matches('/')).join(group).join(file)).collect())
+    Some((inside.ancestors().map(|group| Path::new(folder.trim_start_matches('/')).join(group)).collect(), labels))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::physical;
+    use super::available;
 
     fn limit(groups: &str, mounts: &str, files: &[(&str, &str)]) -> Option<usize> {
         let root = tempfile::tempdir().unwrap();
-        let own = [("proc/meminfo", "MemTotal:  8 kB"), ("proc/self/cgroup", groups), ("proc/self/mountinfo", mounts)];
+        let own = [
+            ("proc/meminfo", "MemTotal:  64 kB\nMemAvailable:  8 kB"),
+            ("proc/self/cgroup", groups),
+            ("proc/self/mountinfo", mounts),
+        ];
         for (path, text) in own.iter().chain(files) {
             let path = root.path().join(path);
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, format!("{text}\n")).unwrap();
         }
-        physical(root.path())
+        available(root.path())
     }
 
     #[test]
@@ -119,6 +146,17 @@ mod tests {
         assert_eq!(limit("0::/a/b", mount, &files), Some(3000));
         assert_eq!(limit("0::/", mount, &files), Some(8192));
         assert_eq!(limit("0::/", mount, &[("cg/memory.max", "2000")]), Some(2000));
+    }
+
+    #[test]
+    fn what_others_in_a_group_hold_is_not_available_but_their_cache_is() {
+        let statistics = "anon 4500\nfile 1500\ninactive_file 700\nactive_file 300";
+        let files = [("cg/memory.max", "7000"), ("cg/memory.current", "6000"), ("cg/memory.stat", statistics)];
+        assert_eq!(limit("0::/", "42 32 0:39 / /cg rw - cgroup2 cgroup2 rw", &files), Some(2000));
+        let statistics = "inactive_file 1\ntotal_inactive_file 500\ntotal_active_file 0";
+        let files =
+            [("m/memory.limit_in_bytes", "7000"), ("m/memory.usage_in_bytes", "6000"), ("m/memory.stat", statistics)];
+        assert_eq!(limit("4:memory:/", "36 32 0:33 / /m rw - cgroup cgroup rw,memory", &files), Some(1500));
     }
 
     #[test]

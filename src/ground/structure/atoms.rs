@@ -105,7 +105,10 @@ impl<'a> Structure<'a> {
                     let anonymous_member = population.is_some() && args[0].population() == population;
                     return Leaf::Constant(anonymous_member || self.row(pred, &args).is_some());
                 }
-                Extension::Derived | Extension::Part => return Leaf::Call(pred, args),
+                Extension::Derived | Extension::Part => {
+                    let is_excluded = self.support.subsumed(pred, || values(&args)) == Some(false);
+                    return if is_excluded { Leaf::Constant(false) } else { Leaf::Call(pred, args) };
+                }
             },
         };
         let event = Event { source, args };
@@ -141,7 +144,10 @@ impl<'a> Structure<'a> {
 
     /// False only if the joins of the rules show that the atom never holds.
     pub fn is_supported(&mut self, pred: Pred, args: &[Individual]) -> Result<bool> {
-        let call: Values = args.iter().copied().map(Value::from).collect();
+        let call = values(args);
+        if let Some(has_answer) = self.support.subsumed(pred, || call.clone()) {
+            return Ok(has_answer);
+        }
         Ok(!self.support.is_ill_typed(pred, &call) && self.support.answers(pred, call)?.next().is_some())
     }
 
@@ -205,4 +211,8 @@ type Constants = SmallVec<[Option<Const>; 4]>;
 
 fn constants(args: &[Individual]) -> Constants {
     args.iter().map(|arg| arg.constant()).collect()
+}
+
+fn values(args: &[Individual]) -> Values {
+    args.iter().copied().map(Value::from).collect()
 }

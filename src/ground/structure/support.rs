@@ -5,7 +5,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::value::{Value, Values};
@@ -17,6 +17,7 @@ use crate::logic::egraph::{Extension, Plan};
 
 /// More goals than this in one body are left out.
 const MOST_GOALS: usize = 128;
+const MOST_MODES: usize = 4;
 
 /// What a task is solved for.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,6 +42,8 @@ struct Task<'a> {
 #[derive(Default)]
 struct Answers<'a> {
     found: IndexSet<Values, FxBuildHasher>,
+    /// Whether some answer leaves an argument open.
+    is_vague: bool,
     /// Tasks that wait at an atom for each further answer.
     consumers: Vec<(Task<'a>, &'a Atom)>,
 }
@@ -50,6 +53,8 @@ pub struct Support<'a> {
     plan: &'a Plan,
     limits: Limits,
     tables: IndexMap<(Pred, Values), Answers<'a>, FxBuildHasher>,
+    /// For each recursive predicate, the sets of arguments that its first calls left open.
+    modes: FxHashMap<Pred, Vec<SmallVec<[bool; 8]>>>,
     /// Tables before this one are complete.
     complete: usize,
     agenda: Vec<Task<'a>>,
@@ -99,6 +104,7 @@ impl<'a> Support<'a> {
             plan,
             limits,
             tables: IndexMap::default(),
+            modes: FxHashMap::default(),
             complete: 0,
             agenda: Vec::new(),
             results: Vec::new(),
@@ -111,6 +117,18 @@ impl<'a> Support<'a> {
         let table = self.table(pred, call);
         self.run()?;
         Ok(self.tables[table].found.iter())
+    }
+
+    /// Whether a call without open arguments has an answer, if the complete table of a more general call tells.
+    /// Without this subsumption, each pair of a closure would search all that lies below its first node.
+    pub fn subsumed(&self, pred: Pred, call: impl Fn() -> Values) -> Option<bool> {
+        let modes = self.modes.get(&pred)?;
+        let call = Some(call()).filter(|call| !call.contains(&Value::Any))?;
+        modes.iter().find_map(|mode| {
+            let general = call.iter().zip(mode).map(|(&value, &is_open)| if is_open { Value::Any } else { value });
+            let (number, _, answers) = self.tables.get_full(&(pred, general.collect()))?;
+            (number < self.complete && !answers.is_vague).then(|| answers.found.contains(&call))
+        })
     }
 
     /// Whether each clause wants some anonymous argument to be listed, or in another population. With many
@@ -166,6 +184,13 @@ impl<'a> Support<'a> {
         let (definition, call) = (&self.plan[pred], key.1.clone());
         let table = self.tables.insert_full(key, Answers::default()).0;
         self.size += 1;
+        if call.contains(&Value::Any) && self.plan.is_recursive(pred) {
+            let (modes, mode) =
+                (self.modes.entry(pred).or_default(), call.iter().map(|&each| each == Value::Any).collect());
+            if modes.len() < MOST_MODES && !modes.contains(&mode) {
+                modes.push(mode);
+            }
+        }
         let task = Task {
             wanted: Wanted::Answers(table),
             env: call.iter().copied().chain([Value::Any]).collect(),
@@ -299,6 +324,10 @@ impl<'a> Support<'a> {
                 }
             }
             Symbol::Pred(pred) => {
+                if let Some(has_answer) = self.subsumed(pred, || values.clone()) {
+                    self.agenda.extend(has_answer.then_some(task));
+                    return Ok(());
+                }
                 let table = self.table(pred, values);
                 let answers = &mut self.tables[table];
                 self.agenda
@@ -318,6 +347,7 @@ impl<'a> Support<'a> {
         let answers = &mut self.tables[table];
         if answers.found.insert(task.env.clone()) {
             self.size += 1;
+            answers.is_vague |= task.env.contains(&Value::Any);
             let resumed = answers
                 .consumers
                 .iter()

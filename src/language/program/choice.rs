@@ -1,10 +1,12 @@
 //! The independent random choices behind probabilistic clauses.
 
+use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 use rustc_hash::FxHashSet;
 
-use super::{Atom, Clause, Const, Constants, Dependencies, Expression, Pred, Program, Symbol};
+use super::fractions::total;
+use super::{Atom, Const, Constants, Dependencies, Expression, Pred, Program, Symbol};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::Number;
 
@@ -13,7 +15,7 @@ use crate::language::syntax::Number;
 pub struct Choice {
     pub arity: usize,
     /// One for each head, over the choice's arguments.
-    pub weights: Vec<Expression>,
+    pub weights: Weights,
     /// The heads, with variable `i` for the choice's argument `i`.
     pub heads: Vec<Atom>,
     /// Whether the clause is a rule, so that a head can be picked and yet be false.
@@ -23,14 +25,43 @@ pub struct Choice {
     pub span: Span,
 }
 
+/// The probabilities of the heads. Each head asks what kind they are, so that is worked out once.
+#[derive(Clone, Debug)]
+pub struct Weights {
+    expressions: Vec<Expression>,
+    has_argument: bool,
+    has_size: bool,
+}
+
+impl FromIterator<Expression> for Weights {
+    fn from_iter<I: IntoIterator<Item = Expression>>(expressions: I) -> Self {
+        let expressions = Vec::from_iter(expressions);
+        let has_size =
+            |weight: &Expression| !matches!(weight, Expression::Number(_)) && weight.sizes().next().is_some();
+        Self {
+            has_argument: expressions.iter().any(Expression::has_argument),
+            has_size: expressions.iter().any(has_size),
+            expressions,
+        }
+    }
+}
+
+impl std::ops::Deref for Weights {
+    type Target = [Expression];
+
+    fn deref(&self) -> &[Expression] {
+        &self.expressions
+    }
+}
+
 impl Choice {
     /// Whether the probabilities depend on the arguments.
     pub fn is_flexible(&self) -> bool {
-        self.weights.iter().any(Expression::has_argument)
+        self.weights.has_argument
     }
 
     pub fn depends_on_size(&self) -> bool {
-        self.weights.iter().any(|weight| !matches!(weight, Expression::Number(_)) && weight.sizes().next().is_some())
+        self.weights.has_size
     }
 
     /// Whether it has one head, with a fixed probability.
@@ -71,7 +102,7 @@ pub fn normalised(weights: Vec<BigRational>, span: Span) -> Result<Vec<BigRation
     if weights.len() == 1 {
         return Ok(weights);
     }
-    let sum: BigRational = weights.iter().sum();
+    let sum = total(&weights);
     if sum == one {
         return Ok(weights);
     }
@@ -92,15 +123,10 @@ pub fn normalised(weights: Vec<BigRational>, span: Span) -> Result<Vec<BigRation
 impl Program {
     /// The places of the probabilities of the choices that these predicates make, and those that they depend on.
     pub fn places_below(&self, roots: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
-        let mut places = FxHashSet::default();
         let clauses = Dependencies::new(self).below(roots).into_iter().flat_map(|pred| &self[pred].clauses);
-        for condition in clauses.map(Clause::condition) {
-            for (atom, _) in condition.atoms() {
-                if let Symbol::Outcome(choice, _) = atom.symbol {
-                    places.extend(&self[choice].places);
-                }
-            }
-        }
-        places
+        let atoms = clauses.flat_map(|clause| clause.body.atoms().map(|(atom, _)| atom).chain(&clause.outcome));
+        let choices =
+            atoms.filter_map(|atom| if let Symbol::Outcome(choice, _) = atom.symbol { Some(choice) } else { None });
+        choices.unique().flat_map(|choice| &self[choice].places).copied().collect()
     }
 }

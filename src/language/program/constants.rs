@@ -1,16 +1,17 @@
 //! Named individuals.
 
 use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
-use indexmap::IndexMap;
+use indexmap::{Equivalent, IndexMap};
 use itertools::Itertools;
 use num_bigint::BigInt;
 use rustc_hash::FxBuildHasher;
 
 use super::id::id;
-use crate::language::syntax::{Kind, Number, Spellings, Term, decimal, is_plain_atom};
+use crate::language::syntax::{Kind, Number, PrintedList, Spellings, Term, decimal, is_plain_atom};
 
 id!(
     /// A named individual. Different constants are different individuals.
@@ -25,7 +26,30 @@ enum Sort {
     Other,
 }
 
-type Entries = IndexMap<Arc<str>, Sort, FxBuildHasher>;
+/// The text of a constant, which no other has.
+#[derive(Debug, PartialEq, Eq)]
+enum Key {
+    Text(Arc<str>),
+    List(PrintedList),
+}
+
+/// A text hashes as a string does, so that one can be looked up without a copy.
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::Text(text) => text.hash(state),
+            Self::List(list) => list.hash(state),
+        }
+    }
+}
+
+impl Equivalent<Key> for str {
+    fn equivalent(&self, key: &Key) -> bool {
+        matches!(key, Key::Text(text) if **text == *self)
+    }
+}
+
+type Entries = IndexMap<Key, Sort, FxBuildHasher>;
 
 /// The constants by a text that only each one has: the written ones, and numbers that arithmetic made.
 /// Copies of a program share the table, so a number computed for one has a name in all.
@@ -45,7 +69,12 @@ impl Constants {
 
     fn intern(&self, text: &str, sort: impl FnOnce() -> Sort) -> Const {
         let mut entries = self.entries.write().unwrap_or_else(PoisonError::into_inner);
-        Const::new(entries.get_index_of(text).unwrap_or_else(|| entries.insert_full(text.into(), sort()).0))
+        Const::new(entries.get_index_of(text).unwrap_or_else(|| entries.insert_full(Key::Text(text.into()), sort()).0))
+    }
+
+    fn intern_list(&self, list: PrintedList) -> Const {
+        let mut entries = self.entries.write().unwrap_or_else(PoisonError::into_inner);
+        Const::new(entries.insert_full(Key::List(list), Sort::Other).0)
     }
 
     /// The constant that a ground term names.
@@ -55,6 +84,11 @@ impl Constants {
             Kind::Compound(name, arguments) if arguments.is_empty() && is_plain_atom(name) => {
                 self.intern(name, || Sort::Atom(name.as_str().into()))
             }
+            Kind::PrintedList(list) => self.intern_list(list.clone()),
+            Kind::List(items, None) => match PrintedList::of(items.iter().map(Term::to_string)) {
+                Some(list) => self.intern_list(list),
+                None => self.intern("[]", || Sort::Other),
+            },
             Kind::Text(text) => self.intern(&term.to_string(), || Sort::Text(text.as_str().into())),
             _ => self.intern(&term.to_string(), || term.atom().map_or(Sort::Other, |name| Sort::Atom(name.into()))),
         };
@@ -109,7 +143,10 @@ impl Constants {
     pub fn canonical(&self, constant: Const) -> Arc<str> {
         match self.number(constant) {
             Some(number) if matches!(*number, Number::Real(_)) => number.to_string().into(),
-            _ => self.entries().keys()[constant.index()].clone(),
+            _ => match &self.entries().keys()[constant.index()] {
+                Key::Text(text) => text.clone(),
+                Key::List(list) => list.to_string().into(),
+            },
         }
     }
 

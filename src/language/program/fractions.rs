@@ -25,6 +25,23 @@ pub fn sum(x: &BigRational, y: &BigRational) -> BigRational {
     BigRational::new_raw(numerator / &common, (x.denom() / shared) * (y.denom() / common))
 }
 
+/// The probabilities of one disjunction mostly have denominators that divide one another, and many are 0.
+pub fn total(terms: &[BigRational]) -> BigRational {
+    let (mut numerator, mut denominator) = (BigInt::zero(), BigInt::from(1));
+    for term in terms.iter().filter(|term| !term.is_zero()) {
+        if !denominator.is_multiple_of(term.denom()) {
+            let factor = term.denom() / gcd(&denominator, term.denom());
+            (numerator, denominator) = (numerator * &factor, denominator * factor);
+        }
+        numerator += term.numer() * (&denominator / term.denom());
+    }
+    if numerator == denominator {
+        BigRational::from_integer(1.into())
+    } else {
+        BigRational::new(numerator, denominator)
+    }
+}
+
 pub fn product(x: &BigRational, y: &BigRational) -> BigRational {
     let (first, second) = (gcd(x.numer(), y.denom()), gcd(y.numer(), x.denom()));
     BigRational::new_raw((x.numer() / &first) * (y.numer() / &second), (x.denom() / second) * (y.denom() / first))
@@ -44,6 +61,7 @@ mod tests {
         let all = pairs.map(|(numerator, denominator)| BigRational::new(numerator, denominator)).collect_vec();
         for (x, y) in all.iter().cartesian_product(&all) {
             assert_eq!(sum(x, y).into_raw(), (x + y).into_raw());
+            assert_eq!(total(&[x.clone(), y.clone(), x.clone()]).into_raw(), (x + y + x).into_raw());
             assert_eq!(product(x, y).into_raw(), (x * y).into_raw());
         }
     }

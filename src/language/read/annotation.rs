@@ -47,7 +47,7 @@ impl Reader {
             let heads = heads.iter().map(|head| head.atom.substitute(&|var| Arg::var(position(var)))).collect();
             self.program.choices.push(Choice {
                 arity: vars.len(),
-                weights,
+                weights: weights.into_iter().collect(),
                 heads,
                 has_body: !shared.body.is_true(),
                 places,

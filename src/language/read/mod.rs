@@ -301,7 +301,7 @@ impl Reader {
     }
 
     fn constant(&mut self, term: &Term) -> Result<Arg> {
-        if term.subterms().all(|inner| inner.variable().is_none()) {
+        if !term.has_variable() {
             return Ok(Arg::Const(self.program.constants.named(term)));
         }
         let message = format!("the term {} has variables in it, and cannot stand here", term.readable(&str::to_owned));

@@ -19,6 +19,7 @@ use crate::language::syntax::Term;
 /// How the predicates of one program treat their arguments, and how they are called.
 #[derive(Default)]
 pub struct Modes<'t> {
+    has_open_rule: bool,
     defined: FxHashSet<(&'t str, usize)>,
     /// Some clause tests the argument here, and never binds it.
     inputs: FxHashMap<Position<'t>, Span>,
@@ -66,10 +67,15 @@ fn is_operand(position: Position) -> Option<bool> {
 
 impl<'t> Modes<'t> {
     pub fn new(sentences: impl Iterator<Item = &'t Term> + Clone) -> Self {
-        let rules = sentences.clone().filter(|each| each.neck().1.is_some() && each.question().is_none()).collect_vec();
+        let rules = sentences.clone().filter(|each| each.neck().1.is_some() && each.question().is_none());
+        // A large model is mostly ground rules, which neither test nor bind.
+        let open = rules.clone().filter(|rule| rule.has_variable()).collect_vec();
+        if open.is_empty() {
+            return Self::default();
+        }
         let defined = sentences.clone().flat_map(Term::heads).filter_map(Term::signature).dedup().collect();
-        let mut modes = Self { defined, ..Self::default() };
-        while rules.iter().fold(false, |any, rule| modes.find_inputs(rule) | any) {}
+        let mut modes = Self { defined, has_open_rule: true, ..Self::default() };
+        while open.iter().fold(false, |any, rule| modes.find_inputs(rule) | any) {}
 
         // A predicate that no other calls is there for any query.
         let mut called = FxHashSet::default();
@@ -77,16 +83,16 @@ impl<'t> Modes<'t> {
             called.extend(goal.signature());
             modes.find_free(goal, &FxHashSet::default());
         }
-        for rule in &rules {
+        for rule in rules {
             let others = goals_of(rule).filter_map(Term::signature);
             called.extend(others.filter(|&other| rule.heads().all(|head| head.signature() != Some(other))));
         }
-        let uncalled = rules
+        let uncalled = open
             .iter()
             .flat_map(|rule| rule.heads())
             .filter(|head| head.signature().is_some_and(|own| !called.contains(&own)));
         modes.free.extend(uncalled.flat_map(arguments).map(|(position, _)| position));
-        while rules.iter().rev().fold(false, |any, rule| modes.follow_calls(rule) | any) {}
+        while open.iter().rev().fold(false, |any, rule| modes.follow_calls(rule) | any) {}
         modes
     }
 
@@ -97,7 +103,9 @@ impl<'t> Modes<'t> {
 
     /// Whether Prolog may run a test too early for some caller, and so the goals need another order.
     pub fn is_disordered(&self, clause: &'t Term) -> bool {
-        clause.question().is_none() && self.run(clause, self.given(clause, |_| false), &mut |_, _| {}).late.is_some()
+        self.has_open_rule
+            && clause.question().is_none()
+            && self.run(clause, self.given(clause, |_| false), &mut |_, _| {}).late.is_some()
     }
 
     /// The first test that Prolog would run too early, for one of the program's own calls.
@@ -114,7 +122,8 @@ impl<'t> Modes<'t> {
 
     /// The variables in the arguments of the head that are bound.
     fn given(&self, clause: &'t Term, is_bound: impl Fn(&Position) -> bool) -> FxHashSet<&'t str> {
-        let bound = clause.heads().flat_map(arguments).filter(|(position, _)| is_bound(position) || has_terms(clause));
+        let has_terms = has_terms(clause);
+        let bound = clause.heads().flat_map(arguments).filter(|(position, _)| has_terms || is_bound(position));
         bound.flat_map(|(_, argument)| variables(argument)).collect()
     }
 

@@ -68,7 +68,7 @@ impl Text<'_> {
                 let text = term.unbracketed(self.sources);
                 all_if(text == term.to_string() && text.len() == content.len() + 2)
             }
-            (Kind::Printed(_), _) => Readers::Asym,
+            (Kind::Printed(_) | Kind::PrintedList(_), _) => Readers::Asym,
             (Kind::Chain(..), _) => self.separators(term),
             (Kind::List(..), _) => all_if(term.unbracketed(self.sources).starts_with('[')),
             (Kind::Compound(name, arguments), Some((_, token))) => match (name.as_str(), arguments.len()) {

@@ -3,6 +3,7 @@
 mod encoding;
 pub mod foreign;
 mod lexer;
+mod list;
 mod lookalike;
 mod normal_form;
 mod number;
@@ -17,6 +18,7 @@ mod write;
 
 pub use encoding::saved_like;
 pub use lexer::is_layout;
+pub use list::PrintedList;
 pub use lookalike::lookalikes;
 pub use normal_form::normal_form;
 pub use number::{Number, decimal};

@@ -165,11 +165,11 @@ impl<'a> Parser<'a> {
 
     fn infix(&mut self, left: Term, name: String, operator: Operator, comma: Comma) -> Result<Term> {
         let start = left.span;
-        let mut operands = vec![left];
         let Some(chain) = chaining(&name).filter(|_| operator.right == operator.priority) else {
-            operands.push(self.term(operator.right, comma)?);
+            let operands = vec![left, self.term(operator.right, comma)?];
             return Ok(Term::compound(name, operands, start.to(self.last)));
         };
+        let mut operands = vec![left];
         loop {
             operands.push(self.term(operator.priority - 1, comma)?);
             let Some(next) = self.operator_ahead(comma)? else { break };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::Number;
+use super::{Number, PrintedList};
 use crate::base::diagnostic::Span;
 use crate::base::runtime;
 
@@ -29,6 +29,7 @@ pub enum Kind {
     List(Vec<Term>, Option<Box<Term>>),
     /// A ground term of which only the text is left. The parser makes none.
     Printed(Arc<str>),
+    PrintedList(PrintedList),
 }
 
 /// The name under which `operator` forms chains, if it does.
@@ -147,6 +148,10 @@ impl Term {
             _ => (&mut [], None),
         };
         items.iter_mut().chain(tail)
+    }
+
+    pub fn has_variable(&self) -> bool {
+        self.variable().is_some() || self.children().any(Self::has_variable)
     }
 
     /// This term and all terms inside it, outermost first.

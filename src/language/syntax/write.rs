@@ -42,6 +42,7 @@ impl Display for Term {
         match &self.kind {
             Kind::Variable(name) => f.write_str(name),
             Kind::Printed(text) => f.write_str(text),
+            Kind::PrintedList(list) => list.fmt(f),
             Kind::Number(number) => number.fmt(f),
             Kind::Text(text) => f.write_str(&delimited(text, '"')),
             Kind::Compound(name, arguments) => match (name.as_str(), &arguments[..]) {

@@ -94,7 +94,26 @@ impl Bindings {
         }
     }
 
-    pub fn unify_all(&mut self, terms: &Terms, left: &[Id], right: &[Id]) -> bool {
+    /// The same for the arguments of a clause's head, whose variables are new. Where one of them first occurs, it cannot
+    /// be part of its value. So it needs no occurs check, which would walk a long list at each of its items.
+    pub fn unify_head(&mut self, terms: &Terms, head: &[Id], arguments: &[Id], seen: &mut Vec<Id>) -> bool {
+        let unify = |(&own, &given): (&Id, &Id)| match (terms.node(own), self.walk(terms, given)) {
+            (Node::Variable { slot, .. }, given) if !seen.contains(&own) => {
+                seen.push(own);
+                self.bind(*slot, given)
+            }
+            (Node::Compound(name, parts), given) if !terms.is_ground(own) && !terms.is_variable(given) => terms
+                .functor(given)
+                .is_some_and(|(other, values)| other == *name && self.unify_head(terms, parts, values, seen)),
+            (_, given) => {
+                seen.extend(terms.variables([own]));
+                self.unify(terms, own, given)
+            }
+        };
+        head.len() == arguments.len() && head.iter().zip(arguments).all(unify)
+    }
+
+    fn unify_all(&mut self, terms: &Terms, left: &[Id], right: &[Id]) -> bool {
         left.len() == right.len() && left.iter().zip(right).all(|(&left, &right)| self.unify(terms, left, right))
     }
 

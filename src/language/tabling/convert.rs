@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::PREFIX;
 use super::terms::{Id, Name, Node, Terms};
 use crate::base::diagnostic::Span;
-use crate::language::syntax::{Kind, Term};
+use crate::language::syntax::{Kind, PrintedList, Term};
 
 /// The variables of one sentence while it is stored, and the places of its goals.
 #[derive(Default)]
@@ -27,7 +28,7 @@ impl Import {
             }
             Kind::Number(number) => terms.number((**number).clone()),
             Kind::Text(text) => terms.add(Node::Text(text.as_str().into())),
-            Kind::Printed(text) => terms.named(text, []),
+            Kind::Printed(_) | Kind::PrintedList(_) => terms.named(&term.to_string(), []),
             Kind::List(items, tail) => {
                 let items = self.all(terms, items);
                 let end = tail.as_ref().map_or(Id::NIL, |tail| self.term(terms, tail));
@@ -84,8 +85,13 @@ pub struct Export {
     /// The variables of the sentence at hand that have a name so far.
     pub names: FxHashMap<Id, String>,
     printed: FxHashMap<Id, Arc<str>>,
-    /// The length of all those texts.
+    /// `None` for what ends in no `[]`.
+    lists: FxHashMap<Id, Option<PrintedList>>,
+    /// Those that are arguments, and not only tails.
+    used_lists: FxHashSet<Id>,
+    /// The length of all those texts, and that of the lists if each were written out.
     pub bytes: usize,
+    pub list_bytes: usize,
 }
 
 impl Export {
@@ -145,12 +151,34 @@ impl Export {
         if terms.measure(term).size == 1 || !terms.is_ground(term) {
             return self.term(terms, term);
         }
+        if let Some(list) = self.list(terms, term) {
+            return Term { kind: Kind::PrintedList(list), span: self.span };
+        }
         if !self.printed.contains_key(&term) {
             let text = self.term(terms, term).to_string();
             self.bytes += text.len();
             self.printed.insert(term, text.into());
         }
         Term { kind: Kind::Printed(self.printed[&term].clone()), span: self.span }
+    }
+
+    /// The text of a ground term, if it is a proper list with items.
+    fn list(&mut self, terms: &Terms, whole: Id) -> Option<PrintedList> {
+        let (mut cells, mut end) = (Vec::new(), whole);
+        while let Some((Name::CONS, &[first, rest])) = terms.functor(end).filter(|_| !self.lists.contains_key(&end)) {
+            cells.push((end, first));
+            end = rest;
+        }
+        let mut list = self.lists.get(&end).cloned().flatten();
+        let is_proper = list.is_some() || end == Id::NIL;
+        for &(cell, first) in cells.iter().rev() {
+            let first = self.term(terms, first).to_string();
+            self.bytes += first.len();
+            list = is_proper.then(|| PrintedList::new(first, list));
+            self.lists.insert(cell, list.clone());
+        }
+        self.list_bytes += list.as_ref().filter(|_| self.used_lists.insert(whole)).map_or(0, PrintedList::bytes);
+        list
     }
 
     pub fn atom(&mut self, terms: &Terms, atom: Id) -> Term {
@@ -161,10 +189,10 @@ impl Export {
 
     /// Two terms that differ, though they print alike, as `f(1/3)` with a computed third and
     /// `f(0.3333333333333333)` do.
-    pub fn clash(&self) -> Option<&str> {
-        let mut texts: Vec<_> = self.printed.values().collect();
-        texts.sort_unstable();
-        texts.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| &**pair[0])
+    pub fn clash(&self) -> Option<String> {
+        let texts = self.printed.values().duplicates().map(ToString::to_string);
+        let lists = self.used_lists.iter().filter_map(|list| self.lists[list].as_ref());
+        texts.chain(lists.duplicates().map(ToString::to_string)).min()
     }
 }
 

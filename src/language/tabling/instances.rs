@@ -10,8 +10,9 @@ use super::rules::Rule;
 use super::search::over_variables;
 use super::solver::Solver;
 use super::terms::{Id, Name, Terms};
+use super::{Need, Setting};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::base::limits::{Limits, deeper};
+use crate::base::limits::deeper;
 use crate::language::program::failed_arithmetic;
 use crate::language::syntax::{Kind, Term};
 
@@ -203,9 +204,9 @@ impl Writer {
         rows.into_iter().map(instance).collect()
     }
 
-    pub fn check(&self, limits: &Limits, rule: &Rule) -> Result<()> {
-        let most = limits.ground.saturating_mul(BYTES_FOR_EACH_ATOM);
-        if self.export.bytes <= most {
+    pub fn check(&self, setting: &Setting, rule: &Rule) -> Result<()> {
+        let most = setting.limits.ground.saturating_mul(BYTES_FOR_EACH_ATOM);
+        if self.export.bytes + if setting.need == Need::Instances { self.export.list_bytes } else { 0 } <= most {
             return Ok(());
         }
         let message = format!("written out, the terms in these instances pass the limit of {most} bytes");

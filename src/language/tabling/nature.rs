@@ -155,7 +155,7 @@ fn is_quantifier_list(list: &Term) -> bool {
 }
 
 fn is_simple(term: &Term) -> bool {
-    term.children().next().is_none() || !term.subterms().any(is_variable)
+    is_variable(term) || !term.has_variable()
 }
 
 fn is_expression(term: &Term) -> bool {

@@ -120,7 +120,7 @@ pub fn conclude(solver: &mut Solver, calls: &Calls, sentences: &[&Term], found: 
             _ if rule.is_split.get() => writer.split(solver, rule),
             _ => continue,
         };
-        writer.check(&solver.rules.vocabulary.setting.limits, rule)?;
+        writer.check(solver.rules.vocabulary.setting, rule)?;
         if rule.nature < Nature::Structured {
             result
                 .constants

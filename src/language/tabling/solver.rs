@@ -195,7 +195,7 @@ impl<'a> Solver<'a> {
         for (rule, _) in self.rules.matching(&self.terms, (name, arity), &arguments).iter() {
             let first = derivation.bindings.reserve(rule.names.len());
             let head = shifted(&mut self.terms, rule.heads[0].atom, first, 0);
-            if derivation.bindings.unify_all(&self.terms, &self.terms.arguments(head), &arguments) {
+            if derivation.bindings.unify_head(&self.terms, &self.terms.arguments(head), &arguments, &mut Vec::new()) {
                 let body = shifted(&mut self.terms, rule.body, first, 0);
                 // The caller has claimed what it shares of the arguments.
                 let passed = self.terms.variables([rule.heads[0].atom]);

@@ -135,7 +135,7 @@ fn fold(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> bool {
         let product = factors.map(|(a, b)| Expression::Number(Number::Real(a * b)));
         let own = ChoiceId::new(program.choices.len());
         program.choices.push(Choice {
-            weights: product.map_or_else(|| program[choice].weights.clone(), |product| vec![product]),
+            weights: product.map_or_else(|| program[choice].weights.clone(), |product| [product].into_iter().collect()),
             ..program[choice].clone()
         });
         let names = group[0].1.names.clone();

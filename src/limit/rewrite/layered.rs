@@ -65,11 +65,15 @@ pub fn rewrite(mut program: Program, roots: &[Pred], request: &Request) -> Resul
 /// The roots and the defined predicates that they use. A disjunction is printed with all its heads.
 fn needed(program: &Program, roots: &[Pred]) -> Vec<Pred> {
     let mut found: IndexSet<_, FxBuildHasher> = roots.iter().copied().collect();
-    let mut next = 0;
+    let (mut next, mut choices) = (0, FxHashSet::default());
     while let Some(&pred) = found.get_index(next) {
         for clause in &program[pred].clauses {
-            let heads =
-                clause.choice().into_iter().flat_map(|choice| &program[choice].heads).filter_map(|head| head.pred());
+            let heads = clause
+                .choice()
+                .filter(|&choice| choices.insert(choice))
+                .into_iter()
+                .flat_map(|choice| &program[choice].heads)
+                .filter_map(|head| head.pred());
             found.extend(clause.body.preds().chain(heads).filter(|&used| program[used].role != Role::Open));
         }
         next += 1;

@@ -84,7 +84,7 @@ pub fn install(forest: Forest, kinds: &[Kind]) -> Program {
         let (head, symbol) = (program.head(pred), Symbol::Outcome(ChoiceId::new(program.choices.len()), 0));
         program.choices.push(Choice {
             arity: 1,
-            weights: vec![Expression::Number(Number::Real(kind.probability()))],
+            weights: [Expression::Number(Number::Real(kind.probability()))].into_iter().collect(),
             heads: vec![head.clone()],
             has_body: kind.guard.is_some(),
             places: vec![Span::default()],

@@ -2,15 +2,15 @@
 
 use std::rc::Rc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use crate::base::bdd::Diagrams;
-use crate::base::diagnostic::{Result, Span};
+use crate::base::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::base::limits::Limits;
-use crate::ground::structure::{Patterns, Side, Symmetry};
+use crate::ground::structure::{Patterns, Side, Structure, Symmetry};
 use crate::language::program::{Dependencies, Pred, Program, Symbol, Tally};
 use crate::language::syntax::Number;
 use crate::limit::cover::{Base, Cover, Target};
@@ -25,6 +25,8 @@ const MOST_DISJUNCTS: usize = 40;
 const FIRST_STAGES: usize = 16;
 /// What is left of a line beside the name of a rule.
 const STEP_WIDTH: usize = 72;
+/// What the first store of diagrams may spend.
+const FIRST_STEPS: u64 = 1 << 20;
 
 /// The number of a stage, and the equations that it changed.
 type ShownStage = (usize, Vec<String>);
@@ -84,19 +86,26 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
     };
     let strata = dependencies.strata(program);
     let heights = dependencies.heights(|_, _| true);
-    let diagrams = &Diagrams::new(limits);
-    let mut model = Model::new(program, &plan, limits, diagrams)?;
-    let patterns = Rc::new(Patterns {
-        symmetry: Symmetry::none(&model.structure.named()?),
-        populations: model.structure.program.population_count(),
-    });
-    let mut tracer = Tracer { model, dependencies: &dependencies, base: Base::new(program, &plan), patterns };
-    let components =
-        derived.iter().map(|&pred| dependencies.component(pred)).dedup().sorted_by_key(|&component| {
-            (strata[component], heights[component], dependencies.members(component).next())
-        });
-    let components = components.map(|component| tracer.component(component, strata[component])).try_collect()?;
-    let shares = std::mem::take(&mut tracer.model.shares);
+    let order = derived.iter().map(|&pred| dependencies.component(pred)).dedup();
+    let order = order
+        .sorted_by_key(|&component| (strata[component], heights[component], dependencies.members(component).next()))
+        .collect_vec();
+    // The lower components fix the order of their coins, which can be ruinous for one above. That then starts afresh.
+    let (mut components, mut shares, mut steps) = (Vec::new(), IndexSet::new(), FIRST_STEPS);
+    while components.len() < order.len() {
+        let diagrams = &Diagrams::new(Limits { steps, ..limits });
+        let mut tracer = Tracer::new(Model::new(program, &plan, limits, diagrams)?, &dependencies)?;
+        for &component in &order[components.len()..] {
+            match tracer.component(component, strata[component]) {
+                Err(Diagnostic { severity: Severity::Steps(needed), .. }) => {
+                    steps = needed;
+                    break;
+                }
+                explained => components.push(explained?),
+            }
+        }
+        shares.extend(tracer.model.shares);
+    }
 
     let proportion = |(holds, tally): (&Pred, &Tally)| Proportion {
         span: tally.span,
@@ -126,7 +135,14 @@ struct Tracer<'a> {
     patterns: Rc<Patterns>,
 }
 
-impl Tracer<'_> {
+impl<'a> Tracer<'a> {
+    fn new(mut model: Model<'a>, dependencies: &'a Dependencies) -> Result<Self> {
+        let Structure { program, plan, .. } = model.structure;
+        let patterns =
+            Patterns { symmetry: Symmetry::none(&model.structure.named()?), populations: program.population_count() };
+        Ok(Self { model, dependencies, base: Base::new(program, plan), patterns: Rc::new(patterns) })
+    }
+
     fn component(&mut self, component: usize, stratum: usize) -> Result<Component> {
         let program = self.model.structure.program;
         let plan = self.model.structure.plan;

@@ -42,7 +42,7 @@ fn of_subquery(mut program: Program, context: Context) -> Result<BigRational> {
     for choice in
         program.choices.iter_mut().filter(|choice| choice.depends_on_size() && !used.contains(&choice.places[0]))
     {
-        choice.weights.fill(Expression::Number(Number::Integer(0.into())));
+        choice.weights = choice.weights.iter().map(|_| Expression::Number(Number::Integer(0.into()))).collect();
     }
     let plan = Plan::new(&program, &Dependencies::new(&program), &roots, Purpose::Finite);
     let is_sizeless =
