@@ -200,6 +200,11 @@ impl Draws {
         self.0 = self.0 * 48_271 % 2_147_483_647;
         self.0 % bound
     }
+
+    /// The same, from the high bits.
+    fn fraction(&mut self, bound: usize) -> usize {
+        self.below(usize::MAX) * bound / 2_147_483_647
+    }
 }
 
 /// Smokers among friends, asked about everyone. Each newcomer befriends two, and prefers those with many friends.
@@ -234,4 +239,48 @@ pub fn bayes(k: usize) -> String {
     text.extend((1..k).rev().step_by(7).map(|node| format!("evidence(v{node}(a)).\n")));
     text.extend((0..k - 1).step_by(3).map(|node| format!("query(v{node}(b)).\n")));
     text
+}
+
+/// An epidemic in the limit, in which so many people are named, and two in three of them are known to be infected.
+pub fn tested(k: usize) -> String {
+    ":- population(person).\n0.02::imported(X) :- person(X).\n0.7::susceptible(X) :- person(X).
+    0.03::contact(X,Y) :- person(X), person(Y).\ninfected(X) :- imported(X).
+    infected(X) :- susceptible(X), contact(X,Y), infected(Y).\nquery(susceptible(p1)).\n"
+        .to_owned()
+        + &lines(0..k, |i| format!("person(p{i}). evidence(infected(p{i}),{}).", i % 3 > 0))
+}
+
+/// Customers of whom every second may have an order. The others are interchangeable, but counting them gains nothing.
+pub fn idle(k: usize) -> String {
+    let order = |i| if i % 2 == 1 { format!(" 0.7::order(c{i},o{i}).") } else { String::new() };
+    lines(0..k, |i| format!("customer(c{i}).{}", order(i)))
+        + "idle(C) :- customer(C), \\+ order(C,_).\nquery(idle(_)).\n"
+}
+
+/// One disjunction, with a query for each of its heads.
+pub fn heads(k: usize) -> String {
+    (0..k).map(|i| format!("1/{k}::pick(k{i})")).join("; ") + ".\nquery(pick(_)).\n"
+}
+
+/// A table of twelve columns beside a population. A fifth of its rows can harm everybody.
+pub fn columns(k: usize) -> String {
+    let mut draws = Draws(1);
+    let mut row = |i| format!("row(r{i},{}).\n", (0..11).map(|_| format!("v{}", draws.fraction(5))).join(","));
+    let rules = format!("0.001::faulty(X) :- row(X,v1{}).\n0.1::harmed(X) :- person(X), faulty(_).", ",_".repeat(10));
+    format!(":- population(person).\n{}{rules}\nquery(harmed(X)).\n", (0..k).map(&mut row).join(""))
+}
+
+/// A list is reversed, and then each of its items must be sound.
+pub fn walk(k: usize) -> String {
+    format!("items([{}]).\n", (0..k).map(|i| format!("k{i}")).join(","))
+        + "0.9999::sound(_).\nall_sound([]).\nall_sound([H|T]) :- sound(H), all_sound(T).
+        fine :- items(L), reverse(L,R), all_sound(R).\nquery(fine).\n"
+}
+
+/// The closure of a family tree that is certain, in which everybody has three children.
+pub fn ancestors(k: usize) -> String {
+    lines(1..k, |i| format!("parent(n{},n{i}).", (i - 1) / 3))
+        + "ancestor(X,Y) :- parent(X,Y).\nancestor(X,Y) :- parent(X,Z), ancestor(Z,Y).
+        0.5::rich(n1).\nheir(Y) :- ancestor(X,Y), rich(X).\n"
+        + &format!("query(heir(n{})).\n", k / 2)
 }

@@ -1,22 +1,43 @@
 //! `cargo bench [-- WORD...]`: time and peak memory of the release binary on programs that grow
 //! with a parameter, beside ProbLog and aspmc where those are installed. The words pick rows by name,
-//! and a word that names a file adds rows for its rewrite and its probabilities.
+//! and a word that names a file adds rows for its rewrite and its probabilities. With `portfolio`, files and
+//! folders join the comparison of the default method with the others.
 
 mod crowds;
 mod embedding;
 mod families;
 mod measure;
 mod peers;
+mod portfolio;
 mod puzzles;
+mod trials;
+
+// The random programs of the tests.
+#[allow(dead_code)]
+#[path = "../tests/suite/models.rs"]
+mod models;
+#[allow(dead_code)]
+#[path = "../tests/suite/networks.rs"]
+mod networks;
+#[allow(dead_code)]
+#[path = "../tests/suite/pairs.rs"]
+mod pairs;
+#[allow(dead_code)]
+#[path = "../tests/suite/random.rs"]
+mod random;
 
 use std::path::Path;
+use std::sync::LazyLock;
 
+use asym::benchmark::Reusable;
+use asym::{Method, ProbabilityOptions, Program};
 use families::Family;
 use itertools::Itertools;
-use measure::{Measured, measure, program};
+use measure::{Measured, measure, median, program};
 use peers::{ASPMC, PROBLOG, Peer};
 
-const ASYM: &str = env!("CARGO_BIN_EXE_asym");
+/// The variable `ASYM` names another build to measure, such as an earlier release.
+static ASYM: LazyLock<String> = LazyLock::new(|| std::env::var("ASYM").unwrap_or(env!("CARGO_BIN_EXE_asym").into()));
 
 /// The command with N for the size, a name, the family, its sizes, and each peer with the largest size that it is given.
 type Row = (&'static str, &'static str, Family, &'static [usize], &'static [(Peer, usize)]);
@@ -33,6 +54,10 @@ const ROWS: &[Row] = &[
     ("rewrite", "populations", families::populations, &[5, 50], &[]),
     ("rewrite", "tables", families::tables, &[200, 2_000], &[]),
     ("rewrite", "towns", families::towns, &[6, 30], &[]),
+    ("rewrite", "ancestors", families::ancestors, &[300, 3_000], &[]),
+    ("explain", "columns", families::columns, &[1_000, 10_000], &[]),
+    ("prob", "columns", families::columns, &[1_000, 10_000], &[]),
+    ("prob", "tested", families::tested, &[200, 2_000], &[]),
     ("prob --size N", "independent", crowds::independent, &[1_000_000, 10_000_000], &[]),
     ("prob --size N", "nested", crowds::nested, &[100_000, 1_000_000], &[]),
     ("prob --size N", "shared", crowds::shared, &[1_000, 10_000], &[]),
@@ -52,6 +77,9 @@ const ROWS: &[Row] = &[
     ),
     ("prob", "network", families::network, &[20, 30, 40, 60, 70], &[(PROBLOG, 30), (ASPMC, 40)]),
     ("prob", "bayes", families::bayes, &[100, 1_000], &[]),
+    ("prob", "idle", families::idle, &[1_000, 10_000], &[]),
+    ("prob", "heads", families::heads, &[1_000, 10_000], &[]),
+    ("prob", "walk", families::walk, &[1_000, 10_000], &[]),
     ("prob", "facts", families::facts, &[100_000], &[]),
     ("prob", "bayesian", families::bayesian, &[4, 8], &[(PROBLOG, 4)]),
     ("prob", "markov", families::markov, &[20, 1_000, 10_000], &[(PROBLOG, 20)]),
@@ -88,7 +116,7 @@ fn main() {
         for &size in sizes {
             let file = program(&family(size));
             let words = command.replace(" N", &format!(" {size}"));
-            let ours = measure(ASYM, &words, Some(file.path())).expect("asym succeeds");
+            let ours = measure(&ASYM, &words, Some(file.path())).expect("asym succeeds");
             let ratios =
                 peers.iter().filter(|(_, most)| size <= *most).filter_map(|(peer, _)| peer.beside(&ours, file.path()));
             let growth = smallest.as_ref().filter(|_| size == 10 * sizes[0]).map(|small| {
@@ -102,15 +130,28 @@ fn main() {
     }
     for file in words.iter().map(Path::new).filter(|word| word.is_file()) {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let ours = measure(ASYM, "rewrite", Some(file)).expect("asym succeeds");
+        let ours = measure(&ASYM, "rewrite", Some(file)).expect("asym succeeds");
         let is_same = std::fs::read_to_string(file).is_ok_and(|text| text == ours.output);
         ours.print("rewrite", &name, if is_same { "unchanged" } else { "" });
-        if let Some(ours) = measure(ASYM, "prob", Some(file)) {
+        if let Some(ours) = measure(&ASYM, "prob", Some(file)) {
             ours.print("prob", &name, &ASPMC.beside(&ours, file).unwrap_or_default());
         }
     }
     for folder in ["sizes", "scaling"].into_iter().filter(|folder| wanted(folder)) {
         questions(folder);
+    }
+    if wanted("again") {
+        again("bayes 100", &families::bayes(100));
+        again("network 30", &families::network(30));
+    }
+    if wanted("portfolio") {
+        let families = ROWS.iter().filter(|row| row.0.starts_with("prob") && !row.0.contains("--method"));
+        let sized = families.flat_map(|&(command, name, family, sizes, _)| {
+            sizes
+                .iter()
+                .map(move |size| (format!("{name} {size}"), command.replace(" N", &format!(" {size}")), family(*size)))
+        });
+        portfolio::run(sized, words.iter().map(Path::new).filter(|word| word.exists()));
     }
     if wanted("sample") {
         sampling();
@@ -125,13 +166,13 @@ fn main() {
 
 /// The slowest example of the thesis, beside a run that does nothing.
 fn start_up() {
-    let idle = measure(ASYM, "--version", None).expect("asym succeeds");
+    let idle = measure(&ASYM, "--version", None).expect("asym succeeds");
     let fixtures =
         std::fs::read_dir("fixtures/rewrite").expect("cargo runs benchmarks in the package's folder").flatten();
     let examples = fixtures.filter(|entry| {
         entry.file_name().to_str().is_some_and(|name| name.starts_with("thesis") && !name.contains("limit"))
     });
-    let runs = examples.filter_map(|entry| measure(ASYM, "rewrite", Some(&entry.path())));
+    let runs = examples.filter_map(|entry| measure(&ASYM, "rewrite", Some(&entry.path())));
     let slowest = runs.max_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("there are examples");
     slowest.print(
         "rewrite",
@@ -148,7 +189,7 @@ fn questions(folder: &str) {
         let text = std::fs::read_to_string(&path).expect("a fixture is text");
         let expected = text.lines().filter_map(|line| line.strip_prefix("% expect")?.split_once(": "));
         for (options, _) in expected.filter(|(_, answer)| *answer != "error") {
-            let ours = measure(ASYM, &format!("prob{options}"), Some(&path)).expect("asym succeeds");
+            let ours = measure(&ASYM, &format!("prob{options}"), Some(&path)).expect("asym succeeds");
             ours.print("prob", &format!("{}{options}", path.file_name().unwrap_or_default().display()), "");
         }
     }
@@ -159,7 +200,7 @@ fn sampling() {
     let file = program(&families::smokers(30).replace("smokes(n0)", "smokes(X)"));
     let population = program(&families::smokers(0));
     let command = "converge --population person --query smokes(X) --sample --sizes 30 --samples 10000";
-    let ours = measure(ASYM, command, Some(population.path())).expect("asym succeeds");
+    let ours = measure(&ASYM, command, Some(population.path())).expect("asym succeeds");
     let theirs = |worlds: usize| Some(measure("problog", &format!("sample -N {worlds}"), Some(file.path()))?.seconds);
     let ratio = theirs(11).zip(theirs(1)).map(|(more, one)| (more - one) / 10.0 / (ours.seconds / 10_000.0));
     ours.print(
@@ -167,4 +208,14 @@ fn sampling() {
         "10,000 worlds of 30",
         &ratio.map_or(String::new(), |ratio| format!("{ratio:.0} times as fast per world as `problog sample`")),
     );
+}
+
+/// A compiled model with other values, beside its first answers from the text. Both run within this process.
+fn again(name: &str, text: &str) {
+    let read = || Program::parse(text).expect("a family is a program");
+    let first = median(|| drop(read().answers(&ProbabilityOptions::default()).expect("asym succeeds")));
+    let compiled = Reusable::new(&read(), Method::Grounding).expect("asym succeeds");
+    let again = median(|| drop(compiled.answers(90).expect("each answer is a number")));
+    let [first, again] = [first, again].map(|seconds| seconds * 1e3);
+    println!("| again | {name} | {again:.2} ms | | | {:.2} times the first answer, of {first:.1} ms |", again / first);
 }

@@ -55,3 +55,15 @@ impl Measured {
         println!("| `{command}` | {program} | {time} | {:.0} MB | {lines} | {comparison} |", self.megabytes);
     }
 }
+
+/// The seconds that some work takes within this process.
+pub fn median(mut work: impl FnMut()) -> f64 {
+    let (begun, mut runs) = (Instant::now(), Vec::new());
+    while runs.len() < 3 || begun.elapsed() < PATIENCE {
+        let start = Instant::now();
+        work();
+        runs.push(start.elapsed());
+    }
+    runs.sort_unstable();
+    runs[runs.len() / 2].as_secs_f64()
+}

@@ -57,7 +57,7 @@ fn colouring() -> [String; 2] {
 pub fn run() {
     for (name, texts) in [("sudoku 9 by 9", sudoku()), ("queens 30", queens()), ("colouring 2000", colouring())] {
         let [ours, theirs] = texts.map(|text| program(&text));
-        let ours = measure(ASYM, "expand", Some(ours.path())).expect("asym succeeds");
+        let ours = measure(&ASYM, "expand", Some(ours.path())).expect("asym succeeds");
         let theirs = measure("python3", "-m clingo", Some(theirs.path()))
             .filter(|theirs| theirs.output.contains("\nSATISFIABLE"));
         let ratio = theirs.map(|theirs| format!("{:.2} times as fast as clingo", theirs.seconds / ours.seconds));

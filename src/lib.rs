@@ -68,6 +68,12 @@ pub mod python {
     pub use crate::language::syntax::{normal_form, visible};
 }
 
+/// What the benchmarks and the tests need besides. This is no part of the library's interface.
+#[doc(hidden)]
+pub mod benchmark {
+    pub use crate::api::Reusable;
+}
+
 /// Runs the Rust example in the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

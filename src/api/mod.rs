@@ -19,6 +19,7 @@ mod options;
 mod formula;
 mod program;
 mod queries;
+mod reusable;
 mod rewriting;
 mod theory;
 
@@ -35,5 +36,6 @@ pub use options::{
 };
 pub use program::Program;
 pub use report::{Listing, Report, Warning};
+pub use reusable::Reusable;
 pub use rewriting::Limit;
 pub use theory::Theory;

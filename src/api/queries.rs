@@ -13,7 +13,7 @@ use crate::base::limits::{self, Limits};
 use crate::base::runtime;
 use crate::ground::propositional::diagram_dot;
 use crate::inference::{self, Inference, Method, Options, Variables};
-use crate::language::program::{Query, Size};
+use crate::language::program::Size;
 use crate::language::read::{Context, nothing_grows, require_queries};
 use crate::language::tabling::Need;
 use crate::tasks::compile;
@@ -122,7 +122,7 @@ impl Program {
             if program.queries.is_empty() {
                 let ruled = program.defined().into_iter();
                 let ruled = ruled.filter(|&pred| !program.is_listed(pred) && !program.reach.partial.contains(&pred));
-                program.queries = ruled.map(|pred| Query::all_of(&program, pred)).collect();
+                program.queries = ruled.map(|pred| program.query_all(pred)).collect();
             }
             runtime::doing("compiling");
             let sizes = size.map(|size| size.of(&program)).transpose()?;

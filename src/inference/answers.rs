@@ -17,7 +17,7 @@ use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::{self, Limits};
 use crate::base::runtime;
 use crate::ground::structure::Structure;
-use crate::language::program::{Program, Size, Sizes};
+use crate::language::program::{Program, Size, Sizes, grows};
 
 /// What is asked of the answers.
 #[derive(Clone, Copy)]
@@ -253,7 +253,7 @@ impl Inference {
     }
 
     fn contradiction(&self, culprits: &[&Question]) -> Diagnostic {
-        let is_limit = self.problem.sizes.is_none() && self.problem.program.grows();
+        let is_limit = self.problem.sizes.is_none() && grows(&self.problem.program);
         let error = if is_limit && culprits.iter().map(|each| each.goal).all_unique() {
             Diagnostic::input(
                 "the evidence has probability 0 in the limit, so the limit says nothing about the queries",

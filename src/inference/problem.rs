@@ -48,7 +48,7 @@ impl Problem {
     ) -> Result<Self> {
         let sized = program.depends_on_size().then(|| program.clone());
         let program = match &sizes {
-            Some(sizes) => program.at(sizes)?,
+            Some(sizes) => sizes.applied(program)?,
             None => sparse::limit(program, roots, limits)?,
         };
         let dependencies = Dependencies::new(&program);

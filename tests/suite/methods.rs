@@ -6,7 +6,7 @@ use itertools::Itertools;
 use quickcheck::{Arbitrary, Gen};
 
 use crate::models::Model;
-use crate::networks::{joins, propositional, reachability};
+use crate::networks::{bayesian, joins, propositional, reachability};
 use crate::random::pick;
 use crate::support::{asym, probabilities};
 
@@ -51,6 +51,12 @@ fn agreements(seed: u64, count: usize, model: impl Fn(&mut Gen) -> String) -> BT
 fn the_methods_agree_on_ground_programs() {
     let answered = agreements(70, 400, propositional);
     assert!(answered["tree"] > 250, "{answered:?}");
+}
+
+#[test]
+fn the_methods_agree_on_networks_with_certain_rows() {
+    let answered = agreements(74, 200, |g| bayesian(g, 6, 3));
+    assert!(answered["tree"] > 120, "{answered:?}");
 }
 
 #[test]
@@ -144,4 +150,11 @@ fn a_dense_graph_is_searched_though_a_tree_would_fit() {
     let links = (0..9).cartesian_product(0..9).map(link).join(" ");
     let rules = "0.1::ill(X) :- between(0,8,X). ill(Y) :- ill(X), link(X,Y). evidence(ill(1)). query(ill(0)).";
     assert_eq!(asym("prob - --format json", format!("{links} {rules}")).json()["method"], "search");
+}
+
+/// `b` makes the heads of the first disjunction depend on one another, so its event is a variable that `x` must read.
+#[test]
+fn a_disjunction_does_not_sum_out_the_event_of_its_parent() {
+    let text = "0.1::a; 0.25::b; 0.25::c.  0.5::b :- c.  0.5::x; 0.5::y :- a.  both :- x, b.  query(both).";
+    assert_eq!(asym("prob - --method tree", text).ok(), "both:\t0\n");
 }

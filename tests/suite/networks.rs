@@ -63,3 +63,32 @@ pub fn joins(g: &mut Gen) -> String {
     let (join, mirror) = (pick(g, &["", "", "", "0.5::"]), pick(g, &["", "", "t(X,Y) :- t(Y,X)."]));
     format!("{} 0.5::u(1). u(2). 0.4::u(3).\n{base}\n{join}t(X,Z) :- {paths}{guards}.\n{mirror}\n", links(g, 6))
 }
+
+/// A Bayesian network in which many rows are certain, with a predicate for each node or one for all.
+pub fn bayesian(g: &mut Gen, most_nodes: usize, most_values: usize) -> String {
+    let sizes = (0..2 + below(g, most_nodes - 1)).map(|_| 2 + below(g, most_values - 1)).collect_vec();
+    let (is_one_predicate, certainty) = (chance(g, 30), pick(g, &[20, 60, 100]));
+    let atom =
+        |node, value| if is_one_predicate { format!("has(n{node},{value})") } else { format!("n{node}({value})") };
+    let mut lines = Vec::new();
+    for (node, &size) in sizes.iter().enumerate() {
+        let parents =
+            (0..below(g, 4).min(node)).map(|_| node - 1 - below(g, node.min(8))).sorted().dedup().collect_vec();
+        let values = |&parent: &usize| (0..sizes[parent]).map(move |value| atom(parent, value));
+        for body in parents.iter().map(values).multi_cartesian_product() {
+            let (first, second) = (below(g, size), below(g, size));
+            let heads = match (body.is_empty() || !chance(g, certainty), below(g, 3)) {
+                (true, 0) => format!("0.3::{}; 0.5::{}", atom(node, first), atom(node, second)),
+                (true, _) => (0..size).map(|value| format!("1/{size}::{}", atom(node, value))).join("; "),
+                (false, 0) => format!("0.0::{}; 1.0::{}", atom(node, first), atom(node, second)),
+                (false, _) => atom(node, first),
+            };
+            lines.push(if body.is_empty() { format!("{heads}.") } else { format!("{heads} :- {}.", body.join(", ")) });
+        }
+    }
+    for _ in 0..below(g, 3) {
+        lines.push(format!("evidence({}, {}).", atom(below(g, sizes.len()), below(g, 2)), chance(g, 50)));
+    }
+    lines.extend((0..sizes.len()).map(|node| format!("query({}).", atom(node, below(g, 2)))));
+    lines.join("\n")
+}

@@ -30,8 +30,8 @@ pub struct Engine {
     cache: Vec<Entry>,
     /// The results that the running operation did not find in the cache.
     misses: usize,
-    steps: u64,
-    most_steps: u64,
+    pub steps: u64,
+    pub most_steps: u64,
 }
 
 impl Entry {

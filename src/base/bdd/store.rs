@@ -49,6 +49,12 @@ impl Diagrams {
         Err(refusal)
     }
 
+    /// From here on, it may take so many steps, and as many again as it has taken.
+    pub fn allow(&self, steps: u64) {
+        let mut engine = self.truth.engine.borrow_mut();
+        engine.most_steps = steps + 2 * engine.steps;
+    }
+
     pub fn constant(&self, value: bool) -> Bdd {
         self.truth.clone().signed(value)
     }

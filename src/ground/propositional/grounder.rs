@@ -8,9 +8,7 @@ use super::{Expr, Ground};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
 use crate::ground::structure::{Candidates, Coin, Event, Leaf, Source, Structure, Toss};
-use crate::language::program::{
-    Aggregate, Formula, Individual, Pred, Quantifier, Sizes, Symbol, Tally, Threshold, Tuple,
-};
+use crate::language::program::{Aggregate, Formula, Individual, Pred, Quantifier, Sizes, Symbol, Threshold, Tuple};
 
 pub(super) enum Stop {
     /// In the limit, a new individual could be a witness, so no finite program will do.
@@ -38,10 +36,15 @@ pub trait Domain<'a> {
     ) -> Result<Option<Range>>;
 
     /// The arguments of the atoms that a tally looks at one by one. `None` if they are without end.
-    fn tuples(&mut self, structure: &mut Structure<'a>, tally: &'a Tally, env: &Tuple) -> Result<Option<Vec<Tuple>>>;
+    fn tuples(
+        &mut self,
+        structure: &mut Structure<'a>,
+        tally: &'a Aggregate,
+        env: &Tuple,
+    ) -> Result<Option<Vec<Tuple>>>;
 
     /// What stands for the other tuples meeting what is `left` of the threshold.
-    fn beyond(&mut self, _structure: &Structure<'a>, _tally: &'a Tally, _env: &Tuple, left: Threshold) -> Leaf {
+    fn beyond(&mut self, _structure: &Structure<'a>, _tally: &'a Aggregate, _env: &Tuple, left: Threshold) -> Leaf {
         Leaf::Constant(left.is_met())
     }
 
@@ -80,9 +83,14 @@ impl<'a> Domain<'a> for Everyone<'_> {
         Ok(self.listed(structure, quantifier, candidates)?.map(|listed| Range { listed, rest: None }))
     }
 
-    fn tuples(&mut self, structure: &mut Structure<'a>, tally: &'a Tally, env: &Tuple) -> Result<Option<Vec<Tuple>>> {
+    fn tuples(
+        &mut self,
+        structure: &mut Structure<'a>,
+        tally: &'a Aggregate,
+        env: &Tuple,
+    ) -> Result<Option<Vec<Tuple>>> {
         let mut tuples = vec![env.clone()];
-        for _ in env.len()..structure.plan[tally.member].arity {
+        for _ in env.len()..structure.plan[tally.member()].arity {
             for tuple in std::mem::take(&mut tuples) {
                 let candidates = structure.continuations(tally.range(), &tuple)?;
                 let Some(listed) = self.listed(structure, Quantifier::Exists, candidates)? else { return Ok(None) };
@@ -123,7 +131,6 @@ pub(super) struct Grounder<'s, 'a> {
     /// What stands for each atom met so far: its number, or its body if that is trivial.
     atoms: FxHashMap<(Pred, Tuple), Expr>,
     first_coins: FxHashMap<Event, usize>,
-    aggregates: FxHashMap<Pred, &'a Aggregate>,
     depth: usize,
     leaves: usize,
 }
@@ -154,9 +161,8 @@ pub fn ground_over<'a>(
     goals: &[(Pred, Tuple)],
 ) -> Result<Option<Ground>> {
     let ground = Ground::default();
-    let aggregates = structure.program.aggregates.iter().map(|aggregate| (aggregate.holds, aggregate)).collect();
     let (atoms, first_coins) = Default::default();
-    let mut grounder = Grounder { structure, domain, ground, atoms, first_coins, aggregates, depth: 0, leaves: 0 };
+    let mut grounder = Grounder { structure, domain, ground, atoms, first_coins, depth: 0, leaves: 0 };
     match grounder.goals(goals) {
         Ok(()) => {
             Ground { parameters: grounder.structure.parameters.clone(), ..grounder.ground }.simplified().map(Some)
@@ -186,7 +192,9 @@ impl<'a> Grounder<'_, 'a> {
         self.structure.limits.check_ground(size, "ground atoms")?;
         match leaf {
             Leaf::Constant(value) => Ok(Expr::Constant(value)),
-            Leaf::Random(Event { source: Source::Open(pred), args }, ..) if self.aggregates.contains_key(&pred) => {
+            Leaf::Random(Event { source: Source::Open(pred), args }, ..)
+                if self.structure.program.aggregates.contains_key(&pred) =>
+            {
                 limits::deeper(|| self.atom(pred, args))
             }
             Leaf::Random(event, coins, position) => match self.domain.known(&event) {
@@ -237,9 +245,11 @@ impl<'a> Grounder<'_, 'a> {
         self.depth += 1;
         let mut env = key.1.clone();
         let bodies = self.structure.row(pred, &env).into_iter().chain(definition.general.disjuncts());
-        let body = match (program.tallies.get(&pred), self.aggregates.get(&pred)) {
-            (Some(tally), _) => self.tally(pred, tally, &env)?,
-            (_, Some(aggregate)) => self.aggregate(aggregate, &env)?,
+        let body = match program.aggregates.get(&pred) {
+            Some(aggregate @ Aggregate { threshold: Some(threshold), .. }) => {
+                self.tally(aggregate, *threshold, &env)?
+            }
+            Some(aggregate) => self.aggregate(aggregate, &env)?,
             _ => Expr::junction(false, bodies.map(|body| self.formula(body, &mut env)))?,
         };
         self.depth -= 1;

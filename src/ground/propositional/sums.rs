@@ -13,9 +13,7 @@ use super::Expr;
 use super::grounder::{Grounder, Step, Stop};
 use crate::base::diagnostic::Result;
 use crate::ground::structure::Leaf;
-use crate::language::program::{
-    Aggregate, AggregateFunction, Comparison, Expression, Pred, Symbol, Tally, Threshold, Tuple,
-};
+use crate::language::program::{Aggregate, AggregateFunction, Comparison, Expression, Pred, Symbol, Threshold, Tuple};
 
 /// The ways in which one tuple can turn out, each with how many members and how many others it counts as.
 /// A way that gains more may hold together with one that gains less.
@@ -32,14 +30,14 @@ fn junction(conjunctive: bool, parts: impl IntoIterator<Item = Expr>) -> Expr {
 }
 
 impl<'a> Grounder<'_, 'a> {
-    pub(super) fn tally(&mut self, holds: Pred, tally: &'a Tally, env: &Tuple) -> Step<Expr> {
+    pub(super) fn tally(&mut self, tally: &'a Aggregate, threshold: Threshold, env: &Tuple) -> Step<Expr> {
         let mut votes = Vec::new();
         for mut tuple in self.domain.tuples(self.structure, tally, env)?.ok_or(Stop::Grows)? {
             let member = self.formula(&tally.atoms[0], &mut tuple)?;
             let among = tally.atoms.get(1).map_or(Ok(TRUE), |among| self.formula(among, &mut tuple))?;
             votes.push(vec![(member, 1, 0), (among.negated(), 0, 0), (TRUE, 0, 1)]);
         }
-        self.meets(holds, tally.threshold, votes, |this, left| {
+        self.meets(tally.holds, threshold, votes, |this, left| {
             let leaf = this.domain.beyond(this.structure, tally, env, left);
             this.leaf(leaf)
         })
@@ -86,7 +84,7 @@ impl<'a> Grounder<'_, 'a> {
             for tuple in self.structure.named_tuples(set.member, env)? {
                 let (first, leaf) =
                     (tuple[env.len()].constant(), self.structure.ground_leaf(Symbol::Pred(set.member), tuple));
-                match (self.leaf(leaf)?, first.map(|first| aggregate.weight(program, set, first))) {
+                match (self.leaf(leaf)?, first.map(|first| aggregate.weight(&program.constants, set, first))) {
                     (Expr::Constant(false), _) | (_, None) => {}
                     (member, Some(Ok(weight))) => members.push((member, weight)),
                     (_, Some(Err(error))) => fault = fault.or(Some(error)),
@@ -94,7 +92,7 @@ impl<'a> Grounder<'_, 'a> {
             }
             sets.push(members);
         }
-        match fault.map_or_else(|| aggregate.difference(program, &args), Err) {
+        match fault.map_or_else(|| aggregate.difference(&program.constants, &args), Err) {
             Ok(difference) => match Linear::of(aggregate, &difference, &sets) {
                 Some(linear) => self.linear(aggregate, &linear),
                 None => self.by_values(aggregate, &difference, &sets),

@@ -80,9 +80,9 @@ impl Parameters {
         self.values.iter().enumerate().filter_map(|(parameter, value)| Some((parameter, *value.as_ref().err()?)))
     }
 
-    /// The same parameters, with the `image` of each value, and of each open predicate.
-    pub fn map(&self, image: impl Fn(Result<&BigRational, Pred>) -> BigRational) -> Self {
-        let values = self.values.iter().map(|value| Ok(image(value.as_ref().map_err(|&pred| pred))));
+    /// The same parameters, with the `image` of each value.
+    pub fn map(&self, image: impl Fn(&BigRational) -> BigRational) -> Self {
+        let values = self.values.iter().map(|value| value.as_ref().map(&image).map_err(|&pred| pred));
         Self { values: Arc::new(values.collect()), distributions: self.distributions.clone() }
     }
 

@@ -50,8 +50,8 @@ impl<'a> Schedule<'a> {
         for members in &plan.components.members {
             let derived = |pred: &Pred| {
                 let (owner, extension) = (plan[*pred].owner, plan[*pred].extension);
-                let is_used = extension == Extension::Derived
-                    || extension == Extension::Part && !program.tallies.contains_key(&owner);
+                let is_used =
+                    extension == Extension::Derived || extension == Extension::Part && program.counted(owner).is_none();
                 is_used && planned.contains(&owner)
             };
             let stored: Vec<_> = members
@@ -70,7 +70,7 @@ impl<'a> Schedule<'a> {
 
     /// Makes the rules of a predicate, and says whether it is stored.
     fn add(&mut self, pred: Pred, must_store: bool) -> bool {
-        if let Some(tally) = self.program.tallies.get(&pred) {
+        if let Some((tally, _)) = self.program.counted(pred) {
             self.tallies.insert(pred, tally.atoms.iter().map(|atom| self.inline(atom)).collect());
             return true;
         }

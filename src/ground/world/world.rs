@@ -12,7 +12,7 @@ use super::schedule::Rule;
 use super::{Domain, Element, Schedule};
 use crate::base::runtime;
 use crate::ground::structure::{Side, Sides};
-use crate::language::program::{Formula, Pred, Tally, Threshold, Var};
+use crate::language::program::{Aggregate, Formula, Pred, Threshold, Var};
 
 /// The relations of one finite world, as bit matrices. The seed fixes every random atom, whether or not it is looked
 /// at.
@@ -107,9 +107,11 @@ impl<'a> World<'a> {
         for round in 0.. {
             let mut found = Vec::new();
             for &pred in members {
-                let tally = schedule.program.tallies.get(&pred);
-                if let Some(tally) = tally.filter(|tally| round == 0 || self.additions.contains_key(&tally.member)) {
-                    self.count(pred, tally, side, &mut found);
+                let tally = schedule.program.counted(pred);
+                if let Some(counted) =
+                    tally.filter(|(tally, _)| round == 0 || self.additions.contains_key(&tally.member()))
+                {
+                    self.count(counted, side, &mut found);
                 }
                 for rule in &schedule.rules[pred.index()] {
                     let bodies = if round == 0 { std::slice::from_ref(&rule.body) } else { &rule.increments };
@@ -181,9 +183,10 @@ impl<'a> World<'a> {
     }
 
     /// Adds the atoms whose tuples now meet the threshold.
-    fn count(&mut self, pred: Pred, tally: &Tally, side: Side, found: &mut Vec<(Pred, usize, Bits)>) {
+    fn count(&mut self, (tally, threshold): (&Aggregate, Threshold), side: Side, found: &mut Vec<(Pred, usize, Bits)>) {
+        let pred = tally.holds;
         let (plan, size, atoms) = (self.schedule.plan, self.domain.size(), &self.schedule.tallies[&pred]);
-        let (arity, last) = (plan[pred].arity, plan[tally.member].arity - 1);
+        let (arity, last) = (plan[pred].arity, plan[tally.member()].arity - 1);
         let tuples = |width: usize| std::iter::repeat_n(0..size, width).multi_cartesian_product();
         let meets = |head: &Vec<Element>| {
             let after = |left: Threshold, rest: Vec<Element>| {
@@ -197,8 +200,7 @@ impl<'a> World<'a> {
                 });
                 left.after(members.count() as u64, others as u64)
             };
-            !self.relations[pred.index()][side].contains(head)
-                && tuples(last - arity).fold(tally.threshold, after).is_met()
+            !self.relations[pred.index()][side].contains(head) && tuples(last - arity).fold(threshold, after).is_met()
         };
         for head in tuples(arity).filter(meets).collect_vec() {
             let (relation, (last, leading)) =

@@ -88,7 +88,7 @@ fn add_siblings<'r>(builder: &mut Builder<'r>, splitter: &mut Splitter, units: &
         let can_merge = definitions.len() > 1 && !parents.is_empty() && !definitions.iter().all(is_alias);
         let mut families = Vec::<Family>::new();
         for definition in definitions {
-            let is_tabled = can_merge || definition.unit.is_disjunction;
+            let is_tabled = can_merge || definition.unit.is_disjunction();
             match is_tabled.then(|| definition.table(builder, &parents)).flatten() {
                 None => definition.add_one_by_one(builder, splitter)?,
                 Some(table) => {
@@ -110,9 +110,7 @@ impl<'r> Definition<'r> {
         for gate in &gates {
             gate.mentions(&mut mentioned);
         }
-        let is_own = |variable: &Variable| {
-            unit.is_disjunction && ground.tosses.get(variable.id()).is_some_and(|toss| toss.coins.len() > 1)
-        };
+        let is_own = |variable: &Variable| unit.events.binary_search(&variable.id()).is_ok();
         let definition = Self { unit, gates, mentions: mentioned.len() };
         (mentioned.into_iter().filter(|variable| !is_own(variable)).collect(), definition)
     }
@@ -120,7 +118,7 @@ impl<'r> Definition<'r> {
     /// Its table, if that is about as large as its clauses.
     fn table(&self, builder: &Builder<'r>, parents: &Scope) -> Option<Tabulated<'r>> {
         let steps =
-            STEPS_PER_MENTION * self.mentions + if self.unit.is_disjunction { STEPS_OF_A_DISJUNCTION } else { 0 };
+            STEPS_PER_MENTION * self.mentions + if self.unit.is_disjunction() { STEPS_OF_A_DISJUNCTION } else { 0 };
         let is_small =
             parents.states() <= (steps + STEPS_OF_A_DISJUNCTION + 2 * self.gates.len() * self.mentions) as f64;
         is_small.then(|| builder.tabulate(&self.gates, parents, steps)).flatten()
@@ -161,7 +159,7 @@ impl<'r> Family<'r> {
     }
 
     fn add(mut self, builder: &mut Builder<'r>, splitter: &mut Splitter, parents: &Scope) -> Built<()> {
-        if self.members.len() == 1 && !self.members[0].unit.is_disjunction {
+        if self.members.len() == 1 && !self.members[0].unit.is_disjunction() {
             return self.members.remove(0).add_one_by_one(builder, splitter);
         }
         let atoms = || self.members.iter().flat_map(|member| &member.unit.atoms).copied();

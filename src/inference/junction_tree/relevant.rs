@@ -32,7 +32,14 @@ pub enum Group {
 /// One atom, or else the heads of some annotated disjunctions whose events nothing else uses.
 pub struct Unit {
     pub atoms: Vec<usize>,
-    pub is_disjunction: bool,
+    /// The first coin of each of those events, in ascending order.
+    pub events: Vec<usize>,
+}
+
+impl Unit {
+    pub fn is_disjunction(&self) -> bool {
+        !self.events.is_empty()
+    }
 }
 
 impl<'a> Relevant<'a> {
@@ -51,7 +58,7 @@ impl<'a> Relevant<'a> {
         let mut calls = vec![Vec::new(); ground.atoms.len()];
         // The atoms that share an event with several heads, each linked to the first of them.
         let (mut siblings, mut first_heads) = (Vec::new(), vec![None; ground.tosses.len()]);
-        let mut is_head = vec![false; ground.atoms.len()];
+        let mut events = vec![Vec::new(); ground.atoms.len()];
         for (atom, (_, body)) in ground.atoms.iter().enumerate().filter(|(atom, _)| is_needed[*atom]) {
             for (leaf, positive) in body.leaves() {
                 match *leaf {
@@ -63,7 +70,7 @@ impl<'a> Relevant<'a> {
                         uses[coin] += 1;
                         let toss = &ground.tosses[coin];
                         if toss.coins.len() > 1 {
-                            is_head[atom] = true;
+                            events[atom].push(coin - toss.position);
                             siblings.push((atom, *first_heads[coin - toss.position].get_or_insert(atom)));
                         }
                     }
@@ -86,7 +93,7 @@ impl<'a> Relevant<'a> {
         }
         let clusters = Components::new(&kin);
         let (mut depths, mut groups) = (vec![0; calls.len()], BTreeMap::new());
-        let mut add = |atoms: Vec<usize>, is_disjunction, is_cycle| {
+        let mut add = |atoms: Vec<usize>, events, is_cycle| {
             let below = atoms.iter().flat_map(|&atom| &calls[atom]).map(|&(called, _)| depths[called]);
             let depth = 1 + below.max().unwrap_or(0);
             atoms.iter().for_each(|&atom| depths[atom] = depth);
@@ -96,17 +103,18 @@ impl<'a> Relevant<'a> {
             } else if let Group::Siblings(units) =
                 groups.entry((depth, pred, None)).or_insert(Group::Siblings(Vec::new()))
             {
-                units.push(Unit { atoms, is_disjunction });
+                units.push(Unit { atoms, events });
             }
         };
         for (cluster, members) in clusters.members.into_iter().enumerate().filter(|(_, atoms)| is_needed[atoms[0]]) {
             let calls_within = |&atom: &usize| calls[atom].iter().any(|&(called, _)| clusters.of[called] == cluster);
-            if is_head[members[0]] && !members.iter().any(calls_within) {
-                add(members, true, false);
+            if !events[members[0]].is_empty() && !members.iter().any(calls_within) {
+                let own = members.iter().flat_map(|&atom| &events[atom]).copied().sorted_unstable().dedup().collect();
+                add(members, own, false);
                 continue;
             }
             for component in members.iter().map(|&atom| components.of[atom]).sorted_unstable().dedup() {
-                add(components.members[component].clone(), false, components.recursive[component]);
+                add(components.members[component].clone(), Vec::new(), components.recursive[component]);
             }
         }
 

@@ -12,7 +12,7 @@ use crate::base::bdd::{Bdd, Diagrams, Level};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::ground::propositional::{Domain, Ground, OnDiagrams, Order, Range, ground_over, well_founded};
 use crate::ground::structure::{Coin, Event, Leaf, Source, Structure, Toss, WIDE};
-use crate::language::program::{self, Formula, Individual, Pred, Tally, Threshold, Tuple};
+use crate::language::program::{self, Aggregate, Formula, Individual, Pred, Threshold, Tuple};
 
 /// Up to this many singles are tried without asking which could be witnesses.
 const FEW_SINGLES: usize = 12;
@@ -87,16 +87,21 @@ impl<'a> Domain<'a> for Lifting<'_, 'a> {
         Ok(Some(Range { listed, rest }))
     }
 
-    fn tuples(&mut self, structure: &mut Structure<'a>, tally: &'a Tally, env: &Tuple) -> Result<Option<Vec<Tuple>>> {
-        let is_single = structure.plan[tally.member].arity == env.len() + 1;
+    fn tuples(
+        &mut self,
+        structure: &mut Structure<'a>,
+        tally: &'a Aggregate,
+        env: &Tuple,
+    ) -> Result<Option<Vec<Tuple>>> {
+        let is_single = structure.plan[tally.member()].arity == env.len() + 1;
         let listed = self.crowd.singles.iter().copied().chain(self.examples(env)).filter(|_| is_single);
         Ok(Some(listed.map(|next| env.iter().copied().chain([next]).collect()).collect()))
     }
 
-    fn beyond(&mut self, structure: &Structure<'a>, tally: &'a Tally, env: &Tuple, left: Threshold) -> Leaf {
+    fn beyond(&mut self, structure: &Structure<'a>, tally: &'a Aggregate, env: &Tuple, left: Threshold) -> Leaf {
         if left.is_secure() {
             Leaf::Constant(true)
-        } else if structure.plan[tally.member].arity > env.len() + 1 {
+        } else if structure.plan[tally.member()].arity > env.len() + 1 {
             obstacle("this counts tuples, not individuals", tally.span)
         } else if self.examples(env).len() > 1 {
             obstacle(THIRD, tally.span)

@@ -1,10 +1,10 @@
-//! Comparisons of aggregates in theories, and the types of their predicates.
+//! Comparisons of aggregates, and the types of a theory's predicates.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Comparison, Const, Expression, Pred, Program, Tally, failed_arithmetic};
+use super::{Arg, Atom, Comparison, Const, Constants, Expression, Formula, Pred, Threshold, failed_arithmetic};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::Number;
 
@@ -34,6 +34,12 @@ pub struct Aggregate {
     pub sets: Vec<Set>,
     pub comparison: Comparison,
     pub sides: [Expression; 2],
+    /// The same comparison as a lower bound, for `card` or `proportion` against a number. Only those can be recursive,
+    /// or stand outside a theory. Then `holds` also has a clause, which says that there is a member: that is an upper
+    /// bound, for whatever only asks what could be true, or what depends on what.
+    pub threshold: Option<Threshold>,
+    /// With a threshold, the atom of each set over the first variables.
+    pub atoms: Vec<Formula>,
     pub span: Span,
 }
 
@@ -66,29 +72,44 @@ impl AggregateFunction {
 }
 
 impl Aggregate {
-    /// The same as the tally of `holds`.
-    pub fn of_tally(program: &Program, holds: Pred, tally: &Tally) -> Self {
-        let (threshold, value) = (tally.threshold, |set: usize| Expression::Argument(program[holds].arity + set));
+    /// That the `sets` meet a threshold: the members, and for a proportion the tuples of which they are a share.
+    /// `arities` are those of `holds` and of the sets.
+    pub fn with_threshold(holds: Pred, sets: &[Pred], threshold: Threshold, arities: [usize; 2], span: Span) -> Self {
+        let value = |set: usize| Expression::Argument(arities[0] + set);
         let number = |value: BigRational| Expression::Number(Number::of(value));
         let apply = |name: &str, operands: [Expression; 2]| Expression::Apply(name.into(), operands.into());
-        let sides = match tally.among {
-            None => [value(0), number(BigRational::from_integer(threshold.need.into()))],
-            Some(_) => {
-                [value(0), apply("*", [number(threshold.balance()), apply("max", [number(One::one()), value(1)])])]
-            }
+        let sides = match sets {
+            [_] => [value(0), number(BigRational::from_integer(threshold.need.into()))],
+            _ => [value(0), apply("*", [number(threshold.balance()), apply("max", [number(One::one()), value(1)])])],
         };
-        let sets = [tally.member]
-            .into_iter()
-            .chain(tally.among)
-            .map(|member| Set { function: AggregateFunction::Card, member });
-        let comparison =
-            if tally.among.is_some() && threshold.need > 0 { Comparison::Greater } else { Comparison::AtLeast };
-        Self { holds, sets: sets.collect(), comparison, sides, span: tally.span }
+        Self {
+            holds,
+            sets: sets.iter().map(|&member| Set { function: AggregateFunction::Card, member }).collect(),
+            comparison: if sets.len() > 1 && threshold.need > 0 { Comparison::Greater } else { Comparison::AtLeast },
+            sides,
+            threshold: Some(threshold),
+            atoms: sets.iter().map(|&set| Atom::new(set, Arg::parameters(arities[1])).into()).collect(),
+            span,
+        }
+    }
+
+    /// The tuples that count towards a threshold.
+    pub fn member(&self) -> Pred {
+        self.sets[0].member
+    }
+
+    pub fn is_proportion(&self) -> bool {
+        self.threshold.is_some() && self.sets.len() > 1
+    }
+
+    /// All tuples that count, for or against.
+    pub fn range(&self) -> Pred {
+        self.sets[self.sets.len() - 1].member
     }
 
     /// The left side less the right, at some arguments. Its own arguments are the values of the sets.
-    pub fn difference(&self, program: &Program, args: &[Const]) -> Result<Expression> {
-        let number = |position: usize| program.constants.number(args[position]);
+    pub fn difference(&self, constants: &Constants, args: &[Const]) -> Result<Expression> {
+        let number = |position: usize| constants.number(args[position]);
         let strange = |part: &Expression| match *part {
             Expression::Argument(position) if position < args.len() && number(position).is_none() => {
                 Some(args[position])
@@ -102,7 +123,7 @@ impl Aggregate {
             return Ok(Expression::Number(Number::of(One::one())));
         }
         if let Some(constant) = self.sides.iter().flat_map(Expression::parts).find_map(strange) {
-            return Err(failed_arithmetic(&format!("{} is not a number", program.constants.text(constant)), self.span));
+            return Err(failed_arithmetic(&format!("{} is not a number", constants.text(constant)), self.span));
         }
         Ok(Expression::Apply("-".into(), self.sides.to_vec()).map_leaves(&|leaf| match *leaf {
             Expression::Argument(position) if position >= args.len() => Expression::Argument(position - args.len()),
@@ -124,15 +145,15 @@ impl Aggregate {
     }
 
     /// What a tuple of a set contributes, by its first element.
-    pub fn weight(&self, program: &Program, set: Set, first: Const) -> Result<BigRational> {
+    pub fn weight(&self, constants: &Constants, set: Set, first: Const) -> Result<BigRational> {
         if set.function == AggregateFunction::Card {
             return Ok(BigRational::one());
         }
-        let number = program.constants.number(first).filter(|number| number.bits() < INFINITE_BITS / 2);
+        let number = constants.number(first).filter(|number| number.bits() < INFINITE_BITS / 2);
         number.map(|number| number.value()).ok_or_else(|| {
             let message = format!(
                 "this aggregate could include {}, which is not a number of up to 150 digits",
-                program.constants.text(first)
+                constants.text(first)
             );
             let help = "list the number first, and restrict it with facts, as in `sum([W,X], (weight(X,W), p(X)))`";
             Diagnostic::input(message, help).at(self.span)

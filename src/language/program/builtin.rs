@@ -30,21 +30,19 @@ pub enum Operation {
 /// Arguments by position; an anonymous individual is `None`.
 type Arguments<'a> = &'a [Option<Const>];
 
-impl Expression {
-    /// The value at some individuals, or an error at `span`.
-    pub fn at(&self, arguments: Arguments, constants: &Constants, span: Span) -> Result<Number> {
-        let anonymous = Cell::new(false);
-        let argument = |position: usize| {
-            anonymous.set(arguments[position].is_none());
-            let constant = arguments[position].ok_or_else(String::new)?;
-            let number =
-                constants.number(constant).ok_or_else(|| format!("{} is not a number", constants.text(constant)))?;
-            Ok((*number).clone())
-        };
-        self.evaluate(&argument).map_err(|cause| {
-            if anonymous.get() { on_anonymous("arithmetic", span) } else { failed_arithmetic(&cause, span) }
-        })
-    }
+/// The value of an expression at some individuals, or an error at `span`.
+pub fn value_at(expression: &Expression, arguments: Arguments, constants: &Constants, span: Span) -> Result<Number> {
+    let anonymous = Cell::new(false);
+    let argument = |position: usize| {
+        anonymous.set(arguments[position].is_none());
+        let constant = arguments[position].ok_or_else(String::new)?;
+        let number =
+            constants.number(constant).ok_or_else(|| format!("{} is not a number", constants.text(constant)))?;
+        Ok((*number).clone())
+    };
+    expression.evaluate(&argument).map_err(|cause| {
+        if anonymous.get() { on_anonymous("arithmetic", span) } else { failed_arithmetic(&cause, span) }
+    })
 }
 
 pub fn failed_arithmetic(cause: &str, span: Span) -> Diagnostic {
@@ -68,7 +66,7 @@ impl Builtin {
         {
             return Ok(comparison.accepts(left.cmp(&right)));
         }
-        let value = |expression: &Expression| expression.at(arguments, constants, self.span);
+        let value = |expression: &Expression| value_at(expression, arguments, constants, self.span);
         Ok(match &self.operation {
             Operation::Compare(comparison, left, right) => comparison.accepts(value(left)?.compare(&value(right)?)),
             Operation::Is(expression) => {
@@ -113,7 +111,7 @@ impl Builtin {
 
     /// The values of the first argument. A number that is not part of the domain is none.
     pub fn results(&self, arguments: Arguments, constants: &Constants) -> Result<Vec<Const>> {
-        let value = |expression: &Expression| expression.at(arguments, constants, self.span);
+        let value = |expression: &Expression| value_at(expression, arguments, constants, self.span);
         Ok(match &self.operation {
             Operation::Is(expression) => Vec::from_iter(constants.find(&value(expression)?)),
             Operation::Between(low, high) => constants.integers(self.range(value(low)?, value(high)?)?),

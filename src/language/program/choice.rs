@@ -1,12 +1,10 @@
 //! The independent random choices behind probabilistic clauses.
 
-use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
-use rustc_hash::FxHashSet;
 
 use super::fractions::total;
-use super::{Atom, Const, Constants, Dependencies, Expression, Pred, Program, Symbol};
+use super::{Atom, Const, Constants, Expression, value_at};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::Number;
 
@@ -29,8 +27,8 @@ pub struct Choice {
 #[derive(Clone, Debug)]
 pub struct Weights {
     expressions: Vec<Expression>,
-    has_argument: bool,
-    has_size: bool,
+    pub has_argument: bool,
+    pub has_size: bool,
 }
 
 impl FromIterator<Expression> for Weights {
@@ -87,7 +85,7 @@ impl Choice {
 
     /// The probability of each head. An anonymous individual is `None` among the arguments.
     pub fn probabilities(&self, arguments: &[Option<Const>], constants: &Constants) -> Result<Vec<BigRational>> {
-        let weights = self.weights.iter().map(|weight| Ok(weight.at(arguments, constants, self.span)?.value()));
+        let weights = self.weights.iter().map(|weight| Ok(value_at(weight, arguments, constants, self.span)?.value()));
         normalised(weights.collect::<Result<_>>()?, self.span)
     }
 }
@@ -118,15 +116,4 @@ pub fn normalised(weights: Vec<BigRational>, span: Span) -> Result<Vec<BigRation
         .at(span));
     }
     Ok(weights)
-}
-
-impl Program {
-    /// The places of the probabilities of the choices that these predicates make, and those that they depend on.
-    pub fn places_below(&self, roots: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
-        let clauses = Dependencies::new(self).below(roots).into_iter().flat_map(|pred| &self[pred].clauses);
-        let atoms = clauses.flat_map(|clause| clause.body.atoms().map(|(atom, _)| atom).chain(&clause.outcome));
-        let choices =
-            atoms.filter_map(|atom| if let Symbol::Outcome(choice, _) = atom.symbol { Some(choice) } else { None });
-        choices.unique().flat_map(|choice| &self[choice].places).copied().collect()
-    }
 }

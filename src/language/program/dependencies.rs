@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Components, Pred, Program};
+use super::{Components, Pred, Program, Symbol};
 use crate::base::diagnostic::{Diagnostic, Span};
 
 /// Which predicates each one's clauses mention, and whether positively. A component is numbered after all that it
@@ -127,4 +127,13 @@ fn occurrences(program: &Program, pred: Pred) -> impl Iterator<Item = (Pred, boo
     program[pred].clauses.iter().filter(|clause| !clause.body.is_true()).flat_map(|clause| {
         clause.body.atoms().filter_map(|(atom, positive)| Some((atom.pred()?, positive != clause.negated, clause.span)))
     })
+}
+
+/// The places of the probabilities of the choices that these predicates make, and those that they depend on.
+pub fn places_below(program: &Program, roots: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
+    let clauses = Dependencies::new(program).below(roots).into_iter().flat_map(|pred| &program[pred].clauses);
+    let atoms = clauses.flat_map(|clause| clause.body.atoms().map(|(atom, _)| atom).chain(&clause.outcome));
+    let choices =
+        atoms.filter_map(|atom| if let Symbol::Outcome(choice, _) = atom.symbol { Some(choice) } else { None });
+    choices.unique().flat_map(|choice| &program[choice].places).copied().collect()
 }

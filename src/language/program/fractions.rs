@@ -4,7 +4,7 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{Signed, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 /// The binary algorithm is slow on numbers of unlike length, so this first divides.
 fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
@@ -25,20 +25,17 @@ pub fn sum(x: &BigRational, y: &BigRational) -> BigRational {
     BigRational::new_raw(numerator / &common, (x.denom() / shared) * (y.denom() / common))
 }
 
-/// The probabilities of one disjunction mostly have denominators that divide one another, and many are 0.
+/// The probabilities of a disjunction are mostly short decimals, which machine words add much faster.
 pub fn total(terms: &[BigRational]) -> BigRational {
-    let (mut numerator, mut denominator) = (BigInt::zero(), BigInt::from(1));
-    for term in terms.iter().filter(|term| !term.is_zero()) {
-        if !denominator.is_multiple_of(term.denom()) {
-            let factor = term.denom() / gcd(&denominator, term.denom());
-            (numerator, denominator) = (numerator * &factor, denominator * factor);
-        }
-        numerator += term.numer() * (&denominator / term.denom());
-    }
-    if numerator == denominator {
-        BigRational::from_integer(1.into())
-    } else {
-        BigRational::new(numerator, denominator)
+    let short = |(numerator, denominator): (i64, i64), term: &BigRational| {
+        let (own, below) = (term.numer().to_i64()?, term.denom().to_i64()?);
+        let common = denominator.checked_mul(below / denominator.gcd(&below))?;
+        Some((numerator.checked_mul(common / denominator)?.checked_add(own.checked_mul(common / below)?)?, common))
+    };
+    match terms.iter().filter(|term| !term.is_zero()).try_fold((0, 1), short) {
+        Some((numerator, denominator)) if numerator == denominator => BigRational::from_integer(1.into()),
+        Some((numerator, denominator)) => BigRational::new(numerator.into(), denominator.into()),
+        None => terms.iter().fold(BigRational::zero(), |so_far, term| sum(&so_far, term)),
     }
 }
 

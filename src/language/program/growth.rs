@@ -4,15 +4,13 @@ use rustc_hash::FxHashSet;
 
 use super::{Clause, Formula, Program, Role, Var};
 
-impl Program {
-    /// If not, the limit is the program itself.
-    pub fn grows(&self) -> bool {
-        self.preds().any(|pred| match self[pred].role {
-            Role::Open => self[pred].arity > 0,
-            Role::Population(_) => true,
-            Role::Defined => self[pred].clauses.iter().any(has_unbound_variable),
-        })
-    }
+/// If not, the limit is the program itprogram.
+pub fn grows(program: &Program) -> bool {
+    program.preds().any(|pred| match program[pred].role {
+        Role::Open => program[pred].arity > 0,
+        Role::Population(_) => true,
+        Role::Defined => program[pred].clauses.iter().any(has_unbound_variable),
+    })
 }
 
 fn has_unbound_variable(clause: &Clause) -> bool {

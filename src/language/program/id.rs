@@ -20,3 +20,10 @@ macro_rules! id {
 }
 
 pub(super) use id;
+
+id!(
+    /// A predicate, told apart by name and arity.
+    Pred
+);
+id!(ChoiceId);
+id!(BuiltinId);

@@ -4,23 +4,16 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::id::id;
 use super::{
-    Aggregate, Arg, Atom, Axiom, Builtin, Choice, Clause, Constants, Evidence, Expression, Label, Manuscript, Query,
-    Reach, Signature, Symbol, Tally,
+    Aggregate, Arg, Atom, Axiom, Builtin, BuiltinId, Choice, ChoiceId, Clause, Const, Constants, Evidence, Expression,
+    Formula, Label, Manuscript, Pred, Query, Reach, Signature, Symbol, Threshold,
 };
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::{Result, Span};
 use crate::base::runtime;
 use crate::language::syntax::quote;
-
-id!(
-    /// A predicate, told apart by name and arity.
-    Pred
-);
-id!(ChoiceId);
-id!(BuiltinId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -66,9 +59,8 @@ pub struct Program {
     pub queries: Vec<Query>,
     pub evidence: Vec<Evidence>,
     pub axioms: Vec<Axiom>,
-    pub aggregates: Vec<Aggregate>,
+    pub aggregates: IndexMap<Pred, Aggregate>,
     pub signatures: IndexMap<Pred, Signature>,
-    pub tallies: FxHashMap<Pred, Tally>,
     /// Whether rounded probabilities stand in for sparse relations.
     pub is_sparse_limit: bool,
     pub manuscript: Arc<Manuscript>,
@@ -209,6 +201,43 @@ impl Program {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// The named individuals in ascending order: the written constants, and the numbers that rules compute.
+    pub fn named_individuals(&self) -> Result<Vec<Const>> {
+        self.reach.endless.clone().map_or_else(|| Ok(self.constants.domain()), Err)
+    }
+
+    /// Refuses to describe all predicates if some could not be listed, and no query says which atoms matter.
+    pub fn require_queries_or_an_end(&self) -> Result<()> {
+        self.reach.endless.clone().filter(|_| self.queries.is_empty()).map_or(Ok(()), Err)
+    }
+
+    pub fn depends_on_size(&self) -> bool {
+        self.choices.iter().any(Choice::depends_on_size)
+    }
+
+    /// The number of the population with this name, and how many named members it has.
+    pub fn population(&self, name: &str) -> Option<(usize, usize)> {
+        let (number, &pred) = self.populations.iter().find_position(|&&pred| self[pred].name == name)?;
+        Some((number, self[pred].clauses.iter().map(|clause| &clause.head).unique().count()))
+    }
+
+    /// The query for every instance of a predicate.
+    pub fn query_all(&self, pred: Pred) -> Query {
+        let names = vec![String::new(); self[pred].arity].into();
+        Query {
+            literal: self.head(pred).signed(true),
+            condition: Formula::TRUE,
+            names,
+            span: self[pred].span,
+            as_written: false,
+        }
+    }
+
+    /// The aggregate that defines a predicate, if it is a count or a proportion with a threshold.
+    pub fn counted(&self, pred: Pred) -> Option<(&Aggregate, Threshold)> {
+        self.aggregates.get(&pred).and_then(|aggregate| Some((aggregate, aggregate.threshold?)))
     }
 
     /// The name of a predicate, with quotes if it needs them or the user gave it some.

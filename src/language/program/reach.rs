@@ -1,7 +1,7 @@
 //! What instantiation left of a program's text.
 
-use super::{Const, Pred, Program};
-use crate::base::diagnostic::{Diagnostic, Result};
+use super::Pred;
+use crate::base::diagnostic::Diagnostic;
 use crate::language::syntax::Term;
 
 /// Starts the comment that names the partial predicates.
@@ -32,17 +32,5 @@ impl Label {
         let value =
             |name: &str| self.variables.iter().position(|own| own == name).map_or(name, |at| &arguments[at]).to_owned();
         self.formula.readable(&value)
-    }
-}
-
-impl Program {
-    /// The named individuals in ascending order: the written constants, and the numbers that rules compute.
-    pub fn named_individuals(&self) -> Result<Vec<Const>> {
-        self.reach.endless.clone().map_or_else(|| Ok(self.constants.domain()), Err)
-    }
-
-    /// Refuses to describe all predicates if some could not be listed, and no query says which atoms matter.
-    pub fn require_queries_or_an_end(&self) -> Result<()> {
-        self.reach.endless.clone().filter(|_| self.queries.is_empty()).map_or(Ok(()), Err)
     }
 }

@@ -38,41 +38,30 @@ impl Sizes {
     pub fn largest(&self) -> usize {
         self.0.iter().copied().max().unwrap_or(0)
     }
-}
-
-impl Program {
-    pub fn depends_on_size(&self) -> bool {
-        self.choices.iter().any(Choice::depends_on_size)
-    }
-
-    /// The number of the population with this name, and how many named members it has.
-    pub fn population(&self, name: &str) -> Option<(usize, usize)> {
-        let (number, &pred) = self.populations.iter().find_position(|&&pred| self[pred].name == name)?;
-        Some((number, self[pred].clauses.iter().map(|clause| &clause.head).unique().count()))
-    }
 
     /// The program with a number for each `size(...)`.
-    pub fn at(mut self, sizes: &Sizes) -> Result<Self> {
-        for number in self.choices.iter().positions(Choice::depends_on_size).collect_vec() {
-            let size = |name: &str| self.population(name).map_or(0, |(own, named)| sizes.of(own).saturating_add(named));
+    pub fn applied(&self, mut program: Program) -> Result<Program> {
+        for number in program.choices.iter().positions(Choice::depends_on_size).collect_vec() {
+            let size =
+                |name: &str| program.population(name).map_or(0, |(own, named)| self.of(own).saturating_add(named));
             let known = |leaf: &Expression| match leaf {
                 Expression::Size(name) => Expression::Number(Number::Integer(size(name).into())),
                 _ => leaf.clone(),
             };
-            let mut choice = self.choices[number].clone();
+            let mut choice = program.choices[number].clone();
             let at = choice.weights.iter().flat_map(Expression::sizes).unique();
             let at = at.map(|name| format!("size({name}) = {}", size(name))).join(" and ");
             choice.weights = choice.weights.iter().map(|weight| weight.map_leaves(&known)).collect();
             if !choice.is_flexible() {
-                choice.probabilities(&[], &self.constants).map_err(|error| Diagnostic {
+                choice.probabilities(&[], &program.constants).map_err(|error| Diagnostic {
                     message: format!("with {at}, {}", error.message),
                     help: "ask at another size, or cap the probability, as in min(1, 3/size(person))".into(),
                     ..error
                 })?;
             }
-            self.choices[number] = choice;
+            program.choices[number] = choice;
         }
-        Ok(self)
+        Ok(program)
     }
 }
 

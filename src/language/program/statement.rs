@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Arg, Atom, ChoiceId, Const, Formula, Literal, Pred, Program, Symbol};
+use super::{Arg, Atom, ChoiceId, Const, Formula, Literal, Symbol};
 use crate::base::diagnostic::Span;
 
 /// One head with its body. An annotated disjunction is one clause per head, over one choice.
@@ -102,19 +102,5 @@ impl Clause {
         let literals = self.condition().literals().filter(|_| !self.negated)?;
         let in_head = |arg: &Arg| arg.constant().is_some() || self.head.contains(arg);
         literals.iter().all(|literal| literal.atom.args.iter().all(in_head)).then_some(literals)
-    }
-}
-
-impl Query {
-    /// The query for every instance of a predicate.
-    pub fn all_of(program: &Program, pred: Pred) -> Self {
-        let names = vec![String::new(); program[pred].arity].into();
-        Self {
-            literal: program.head(pred).signed(true),
-            condition: Formula::TRUE,
-            names,
-            span: program[pred].span,
-            as_written: false,
-        }
     }
 }

@@ -59,7 +59,9 @@ impl Reader {
             Set { function, member }
         };
         let (sets, sides) = (sets.into_iter().map(set).collect(), sides.map(|side| side.map_leaves(&placed)));
-        self.program.aggregates.push(Aggregate { holds, sets, comparison, sides, span: term.span });
+        let aggregate =
+            Aggregate { holds, sets, comparison, sides, threshold: None, atoms: Vec::new(), span: term.span };
+        self.program.aggregates.insert(holds, aggregate);
         Ok(Some(Atom::new(holds, args)))
     }
 

@@ -8,8 +8,8 @@ use super::body::expression;
 use super::scope::Scope;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{
-    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Literal, Names, Program, Symbol, Var, is_function,
-    normalised,
+    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Literal, Names, Program, Symbol, Var, Weights,
+    is_function, normalised, value_at,
 };
 use crate::language::syntax::{Term, foreign};
 
@@ -25,10 +25,10 @@ impl Reader {
     ) -> Result<Vec<Clause>> {
         let span = places.first().zip(places.last()).map_or(shared.span, |(first, last)| first.to(*last));
         let position = |var| vars.iter().position(|&other| other == var).unwrap_or(0);
-        let weights: Vec<_> = weights.into_iter().map(|weight| renumbered(&weight, &position)).collect();
+        let weights: Weights = weights.into_iter().map(|weight| renumbered(weight, &position)).collect();
         let mut random = !weights.is_empty();
-        if random && !weights.iter().any(|weight| weight.has_argument() || weight.sizes().next().is_some()) {
-            let values = weights.iter().map(|weight| Ok(weight.at(&[], &self.program.constants, span)?.value()));
+        if random && !weights.has_argument && !weights.has_size {
+            let values = weights.iter().map(|weight| Ok(value_at(weight, &[], &self.program.constants, span)?.value()));
             let values = normalised(values.collect::<Result<_>>()?, span)?;
             let certain = places.iter().zip(&values).filter(|(_, value)| value.is_integer());
             self.manuscript.certain.extend(certain.map(|(place, _)| place));
@@ -47,7 +47,7 @@ impl Reader {
             let heads = heads.iter().map(|head| head.atom.substitute(&|var| Arg::var(position(var)))).collect();
             self.program.choices.push(Choice {
                 arity: vars.len(),
-                weights: weights.into_iter().collect(),
+                weights,
                 heads,
                 has_body: !shared.body.is_true(),
                 places,
@@ -79,7 +79,7 @@ pub fn weight(term: &Term, scope: &mut Scope) -> Result<Expression> {
     }
     let mut args = Vec::new();
     let weight = sized_expression(term, &mut args, scope)?;
-    Ok(renumbered(&weight, &|position| args[position.index()].variable().map_or(0, Var::index)))
+    Ok(renumbered(weight, &|position| args[position.index()].variable().map_or(0, Var::index)))
 }
 
 fn sized_expression(term: &Term, args: &mut Vec<Arg>, scope: &mut Scope) -> Result<Expression> {
@@ -96,7 +96,10 @@ fn sized_expression(term: &Term, args: &mut Vec<Arg>, scope: &mut Scope) -> Resu
     }
 }
 
-fn renumbered(expression: &Expression, number: &impl Fn(Var) -> usize) -> Expression {
+fn renumbered(expression: Expression, number: &impl Fn(Var) -> usize) -> Expression {
+    if !expression.has_argument() {
+        return expression;
+    }
     expression.map_leaves(&|leaf| match leaf {
         Expression::Argument(old) => Expression::Argument(number(Var::new(*old))),
         _ => leaf.clone(),

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::language::program::{Pred, Program, Role};
+use crate::language::program::{Pred, Program, Role, grows};
 use crate::language::syntax::{Term, quote};
 use crate::language::tabling::Setting;
 
@@ -61,7 +61,7 @@ pub fn emptiness(program: &Program) -> Option<Diagnostic> {
 
 /// Warns if anonymous individuals can take no part, so that the limit is the program itself.
 pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
-    if program.pred_count() == 0 || program.grows() {
+    if program.pred_count() == 0 || grows(&program) {
         return None;
     }
     let used = program.preds().flat_map(|pred| &program[pred].clauses).flat_map(|clause| clause.body.preds()).counts();

@@ -11,7 +11,7 @@ use super::sorts::is_constant;
 use super::{Context, Reader, Sentence};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits;
-use crate::language::program::Atom;
+use crate::language::program::{Atom, places_below};
 use crate::language::syntax::Term;
 use crate::language::tabling::Need;
 
@@ -61,7 +61,7 @@ impl Subqueries<'_> {
         let (program, warnings) = read.map_err(|mut errors| errors.remove(0))?;
 
         let (mut findings, manuscript) = (self.findings.borrow_mut(), &program.manuscript);
-        let used = program.places_below(program.questioned().filter_map(Atom::pred));
+        let used = places_below(&program, program.questioned().filter_map(Atom::pred));
         let is_used = |[place, _]: &&[Span; 2]| used.contains(place) || manuscript.subqueried.contains(place);
         findings.parameters.extend(manuscript.parameters.iter().filter(is_used));
         findings.certain.extend(&manuscript.certain);

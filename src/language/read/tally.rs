@@ -7,7 +7,7 @@
 //! ```
 //!
 //! Instantiation takes these as ordinary clauses, and the open goal `enough` keeps it from deciding `p_count`.
-//! Afterwards, that predicate gets its [`Tally`].
+//! Afterwards, that predicate gets its [`Aggregate`].
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -22,7 +22,7 @@ use super::scope::Scope;
 use super::sugar::FreshNames;
 use super::{Reader, Sentence};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::language::program::{Arg, Clause, Comparison, Dependencies, Formula, Program, Tally, Threshold};
+use crate::language::program::{Aggregate, Arg, Clause, Comparison, Dependencies, Formula, Program, Threshold};
 use crate::language::syntax::{Kind, Term};
 
 /// A predicate that was made for a comparison, by one of its atoms.
@@ -277,7 +277,11 @@ impl Reader {
             else {
                 continue;
             };
-            let tally = Tally::new(program, member, among.flatten(), *threshold, atom.span);
+            let (sets, arities) = (
+                [member].into_iter().chain(among.flatten()).collect_vec(),
+                [holds, member].map(|pred| program[pred].arity),
+            );
+            let tally = Aggregate::with_threshold(holds, &sets, *threshold, arities, atom.span);
             let names = set.member.children().map(Term::to_string).collect();
             let clause = Clause::new(
                 Arg::parameters(program[holds].arity),
@@ -287,7 +291,7 @@ impl Reader {
             );
             program[holds].clauses.clear();
             program.add_clause(holds, clause);
-            program.tallies.insert(holds, tally);
+            program.aggregates.insert(holds, tally);
         }
         self.diagnostics.extend(unfit_recursions(program));
     }
@@ -295,11 +299,11 @@ impl Reader {
 
 /// Recursion may only pass through the goal of a lower bound, for nothing else grows with the stages.
 fn unfit_recursions(program: &Program) -> Vec<Diagnostic> {
-    let Some(dependencies) = (!program.tallies.is_empty()).then(|| Dependencies::new(program)) else {
+    let Some(dependencies) = (!program.aggregates.is_empty()).then(|| Dependencies::new(program)) else {
         return Vec::new();
     };
-    let error = |(&holds, tally): (_, &Tally)| {
-        let message = if tally.among.is_some_and(|among| dependencies.component(among) == dependencies.component(holds))
+    let error = |(&holds, tally): (_, &Aggregate)| {
+        let message = if tally.is_proportion() && dependencies.component(tally.range()) == dependencies.component(holds)
         {
             "this recursion passes through the condition of a proportion"
         } else if dependencies.is_on_negative_cycle(holds) {
@@ -312,5 +316,5 @@ fn unfit_recursions(program: &Program) -> Vec<Diagnostic> {
                 .at(tally.span),
         )
     };
-    program.tallies.iter().filter_map(error).collect()
+    program.aggregates.iter().filter(|(_, each)| each.threshold.is_some()).filter_map(error).collect()
 }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Limit;
 use crate::base::diagnostic::Span;
 use crate::language::program::{
-    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Names, Pred, Program, Symbol,
+    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Names, Pred, Program, Symbol, value_at,
 };
 use crate::language::syntax::Number;
 use crate::logic::lfp::plain_names;
@@ -76,7 +76,7 @@ impl Limit {
                 let operands = program.operands(atom).iter().map(|arg| arg.constant()).collect::<Option<Vec<_>>>()?;
                 let args = atom.args.iter().map(|arg| arg.constant()).collect_vec();
                 let value = |weight: &Expression| {
-                    weight.at(&args, &program.constants, Span::default()).ok().map(Expression::Number)
+                    value_at(weight, &args, &program.constants, Span::default()).ok().map(Expression::Number)
                 };
                 let weights = program[choice]
                     .is_flexible()

@@ -31,8 +31,8 @@ impl<'a> Model<'a> {
     }
 
     pub(super) fn definition(&mut self, pred: Pred, mut env: Tuple, side: Side) -> Result<Bdd> {
-        if let Some(tally) = self.structure.program.tallies.get(&pred) {
-            return self.tally(pred, tally, env, side);
+        if let Some((tally, threshold)) = self.structure.program.counted(pred) {
+            return self.tally(tally, threshold, env, side);
         }
         let bodies = self.structure.row(pred, &env).into_iter().chain(self.structure.plan[pred].general.disjuncts());
         Fold::all(

@@ -5,6 +5,7 @@ mod cells;
 mod evaluate;
 mod recording;
 mod sealed;
+mod shares;
 mod stages;
 mod state;
 mod tally;

@@ -11,7 +11,7 @@ impl Search<'_> {
     pub fn rule(&self, model: &Model) -> Span {
         match self.demand {
             Demand::Witness(body) => model.structure.plan.rule_of(model.structure.program, body),
-            Demand::Count(tally) | Demand::Share(tally, _) | Demand::Other(tally) => tally.span,
+            Demand::Count(span, _) | Demand::Share(span, ..) | Demand::Other(span) => span,
         }
     }
 }

@@ -1,7 +1,8 @@
 //! A record of the evaluations, from which a proof can be made that large finite domains agree with them.
 
 use crate::base::bdd::Bdd;
-use crate::language::program::{Formula, Individual, Tally, Tuple};
+use crate::base::diagnostic::Span;
+use crate::language::program::{Formula, Individual, Threshold, Tuple};
 
 /// One computation of the value of a cell.
 #[derive(Clone, Default)]
@@ -37,11 +38,11 @@ pub enum Demand<'a> {
     /// Exist, for this body of an exclusive quantifier.
     Witness(&'a Formula),
     /// Be as many as a count needs.
-    Count(&'a Tally),
+    Count(Span, Threshold),
     /// Be members in about the share that these worlds have.
-    Share(&'a Tally, Bdd),
+    Share(Span, Threshold, Bdd),
     /// One of those, but as tuples, or from several populations.
-    Other(&'a Tally),
+    Other(Span),
 }
 
 /// A cell's arguments, and its evaluations in their order, each with its result.

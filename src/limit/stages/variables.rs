@@ -19,7 +19,7 @@ const MANY_SOURCES: usize = 2_000;
 /// Gives levels to coins on demand. Each source reserves a block of levels, so that `b(X)` and
 /// `b(Y)` are neighbours, and a comparison of two individuals stays linear.
 pub struct Variables<'a> {
-    diagrams: &'a Diagrams,
+    pub diagrams: &'a Diagrams,
     few_constants: bool,
     first_levels: FxHashMap<Event, Level>,
     by_level: Vec<Option<Box<Toss>>>,

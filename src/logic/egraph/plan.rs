@@ -62,7 +62,7 @@ impl Plan {
                 };
                 // A share that tends to its threshold is undefined, like arithmetic that fails.
                 let arithmetic =
-                    arithmetic || program.tallies.get(&Pred::new(member)).is_some_and(|tally| tally.among.is_some());
+                    arithmetic || program.aggregates.get(&Pred::new(member)).is_some_and(|each| each.is_proportion());
                 computing.extend(arithmetic.then_some(definitions[member].owner));
                 three_valued[component] |=
                     arithmetic || atom.pred().is_some_and(|used| three_valued[components.of[used.index()]]);

@@ -111,7 +111,7 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
         original: Schedule::new(program, &plan, &[]),
         rewritten: rewritten.as_ref().map(|(plan, program)| Schedule::new(program, plan, &[])),
         checked,
-        is_sparse: inference.problem.program.is_sparse_limit && program.tallies.is_empty(),
+        is_sparse: inference.problem.program.is_sparse_limit && program.aggregates.is_empty(),
         query: goals[0].clone(),
         evidence: goals[1..].to_vec(),
     };

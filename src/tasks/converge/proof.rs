@@ -180,8 +180,8 @@ fn risks(model: &Model, named: f64) -> Result<Vec<Risk>> {
             }
             let (member, threshold) = match demand {
                 Demand::Witness(_) => (open.clone(), Threshold::count(1)),
-                Demand::Count(tally) => (open.clone(), tally.threshold),
-                Demand::Share(tally, member) => (member.clone(), tally.threshold),
+                Demand::Count(_, threshold) => (open.clone(), *threshold),
+                Demand::Share(_, threshold, member) => (member.clone(), *threshold),
                 Demand::Other(_) => {
                     return Err(Diagnostic::note(
                         "a count or a proportion ranges over tuples, or over several populations",

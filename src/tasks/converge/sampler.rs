@@ -56,7 +56,7 @@ impl Sampler<'_> {
         if !program.depends_on_size() {
             return work(&self.probe);
         }
-        work(&self.probe.at(&program.clone().at(&Sizes::uniform(program, size))?))
+        work(&self.probe.at(&Sizes::uniform(program, size).applied(program.clone())?))
     }
 
     pub fn check_memory(&self, size: usize) -> Result<()> {

@@ -11,7 +11,7 @@ use super::{Pair, Verdict};
 use crate::base::diagnostic::Result;
 use crate::base::limits::Limits;
 use crate::language::print::Prolog;
-use crate::language::program::{Pred, Program, Role, Size};
+use crate::language::program::{Pred, Program, Role, Size, grows};
 use crate::language::read::{Declarations, read_beside};
 use crate::language::syntax::Sources;
 use crate::language::tabling::Need;
@@ -69,7 +69,7 @@ fn is_rewrite(
         read.ok().map(|(program, _)| program)
     };
     let (input, output) = (read(&mut sources, texts[0])?, read(&mut sources, texts[1])?);
-    if size.is_some() && input.grows() {
+    if size.is_some() && grows(&input) {
         return None;
     }
     // With -p, the output has only some of the predicates.

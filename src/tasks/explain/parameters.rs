@@ -11,7 +11,7 @@ use super::sensitivity::effective_probabilities;
 use crate::base::diagnostic::{Result, Severity, Span};
 use crate::base::limits::Limits;
 use crate::inference::{Inference, Options, Variables};
-use crate::language::program::{Atom, Dependencies, Pred, Program, Query};
+use crate::language::program::{Atom, Dependencies, Pred, Program, places_below};
 use crate::language::syntax::Sources;
 use crate::limit::cover::Request;
 use crate::limit::rewrite::limit_program;
@@ -64,19 +64,19 @@ pub fn parameters(
     let wanted = wanted.iter().map(|&pred| (program[pred].name.as_str(), program[pred].arity)).collect_vec();
     let program = asking(program.clone(), &wanted);
     let roots = program.questioned().filter_map(Atom::pred).collect_vec();
-    let reached = program.places_below(roots.iter().copied());
+    let reached = places_below(&program, roots.iter().copied());
     let exact = effective_probabilities(program.clone(), Limits { nodes: limits.nodes.min(NODES), ..limits });
     let (left, effect) = match exact {
         Err(error) if error.severity != Severity::Input => {
             let limit = limit_program(&program, &Request { limits, ..Request::default() })?;
-            (limit.program.places_below(roots.iter().copied()), Effect::Used)
+            (places_below(&limit.program, roots.iter().copied()), Effect::Used)
         }
         exact => (exact?, Effect::Matters),
     };
     let planned = Dependencies::new(&program).below(roots.iter().copied());
-    let shares = planned.iter().filter_map(|pred| program.tallies.get(pred)).filter(|tally| tally.among.is_some());
+    let shares = planned.iter().filter_map(|pred| program.aggregates.get(pred)).filter(|tally| tally.is_proportion());
     let is_sparse = sparse::has_links(&program);
-    let indirect = if is_sparse { reached.clone() } else { program.places_below(shares.map(|tally| tally.member)) };
+    let indirect = if is_sparse { reached.clone() } else { places_below(&program, shares.map(|tally| tally.member())) };
     // Reading fixes the result of a subquery, and an instance of probability 0 has no coin. Only a trial shows those.
     let manuscript = &program.manuscript;
     let is_computed = |place: Span| sources.text(place).contains(|c: char| c.is_uppercase());
@@ -116,7 +116,7 @@ fn asking(mut program: Program, wanted: &[(&str, usize)]) -> Program {
     if !wanted.is_empty() || program.queries.is_empty() {
         let named = wanted.iter().filter_map(|&(name, arity)| program.find(name, arity));
         let preds = if wanted.is_empty() { program.defined() } else { named.collect() };
-        program.queries = preds.into_iter().map(|pred| Query::all_of(&program, pred)).collect();
+        program.queries = preds.into_iter().map(|pred| program.query_all(pred)).collect();
     }
     program
 }

@@ -11,7 +11,7 @@ use crate::base::bdd::Diagrams;
 use crate::base::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::base::limits::Limits;
 use crate::ground::structure::{Patterns, Side, Structure, Symmetry};
-use crate::language::program::{Dependencies, Pred, Program, Symbol, Tally};
+use crate::language::program::{Aggregate, Dependencies, Pred, Program, Symbol, Threshold};
 use crate::language::syntax::Number;
 use crate::limit::cover::{Base, Cover, Target};
 use crate::limit::sparse;
@@ -25,8 +25,7 @@ const MOST_DISJUNCTS: usize = 40;
 const FIRST_STAGES: usize = 16;
 /// What is left of a line beside the name of a rule.
 const STEP_WIDTH: usize = 72;
-/// What the first store of diagrams may spend.
-const FIRST_STEPS: u64 = 1 << 20;
+const STEPS_BEFORE_A_RESTART: u64 = 1 << 20;
 
 /// The number of a stage, and the equations that it changed.
 type ShownStage = (usize, Vec<String>);
@@ -91,41 +90,39 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
         .sorted_by_key(|&component| (strata[component], heights[component], dependencies.members(component).next()))
         .collect_vec();
     // The lower components fix the order of their coins, which can be ruinous for one above. That then starts afresh.
-    let (mut components, mut shares, mut steps) = (Vec::new(), IndexSet::new(), FIRST_STEPS);
+    let (mut components, mut shares) = (Vec::new(), IndexSet::new());
     while components.len() < order.len() {
-        let diagrams = &Diagrams::new(Limits { steps, ..limits });
+        let diagrams = &Diagrams::new(limits);
         let mut tracer = Tracer::new(Model::new(program, &plan, limits, diagrams)?, &dependencies)?;
         for &component in &order[components.len()..] {
             match tracer.component(component, strata[component]) {
-                Err(Diagnostic { severity: Severity::Steps(needed), .. }) => {
-                    steps = needed;
-                    break;
-                }
+                Err(Diagnostic { severity: Severity::Steps(_), .. }) => break,
                 explained => components.push(explained?),
             }
+            diagrams.allow(STEPS_BEFORE_A_RESTART);
         }
         shares.extend(tracer.model.shares);
     }
 
-    let proportion = |(holds, tally): (&Pred, &Tally)| Proportion {
-        span: tally.span,
-        threshold: tally.threshold.balance(),
-        shares: shares.iter().filter(|(own, _)| own == holds).map(|(_, share)| share.clone()).collect(),
+    let proportion = |(aggregate, threshold): (&Aggregate, Threshold)| Proportion {
+        span: aggregate.span,
+        threshold: threshold.balance(),
+        shares: shares.iter().filter(|(own, _)| *own == aggregate.holds).map(|(_, share)| share.clone()).collect(),
     };
     let proportions =
-        program.tallies.iter().filter(|(holds, tally)| tally.among.is_some() && plan.planned.contains(holds));
+        plan.planned.iter().filter_map(|&pred| program.counted(pred)).filter(|(each, _)| each.is_proportion());
     let proportions =
         proportions.map(proportion).sorted_by_key(|each| each.span.start).dedup_by(|a, b| a.span == b.span).collect();
     Ok(Explanation { open: names(false), listed: names(true), components, proportions })
 }
 
 /// How many witnesses the quantifier of a tally stands for.
-fn demand(Tally { among, threshold, .. }: &Tally) -> String {
-    let bound = if threshold.need > 0 { "more than" } else { "at least" };
-    match among {
-        Some(_) => format!("for {bound} {} of the first", Number::Real(threshold.balance())),
-        None => format!("for at least {}", threshold.need),
+fn demand((aggregate, threshold): (&Aggregate, Threshold)) -> String {
+    if !aggregate.is_proportion() {
+        return format!("for at least {}", threshold.need);
     }
+    let bound = if threshold.need > 0 { "more than" } else { "at least" };
+    format!("for {bound} {} of the first", Number::Real(threshold.balance()))
 }
 
 struct Tracer<'a> {
@@ -152,11 +149,11 @@ impl<'a> Tracer<'a> {
         let equation = |&pred: &Pred| {
             let Equation { body, names } = Equation::of(program, pred);
             let equation = thesis.equation(&program.head(pred), &body, &names);
-            program.tallies.get(&pred).map_or(equation.clone(), |tally| format!("{equation}, {}", demand(tally)))
+            program.counted(pred).map_or(equation.clone(), |tally| format!("{equation}, {}", demand(tally)))
         };
         let nested =
             |&pred: &Pred| {
-                if members.iter().any(|member| program.tallies.contains_key(member)) {
+                if members.iter().any(|member| program.counted(*member).is_some()) {
                     return Some(format!("{}: it counts, so see its S-LFP system", program.indicator(pred)));
                 }
                 Some(thesis.nested(
@@ -189,7 +186,7 @@ impl<'a> Tracer<'a> {
             rewritings: plan
                 .derivations
                 .iter()
-                .filter(|each| members.contains(&each.pred) && !program.tallies.contains_key(&each.pred))
+                .filter(|each| members.contains(&each.pred) && program.counted(each.pred).is_none())
                 .map(|each| rewriting(thesis.within(STEP_WIDTH), each))
                 .collect(),
             limits,

@@ -9,7 +9,7 @@ use crate::base::limits::Limits;
 use crate::ground::propositional::ground;
 use crate::ground::structure::Structure;
 use crate::inference::{Answer, Observer, Options, answers};
-use crate::language::program::{Atom, Dependencies, Expression, Individual, Program, Size};
+use crate::language::program::{Atom, Dependencies, Expression, Individual, Program, Size, places_below};
 use crate::language::read::Context;
 use crate::language::syntax::Number;
 use crate::language::tabling::Need;
@@ -38,7 +38,7 @@ fn of_subquery(mut program: Program, context: Context) -> Result<BigRational> {
     let goal = |atom: &Atom| Some((atom.pred()?, atom.args.iter().map(|&arg| Individual::of(arg, &[])).collect()));
     let goals = program.questioned().filter_map(goal).collect_vec();
     let roots = goals.iter().map(|(pred, _)| *pred).collect_vec();
-    let used = program.places_below(roots.iter().copied());
+    let used = places_below(&program, roots.iter().copied());
     for choice in
         program.choices.iter_mut().filter(|choice| choice.depends_on_size() && !used.contains(&choice.places[0]))
     {

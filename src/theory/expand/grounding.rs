@@ -59,8 +59,7 @@ impl Grounding {
             goals.push((pred, Tuple::new()));
         }
         if let Some((objective, true)) = objective {
-            program.aggregates.retain(|other| other.holds != objective.holds);
-            program.aggregates.push(objective.clone());
+            program.aggregates.insert(objective.holds, objective.clone());
             goals.push((objective.holds, Tuple::new()));
         }
         let dependencies = Dependencies::new(&program);
@@ -101,7 +100,7 @@ impl Grounding {
             let members = wires().skip(shown).filter(|(atom, wire)| atom.pred == set.member && *wire != Wire(0));
             sets.push(
                 members
-                    .map(|(atom, wire)| Ok((objective.weight(&program, set, atom.args[0])?, wire)))
+                    .map(|(atom, wire)| Ok((objective.weight(&program.constants, set, atom.args[0])?, wire)))
                     .collect::<Result<_>>()?,
             );
         }

@@ -38,10 +38,12 @@ pub struct Expansion {
 pub fn take_objective(program: &mut Program) -> Result<Aggregate> {
     let axiom = program.axioms.pop().expect("the objective was read");
     let holds = axiom.sentence.literal().and_then(|(atom, _)| atom.pred());
-    program.aggregates.iter().find(|aggregate| Some(aggregate.holds) == holds).cloned().ok_or_else(|| {
-        let help = "write one such as `card([X], p(X))`, or `sum([V], V = cost)` for the value of a function";
-        Diagnostic::input("--minimize needs arithmetic on aggregates and numbers", help).at(axiom.span)
-    })
+    program.aggregates.values().find(|each| Some(each.holds) == holds && each.threshold.is_none()).cloned().ok_or_else(
+        || {
+            let help = "write one such as `card([X], p(X))`, or `sum([V], V = cost)` for the value of a function";
+            Diagnostic::input("--minimize needs arithmetic on aggregates and numbers", help).at(axiom.span)
+        },
+    )
 }
 
 /// Or else premises that clash.
@@ -88,7 +90,7 @@ fn bounded(objective: &Aggregate, comparison: Comparison, bound: &BigRational) -
 
 /// Asks for ever greater gains while it gets them. `None` if there is no model.
 fn minimum(theory: &Theory, bounds: &[Valued], objective: &Aggregate) -> Result<Option<BigRational>> {
-    let difference = objective.difference(&theory.program, &[])?;
+    let difference = objective.difference(&theory.program.constants, &[])?;
     let (mut best, mut gain) = (None::<BigRational>, BigRational::zero());
     loop {
         let better = best.as_ref().map(|best| bounded(objective, Comparison::Less, &(best - &gain)));

@@ -74,7 +74,7 @@ impl Rules {
     /// itself can do, and the warning says so.
     pub fn portable(theory: &Theory, with_evidence: bool) -> Result<(Self, Option<Diagnostic>)> {
         let program = &theory.program;
-        if let Some(aggregate) = theory.aggregates.first() {
+        if let Some((_, aggregate)) = theory.program.aggregates.first() {
             return Err(Diagnostic::input(
                 "aggregates have no form as rules or formulas",
                 "propagate this theory on its structure, without this option",

@@ -85,7 +85,7 @@ fn fixed_point<T>(theory: &Theory, premises: &[Premise], read: impl FnOnce(&Stat
                 .filter(|tuple| !state.is(pred, tuple, false) && !state.world.contains(&lookup, tuple, Side::Possible));
             news.extend(unfounded.map(|tuple| (pred, tuple, false)));
         }
-        for aggregate in &theory.aggregates {
+        for aggregate in theory.program.aggregates.values() {
             state.aggregate(aggregate, &mut news)?;
         }
         let told = news
@@ -173,12 +173,15 @@ impl State<'_> {
             let members = aggregate.sets.iter().map(members).collect_vec();
             let weighed = |(&set, members): (&Set, &Vec<Vec<Element>>)| {
                 let weigh = |tuple: &Vec<_>| {
-                    Ok((aggregate.weight(program, set, domain[tuple[arity]])?, self.is(set.member, tuple, true)))
+                    Ok((
+                        aggregate.weight(&program.constants, set, domain[tuple[arity]])?,
+                        self.is(set.member, tuple, true),
+                    ))
                 };
                 members.iter().map(weigh).collect::<Result<_>>()
             };
             let instance = aggregate
-                .difference(program, &args.iter().map(|&element| domain[element]).collect_vec())
+                .difference(&program.constants, &args.iter().map(|&element| domain[element]).collect_vec())
                 .and_then(|difference| {
                     Ok(Instance {
                         aggregate,

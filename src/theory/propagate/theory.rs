@@ -30,8 +30,6 @@ pub struct Theory {
     pub premises: Vec<Premise>,
     /// The definitions that only name a part of a premise or of a query.
     pub fixed: Vec<Premise>,
-    /// Those of the program, and its tallies.
-    pub aggregates: Vec<Aggregate>,
     pub domain: Vec<Const>,
     pub limits: Limits,
 }
@@ -86,7 +84,7 @@ impl Theory {
             );
         }
         let defined =
-            unknown.iter().filter(|&&pred| program[pred].role != Role::Open && !program.tallies.contains_key(&pred));
+            unknown.iter().filter(|&&pred| program[pred].role != Role::Open && program.counted(pred).is_none());
         let (fixed, definitions): (Vec<_>, Vec<_>) =
             defined.partition(|&&pred| program[pred].hidden || program.labels.contains_key(&pred));
         let [fixed, definitions] =
@@ -96,14 +94,13 @@ impl Theory {
             .chain(definitions)
             .chain((0..program.evidence.len()).map(Premise::Evidence))
             .collect();
-        let tallies = program
-            .tallies
-            .iter()
-            .sorted_by_key(|(holds, _)| **holds)
-            .map(|(&holds, tally)| Aggregate::of_tally(&program, holds, tally));
-        let aggregates = program.aggregates.iter().cloned().chain(tallies).collect();
-        let theory = Self { program, dependencies, unknown, premises, fixed, aggregates, domain, limits };
-        theory.program.aggregates.iter().try_for_each(|aggregate| theory.require_no_recursion(aggregate))?;
+        let theory = Self { program, dependencies, unknown, premises, fixed, domain, limits };
+        theory
+            .program
+            .aggregates
+            .values()
+            .filter(|each| each.threshold.is_none())
+            .try_for_each(|aggregate| theory.require_no_recursion(aggregate))?;
         Ok(theory)
     }
 
@@ -111,7 +108,7 @@ impl Theory {
         let members = |aggregate: &Aggregate| aggregate.sets.iter().map(|set| set.member).collect_vec();
         let (mut seen, mut waiting) = (FxHashSet::default(), members(aggregate));
         while let Some(pred) = waiting.pop() {
-            let inner = self.program.aggregates.iter().filter(|inner| inner.holds == pred).flat_map(members);
+            let inner = self.program.aggregates.get(&pred).into_iter().flat_map(members);
             waiting.extend(self.dependencies.uses(pred).chain(inner).filter(|&used| seen.insert(used)));
         }
         if !seen.contains(&aggregate.holds) {

@@ -1,24 +1,6 @@
-//! Counts and proportions in rule bodies, each as a lower bound on one sum.
+//! A lower bound on a count or a proportion, as one on a sum.
 
 use num_rational::BigRational;
-
-use super::{Arg, Atom, Formula, Pred, Program};
-use crate::base::diagnostic::Span;
-
-/// What defines a predicate `holds(xs)`: the tuples `ys` with `member(xs, ys)` meet a threshold.
-///
-/// The predicate also has a clause, which says that there is a member. That is an upper bound, and serves
-/// whatever only asks what could be true, or what depends on what. Evaluators use the tally instead.
-#[derive(Clone, Debug)]
-pub struct Tally {
-    pub member: Pred,
-    /// For a proportion, the tuples of which the members are a share.
-    pub among: Option<Pred>,
-    /// The atoms of those two, over the first variables.
-    pub atoms: Vec<Formula>,
-    pub threshold: Threshold,
-    pub span: Span,
-}
 
 /// Each member adds `gain`, each other tuple takes `loss`, and the sum must reach `need`.
 /// So "at least 3" is `1, 0, 3`, and "more than a quarter" is `3, 1, 1`.
@@ -29,18 +11,6 @@ pub struct Threshold {
     pub need: i128,
     /// A share of nothing is 0, though its sum may be enough.
     needs_member: bool,
-}
-
-impl Tally {
-    pub fn new(program: &Program, member: Pred, among: Option<Pred>, threshold: Threshold, span: Span) -> Self {
-        let atom = |pred: Pred| Atom::new(pred, Arg::parameters(program[pred].arity)).into();
-        Self { member, among, atoms: [member].into_iter().chain(among).map(atom).collect(), threshold, span }
-    }
-
-    /// The predicate of all tuples that count, for or against.
-    pub fn range(&self) -> Pred {
-        self.among.unwrap_or(self.member)
-    }
 }
 
 impl Threshold {
