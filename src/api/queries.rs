@@ -16,9 +16,8 @@ use crate::inference::{self, Inference, Method, Options, Variables};
 use crate::language::program::Size;
 use crate::language::read::{Context, nothing_grows, require_queries};
 use crate::language::tabling::Need;
-use crate::tasks::compile;
-use crate::tasks::converge;
 use crate::tasks::prob::reading;
+use crate::tasks::{compile, converge};
 
 impl Program {
     /// The probability of each instance of each query, given the evidence.

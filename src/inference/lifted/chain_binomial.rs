@@ -80,11 +80,17 @@ impl State {
 
     fn heard(&self) -> Heard {
         let message = |&(class, members): &(Class, u64)| match class {
-            Class::Speaker(_, message) if message != Message::SILENT => Some((Message::SILENT, message, members)),
+            Class::Speaker(_, message) if message != Message::SILENT => Some(Update::first(message, members)),
             _ => None,
         };
         self.classes.iter().filter_map(message).collect()
     }
+}
+
+/// The number above `low`, and up to `high`, that ends in most zero bits: 16 from 9 to 21.
+fn roundest(low: u128, high: u128) -> u128 {
+    let free_bits = (low ^ high).ilog2();
+    high >> free_bits << free_bits
 }
 
 fn gather<N: Approximate>(states: &mut States<N>, state: State, mass: N) {
@@ -107,7 +113,7 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
     ) -> Counted<Self> {
         let types = &forward.types;
         for (.., quantifier) in types.quantifiers(stage) {
-            let own = types.scales.vocabulary.support(&quantifier.bodies, About::X);
+            let own = types.wmc.vocabulary.support(&quantifier.bodies, About::X);
             if types.quantifiers(stage).any(|(.., other)| own.contains(&other.level)) {
                 return Err(Stop::outside("the recursion changes both ends of this link", quantifier.span));
             }
@@ -134,7 +140,7 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
         while let Some((turns, states)) = agenda.pop_first() {
             self.round(turns, states, &mut agenda, &mut ends)?;
             let held = agenda.values().map(States::len).sum::<usize>() + ends.len();
-            if held > self.forward.types.scales.work.most_states {
+            if held > self.forward.types.wmc.work.most_states {
                 return Err(Stop::Spent);
             }
         }
@@ -144,37 +150,39 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
     /// Goes on from the states in which so many turns were taken. Many who wait tell at once, up to
     /// the roundest number of turns in their reach, where states with different pasts meet again.
     fn round(&mut self, turns: u128, states: States<N>, agenda: &mut Agenda<N>, ends: &mut States<N>) -> Counted<()> {
-        let work = self.forward.types.scales.work;
+        let work = self.forward.types.wmc.work;
         let is_alone = states.len() == 1 && agenda.is_empty();
         let mut told = BTreeMap::<Update, States<N>>::new();
         self.fates.clear();
         for (state, mass) in states {
             if !is_alone && mass.magnitude().is_some_and(|[_, most]| most < work.precision.negligible) {
                 work.cut(1);
-            } else if let Some((own, old, new, most)) = self.turn(&state)? {
-                let furthest = turns + u128::from(most);
-                let free_bits = (turns ^ furthest).ilog2();
-                let update = (old, new, ((furthest >> free_bits << free_bits) - turns) as u64);
+            } else if let Some((own, waiting)) = self.turn(&state)? {
+                let senders = (roundest(turns, turns + u128::from(waiting.senders)) - turns) as u64;
+                let update = Update { senders, ..waiting };
                 self.tell_the_others(&state, own, update, mass, told.entry(update).or_default())?;
             } else {
                 gather(ends, state, mass);
             }
         }
         for (update, states) in told {
-            self.tell_the_flags(states, update, agenda.entry(turns + u128::from(update.2)).or_default())?;
+            self.tell_the_flags(states, update, agenda.entry(turns + u128::from(update.senders)).or_default())?;
         }
         Ok(())
     }
 
-    /// The first class that waits, as its type, its old and its new message, and how many can tell at once.
-    fn turn(&mut self, state: &State) -> Counted<Option<(Type, Message, Message, u64)>> {
+    /// The first class that waits, as its type, and the update that it can send at once.
+    fn turn(&mut self, state: &State) -> Counted<Option<(Type, Update)>> {
         for &(class, members) in &state.classes {
             let Class::Speaker(own, old) = class else { continue };
             let new = self.forward.types.message(own, self.stage, state.flags)?;
             if new != old {
                 self.check(own, old, new)?;
                 let hears_its_like = self.forward.types.listening(own, self.stage) != 0;
-                return Ok(Some((own, old, new, if hears_its_like { 1 } else { members })));
+                return Ok(Some((
+                    own,
+                    Update { from: old, to: new, senders: if hears_its_like { 1 } else { members } },
+                )));
             }
         }
         Ok(None)
@@ -238,7 +246,7 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
             let is_open = |level| setting.theory.quantifiers.iter().any(|each| each.level == level);
             let allows_all = setting.theory.marks.is_empty() && setting.cells.iter().all(|cell| cell.allowed.is(true));
             let is_decided = !goal.is_satisfiable() || allows_all && !goal.support().into_iter().any(is_open);
-            entry.insert(is_decided.then(|| types.scales.chance(&goal)).transpose()?);
+            entry.insert(is_decided.then(|| types.wmc.chance(&goal)).transpose()?);
         }
         let Some(chance) = &self.verdicts[&flags] else { return Ok(false) };
         self.forward.total = self.forward.total.add(&mass.mul(chance));
@@ -253,7 +261,7 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
         mass: N,
         next: &mut States<N>,
     ) -> Counted<()> {
-        let (old, new, tellers) = update;
+        let Update { from: old, to: new, senders: tellers } = update;
         let mut after = State { flags: state.flags, classes: SmallVec::new() };
         after.add(Class::Speaker(own, new), tellers);
         let others = state.classes.iter().map(|&(class, members)| {
@@ -291,7 +299,7 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
                 None => groups.push((&fate.0, *members)),
             }
         }
-        draw(self.forward.types.scales.work, &groups, mass, &mut |drawn, mass| {
+        draw(self.forward.types.wmc.work, &groups, mass, &mut |drawn, mass| {
             let mut state = State { flags: after.flags, classes: SmallVec::from_slice(&after.classes) };
             for &(&class, members) in drawn {
                 state.add(class, members);
@@ -320,8 +328,8 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
                 }
             }
         }
-        let scales = &self.forward.types.scales;
-        scales.work.spend(16 * outcomes.len())?;
+        let wmc = &self.forward.types.wmc;
+        wmc.work.spend(16 * outcomes.len())?;
         let allowed = outcomes.iter().any(|(next, _)| next.is_none()).then(|| {
             let kept = outcomes.iter().filter(|(next, _)| next.is_some());
             N::total(kept.map(|(_, weight)| weight)).div(&N::total(outcomes.iter().map(|(_, weight)| weight)))

@@ -12,7 +12,7 @@ use super::approximate::Approximate;
 use super::ball::{Ball, LEAST_BITS};
 use super::shannon::Shannon;
 use super::theory::{Theory, Vocabulary};
-use super::weights::Weights;
+use super::wmc::ModelCounter;
 use super::work::{Budget, Counted, Precision, Stop, Work};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::number::{Field, Residue, Semiring};
@@ -27,7 +27,7 @@ const COUNTS_BEFORE_RESIDUE: usize = 3;
 const MOST_DIGITS: f64 = 60.0;
 
 /// Takes theories over one vocabulary.
-pub struct Counter<'a> {
+pub struct Refinement<'a> {
     pub vocabulary: &'a Vocabulary<'a>,
     pub budget: &'a Budget,
     pub most_states: usize,
@@ -35,11 +35,11 @@ pub struct Counter<'a> {
     pub known: FxHashMap<Theory, Ball>,
 }
 
-impl Counter<'_> {
+impl Refinement<'_> {
     /// The chance, and the logarithm of what cuts have left out.
     fn count<N: Approximate>(&self, theory: &Theory, precision: Precision) -> Counted<(N, f64)> {
         let work = Work { precision, budget: self.budget, most_states: self.most_states, cuts: Cell::new(0) };
-        let chance = Shannon::new(Weights::new(self.vocabulary, &work)).chance(theory.clone())?;
+        let chance = Shannon::new(ModelCounter::new(self.vocabulary, &work)).chance(theory.clone())?;
         Ok((chance, work.left_out(work.cuts.get())))
     }
 

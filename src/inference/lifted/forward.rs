@@ -12,7 +12,7 @@ use super::approximate::Approximate;
 use super::marks;
 use super::multinomial::{Drawn, Multinomial, draw};
 use super::types::{Group, Message, Mixture, Set, Setting, Type, Types, Update, add};
-use super::weights::Weights;
+use super::wmc::ModelCounter;
 use super::work::Counted;
 use crate::base::bdd::Bdd;
 
@@ -26,15 +26,15 @@ pub struct Forward<'s, 'a, N> {
 }
 
 impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
-    pub fn new(scales: &'s mut Weights<'a, N>, setting: Setting<'s>) -> Counted<Self> {
+    pub fn new(wmc: &'s mut ModelCounter<'a, N>, setting: Setting<'s>) -> Counted<Self> {
         let (total, cells) = (N::zero(), 0..setting.cells.len());
-        let mut types = Types::new(scales, setting)?;
+        let mut types = Types::new(wmc, setting)?;
         let first_types = cells.map(|cell| types.of_cell(cell)).try_collect()?;
         Ok(Self { types, first_types, total })
     }
 
     pub fn spend(&self, products: usize) -> Counted<()> {
-        self.types.scales.work.spend(products)
+        self.types.wmc.work.spend(products)
     }
 
     /// Adds the worlds with so many individuals in each cell. Without stages or marks, `mass` has what they are allowed.
@@ -53,7 +53,7 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
     /// Goes on from the start of a stage.
     pub fn stage(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mut mass: N) -> Counted<()> {
         if stage == self.types.setting.stages.len() {
-            let chance = marks::chance(&mut self.types, groups)?.mul(&self.types.scales.chance(goal)?);
+            let chance = marks::chance(&mut self.types, groups)?.mul(&self.types.wmc.chance(goal)?);
             self.total = self.total.add(&mass.mul(&chance));
             return Ok(());
         }
@@ -83,13 +83,13 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
     fn plain(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mass: N) -> Counted<()> {
         let law: Vec<_> = groups.iter().map(|group| self.by_message(stage, &group.mixture)).try_collect()?;
         let groups = law.iter().zip(groups).map(|(law, group)| (law, group.members)).collect_vec();
-        draw(self.types.scales.work, &groups, mass, &mut |drawn, mass| {
+        draw(self.types.wmc.work, &groups, mass, &mut |drawn, mass| {
             let update = |own: Option<Message>| {
-                let speakers = |message: Message| {
+                let senders = |message: Message| {
                     let all: u64 = drawn.iter().filter(|((other, _), _)| *other == message).map(|each| each.1).sum();
-                    (Message::SILENT, message, all - u64::from(Some(message) == own))
+                    Update::first(message, all - u64::from(Some(message) == own))
                 };
-                drawn.iter().map(|((message, _), _)| *message).sorted().dedup().map(speakers).collect_vec()
+                drawn.iter().map(|((message, _), _)| *message).sorted().dedup().map(senders).collect_vec()
             };
             let flags = self.types.flags(stage);
             if flags == 0 {
@@ -119,7 +119,7 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
         let mut next = Vec::new();
         for &((own, mixture), members) in drawn {
             let (update, mut after) = (update(Some(*own)), Mixture::new());
-            let stake = self.types.has_tally(stage).then(|| mass.mul(&self.types.scales.whole(members)));
+            let stake = self.types.has_tally(stage).then(|| mass.mul(&self.types.wmc.whole(members)));
             for (each, weight) in mixture {
                 let heard = match &stake {
                     Some(stake) => self.types.tallied(Some(*each), stage, &update, stake)?,

@@ -17,7 +17,7 @@ type Placed<N> = IndexMap<SmallVec<[u64; 4]>, N, FxBuildHasher>;
 
 /// The chance, after the last stage, that all members are allowed and that the marked ones are as asked.
 pub fn chance<N: Approximate>(types: &mut Types<N>, groups: &[Group<N>]) -> Counted<N> {
-    let (marks, mut left) = (&types.setting.theory.marks, types.scales.vocabulary.members.clone());
+    let (marks, mut left) = (&types.setting.theory.marks, types.wmc.vocabulary.members.clone());
     let mut placed = Placed::from_iter([(smallvec![0; groups.len()], N::one())]);
     for (number, mark) in marks.iter().enumerate() {
         let before = std::mem::take(&mut placed);
@@ -26,10 +26,10 @@ pub fn chance<N: Approximate>(types: &mut Types<N>, groups: &[Group<N>]) -> Coun
             if fits.is_zero() {
                 continue;
             }
-            types.scales.work.spend(8 + 4 * before.len())?;
-            let share = fits.div(&types.scales.whole(left[mark.kind]));
+            types.wmc.work.spend(8 + 4 * before.len())?;
+            let share = fits.div(&types.wmc.whole(left[mark.kind]));
             for (taken, mass) in before.iter().filter(|(taken, _)| taken[at] < group.members) {
-                let mass = mass.mul(&share).mul(&types.scales.whole(group.members - taken[at]));
+                let mass = mass.mul(&share).mul(&types.wmc.whole(group.members - taken[at]));
                 let mut taken = taken.clone();
                 taken[at] += 1;
                 placed.entry(taken).and_modify(|known| *known = known.add(&mass)).or_insert(mass);
@@ -39,7 +39,7 @@ pub fn chance<N: Approximate>(types: &mut Types<N>, groups: &[Group<N>]) -> Coun
     }
     for (at, group) in groups.iter().enumerate() {
         let allowed = weight(types, group, Types::allowed)?;
-        types.scales.work.spend(2 * group.members.ilog2() as usize * placed.len() + 4 * group.mixture.len())?;
+        types.wmc.work.spend(2 * group.members.ilog2() as usize * placed.len() + 4 * group.mixture.len())?;
         placed.iter_mut().for_each(|(taken, mass)| *mass = mass.mul(&allowed.power(group.members - taken[at])));
     }
     Ok(N::total(placed.values()))

@@ -26,7 +26,7 @@ mod skolem;
 mod theory;
 mod thresholds;
 mod types;
-mod weights;
+mod wmc;
 mod work;
 
 pub use partition::Partition;

@@ -5,7 +5,7 @@ use itertools::{Itertools, chain};
 use num_rational::BigRational;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::digits::Counter;
+use super::digits::Refinement;
 use super::lift::Lifted;
 use super::partition::{Crowd, FEW, Partition};
 use super::theory::{Mark, Theory};
@@ -196,8 +196,8 @@ impl Counting<'_> {
             return Ok(Err(open));
         }
         let (budget, most_states) = (self.budget, self.limits.ground);
-        let mut counter = Counter { vocabulary: &vocabulary, budget, most_states, known: FxHashMap::default() };
-        let chance = if self.is_exact { counter.fraction(&part, &whole) } else { counter.decimal(&part, &whole) };
+        let mut refinement = Refinement { vocabulary: &vocabulary, budget, most_states, known: FxHashMap::default() };
+        let chance = if self.is_exact { refinement.fraction(&part, &whole) } else { refinement.decimal(&part, &whole) };
         chance?.map(Ok).ok_or(Stop::Impossible)
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::approximate::Approximate;
 use super::skolem;
 use super::theory::{About, Quantifier, Theory};
-use super::weights::Weights;
+use super::wmc::ModelCounter;
 use super::work::{Counted, Stop};
 use crate::base::bdd::Bdd;
 use crate::base::limits;
@@ -14,21 +14,21 @@ use crate::base::limits;
 const MOST_CASES: usize = 20_000;
 
 pub struct Shannon<'a, N> {
-    pub scales: Weights<'a, N>,
+    pub wmc: ModelCounter<'a, N>,
     done: FxHashMap<Theory, N>,
 }
 
 impl<'a, N: Approximate> Shannon<'a, N> {
-    pub fn new(scales: Weights<'a, N>) -> Self {
-        Self { scales, done: FxHashMap::default() }
+    pub fn new(wmc: ModelCounter<'a, N>) -> Self {
+        Self { wmc, done: FxHashMap::default() }
     }
 
     pub fn chance(&mut self, theory: Theory) -> Counted<N> {
         if !theory.demands().chain([&theory.goal]).all(Bdd::is_satisfiable) {
             return Ok(N::zero());
         }
-        self.scales.work.budget.spend(16 * theory.functions().count() as u64)?;
-        let theory = theory.pruned(self.scales.vocabulary)?;
+        self.wmc.work.budget.spend(16 * theory.functions().count() as u64)?;
+        let theory = theory.pruned(self.wmc.vocabulary)?;
         if let Some(known) = self.done.get(&theory) {
             return Ok(known.clone());
         }
@@ -41,13 +41,13 @@ impl<'a, N: Approximate> Shannon<'a, N> {
     }
 
     fn by_cases(&mut self, theory: &Theory) -> Counted<N> {
-        let vocabulary = self.scales.vocabulary;
+        let vocabulary = self.wmc.vocabulary;
         let is_flag = |level| theory.quantifiers.iter().any(|each| each.level == level);
         let felt = vocabulary.support(theory.bodies().chain(theory.demands()), About::World);
         if let Some(coin) = felt.into_iter().find(|&level| !is_flag(level)) {
             let [down, up] = [false, true].map(|value| theory.given(vocabulary, coin, value));
             let (down, up) = (self.chance(down?)?, self.chance(up?)?);
-            return Ok(self.scales.weight(coin, false).mul(&down).add(&self.scales.weight(coin, true).mul(&up)));
+            return Ok(self.wmc.weight(coin, false).mul(&down).add(&self.wmc.weight(coin, true).mul(&up)));
         }
         let plain = theory.stages(vocabulary).into_iter().filter(|stage| !stage.is_recursive);
         let can_be_guessed = |each: &Quantifier| each.owner.is_none() && each.threshold.is_none();
@@ -60,15 +60,15 @@ impl<'a, N: Approximate> Shannon<'a, N> {
         if merged != *theory {
             self.chance(merged)
         } else if theory.goal != certain && !theory.goal.support().into_iter().any(is_flag) {
-            Ok(self.scales.chance(&theory.goal)?.mul(&self.chance(Theory { goal: certain, ..theory.clone() })?))
+            Ok(self.wmc.chance(&theory.goal)?.mul(&self.chance(Theory { goal: certain, ..theory.clone() })?))
         } else {
-            skolem::chance(&mut self.scales, theory)
+            skolem::chance(&mut self.wmc, theory)
         }
     }
 
     /// That somebody is a witness is all that could happen, less the worlds in which nobody is.
     fn by_guess(&mut self, theory: &Theory, flag: usize) -> Counted<N> {
-        let (vocabulary, flag) = (self.scales.vocabulary, &theory.quantifiers[flag]);
+        let (vocabulary, flag) = (self.wmc.vocabulary, &theory.quantifiers[flag]);
         let mut nobody = theory.clone();
         for (allowed, body) in nobody.allowed.iter_mut().zip(&flag.bodies) {
             *allowed = allowed.and_not(&vocabulary.mirrored(body)?)?;

@@ -13,7 +13,7 @@ use super::forward::Forward;
 use super::sharing::Sharing;
 use super::theory::{About, Quantifier, Stage, Theory};
 use super::types::{Cell, Pairs, Setting};
-use super::weights::Weights;
+use super::wmc::ModelCounter;
 use super::work::{Counted, Stop};
 use crate::base::bdd::{Bdd, Fold, Level};
 use crate::base::diagnostic::Result;
@@ -22,10 +22,10 @@ use crate::base::diagnostic::Result;
 const MOST_TERMS: f64 = 1e10;
 
 /// The chance of a theory whose only flags are recursive or have thresholds, and whose bodies have no coin of the world.
-pub fn chance<N: Approximate>(scales: &mut Weights<N>, theory: &Theory) -> Counted<N> {
-    let mut stages = theory.stages(scales.vocabulary);
-    let theory = &theory.without_echoes(scales.vocabulary, &stages)?;
-    let sharing = Sharing::new(scales.vocabulary, theory, &stages)?;
+pub fn chance<N: Approximate>(wmc: &mut ModelCounter<N>, theory: &Theory) -> Counted<N> {
+    let mut stages = theory.stages(wmc.vocabulary);
+    let theory = &theory.without_echoes(wmc.vocabulary, &stages)?;
+    let sharing = Sharing::new(wmc.vocabulary, theory, &stages)?;
     for stage in &mut stages {
         stage.quantifiers.retain(|number| !sharing.guessed.contains(number));
     }
@@ -33,14 +33,14 @@ pub fn chance<N: Approximate>(scales: &mut Weights<N>, theory: &Theory) -> Count
     let guessed = sharing.guessed.iter().map(|&number| theory.quantifiers[number].clone()).collect_vec();
     let bodies = guessed.iter().flat_map(|each| &each.bodies);
     // The constraint must not wait for a recursion, so its flags are guessed too, and checked with the goal.
-    let flags = scales.vocabulary.support(bodies, About::World);
+    let flags = wmc.vocabulary.support(bodies, About::World);
     let mut sum = N::zero();
     for raised in flags.iter().powerset() {
-        let cube = scales.vocabulary.diagrams.cube(flags.iter().map(|flag| (*flag, raised.contains(&flag))))?;
+        let cube = wmc.vocabulary.diagrams.cube(flags.iter().map(|flag| (*flag, raised.contains(&flag))))?;
         let theory = Theory { goal: theory.goal.and(&cube)?, ..theory.clone() };
         if theory.goal.is_satisfiable() {
             let skolem = Skolem { theory: &theory, stages: &stages, sharing: &sharing, guessed: &guessed, flags: cube };
-            sum = sum.add(&skolem.chance(scales)?);
+            sum = sum.add(&skolem.chance(wmc)?);
         }
     }
     Ok(sum)
@@ -61,16 +61,16 @@ fn sign(quantifier: &Quantifier) -> Level {
 }
 
 impl Skolem<'_> {
-    fn chance<N: Approximate>(&self, scales: &mut Weights<N>) -> Counted<N> {
-        let (cells, pairs) = self.cells(scales)?;
+    fn chance<N: Approximate>(&self, wmc: &mut ModelCounter<N>) -> Counted<N> {
+        let (cells, pairs) = self.cells(wmc)?;
         let (mut merged, mut weights) = (IndexMap::<_, usize>::new(), Vec::<N>::new());
         let mut kept = Vec::<(usize, Cell)>::new();
         // Before other stages or marks, a cell must have one sign, so that its members have probabilities.
         let is_last = self.stages.is_empty() && self.theory.marks.is_empty();
         for (number, (cell, is_negative)) in cells.into_iter().enumerate() {
             let guesses = self.guessed.iter().filter(|each| each.owner == Some(cell.kind)).count();
-            let weight = scales.whole(4).power(guesses as u64);
-            let weight = if is_last { weight.mul(&scales.chance(&cell.allowed)?) } else { weight };
+            let weight = wmc.whole(4).power(guesses as u64);
+            let weight = if is_last { weight.mul(&wmc.chance(&cell.allowed)?) } else { weight };
             let weight = if is_negative { weight.neg() } else { weight };
             let at = *merged.entry((cell.kind, &pairs[number], is_negative && !is_last)).or_insert(kept.len());
             if at == kept.len() {
@@ -84,14 +84,14 @@ impl Skolem<'_> {
         }
         let pairs =
             kept.iter().map(|(i, _)| kept.iter().map(|(j, _)| pairs[*i][*j].clone()).collect_vec()).collect_vec();
-        let chances = pairs.iter().map(|row| row.iter().map(|pair| scales.chance(pair)).collect()).try_collect()?;
+        let chances = pairs.iter().map(|row| row.iter().map(|pair| wmc.chance(pair)).collect()).try_collect()?;
         let cells = kept.into_iter().map(|(_, cell)| cell).collect_vec();
-        self.require_few(scales, &cells)?;
+        self.require_few(wmc, &cells)?;
 
-        let (work, cuts) = (scales.work, scales.work.cuts.get());
-        let (members, one) = (scales.vocabulary.members.clone(), N::one());
+        let (work, cuts) = (wmc.work, wmc.work.cuts.get());
+        let (members, one) = (wmc.vocabulary.members.clone(), N::one());
         let setting = Setting { theory: self.theory, stages: self.stages, sharing: self.sharing, cells: &cells, pairs };
-        let mut forward = Forward::new(scales, setting)?;
+        let mut forward = Forward::new(wmc, setting)?;
         let mut sum = Sum { cells: &cells, chances, counts: Vec::new(), left: members, forward: &mut forward };
         if (0..sum.left.len()).all(|kind| sum.left[kind] == 0 || cells.iter().any(|cell| cell.kind == kind)) {
             sum.over(&weights, one)?;
@@ -101,8 +101,8 @@ impl Skolem<'_> {
     }
 
     /// The cells, each with whether it counts negatively, and for each two the constraint on their coins.
-    fn cells<N: Approximate>(&self, scales: &Weights<N>) -> Counted<(Vec<(Cell, bool)>, Pairs)> {
-        let (vocabulary, diagrams) = (scales.vocabulary, scales.vocabulary.diagrams);
+    fn cells<N: Approximate>(&self, wmc: &ModelCounter<N>) -> Counted<(Vec<(Cell, bool)>, Pairs)> {
+        let (vocabulary, diagrams) = (wmc.vocabulary, wmc.vocabulary.diagrams);
         let kinds = 0..vocabulary.members.len();
         let own = |kind: usize| self.guessed.iter().filter(move |each| each.owner == Some(kind));
         let is_free = |each: &Quantifier| diagrams.cube([(each.level, true), (sign(each), false)]);
@@ -120,7 +120,7 @@ impl Skolem<'_> {
             let allowed = Fold::all(diagrams, true, own(kind).map(is_sound))?.and(&self.theory.allowed[kind])?;
             let levels = vocabulary.support(&functions, About::X);
             let rule = self.guessed.first().map(|each| each.span).unwrap_or_default();
-            for (left, region) in scales.cases(functions, &levels, rule)? {
+            for (left, region) in wmc.cases(functions, &levels, rule)? {
                 let cell = Cell { kind, allowed: allowed.and(&region)? };
                 if cell.allowed.is_satisfiable() {
                     cells.push((cell, left[kinds.end].is_satisfiable()));
@@ -136,9 +136,9 @@ impl Skolem<'_> {
         Ok((cells, pairs))
     }
 
-    fn require_few<N: Approximate>(&self, scales: &Weights<N>, cells: &[Cell]) -> Counted<()> {
+    fn require_few<N: Approximate>(&self, wmc: &ModelCounter<N>, cells: &[Cell]) -> Counted<()> {
         let ways = |(kind, count): (usize, usize)| {
-            (1..count).map(|cell| 1.0 + scales.vocabulary.members[kind] as f64 / cell as f64).product::<f64>()
+            (1..count).map(|cell| 1.0 + wmc.vocabulary.members[kind] as f64 / cell as f64).product::<f64>()
         };
         let terms: f64 =
             cells.iter().map(|cell| cell.kind).dedup_with_count().map(|(n, kind)| ways((kind, n))).product();
@@ -146,7 +146,7 @@ impl Skolem<'_> {
             let reason = format!("this rule shares its links, which makes a sum of about {terms:.0e} terms");
             return Err(Stop::outside(reason, quantifier.span));
         }
-        scales.work.budget.afford(terms * (8 * scales.work.price()) as f64)
+        wmc.work.budget.afford(terms * (8 * wmc.work.price()) as f64)
     }
 }
 
@@ -166,7 +166,7 @@ impl<N: Approximate> Sum<'_, '_, '_, N> {
     fn over(&mut self, weights: &[N], mut mass: N) -> Counted<()> {
         let cell = self.counts.len();
         let Some((own, later)) = weights.split_first() else { return self.forward.add(&self.counts, mass) };
-        let (kind, bits) = (self.cells[cell].kind, self.forward.types.scales.work.precision.bits);
+        let (kind, bits) = (self.cells[cell].kind, self.forward.types.wmc.work.precision.bits);
         let (members, chances) = (self.left[kind], self.chances[cell][cell..].to_vec());
         let (mut own, mut later) = (own.clone(), later.to_vec());
         let takes_all = self.cells.get(cell + 1).is_none_or(|next| next.kind != kind);

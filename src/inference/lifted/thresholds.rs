@@ -1,4 +1,4 @@
-//! A stage with counts or proportions: the speakers of each message are shared out among what they can say.
+//! A stage with counts or proportions: the senders of each message are shared out among what they can say.
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -24,7 +24,7 @@ impl<N: Approximate> Types<'_, '_, N> {
         &mut self,
         listener: Option<Type>,
         stage: usize,
-        update: &[Update],
+        updates: &[Update],
         stake: &N,
     ) -> Counted<Vec<(Set, N)>> {
         let set = listener.map_or(self.flags(stage), |listener| self.listening(listener, stage));
@@ -35,17 +35,17 @@ impl<N: Approximate> Types<'_, '_, N> {
         let (bits, start): (Vec<_>, Vec<_>) =
             heard.map(|(bit, _, each)| (bit, each.threshold.unwrap_or(Threshold::count(1)))).unzip();
         let mut rests = IndexMap::from([(start, stake.clone())]);
-        for &(_, message, speakers) in update.iter().filter(|(_, message, _)| *message != Message::SILENT) {
+        for &Update { to: message, senders, .. } in updates.iter().filter(|each| each.to != Message::SILENT) {
             let law = self.votes(listener, message, set)?;
             for (left, mass) in std::mem::take(&mut rests) {
-                draw(self.scales.work, &[(&law, speakers)], mass, &mut |drawn, mass| {
+                draw(self.wmc.work, &[(&law, senders)], mass, &mut |drawn, mass| {
                     let count = |at: usize, side: usize| {
                         drawn.iter().filter(|(votes, _)| votes[at][side]).map(|each| each.1).sum()
                     };
                     let left =
                         left.iter().enumerate().map(|(at, left)| left.after(count(at, 0), count(at, 1))).collect();
                     rests.entry(left).and_modify(|sum: &mut N| *sum = sum.add(&mass)).or_insert(mass);
-                    self.scales.work.spend(4)
+                    self.wmc.work.spend(4)
                 })?;
             }
         }
@@ -61,7 +61,7 @@ impl<N: Approximate> Types<'_, '_, N> {
         let mut regions = vec![(Votes::new(), pair.clone())];
         for said in says {
             let [member, among] =
-                [true, false].map(|value| said.given(&self.scales.vocabulary.diagrams.cube([(SELECTOR, value)])?));
+                [true, false].map(|value| said.given(&self.wmc.vocabulary.diagrams.cube([(SELECTOR, value)])?));
             let (member, among) = (member?, among?);
             let cases = [
                 ([false, true], among.and_not(&member)?),

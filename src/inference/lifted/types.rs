@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::approximate::Approximate;
 use super::sharing::Sharing;
 use super::theory::{About, Mark, Quantifier, Stage, Theory};
-use super::weights::Weights;
+use super::wmc::ModelCounter;
 use super::work::{Counted, Stop};
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::Result;
@@ -80,7 +80,19 @@ impl Message {
 pub type Set = u32;
 
 /// So many individuals went from one message to another.
-pub type Update = (Message, Message, u64);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Update {
+    pub from: Message,
+    pub to: Message,
+    pub senders: u64,
+}
+
+impl Update {
+    /// From individuals who had said nothing.
+    pub fn first(to: Message, senders: u64) -> Self {
+        Self { from: Message::SILENT, to, senders }
+    }
+}
 
 /// Types with their chances, which may sum to less than 1.
 pub type Mixture<N> = Vec<(Type, N)>;
@@ -94,7 +106,7 @@ pub struct Group<N> {
 
 /// The types and messages that a count has met, and how each stage takes one type to the next.
 pub struct Types<'s, 'a, N> {
-    pub scales: &'s mut Weights<'a, N>,
+    pub wmc: &'s mut ModelCounter<'a, N>,
     pub setting: Setting<'s>,
     /// Each with the values of one individual that has it, as Y.
     rests: IndexMap<Rest, Bdd, FxBuildHasher>,
@@ -106,13 +118,13 @@ pub struct Types<'s, 'a, N> {
 }
 
 impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
-    pub fn new(scales: &'s mut Weights<'a, N>, setting: Setting<'s>) -> Counted<Self> {
+    pub fn new(wmc: &'s mut ModelCounter<'a, N>, setting: Setting<'s>) -> Counted<Self> {
         if let Some(stage) = setting.stages.iter().find(|stage| stage.quantifiers.len() > MOST_QUANTIFIERS) {
             let reason = format!("this rule needs more than {MOST_QUANTIFIERS} quantifiers at once");
             return Err(Stop::outside(reason, setting.theory.quantifiers[stage.quantifiers[0]].span));
         }
         Ok(Self {
-            scales,
+            wmc,
             setting,
             rests: IndexMap::default(),
             messages: IndexSet::from_iter([(0, Vec::new())]),
@@ -137,7 +149,7 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
     /// The conjunction that gives each quantifier in `among` a value: true if it is in `raised`.
     pub fn cube(&self, stage: usize, among: Set, raised: Set) -> Result<Bdd> {
         let chosen = self.quantifiers(stage).filter(|(bit, ..)| among & bit != 0);
-        self.scales.vocabulary.diagrams.cube(chosen.map(|(bit, _, each)| (each.level, raised & bit != 0)))
+        self.wmc.vocabulary.diagrams.cube(chosen.map(|(bit, _, each)| (each.level, raised & bit != 0)))
     }
 
     fn rest(&self, of: Type) -> &Rest {
@@ -146,7 +158,7 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
 
     /// The type of a member of a cell, about whom nothing is known yet.
     pub fn of_cell(&mut self, cell: usize) -> Result<Option<Type>> {
-        let (vocabulary, Setting { theory, cells, sharing, .. }) = (self.scales.vocabulary, &self.setting);
+        let (vocabulary, Setting { theory, cells, sharing, .. }) = (self.wmc.vocabulary, &self.setting);
         let Cell { kind, allowed } = &cells[cell];
         let own =
             |mark: &Mark| if mark.kind == *kind { mark.holds.clone() } else { vocabulary.diagrams.constant(false) };
@@ -183,10 +195,10 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
     /// The type that is left when the variables of a conjunction have their values.
     fn given(&mut self, of: Type, cube: &Bdd, change: impl FnOnce(&mut Rest) -> Result<()>) -> Counted<Option<Type>> {
         let mut rest = self.rest(of).clone();
-        self.scales.work.budget.spend(8 * rest.says.len() as u64)?;
+        self.wmc.work.budget.spend(8 * rest.says.len() as u64)?;
         rest.restrict(cube, true)?;
         change(&mut rest)?;
-        let (vocabulary, mut example) = (self.scales.vocabulary, self.rests[of.0 as usize].clone());
+        let (vocabulary, mut example) = (self.wmc.vocabulary, self.rests[of.0 as usize].clone());
         for (level, value) in cube.shortest_path()? {
             // A quantifier that is true already stays so.
             let longer = example.and(&vocabulary.diagrams.cube([(vocabulary.mirror(level), value)])?)?;
@@ -201,7 +213,7 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
         if let Some(known) = self.revealed.get(&(of, stage)) {
             return Ok(known.clone());
         }
-        let (vocabulary, rest) = (self.scales.vocabulary, self.rest(of).clone());
+        let (vocabulary, rest) = (self.wmc.vocabulary, self.rest(of).clone());
         let functions = rest.felt().chain(rest.hears.iter().flatten());
         let uses = functions.clone().flat_map(Bdd::support).counts();
         let mut coins = Vec::<Level>::new();
@@ -213,11 +225,11 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
         let coins = coins.into_iter().sorted_unstable().dedup().collect_vec();
         let rule = self.quantifiers(stage).map(|(.., each)| each.span).next().unwrap_or_default();
         let mut mixture = Mixture::new();
-        for region in self.scales.cases(functions.cloned().collect(), &coins, rule)?.into_values() {
+        for region in self.wmc.cases(functions.cloned().collect(), &coins, rule)?.into_values() {
             let path = region.shortest_path()?;
             let cube = vocabulary.diagrams.cube(coins.iter().map(|&coin| (coin, path.contains(&(coin, true)))))?;
             if let Some(next) = self.given(of, &cube, |_| Ok(()))? {
-                add(&mut mixture, next, self.scales.chance(&region)?);
+                add(&mut mixture, next, self.wmc.chance(&region)?);
             }
         }
         Ok(self.revealed.entry((of, stage)).or_insert(mixture.into()).clone())
@@ -231,7 +243,7 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
         }
         let (among, flags) = (if is_final { Set::MAX } else { raised }, self.flags(stage));
         let (own, world) = (self.cube(stage, among & !flags, raised)?, self.cube(stage, among & flags, raised)?);
-        let (settled, never) = (self.quantifiers(stage), self.scales.vocabulary.diagrams.constant(false));
+        let (settled, never) = (self.quantifiers(stage), self.wmc.vocabulary.diagrams.constant(false));
         let next = self.given(of, &own, |rest| {
             // While the stage lasts, some are still heard with the message that they had under fewer flags.
             rest.restrict(&world, is_final)?;
@@ -246,13 +258,13 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
     /// The chance that the individual is allowed, after the last stage.
     pub fn allowed(&mut self, of: Type) -> Counted<N> {
         let allowed = self.rest(of).allowed.clone();
-        self.scales.chance(&allowed)
+        self.wmc.chance(&allowed)
     }
 
     /// The chance that it is allowed and can bear a mark.
     pub fn marked(&mut self, of: Type, mark: usize) -> Counted<N> {
         let both = self.rest(of).allowed.and(&self.rest(of).marks[mark])?;
-        self.scales.chance(&both)
+        self.wmc.chance(&both)
     }
 
     /// The quantifiers of a stage whose values still matter for the individual.
@@ -279,7 +291,7 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
     /// The message without what it says to some quantifiers.
     pub fn muted(&mut self, message: Message, deaf: Set) -> Message {
         let (cell, says) = self.messages[message.0 as usize].clone();
-        let never = self.scales.vocabulary.diagrams.constant(false);
+        let never = self.wmc.vocabulary.diagrams.constant(false);
         let said = |(place, said)| if deaf >> place & 1 == 1 { never.clone() } else { said };
         self.message_of(cell, says.into_iter().enumerate().map(said).collect())
     }
@@ -287,17 +299,17 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
     /// What a message says to the quantifier with this bit.
     pub fn said(&self, message: Message, bit: Set) -> Bdd {
         let says = &self.messages[message.0 as usize].1;
-        says.get(bit.ilog2() as usize).cloned().unwrap_or_else(|| self.scales.vocabulary.diagrams.constant(false))
+        says.get(bit.ilog2() as usize).cloned().unwrap_or_else(|| self.wmc.vocabulary.diagrams.constant(false))
     }
 
     /// The chance that the update has no witness for the listener's quantifiers in `set`, given that
     /// the old message had none for any that it is listening to.
     pub fn escape(&mut self, listener: Type, stage: usize, set: Set, update: Update) -> Counted<N> {
-        let (from, to, speakers) = update;
+        let Update { from, to, senders } = update;
         if let Some(known) = self.escapes.get(&(Some(listener), stage, set, update)) {
             return Ok(known.clone());
         }
-        let chance = if speakers == 1 {
+        let chance = if senders == 1 {
             let silence = |message: Message, set: Set, known: Bdd| {
                 let mut said = self.quantifiers(stage).filter(|(bit, ..)| set & bit != 0);
                 let example = &self.rests[listener.0 as usize];
@@ -308,26 +320,26 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
             let after = silence(to, set, before.clone())?;
             self.ratio(&after, &before)?
         } else {
-            self.scales.work.spend(speakers.max(1).ilog2() as usize * 3 / 2)?;
-            self.escape(listener, stage, set, (from, to, 1))?.power(speakers)
+            self.wmc.work.spend(senders.max(1).ilog2() as usize * 3 / 2)?;
+            self.escape(listener, stage, set, Update { senders: 1, ..update })?.power(senders)
         };
         Ok(self.escapes.entry((Some(listener), stage, set, update)).or_insert(chance).clone())
     }
 
     /// The chance that the update has no witness for a flag, given that the old message had none.
     pub fn flag_escape(&mut self, stage: usize, flag: Set, update: Update) -> Counted<N> {
-        let (from, to, speakers) = update;
+        let Update { from, to, senders } = update;
         if let Some(known) = self.escapes.get(&(None, stage, flag, update)) {
             return Ok(known.clone());
         }
-        let chance = self.ratio(&self.said(to, flag).not(), &self.said(from, flag).not())?.power(speakers);
+        let chance = self.ratio(&self.said(to, flag).not(), &self.said(from, flag).not())?.power(senders);
         Ok(self.escapes.entry((None, stage, flag, update)).or_insert(chance).clone())
     }
 
     /// What the coins between a listener and a speaker satisfy, and what the speaker says to each quantifier in `set`.
     /// Without a listener, it speaks to the flags.
     pub fn speech(&self, listener: Option<Type>, message: Message, set: Set) -> Result<(Bdd, Vec<Bdd>)> {
-        let always = self.scales.vocabulary.diagrams.constant(true);
+        let always = self.wmc.vocabulary.diagrams.constant(true);
         let pair = listener
             .map_or(&always, |own| &self.setting.pairs[self.messages[message.0 as usize].0][self.rest(own).cell]);
         let example = listener.map_or(&always, |own| &self.rests[own.0 as usize]);
@@ -337,16 +349,16 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
 
     /// The chance of `part` within `whole`.
     pub fn ratio(&mut self, part: &Bdd, whole: &Bdd) -> Counted<N> {
-        Ok(if part == whole { N::one() } else { self.scales.chance(part)?.div(&self.scales.chance(whole)?) })
+        Ok(if part == whole { N::one() } else { self.wmc.chance(part)?.div(&self.wmc.chance(whole)?) })
     }
 
     /// For each set of the listener's quantifiers, the chance that the update makes just those true.
-    pub fn hear(&mut self, listener: Type, stage: usize, update: &[Update]) -> Counted<Vec<(Set, N)>> {
+    pub fn hear(&mut self, listener: Type, stage: usize, updates: &[Update]) -> Counted<Vec<(Set, N)>> {
         let listening = self.listening(listener, stage);
         let mut chances = Vec::new();
         for at_most in subsets(listening) {
             let mut chance = N::one();
-            for &each in update.iter().filter(|(_, to, _)| *to != Message::SILENT && at_most != listening) {
+            for &each in updates.iter().filter(|each| each.to != Message::SILENT && at_most != listening) {
                 chance = chance.mul(&self.escape(listener, stage, listening & !at_most, each)?);
             }
             chances.push((at_most, chance));
@@ -357,7 +369,7 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
                 chances[at].1 = chances[at].1.sub(&chances[at ^ bit].1);
             }
         }
-        self.scales.work.spend(chances.len() * (1 + update.len()))?;
+        self.wmc.work.spend(chances.len() * (1 + updates.len()))?;
         chances.retain(|(_, chance)| !chance.is_zero());
         Ok(chances)
     }

@@ -12,7 +12,7 @@ use super::fractions::{product, sum};
 use crate::base::limits;
 use crate::language::syntax::Number;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expression {
     Number(Number),
     /// The argument at this position of the atom that the expression belongs to.

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use num_traits::{One, Zero};
 
-use super::Reader;
-use super::body::expression;
+use super::expression::expression;
+use super::reader::Reader;
 use super::scope::Scope;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{
@@ -13,59 +13,55 @@ use crate::language::program::{
 };
 use crate::language::syntax::{Term, foreign};
 
-impl Reader {
-    /// One clause for each head, made from `shared`, over a new choice if one is needed.
-    pub(super) fn choose(
-        &mut self,
-        heads: &[Literal],
-        weights: Vec<Expression>,
-        places: Vec<Span>,
-        vars: &[Var],
-        mut shared: Clause,
-    ) -> Result<Vec<Clause>> {
-        let span = places.first().zip(places.last()).map_or(shared.span, |(first, last)| first.to(*last));
-        let position = |var| vars.iter().position(|&other| other == var).unwrap_or(0);
-        let weights: Weights = weights.into_iter().map(|weight| renumbered(weight, &position)).collect();
-        let mut random = !weights.is_empty();
-        if random && !weights.has_argument && !weights.has_size {
-            let values = weights.iter().map(|weight| Ok(value_at(weight, &[], &self.program.constants, span)?.value()));
-            let values = normalised(values.collect::<Result<_>>()?, span)?;
-            let certain = places.iter().zip(&values).filter(|(_, value)| value.is_integer());
-            self.manuscript.certain.extend(certain.map(|(place, _)| place));
-            if let [only] = &values[..] {
-                random = !only.is_zero() && !only.is_one();
-                if only.is_zero() {
-                    // The goals stay, for the text that may be printed needs their predicates.
-                    shared.as_written &= vars.len() == shared.names.len()
-                        && vars.iter().all(|&var| heads[0].atom.variables().contains(&var));
-                    shared.body = Formula::And(vec![Formula::FALSE, shared.body]);
-                }
+/// One clause for each head, made from `shared`, over a new choice if one is needed.
+pub fn choose(
+    reader: &mut Reader,
+    heads: &[Literal],
+    weights: Vec<Expression>,
+    places: Vec<Span>,
+    vars: &[Var],
+    mut shared: Clause,
+) -> Result<Vec<Clause>> {
+    let span = places.first().zip(places.last()).map_or(shared.span, |(first, last)| first.to(*last));
+    let position = |var| vars.iter().position(|&other| other == var).unwrap_or(0);
+    let weights: Weights = weights.into_iter().map(|weight| renumbered(weight, &position)).collect();
+    let mut random = !weights.is_empty();
+    if random && !weights.has_argument && !weights.has_size {
+        let values = weights.iter().map(|weight| Ok(value_at(weight, &[], &reader.program.constants, span)?.value()));
+        let values = normalised(values.collect::<Result<_>>()?, span)?;
+        let certain = places.iter().zip(&values).filter(|(_, value)| value.is_integer());
+        reader.manuscript.certain.extend(certain.map(|(place, _)| place));
+        if let [only] = &values[..] {
+            random = !only.is_zero() && !only.is_one();
+            if only.is_zero() {
+                // The goals stay, for the text that may be printed needs their predicates.
+                shared.as_written &= vars.len() == shared.names.len()
+                    && vars.iter().all(|&var| heads[0].atom.variables().contains(&var));
+                shared.body = Formula::And(vec![Formula::FALSE, shared.body]);
             }
         }
-        let choice = ChoiceId::new(self.program.choices.len());
-        if random {
-            let heads = heads.iter().map(|head| head.atom.substitute(&|var| Arg::var(position(var)))).collect();
-            self.program.choices.push(Choice {
-                arity: vars.len(),
-                weights,
-                heads,
-                has_body: !shared.body.is_true(),
-                places,
-                span,
-            });
-        }
-        let outcome = |number| Atom {
-            symbol: Symbol::Outcome(choice, number),
-            args: vars.iter().copied().map(Arg::Var).collect(),
-        };
-        let clause = |(number, head): (u32, &Literal)| Clause {
-            head: head.atom.args.clone(),
-            negated: !head.positive,
-            outcome: random.then(|| outcome(number)),
-            ..shared.clone()
-        };
-        Ok((0..).zip(heads).map(clause).collect())
     }
+    let choice = ChoiceId::new(reader.program.choices.len());
+    if random {
+        let heads = heads.iter().map(|head| head.atom.substitute(&|var| Arg::var(position(var)))).collect();
+        reader.program.choices.push(Choice {
+            arity: vars.len(),
+            weights,
+            heads,
+            has_body: !shared.body.is_true(),
+            places,
+            span,
+        });
+    }
+    let outcome =
+        |number| Atom { symbol: Symbol::Outcome(choice, number), args: vars.iter().copied().map(Arg::Var).collect() };
+    let clause = |(number, head): (u32, &Literal)| Clause {
+        head: head.atom.args.clone(),
+        negated: !head.positive,
+        outcome: random.then(|| outcome(number)),
+        ..shared.clone()
+    };
+    Ok((0..).zip(heads).map(clause).collect())
 }
 
 /// A probability, with `Argument(i)` for the clause's variable `i`.

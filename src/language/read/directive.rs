@@ -1,9 +1,11 @@
 //! Directives, and the options that act like them.
 
-use super::Reader;
-use super::body::expression;
-use super::flags::{cplint_setting, members, table};
-use super::load::{Files, unconditional};
+use super::annotation::choose;
+use super::expression::expression;
+use super::files::{Files, unconditional};
+use super::flags::{cplint_setting, members, prolog_flag, table};
+use super::functions::read_signature;
+use super::reader::Reader;
 use super::scope::Scope;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{Clause, Formula, Pred, Role, Var};
@@ -18,174 +20,171 @@ const SKIPPED: &str = "multifile style_check use_rendering else elif sc lemur cp
 const CHANGING: &str = "assert asserta assertz retract retractall abolish consult csv_load sqlite_load load_external \
     set_prolog_flag set_pita set_mc set_sw use_semiring recorda recordz";
 
-impl Reader {
-    pub(super) fn directive(&mut self, term: &Term, files: &mut Files, operators: &mut Operators) -> Result<()> {
-        for goal in term.operands(",") {
-            let as_list = goal.items().map(|_| ("consult", std::slice::from_ref(goal)));
-            match goal.functor().or(as_list).unwrap_or_default() {
-                ("op", [priority, kind, names]) => define_operators(priority, kind, names, operators)?,
-                ("population", [names]) => {
-                    self.manuscript.header.get_or_insert(goal.span);
-                    for name in members(names) {
-                        self.declare_population(&population(name)?, name.span);
-                    }
-                }
-                ("dynamic", lists) => {
-                    for item in lists.iter().flat_map(members) {
-                        let (name, arity) = indicator(item)?;
-                        self.close(&name, arity, item.span)?;
-                    }
-                }
-                ("predicate", [all]) if self.is_theory => {
-                    members(all).try_for_each(|each| self.signature(each, None))?;
-                }
-                ("function", [call, value]) if self.is_theory => self.signature(call, Some(value))?,
-                ("discontiguous", _) => self.manuscript.is_discontiguous = true,
-                ("if", [_]) => files.conditionals += 1,
-                ("endif", []) => files.conditionals = files.conditionals.saturating_sub(1),
-                ("module", [_, exports]) => {
-                    files.modules.push(goal.span);
-                    for export in members(exports).filter(|export| export.signature() == Some(("op", 3))) {
-                        self.directive(export, files, operators)?;
-                    }
-                }
-                ("action" | "mcaction", _) => return Err(foreign::action().at(goal.span)),
-                ("pita" | "mc", []) => operators.add_cplint(),
-                ("table", specifications) => specifications.iter().try_for_each(table)?,
-                ("unknown", [value] | [_, value]) => self.prolog_flag(goal, "unknown", value, files)?,
-                ("set_prolog_flag", [name, value]) => self.prolog_flag(goal, &name.to_string(), value, files)?,
-                ("set_pita" | "set_mc" | "set_sc", [name, value]) => {
-                    cplint_setting(goal, &name.to_string(), value, files)?;
-                }
-                ("assert" | "assertz", [clause]) => {
-                    unconditional("clause", goal.span, files)?;
-                    files.add(clause.clone(), true);
-                }
-                ("use_module" | "ensure_loaded" | "consult" | "include", [names, imports @ ..]) => {
-                    members(names).try_for_each(|name| self.want(goal, name, imports, files))?;
-                }
-                ("csv_load", [name, _]) => self.want(goal, name, &[], files)?,
-                (name, _) if SKIPPED.split(' ').any(|skipped| skipped == name) => {}
-                _ => {
-                    let is_changing = |(name, _): &(&str, usize)| CHANGING.split(' ').any(|each| each == *name);
-                    if let Some((name, arity)) = term.subterms().filter_map(Term::signature).find(is_changing) {
-                        let help = "state the clauses themselves, or add each with a directive `:- assertz(Clause).`";
-                        return Err(Diagnostic { help: help.into(), ..refusal(name, arity, term.span) });
-                    }
-                    self.unknown.push(term.clone());
-                    break;
+pub fn read_directive(reader: &mut Reader, term: &Term, files: &mut Files, operators: &mut Operators) -> Result<()> {
+    for goal in term.operands(",") {
+        let as_list = goal.items().map(|_| ("consult", std::slice::from_ref(goal)));
+        match goal.functor().or(as_list).unwrap_or_default() {
+            ("op", [priority, kind, names]) => define_operators(priority, kind, names, operators)?,
+            ("population", [names]) => {
+                reader.manuscript.header.get_or_insert(goal.span);
+                for name in members(names) {
+                    declare_population(reader, &population(name)?, name.span);
                 }
             }
-        }
-        Ok(())
-    }
-
-    /// Notes a file to load. A library's predicates are built in, or else refused where they are called.
-    fn want(&mut self, goal: &Term, name: &Term, imports: &[Term], files: &mut Files) -> Result<()> {
-        if let Some(renaming) = imports.iter().flat_map(Term::subterms).find(|each| each.signature() == Some(("as", 2)))
-        {
-            let help = "call the predicate by its own name";
-            return Err(
-                Diagnostic::input("importing a predicate under another name is not supported", help).at(renaming.span)
-            );
-        }
-        if let Some(("library", [library])) = name.functor() {
-            let own = library.atom().unwrap_or_default();
-            if own.starts_with("nlp4plp") {
-                let message = "library(nlp4plp), which makes its own queries, is not supported";
-                return Err(Diagnostic::input(message, "state the model with clauses of your own").at(name.span));
-            }
-            if !self.setting.libraries.load(own.trim_end_matches(".pl").trim_end_matches(".py")) {
-                self.unknown_libraries.push(name.clone());
-            }
-            return Ok(());
-        }
-        files.wanted.push((goal.clone(), name.clone()));
-        unconditional("directive", goal.span, files)
-    }
-
-    /// Makes a predicate false where it has no clause, unless it is a random relation.
-    pub(super) fn close(&mut self, name: &str, arity: usize, span: Span) -> Result<()> {
-        let (pred, signature) = (self.predicate(name, arity, span)?, (name.to_owned(), arity));
-        if !self.setting.random.contains(&signature) {
-            self.program.define(pred);
-            self.setting.closed.push(signature);
-        }
-        Ok(())
-    }
-
-    /// A "directive" made of the program's own predicates is a constraint, and skipping it
-    /// would change the meaning.
-    pub(super) fn judge_unknown_directives(&mut self) {
-        for term in std::mem::take(&mut self.unknown) {
-            let is_own = |goal: &Term| {
-                goal.functor().is_some_and(|(name, args)| {
-                    matches!(name, "not" | "\\+") || self.program.find(name, args.len()).is_some()
-                })
-            };
-            self.diagnostics.push(
-                if term.operands(",").iter().any(is_own) {
-                    let help = "give it a head, such as `bad :- ...`, and add `evidence(bad, false).`; for a question, write `query(...).`";
-                    Diagnostic::input("a clause without a head, like a constraint in clingo, is not supported", help)
-                } else {
-                    Diagnostic::warning("this directive is unknown, and was skipped", "remove it if the program does not need it")
+            ("dynamic", lists) => {
+                for item in lists.iter().flat_map(members) {
+                    let (name, arity) = indicator(item)?;
+                    close(reader, &name, arity, item.span)?;
                 }
-                .at(term.span),
-            );
-        }
-    }
-
-    pub(super) fn declare_population(&mut self, name: &str, span: Span) -> Pred {
-        let pred = self.program.declare(name, 1, span);
-        if !self.program.populations.contains(&pred) {
-            self.program[pred].role = Role::Population(self.program.populations.len());
-            self.program.populations.push(pred);
-            self.setting.populations.push(name.into());
-        }
-        pred
-    }
-
-    pub(super) fn population_flag(&mut self, term: &Term) -> Result<()> {
-        for name in members(term) {
-            let known = self.program.pred_count();
-            let pred = self.declare_population(&population(name)?, name.span);
-            if pred.index() >= known {
-                let message = format!("the program does not mention the population {}", self.program.indicator(pred));
-                self.diagnostics.push(Diagnostic::warning(message, "check the spelling").at(name.span));
+            }
+            ("predicate", [all]) if reader.is_theory => {
+                members(all).try_for_each(|each| read_signature(reader, each, None))?;
+            }
+            ("function", [call, value]) if reader.is_theory => read_signature(reader, call, Some(value))?,
+            ("discontiguous", _) => reader.manuscript.is_discontiguous = true,
+            ("if", [_]) => files.conditionals += 1,
+            ("endif", []) => files.conditionals = files.conditionals.saturating_sub(1),
+            ("module", [_, exports]) => {
+                files.modules.push(goal.span);
+                for export in members(exports).filter(|export| export.signature() == Some(("op", 3))) {
+                    read_directive(reader, export, files, operators)?;
+                }
+            }
+            ("action" | "mcaction", _) => return Err(foreign::action().at(goal.span)),
+            ("pita" | "mc", []) => operators.add_cplint(),
+            ("table", specifications) => specifications.iter().try_for_each(table)?,
+            ("unknown", [value] | [_, value]) => prolog_flag(reader, goal, "unknown", value, files)?,
+            ("set_prolog_flag", [name, value]) => prolog_flag(reader, goal, &name.to_string(), value, files)?,
+            ("set_pita" | "set_mc" | "set_sc", [name, value]) => {
+                cplint_setting(goal, &name.to_string(), value, files)?;
+            }
+            ("assert" | "assertz", [clause]) => {
+                unconditional("clause", goal.span, files)?;
+                files.add(clause.clone(), true);
+            }
+            ("use_module" | "ensure_loaded" | "consult" | "include", [names, imports @ ..]) => {
+                members(names).try_for_each(|name| want(reader, goal, name, imports, files))?;
+            }
+            ("csv_load", [name, _]) => want(reader, goal, name, &[], files)?,
+            (name, _) if SKIPPED.split(' ').any(|skipped| skipped == name) => {}
+            _ => {
+                let is_changing = |(name, _): &(&str, usize)| CHANGING.split(' ').any(|each| each == *name);
+                if let Some((name, arity)) = term.subterms().filter_map(Term::signature).find(is_changing) {
+                    let help = "state the clauses themselves, or add each with a directive `:- assertz(Clause).`";
+                    return Err(Diagnostic { help: help.into(), ..refusal(name, arity, term.span) });
+                }
+                reader.unknown.push(term.clone());
+                break;
             }
         }
-        Ok(())
     }
+    Ok(())
+}
 
-    pub(super) fn random_flag(&mut self, term: &Term) -> Result<()> {
-        let ((name, arity), probability) = random_relation(term)?;
-        let pred = self.program.find(&name, arity).ok_or_else(|| {
-            Diagnostic::input(format!("the program does not mention {name}/{arity}"), "check the name and the arity")
-                .at(term.span)
-        })?;
-        if self.program[pred].role != Role::Open {
-            let message = format!("{name}/{arity} is already a population or a random relation");
-            return Err(Diagnostic::input(message, "declare each predicate once").at(term.span));
-        }
-        self.program.random.push(pred);
-        let Some(probability) = probability else { return Ok(()) };
-        let mut variables = Vec::new();
-        let weight = expression(probability, &mut variables, &mut Scope::default())?;
-        if !variables.is_empty() {
-            return Err(
-                Diagnostic::input("this probability is not a number", "write one, such as 0.1").at(probability.span)
-            );
-        }
-        self.manuscript.parameters.extend(term.children().next().map(|relation| [probability.span, relation.span]));
-        let place = self.first_replaced.get(&pred).copied().unwrap_or_default();
-        let vars: Vec<_> = (0..arity).map(Var::new).collect();
-        let fact = Clause::new(Vec::new(), Formula::TRUE, vec!["_".to_owned(); arity].into(), place);
-        let head = self.program.head(pred).signed(true);
-        for clause in self.choose(&[head], vec![weight], vec![probability.span], &vars, fact)? {
-            self.program.add_clause(pred, clause);
-        }
-        Ok(())
+/// Notes a file to load. A library's predicates are built in, or else refused where they are called.
+fn want(reader: &mut Reader, goal: &Term, name: &Term, imports: &[Term], files: &mut Files) -> Result<()> {
+    if let Some(renaming) = imports.iter().flat_map(Term::subterms).find(|each| each.signature() == Some(("as", 2))) {
+        let help = "call the predicate by its own name";
+        return Err(
+            Diagnostic::input("importing a predicate under another name is not supported", help).at(renaming.span)
+        );
     }
+    if let Some(("library", [library])) = name.functor() {
+        let own = library.atom().unwrap_or_default();
+        if own.starts_with("nlp4plp") {
+            let message = "library(nlp4plp), which makes its own queries, is not supported";
+            return Err(Diagnostic::input(message, "state the model with clauses of your own").at(name.span));
+        }
+        if !reader.setting.libraries.load(own.trim_end_matches(".pl").trim_end_matches(".py")) {
+            reader.unknown_libraries.push(name.clone());
+        }
+        return Ok(());
+    }
+    files.wanted.push((goal.clone(), name.clone()));
+    unconditional("directive", goal.span, files)
+}
+
+/// Makes a predicate false where it has no clause, unless it is a random relation.
+pub fn close(reader: &mut Reader, name: &str, arity: usize, span: Span) -> Result<()> {
+    let (pred, signature) = (reader.predicate(name, arity, span)?, (name.to_owned(), arity));
+    if !reader.setting.random.contains(&signature) {
+        reader.program.define(pred);
+        reader.setting.closed.push(signature);
+    }
+    Ok(())
+}
+
+/// A "directive" made of the program's own predicates is a constraint, and skipping it
+/// would change the meaning.
+pub fn judge_unknown_directives(reader: &mut Reader) {
+    for term in std::mem::take(&mut reader.unknown) {
+        let is_own = |goal: &Term| {
+            goal.functor().is_some_and(|(name, args)| {
+                matches!(name, "not" | "\\+") || reader.program.find(name, args.len()).is_some()
+            })
+        };
+        reader.diagnostics.push(
+            if term.operands(",").iter().any(is_own) {
+                let help = "give it a head, such as `bad :- ...`, and add `evidence(bad, false).`; for a question, write `query(...).`";
+                Diagnostic::input("a clause without a head, like a constraint in clingo, is not supported", help)
+            } else {
+                Diagnostic::warning("this directive is unknown, and was skipped", "remove it if the program does not need it")
+            }
+            .at(term.span),
+        );
+    }
+}
+
+pub fn declare_population(reader: &mut Reader, name: &str, span: Span) -> Pred {
+    let pred = reader.program.declare(name, 1, span);
+    if !reader.program.populations.contains(&pred) {
+        reader.program[pred].role = Role::Population(reader.program.populations.len());
+        reader.program.populations.push(pred);
+        reader.setting.populations.push(name.into());
+    }
+    pred
+}
+
+pub fn population_flag(reader: &mut Reader, term: &Term) -> Result<()> {
+    for name in members(term) {
+        let known = reader.program.pred_count();
+        let pred = declare_population(reader, &population(name)?, name.span);
+        if pred.index() >= known {
+            let message = format!("the program does not mention the population {}", reader.program.indicator(pred));
+            reader.diagnostics.push(Diagnostic::warning(message, "check the spelling").at(name.span));
+        }
+    }
+    Ok(())
+}
+
+pub fn random_flag(reader: &mut Reader, term: &Term) -> Result<()> {
+    let ((name, arity), probability) = random_relation(term)?;
+    let pred = reader.program.find(&name, arity).ok_or_else(|| {
+        Diagnostic::input(format!("the program does not mention {name}/{arity}"), "check the name and the arity")
+            .at(term.span)
+    })?;
+    if reader.program[pred].role != Role::Open {
+        let message = format!("{name}/{arity} is already a population or a random relation");
+        return Err(Diagnostic::input(message, "declare each predicate once").at(term.span));
+    }
+    reader.program.random.push(pred);
+    let Some(probability) = probability else { return Ok(()) };
+    let mut variables = Vec::new();
+    let weight = expression(probability, &mut variables, &mut Scope::default())?;
+    if !variables.is_empty() {
+        return Err(
+            Diagnostic::input("this probability is not a number", "write one, such as 0.1").at(probability.span)
+        );
+    }
+    reader.manuscript.parameters.extend(term.children().next().map(|relation| [probability.span, relation.span]));
+    let place = reader.first_replaced.get(&pred).copied().unwrap_or_default();
+    let vars: Vec<_> = (0..arity).map(Var::new).collect();
+    let fact = Clause::new(Vec::new(), Formula::TRUE, vec!["_".to_owned(); arity].into(), place);
+    let head = reader.program.head(pred).signed(true);
+    for clause in choose(reader, &[head], vec![weight], vec![probability.span], &vars, fact)? {
+        reader.program.add_clause(pred, clause);
+    }
+    Ok(())
 }
 
 /// `person` or `person/1`.

@@ -2,8 +2,8 @@
 
 use num_rational::BigRational;
 
-use super::Reader;
-use super::load::{Files, unconditional};
+use super::files::{Files, unconditional};
+use super::reader::Reader;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::syntax::Term;
 
@@ -27,18 +27,16 @@ fn refusal(what: &str, term: &Term) -> Diagnostic {
     Diagnostic::input(message, "remove it if the program does not rely on it").at(term.span)
 }
 
-impl Reader {
-    pub(super) fn prolog_flag(&mut self, goal: &Term, name: &str, value: &Term, files: &mut Files) -> Result<()> {
-        match (name, value.atom().unwrap_or_default()) {
-            _ if is_among(name, IDLE_FLAGS) => return Ok(()),
-            ("unknown", value @ ("fail" | "error" | "warning")) => self.setting.unknown_fails = value == "fail",
-            ("double_quotes", value @ ("codes" | "chars" | "atom" | "string")) => {
-                files.double_quotes = (value != "string").then(|| value.into());
-            }
-            _ => return Err(refusal(&format!("the flag {name} = {value}"), goal)),
+pub fn prolog_flag(reader: &mut Reader, goal: &Term, name: &str, value: &Term, files: &mut Files) -> Result<()> {
+    match (name, value.atom().unwrap_or_default()) {
+        _ if is_among(name, IDLE_FLAGS) => return Ok(()),
+        ("unknown", value @ ("fail" | "error" | "warning")) => reader.setting.unknown_fails = value == "fail",
+        ("double_quotes", value @ ("codes" | "chars" | "atom" | "string")) => {
+            files.double_quotes = (value != "string").then(|| value.into());
         }
-        unconditional("flag", goal.span, files)
+        _ => return Err(refusal(&format!("the flag {name} = {value}"), goal)),
     }
+    unconditional("flag", goal.span, files)
 }
 
 /// `set_pita/2`, `set_mc/2` or `set_sc/2`, whose other settings steer learning.

@@ -9,8 +9,8 @@ use itertools::Itertools;
 
 use super::aggregate::has_set;
 use super::build::{all, compound};
+use super::reader::{Reader, Sentence};
 use super::scope::set_term;
-use super::{Reader, Sentence};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::program::{Pred, Signature};
 use crate::language::syntax::{Kind, Term};
@@ -23,41 +23,38 @@ struct Flattener<'r> {
     is_axiom: bool,
 }
 
-impl Reader {
-    /// `predicate(link(node,node))`, or with a `value`, `function(paint(node), colour)`.
-    pub(super) fn signature(&mut self, declared: &Term, value: Option<&Term>) -> Result<()> {
-        let malformed = |term: &Term| {
-            let help = "write `:- predicate(link(node,node)).` or `:- function(paint(node), colour).`";
-            Diagnostic::input("a declaration needs a name, and the names of unary predicates as types", help)
-                .at(term.span)
-        };
-        let (name, arguments) = declared.functor().ok_or_else(|| malformed(declared))?;
-        let mut types = Vec::new();
-        for each in arguments.iter().chain(value) {
-            types.push(self.predicate(each.atom().ok_or_else(|| malformed(each))?, 1, each.span)?);
-        }
-        let (pred, span) =
-            (self.predicate(name, types.len(), declared.span)?, declared.span.to(value.unwrap_or(declared).span));
-        self.setting.open.push((name.into(), types.len()));
-        match self.program.signatures.insert(pred, Signature { types, is_function: value.is_some(), span }) {
-            Some(earlier) => Err(Diagnostic::input(format!("{name} is declared twice"), "keep one declaration")
-                .at(span)
-                .at(earlier.span)),
-            None => Ok(()),
-        }
+/// `predicate(link(node,node))`, or with a `value`, `function(paint(node), colour)`.
+pub fn read_signature(reader: &mut Reader, declared: &Term, value: Option<&Term>) -> Result<()> {
+    let malformed = |term: &Term| {
+        let help = "write `:- predicate(link(node,node)).` or `:- function(paint(node), colour).`";
+        Diagnostic::input("a declaration needs a name, and the names of unary predicates as types", help).at(term.span)
+    };
+    let (name, arguments) = declared.functor().ok_or_else(|| malformed(declared))?;
+    let mut types = Vec::new();
+    for each in arguments.iter().chain(value) {
+        types.push(reader.predicate(each.atom().ok_or_else(|| malformed(each))?, 1, each.span)?);
     }
+    let (pred, span) =
+        (reader.predicate(name, types.len(), declared.span)?, declared.span.to(value.unwrap_or(declared).span));
+    reader.setting.open.push((name.into(), types.len()));
+    match reader.program.signatures.insert(pred, Signature { types, is_function: value.is_some(), span }) {
+        Some(earlier) => Err(Diagnostic::input(format!("{name} is declared twice"), "keep one declaration")
+            .at(span)
+            .at(earlier.span)),
+        None => Ok(()),
+    }
+}
 
-    pub(super) fn flatten_calls(&self, sentences: &mut [Sentence]) {
-        let name = |pred: Pred| self.program[pred].name.clone();
-        let functions = self.program.signatures.iter().filter(|(_, signature)| signature.is_function);
-        let functions =
-            functions.map(|(&pred, own)| (name(pred), own.types.iter().dropping_back(1).copied().map(name).collect()));
-        let mut flattener = Flattener { functions: &functions.collect_vec(), taken: Vec::new(), is_axiom: false };
-        for sentence in sentences {
-            if sentence.term.subterms().any(|term| flattener.types(term).is_some()) {
-                flattener.taken = sentence.term.subterms().filter_map(Term::variable).map(str::to_owned).collect();
-                *sentence = Sentence::made(flattener.sentence(&sentence.term));
-            }
+pub fn flatten_calls(reader: &Reader, sentences: &mut [Sentence]) {
+    let name = |pred: Pred| reader.program[pred].name.clone();
+    let functions = reader.program.signatures.iter().filter(|(_, signature)| signature.is_function);
+    let functions =
+        functions.map(|(&pred, own)| (name(pred), own.types.iter().dropping_back(1).copied().map(name).collect()));
+    let mut flattener = Flattener { functions: &functions.collect_vec(), taken: Vec::new(), is_axiom: false };
+    for sentence in sentences {
+        if sentence.term.subterms().any(|term| flattener.types(term).is_some()) {
+            flattener.taken = sentence.term.subterms().filter_map(Term::variable).map(str::to_owned).collect();
+            *sentence = Sentence::made(flattener.sentence(&sentence.term));
         }
     }
 }

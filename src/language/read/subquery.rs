@@ -7,13 +7,16 @@ use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 
 use super::questions::asking;
+use super::reader::{Context, Read, Reader, Sentence};
 use super::sorts::is_constant;
-use super::{Context, Reader, Sentence};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits;
-use crate::language::program::{Atom, places_below};
+use crate::language::program::{Atom, Program, places_below};
 use crate::language::syntax::Term;
 use crate::language::tabling::Need;
+
+/// The last step of a reading, with its hints and its outer subqueries.
+type Elaborate = fn(Reader, Vec<Sentence>, Vec<Term>, Context, &[String]) -> Read<(Program, Vec<Diagnostic>)>;
 
 /// The subqueries of one reading.
 pub(super) struct Subqueries<'a> {
@@ -22,6 +25,7 @@ pub(super) struct Subqueries<'a> {
     pub context: Context<'a>,
     /// Those that this reading is itself for.
     pub outer: &'a [String],
+    pub elaborate: Elaborate,
     pub findings: RefCell<Findings>,
 }
 
@@ -57,7 +61,7 @@ impl Subqueries<'_> {
         }
         let asked = evidence.iter().map(|each| asking("evidence", each.clone())).chain([asking("query", goal.clone())]);
         let sentences = clauses.into_iter().cloned().chain(asked.map(Sentence::made)).collect();
-        let read = reader.elaborate(sentences, Vec::new(), self.context, &[self.outer, &[key]].concat());
+        let read = (self.elaborate)(reader, sentences, Vec::new(), self.context, &[self.outer, &[key]].concat());
         let (program, warnings) = read.map_err(|mut errors| errors.remove(0))?;
 
         let (mut findings, manuscript) = (self.findings.borrow_mut(), &program.manuscript);

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
-use super::Sentence;
 use super::build::compound;
+use super::reader::Sentence;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::syntax::{AGGREGATE, Kind, Term};
 use crate::language::tabling::{Builtin, LIBRARY, Meaning, Vocabulary};

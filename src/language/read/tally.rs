@@ -15,31 +15,16 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::aggregate::compares_sets;
-use super::body::expression;
 use super::build::{all, compound};
+use super::clause::read_statement;
+use super::expression::expression;
 use super::questions::visible;
+use super::reader::{Helper, Reader, Sentence, Set};
 use super::scope::Scope;
 use super::sugar::FreshNames;
-use super::{Reader, Sentence};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{Aggregate, Arg, Clause, Comparison, Dependencies, Formula, Program, Threshold};
 use crate::language::syntax::{Kind, Term};
-
-/// A predicate that was made for a comparison, by one of its atoms.
-#[derive(Clone)]
-pub struct Helper {
-    atom: Term,
-    tally: Option<(Set, Threshold)>,
-    /// In a theory, any other comparison with aggregates.
-    aggregate: Option<Term>,
-}
-
-/// The atoms that stand for the tuples that are counted, and for those that they are a share of.
-#[derive(Clone)]
-struct Set {
-    member: Term,
-    among: Option<Term>,
-}
 
 /// `card(list, goal)` or `proportion(list, condition, goal)`.
 struct Measure<'t> {
@@ -231,70 +216,66 @@ impl Namer<'_> {
     }
 }
 
-impl Reader {
-    /// New clauses go to the end, and so get their turn too.
-    pub(super) fn name_measures(&mut self, sentences: &mut Vec<Sentence>) {
-        let (mut names, mut number) = (FreshNames::default(), 0);
-        while let Some(sentence) = sentences.get(number) {
-            if let (head, Some(body)) = sentence.term.neck()
-                && body.subterms().any(|goal| {
-                    Measure::compared(goal).is_some()
-                        || is_arithmetic_on_sets(goal)
-                        || self.is_theory && compares_sets(goal)
-                })
-            {
-                let stem =
-                    head.operands(";")[0].annotation().0.sign().0.signature().map_or("", |(name, _)| name).to_owned();
-                let outer =
-                    head.subterms().filter_map(Term::variable).chain(visible(body)).map(str::to_owned).collect_vec();
-                let (head, mut body, span) = (head.clone(), body.clone(), sentence.term.span);
-                let done = Namer { reader: self, sentences, names: &mut names, stem }.goal(&mut body, &outer);
-                let body = self.report(done).map_or_else(|| all([], span), |()| body);
-                sentences[number] = Sentence::made(compound(":-", [head, body], span));
-            }
-            number += 1;
+/// New clauses go to the end, and so get their turn too.
+pub fn name_measures(reader: &mut Reader, sentences: &mut Vec<Sentence>) {
+    let (mut names, mut number) = (FreshNames::default(), 0);
+    while let Some(sentence) = sentences.get(number) {
+        if let (head, Some(body)) = sentence.term.neck()
+            && body.subterms().any(|goal| {
+                Measure::compared(goal).is_some()
+                    || is_arithmetic_on_sets(goal)
+                    || reader.is_theory && compares_sets(goal)
+            })
+        {
+            let stem =
+                head.operands(";")[0].annotation().0.sign().0.signature().map_or("", |(name, _)| name).to_owned();
+            let outer =
+                head.subterms().filter_map(Term::variable).chain(visible(body)).map(str::to_owned).collect_vec();
+            let (head, mut body, span) = (head.clone(), body.clone(), sentence.term.span);
+            let done = Namer { reader: reader, sentences, names: &mut names, stem }.goal(&mut body, &outer);
+            let body = reader.report(done).map_or_else(|| all([], span), |()| body);
+            sentences[number] = Sentence::made(compound(":-", [head, body], span));
         }
+        number += 1;
     }
+}
 
-    /// Hides the predicates that were made, and gives those of thresholds their tallies.
-    pub(super) fn adopt_tallies(&mut self) {
-        let find =
-            |program: &Program, atom: &Term| atom.signature().and_then(|(name, arity)| program.find(name, arity));
-        for Helper { atom, aggregate, .. } in self.helpers.clone() {
-            if let Some((holds, goal)) = find(&self.program, &atom).zip(aggregate) {
-                self.program[holds].clauses.clear();
-                let done = self.statement(&compound(":-", [atom, goal.clone()], goal.span), false);
-                self.report(done);
-            }
+/// Hides the predicates that were made, and gives those of thresholds their tallies.
+pub fn adopt_tallies(reader: &mut Reader) {
+    let find = |program: &Program, atom: &Term| atom.signature().and_then(|(name, arity)| program.find(name, arity));
+    for Helper { atom, aggregate, .. } in reader.helpers.clone() {
+        if let Some((holds, goal)) = find(&reader.program, &atom).zip(aggregate) {
+            reader.program[holds].clauses.clear();
+            let done = read_statement(reader, &compound(":-", [atom, goal.clone()], goal.span), false);
+            reader.report(done);
         }
-        let program = &mut self.program;
-        for Helper { atom, tally, .. } in &self.helpers {
-            let Some(holds) = find(program, atom) else { continue };
-            (program[holds].hidden, program[holds].is_helper) = (true, true);
-            let Some((set, threshold)) = tally else { continue };
-            let (Some(member), among) =
-                (find(program, &set.member), set.among.as_ref().map(|among| find(program, among)))
-            else {
-                continue;
-            };
-            let (sets, arities) = (
-                [member].into_iter().chain(among.flatten()).collect_vec(),
-                [holds, member].map(|pred| program[pred].arity),
-            );
-            let tally = Aggregate::with_threshold(holds, &sets, *threshold, arities, atom.span);
-            let names = set.member.children().map(Term::to_string).collect();
-            let clause = Clause::new(
-                Arg::parameters(program[holds].arity),
-                Formula::and(tally.atoms.iter().rev().cloned()),
-                names,
-                atom.span,
-            );
-            program[holds].clauses.clear();
-            program.add_clause(holds, clause);
-            program.aggregates.insert(holds, tally);
-        }
-        self.diagnostics.extend(unfit_recursions(program));
     }
+    let program = &mut reader.program;
+    for Helper { atom, tally, .. } in &reader.helpers {
+        let Some(holds) = find(program, atom) else { continue };
+        (program[holds].hidden, program[holds].is_helper) = (true, true);
+        let Some((set, threshold)) = tally else { continue };
+        let (Some(member), among) = (find(program, &set.member), set.among.as_ref().map(|among| find(program, among)))
+        else {
+            continue;
+        };
+        let (sets, arities) = (
+            [member].into_iter().chain(among.flatten()).collect_vec(),
+            [holds, member].map(|pred| program[pred].arity),
+        );
+        let tally = Aggregate::with_threshold(holds, &sets, *threshold, arities, atom.span);
+        let names = set.member.children().map(Term::to_string).collect();
+        let clause = Clause::new(
+            Arg::parameters(program[holds].arity),
+            Formula::and(tally.atoms.iter().rev().cloned()),
+            names,
+            atom.span,
+        );
+        program[holds].clauses.clear();
+        program.add_clause(holds, clause);
+        program.aggregates.insert(holds, tally);
+    }
+    reader.diagnostics.extend(unfit_recursions(program));
 }
 
 /// Recursion may only pass through the goal of a lower bound, for nothing else grows with the stages.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Reader;
+use super::reader::Reader;
 use super::scope::Scope;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::program::{Arg, Atom, Clause, Formula, Pred, Program, Quantifier, Var};
@@ -42,169 +42,172 @@ pub fn read_formula(source: &Source) -> Result<Goal> {
     let free = free_names(&term);
     let pred = reader.program.declare_hidden("formula", free.len(), term.span);
     let head = free.iter().map(|name| Arg::Var(context.scope.variable(name))).collect();
-    let body = reader.thesis_formula(&term, &mut context)?;
+    let body = thesis_formula(&mut reader, &term, &mut context)?;
     reader.program.add_clause(pred, Clause::new(head, body, context.scope.names(), term.span));
     Ok(Goal { program: reader.program, pred, warnings: mixed_connectives(&term).into_iter().collect() })
 }
 
-impl Reader {
-    /// `name-[arguments]-[literals]`, where every body-only variable is bound outside.
-    pub(super) fn thesis_rule(&mut self, rule: &Term) -> Result<()> {
-        let malformed = || {
-            Diagnostic::input("this is not a rule in the thesis notation", "write it like `t-[x,y]-[e-[x,y]]`")
-                .at(rule.span)
+/// `name-[arguments]-[literals]`, where every body-only variable is bound outside.
+pub fn thesis_rule(reader: &mut Reader, rule: &Term) -> Result<()> {
+    let malformed = || {
+        Diagnostic::input("this is not a rule in the thesis notation", "write it like `t-[x,y]-[e-[x,y]]`")
+            .at(rule.span)
+    };
+    let Some(("-", [head, body])) = rule.functor() else { return Err(malformed()) };
+    let ((name, arguments), goals) = application(head).zip(body.items()).ok_or_else(malformed)?;
+    if (name, arguments.len()) == ("same", 2) {
+        return Err(
+            Diagnostic::input("same/2 is equality, and cannot be defined", "rename the predicate").at(head.span)
+        );
+    }
+    let pred = reader.predicate(name, arguments.len(), head.span)?;
+    if reader.setting.random.contains(&(name.to_owned(), arguments.len())) {
+        return Ok(());
+    }
+    let mut context = Context::default();
+    let head = thesis_arguments(reader, arguments, &mut context.scope)?;
+    let goals = goals.iter().map(|goal| thesis_formula(reader, goal, &mut context)).collect::<Result<Vec<_>>>()?;
+    reader.program.add_clause(pred, Clause::new(head, Formula::and(goals), context.scope.names(), rule.span));
+    Ok(())
+}
+
+fn thesis_formula(reader: &mut Reader, term: &Term, context: &mut Context) -> Result<Formula> {
+    if let Kind::Chain(operator @ ("and" | "or"), operands) = &term.kind {
+        let parts =
+            operands.iter().map(|operand| thesis_formula(reader, operand, context)).collect::<Result<Vec<_>>>()?;
+        return Ok(Formula::junction(*operator == "and", parts));
+    }
+    if let Some((name, arguments)) = application(term) {
+        return thesis_atom(reader, name, arguments, term, context).map(Formula::Atom);
+    }
+    Ok(match term.functor().unwrap_or(("", &[])) {
+        ("true", []) => Formula::TRUE,
+        ("false" | "fail", []) => Formula::FALSE,
+        ("not" | "\\+", [inner]) => {
+            context.negated ^= true;
+            let inner = thesis_formula(reader, inner, context)?;
+            context.negated ^= true;
+            inner.negated()
+        }
+        ("const", [variable, value]) => {
+            Atom::same(thesis_argument(reader, variable, &mut context.scope)?, reader.constant(value)?).into()
+        }
+        (name @ ("exists" | "forall"), [list, body]) => {
+            let vars: Vec<_> = variable_list(list)?.into_iter().map(|name| context.scope.shadow(name)).collect();
+            let body = thesis_formula(reader, body, context)?;
+            for &var in &vars {
+                context.scope.hide(var);
+            }
+            Formula::quantified(if name == "exists" { Quantifier::Exists } else { Quantifier::Forall }, vars, body)
+        }
+        ("lfp", [name, body]) => fixed_point(reader, name, &free_names(body), body, None, context)?,
+        ("lfp", [name, list, body, arguments]) => {
+            let own = variable_list(list)?;
+            let arguments = arguments.items().filter(|items| items.len() == own.len()).ok_or_else(|| {
+                Diagnostic::input(
+                    "a fixed point needs as many arguments as variables",
+                    "write `lfp(p, [x,y], F, [u,v])`",
+                )
+                .at(arguments.span)
+            })?;
+            let args = thesis_arguments(reader, arguments, &mut context.scope)?;
+            fixed_point(reader, name, &own, body, Some(args), context)?
+        }
+        _ => {
+            let help = "write atoms like `e-[x,y]`, and join them with and, or, not(F), exists([z], F), forall([z], F) or lfp(p, F)";
+            return Err(Diagnostic::input("this is not a formula in the thesis notation", help).at(term.span));
+        }
+    })
+}
+
+fn thesis_atom(
+    reader: &mut Reader,
+    name: &str,
+    arguments: &[Term],
+    term: &Term,
+    context: &mut Context,
+) -> Result<Atom> {
+    let mut args = thesis_arguments(reader, arguments, &mut context.scope)?;
+    let own_arity = |bound: &FixedPoint| reader.program[bound.pred].arity - bound.parameters.len();
+    let named = || context.fixed_points.iter().rev().filter(|bound| bound.name == name);
+    // Predicates are told apart by arity too. But where the arity of a fixed point is only
+    // implied by its free variables, another arity is surely a slip.
+    let Some(bound) = named().find(|bound| own_arity(bound) == args.len() || bound.implied) else {
+        return if let ("same", &[left, right]) = (name, &args[..]) {
+            Ok(Atom::same(left, right))
+        } else {
+            reader.atom_with(name, args, term.span)
         };
-        let Some(("-", [head, body])) = rule.functor() else { return Err(malformed()) };
-        let ((name, arguments), goals) = application(head).zip(body.items()).ok_or_else(malformed)?;
-        if (name, arguments.len()) == ("same", 2) {
-            return Err(
-                Diagnostic::input("same/2 is equality, and cannot be defined", "rename the predicate").at(head.span)
-            );
-        }
-        let pred = self.predicate(name, arguments.len(), head.span)?;
-        if self.setting.random.contains(&(name.to_owned(), arguments.len())) {
-            return Ok(());
-        }
-        let mut context = Context::default();
-        let head = self.thesis_arguments(arguments, &mut context.scope)?;
-        let goals = goals.iter().map(|goal| self.thesis_formula(goal, &mut context)).collect::<Result<Vec<_>>>()?;
-        self.program.add_clause(pred, Clause::new(head, Formula::and(goals), context.scope.names(), rule.span));
-        Ok(())
+    };
+    let arity = own_arity(bound);
+    if arity != args.len() {
+        let message = format!("the fixed point {name} has arity {arity}, but is used here with arity {}", args.len());
+        return Err(Diagnostic::input(message, "name its variables, as in `lfp(p, [x], F, [x])`").at(term.span));
     }
-
-    fn thesis_formula(&mut self, term: &Term, context: &mut Context) -> Result<Formula> {
-        if let Kind::Chain(operator @ ("and" | "or"), operands) = &term.kind {
-            let parts =
-                operands.iter().map(|operand| self.thesis_formula(operand, context)).collect::<Result<Vec<_>>>()?;
-            return Ok(Formula::junction(*operator == "and", parts));
-        }
-        if let Some((name, arguments)) = application(term) {
-            return self.thesis_atom(name, arguments, term, context).map(Formula::Atom);
-        }
-        Ok(match term.functor().unwrap_or(("", &[])) {
-            ("true", []) => Formula::TRUE,
-            ("false" | "fail", []) => Formula::FALSE,
-            ("not" | "\\+", [inner]) => {
-                context.negated ^= true;
-                let inner = self.thesis_formula(inner, context)?;
-                context.negated ^= true;
-                inner.negated()
-            }
-            ("const", [variable, value]) => {
-                Atom::same(self.thesis_argument(variable, &mut context.scope)?, self.constant(value)?).into()
-            }
-            (name @ ("exists" | "forall"), [list, body]) => {
-                let vars: Vec<_> = variable_list(list)?.into_iter().map(|name| context.scope.shadow(name)).collect();
-                let body = self.thesis_formula(body, context)?;
-                for &var in &vars {
-                    context.scope.hide(var);
-                }
-                Formula::quantified(if name == "exists" { Quantifier::Exists } else { Quantifier::Forall }, vars, body)
-            }
-            ("lfp", [name, body]) => self.fixed_point(name, &free_names(body), body, None, context)?,
-            ("lfp", [name, list, body, arguments]) => {
-                let own = variable_list(list)?;
-                let arguments = arguments.items().filter(|items| items.len() == own.len()).ok_or_else(|| {
-                    Diagnostic::input(
-                        "a fixed point needs as many arguments as variables",
-                        "write `lfp(p, [x,y], F, [u,v])`",
-                    )
-                    .at(arguments.span)
-                })?;
-                let args = self.thesis_arguments(arguments, &mut context.scope)?;
-                self.fixed_point(name, &own, body, Some(args), context)?
-            }
-            _ => {
-                let help = "write atoms like `e-[x,y]`, and join them with and, or, not(F), exists([z], F), forall([z], F) or lfp(p, F)";
-                return Err(Diagnostic::input("this is not a formula in the thesis notation", help).at(term.span));
-            }
-        })
+    if bound.positive == context.negated {
+        let message =
+            format!("the fixed-point variable {name} occurs negatively, so a least fixed point need not exist");
+        return Err(Diagnostic::input(message, "keep it under an even number of negations").at(term.span));
     }
+    args.extend(bound.parameters.iter().copied().map(Arg::Var));
+    Ok(Atom::new(bound.pred, args))
+}
 
-    fn thesis_atom(&mut self, name: &str, arguments: &[Term], term: &Term, context: &mut Context) -> Result<Atom> {
-        let mut args = self.thesis_arguments(arguments, &mut context.scope)?;
-        let own_arity = |bound: &FixedPoint| self.program[bound.pred].arity - bound.parameters.len();
-        let named = || context.fixed_points.iter().rev().filter(|bound| bound.name == name);
-        // Predicates are told apart by arity too. But where the arity of a fixed point is only
-        // implied by its free variables, another arity is surely a slip.
-        let Some(bound) = named().find(|bound| own_arity(bound) == args.len() || bound.implied) else {
-            return if let ("same", &[left, right]) = (name, &args[..]) {
-                Ok(Atom::same(left, right))
-            } else {
-                self.atom_with(name, args, term.span)
-            };
-        };
-        let arity = own_arity(bound);
-        if arity != args.len() {
-            let message =
-                format!("the fixed point {name} has arity {arity}, but is used here with arity {}", args.len());
-            return Err(Diagnostic::input(message, "name its variables, as in `lfp(p, [x], F, [x])`").at(term.span));
-        }
-        if bound.positive == context.negated {
-            let message =
-                format!("the fixed-point variable {name} occurs negatively, so a least fixed point need not exist");
-            return Err(Diagnostic::input(message, "keep it under an even number of negations").at(term.span));
-        }
-        args.extend(bound.parameters.iter().copied().map(Arg::Var));
-        Ok(Atom::new(bound.pred, args))
+fn fixed_point(
+    reader: &mut Reader,
+    name: &Term,
+    own: &[&str],
+    body: &Term,
+    args: Option<Vec<Arg>>,
+    context: &mut Context,
+) -> Result<Formula> {
+    let implied = args.is_none();
+    let mut args = args.unwrap_or_else(|| own.iter().map(|name| Arg::Var(context.scope.variable(name))).collect());
+    let text = name
+        .atom()
+        .ok_or_else(|| Diagnostic::input("a fixed point needs a name", "write `lfp(p, F)`").at(name.span))?;
+    let mentioned = free_names(body)
+        .into_iter()
+        .filter(|name| !own.contains(name))
+        .map(|name| context.scope.variable(name))
+        .collect_vec();
+    let inherited = context.fixed_points.last().into_iter().flat_map(|outer| outer.parameters.iter().copied());
+    let parameters = inherited.chain(mentioned).unique().collect_vec();
+    let pred = reader.program.declare_hidden(text, own.len() + parameters.len(), name.span);
+    let vars = own.iter().map(|name| context.scope.shadow(name)).collect_vec();
+    let head = vars.iter().chain(&parameters).copied().map(Arg::Var).collect();
+    args.extend(parameters.iter().copied().map(Arg::Var));
+
+    context.fixed_points.push(FixedPoint {
+        name: text.to_owned(),
+        pred,
+        parameters,
+        positive: !context.negated,
+        implied,
+    });
+    let formula = thesis_formula(reader, body, context)?;
+    context.fixed_points.pop();
+    for &var in &vars {
+        context.scope.hide(var);
     }
+    reader.program.add_clause(pred, Clause::new(head, formula, context.scope.names(), name.span.to(body.span)));
+    Ok(Atom::new(pred, args).into())
+}
 
-    fn fixed_point(
-        &mut self,
-        name: &Term,
-        own: &[&str],
-        body: &Term,
-        args: Option<Vec<Arg>>,
-        context: &mut Context,
-    ) -> Result<Formula> {
-        let implied = args.is_none();
-        let mut args = args.unwrap_or_else(|| own.iter().map(|name| Arg::Var(context.scope.variable(name))).collect());
-        let text = name
-            .atom()
-            .ok_or_else(|| Diagnostic::input("a fixed point needs a name", "write `lfp(p, F)`").at(name.span))?;
-        let mentioned = free_names(body)
-            .into_iter()
-            .filter(|name| !own.contains(name))
-            .map(|name| context.scope.variable(name))
-            .collect_vec();
-        let inherited = context.fixed_points.last().into_iter().flat_map(|outer| outer.parameters.iter().copied());
-        let parameters = inherited.chain(mentioned).unique().collect_vec();
-        let pred = self.program.declare_hidden(text, own.len() + parameters.len(), name.span);
-        let vars = own.iter().map(|name| context.scope.shadow(name)).collect_vec();
-        let head = vars.iter().chain(&parameters).copied().map(Arg::Var).collect();
-        args.extend(parameters.iter().copied().map(Arg::Var));
+fn thesis_arguments(reader: &mut Reader, terms: &[Term], scope: &mut Scope) -> Result<Vec<Arg>> {
+    terms.iter().map(|term| thesis_argument(reader, term, scope)).collect()
+}
 
-        context.fixed_points.push(FixedPoint {
-            name: text.to_owned(),
-            pred,
-            parameters,
-            positive: !context.negated,
-            implied,
-        });
-        let formula = self.thesis_formula(body, context)?;
-        context.fixed_points.pop();
-        for &var in &vars {
-            context.scope.hide(var);
-        }
-        self.program.add_clause(pred, Clause::new(head, formula, context.scope.names(), name.span.to(body.span)));
-        Ok(Atom::new(pred, args).into())
-    }
-
-    fn thesis_arguments(&mut self, terms: &[Term], scope: &mut Scope) -> Result<Vec<Arg>> {
-        terms.iter().map(|term| self.thesis_argument(term, scope)).collect()
-    }
-
-    fn thesis_argument(&mut self, term: &Term, scope: &mut Scope) -> Result<Arg> {
-        match (variable_name(term), term.functor()) {
-            (Some(name), _) => Ok(Arg::Var(scope.variable(name))),
-            (_, Some(("const", [value]))) => self.constant(value),
-            _ if term.number().is_some() => self.constant(term),
-            _ => Err(Diagnostic::input(
-                "this is neither a variable nor a constant",
-                "write a variable as `x`, and a constant as `const(c)`",
-            )
-            .at(term.span)),
-        }
+fn thesis_argument(reader: &mut Reader, term: &Term, scope: &mut Scope) -> Result<Arg> {
+    match (variable_name(term), term.functor()) {
+        (Some(name), _) => Ok(Arg::Var(scope.variable(name))),
+        (_, Some(("const", [value]))) => reader.constant(value),
+        _ if term.number().is_some() => reader.constant(term),
+        _ => Err(Diagnostic::input(
+            "this is neither a variable nor a constant",
+            "write a variable as `x`, and a constant as `const(c)`",
+        )
+        .at(term.span)),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::bindings::{Bindings, Mark};
-use super::nature::Nature;
+use super::fragment::Fragment;
 use super::rules::Rule;
 use super::terms::Id;
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -124,6 +124,6 @@ impl Derivation {
     }
 
     pub fn spoil(&mut self, error: Diagnostic) {
-        self.inherit(&Rc::new(Flaw { error, is_fatal: self.rule.nature == Nature::Structured }));
+        self.inherit(&Rc::new(Flaw { error, is_fatal: self.rule.fragment == Fragment::Structured }));
     }
 }

@@ -61,44 +61,42 @@ pub fn other_order(first: &str, second: &str) -> Diagnostic {
     )
 }
 
-impl Solver<'_> {
-    pub fn differ(&mut self, name: &str, place: Span) {
-        let (message, help) = words(name);
-        self.differences.entry(place).or_insert_with(|| Diagnostic::warning(message, help).at(place));
-    }
+pub fn differ(solver: &mut Solver, name: &str, place: Span) {
+    let (message, help) = words(name);
+    solver.differences.entry(place).or_insert_with(|| Diagnostic::warning(message, help).at(place));
+}
 
-    /// Warns if the value of the expression is a decimal that ProbLog's `sign/1` would have made an integer.
-    pub fn check_sign(&mut self, expression: Id, value: &Number, place: impl FnOnce() -> Span) {
-        let is_sign = self.terms.functor(expression).is_some_and(|(name, _)| self.terms.text(name) == "sign");
-        if is_sign && matches!(value, Number::Real(_)) {
-            self.differ("sign", place());
-        }
+/// Warns if the value of the expression is a decimal that ProbLog's `sign/1` would have made an integer.
+pub fn check_sign(solver: &mut Solver, expression: Id, value: &Number, place: impl FnOnce() -> Span) {
+    let is_sign = solver.terms.functor(expression).is_some_and(|(name, _)| solver.terms.text(name) == "sign");
+    if is_sign && matches!(value, Number::Real(_)) {
+        differ(solver, "sign", place());
     }
+}
 
-    /// Warns if ProbLog has two ground terms in another order.
-    pub fn check_order(&mut self, left: Id, right: Id, place: impl FnOnce() -> Span) {
-        let order = self.terms.compare(left, right);
-        if self.problog_order(left, right) != order {
-            let (pair, place) = (if order.is_lt() { [left, right] } else { [right, left] }, place());
-            let [first, second] = pair.map(|term| shown(&self.terms, term));
-            self.differences.entry(place).or_insert_with(|| other_order(&first, &second).at(place));
-        }
+/// Warns if ProbLog has two ground terms in another order.
+pub fn check_order(solver: &mut Solver, left: Id, right: Id, place: impl FnOnce() -> Span) {
+    let order = solver.terms.compare(left, right);
+    if problog_order(solver, left, right) != order {
+        let (pair, place) = (if order.is_lt() { [left, right] } else { [right, left] }, place());
+        let [first, second] = pair.map(|term| shown(&solver.terms, term));
+        solver.differences.entry(place).or_insert_with(|| other_order(&first, &second).at(place));
     }
+}
 
-    /// ProbLog orders numbers and names by their text, quotes included.
-    fn problog_order(&self, left: Id, right: Id) -> Ordering {
-        let spelt = |name| match self.terms.text(name) {
-            text @ ("." | "[]" | "," | ";") => text.to_owned(),
-            text => self.rules.vocabulary.setting.spellings.apply(&quote(text)).into_owned(),
-        };
-        match (self.terms.node(left), self.terms.node(right)) {
-            (Node::Number(a), Node::Number(b)) if a.compare(b).is_ne() => a.to_string().cmp(&b.to_string()),
-            (Node::Compound(f, a), Node::Compound(g, b)) if a.len() == b.len() => {
-                let first_difference = a.iter().zip(b).find(|(a, b)| a != b);
-                let inner = || first_difference.map_or(Ordering::Equal, |(&a, &b)| deeper(|| self.problog_order(a, b)));
-                if f == g { inner() } else { spelt(*f).cmp(&spelt(*g)) }
-            }
-            _ => self.terms.compare(left, right),
+/// ProbLog orders numbers and names by their text, quotes included.
+fn problog_order(solver: &Solver, left: Id, right: Id) -> Ordering {
+    let spelt = |name| match solver.terms.text(name) {
+        text @ ("." | "[]" | "," | ";") => text.to_owned(),
+        text => solver.rules.vocabulary.setting.spellings.apply(&quote(text)).into_owned(),
+    };
+    match (solver.terms.node(left), solver.terms.node(right)) {
+        (Node::Number(a), Node::Number(b)) if a.compare(b).is_ne() => a.to_string().cmp(&b.to_string()),
+        (Node::Compound(f, a), Node::Compound(g, b)) if a.len() == b.len() => {
+            let first_difference = a.iter().zip(b).find(|(a, b)| a != b);
+            let inner = || first_difference.map_or(Ordering::Equal, |(&a, &b)| deeper(|| problog_order(solver, a, b)));
+            if f == g { inner() } else { spelt(*f).cmp(&spelt(*g)) }
         }
+        _ => solver.terms.compare(left, right),
     }
 }

@@ -4,10 +4,11 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
+use super::budget::Step;
 use super::convert::shown;
 use super::derivation::{Derivation, Goal};
-use super::search::{Search, Solution};
-use super::solver::{Next, Solver, Step};
+use super::search::{Search, Solution, listed, note_mode};
+use super::solver::{Next, Solver};
 use super::terms::{Id, Name, Terms};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::deeper;
@@ -65,81 +66,78 @@ impl Case {
     }
 }
 
-impl<'a> Solver<'a> {
-    /// `findall/3` if it `counts_proofs`. Else `all_or_none/3`, which has an item for each binding of the goal.
-    pub fn collect(
-        &mut self,
-        counts_proofs: bool,
-        [template, result]: [Id; 2],
-        goal: Goal,
-        derivation: &mut Derivation,
-        next: Next<'_, 'a>,
-    ) -> Step {
-        let list = derivation.bindings.resolve(&mut self.terms, result);
-        let end = self.terms.unlinked(Name::CONS, list).1;
-        if end != Id::NIL && !self.terms.is_variable(end) {
-            let message = format!("the solutions form a list, and {} is none", shown(&self.terms, list));
-            derivation.spoil(Diagnostic::input(message, "pass a variable or a list").at(derivation.place(goal)));
-            return self.give_up(derivation, next);
-        }
-        let bound = if counts_proofs {
-            Vec::new()
-        } else {
-            let goal = derivation.bindings.resolve(&mut self.terms, goal.term);
-            self.rules.claimed(&self.terms, goal, Vec::new())
-        };
-        let template = self.terms.compound(Name::TUPLE, [template].into_iter().chain(bound));
-        let both = self.terms.compound(Name::TUPLE, [template, goal.term]);
-        let both = derivation.bindings.resolve(&mut self.terms, both);
-        let kept = self.terms.variables([both]).into_iter().filter(|&each| self.terms.is_someone(each)).collect_vec();
-        self.note_mode(both, goal, derivation);
-        let flaw = derivation.flaw.take();
-        let found =
-            self.listed(&Search { goal, template, kept: &kept, counts_proofs, wants_one: false }, derivation)?;
-        if derivation.flaw.is_some() {
-            return self.give_up(derivation, next);
-        }
-        derivation.flaw = flaw;
-        let mut groups = IndexMap::<_, (Id, Vec<_>), FxBuildHasher>::default();
-        for (number, Solution { value, condition }) in found.into_iter().enumerate() {
-            let key = if counts_proofs { (value, number) } else { (self.terms.canonical(value).0, 0) };
-            groups.entry(key).or_insert((self.terms.arguments(value)[0], Vec::new())).1.push(condition);
-        }
-        let solution = |(value, conditions)| Solution { value, condition: self.terms.junction(Name::OR, conditions) };
-        let solutions = groups.into_values().map(solution).collect_vec();
-        self.latest = (derivation.bindings.resolve(&mut self.terms, derivation.head), derivation.place(goal));
-        self.sublists(&solutions, &mut Case::default(), result, derivation, next)
+/// `findall/3` if it `counts_proofs`. Else `all_or_none/3`, which has an item for each binding of the goal.
+pub fn collect_solutions<'a>(
+    solver: &mut Solver<'a>,
+    counts_proofs: bool,
+    [template, result]: [Id; 2],
+    goal: Goal,
+    derivation: &mut Derivation,
+    next: Next<'_, 'a>,
+) -> Step {
+    let list = derivation.bindings.resolve(&mut solver.terms, result);
+    let end = solver.terms.unlinked(Name::CONS, list).1;
+    if end != Id::NIL && !solver.terms.is_variable(end) {
+        let message = format!("the solutions form a list, and {} is none", shown(&solver.terms, list));
+        derivation.spoil(Diagnostic::input(message, "pass a variable or a list").at(derivation.place(goal)));
+        return solver.give_up(derivation, next);
     }
+    let bound = if counts_proofs {
+        Vec::new()
+    } else {
+        let goal = derivation.bindings.resolve(&mut solver.terms, goal.term);
+        solver.rules.claimed(&solver.terms, goal, Vec::new())
+    };
+    let template = solver.terms.compound(Name::TUPLE, [template].into_iter().chain(bound));
+    let both = solver.terms.compound(Name::TUPLE, [template, goal.term]);
+    let both = derivation.bindings.resolve(&mut solver.terms, both);
+    let kept = solver.terms.variables([both]).into_iter().filter(|&each| solver.terms.is_someone(each)).collect_vec();
+    note_mode(solver, both, goal, derivation);
+    let flaw = derivation.flaw.take();
+    let found = listed(solver, &Search { goal, template, kept: &kept, counts_proofs, wants_one: false }, derivation)?;
+    if derivation.flaw.is_some() {
+        return solver.give_up(derivation, next);
+    }
+    derivation.flaw = flaw;
+    let mut groups = IndexMap::<_, (Id, Vec<_>), FxBuildHasher>::default();
+    for (number, Solution { value, condition }) in found.into_iter().enumerate() {
+        let key = if counts_proofs { (value, number) } else { (solver.terms.canonical(value).0, 0) };
+        groups.entry(key).or_insert((solver.terms.arguments(value)[0], Vec::new())).1.push(condition);
+    }
+    let solution = |(value, conditions)| Solution { value, condition: solver.terms.junction(Name::OR, conditions) };
+    let solutions = groups.into_values().map(solution).collect_vec();
+    solver.budget.latest = (derivation.bindings.resolve(&mut solver.terms, derivation.head), derivation.place(goal));
+    sublists(solver, &solutions, &mut Case::default(), result, derivation, next)
+}
 
-    /// Goes on with each list that some world of the case may give.
-    fn sublists(
-        &mut self,
-        solutions: &[Solution],
-        case: &mut Case,
-        result: Id,
-        derivation: &mut Derivation,
-        next: Next<'_, 'a>,
-    ) -> Step {
-        let [Solution { value, condition }, rest @ ..] = solutions else {
-            let list = self.terms.list(&case.taken);
-            return self.solve_if_equal(result, list, derivation, next);
-        };
-        let known = case.value(&self.terms, *condition);
-        for holds in [true, false].into_iter().filter(|&holds| known.is_none_or(|known| known == holds)) {
-            let lengths = (case.taken.len(), case.known.len(), derivation.residue.len());
-            case.taken.extend(holds.then_some(*value));
-            if known.is_none() {
-                case.assume(&self.terms, *condition, holds);
-                self.terms.work += case.known.len();
-                derivation.residue.push(if holds { *condition } else { self.terms.not(*condition) });
-            }
-            if known.is_some() || case.is_consistent(&self.terms) {
-                deeper(|| self.sublists(rest, case, result, derivation, next))?;
-            }
-            case.taken.truncate(lengths.0);
-            case.known.truncate(lengths.1);
-            derivation.residue.truncate(lengths.2);
+/// Goes on with each list that some world of the case may give.
+fn sublists<'a>(
+    solver: &mut Solver<'a>,
+    solutions: &[Solution],
+    case: &mut Case,
+    result: Id,
+    derivation: &mut Derivation,
+    next: Next<'_, 'a>,
+) -> Step {
+    let [Solution { value, condition }, rest @ ..] = solutions else {
+        let list = solver.terms.list(&case.taken);
+        return solver.solve_if_equal(result, list, derivation, next);
+    };
+    let known = case.value(&solver.terms, *condition);
+    for holds in [true, false].into_iter().filter(|&holds| known.is_none_or(|known| known == holds)) {
+        let lengths = (case.taken.len(), case.known.len(), derivation.residue.len());
+        case.taken.extend(holds.then_some(*value));
+        if known.is_none() {
+            case.assume(&solver.terms, *condition, holds);
+            solver.terms.work += case.known.len();
+            derivation.residue.push(if holds { *condition } else { solver.terms.not(*condition) });
         }
-        self.count_step()
+        if known.is_some() || case.is_consistent(&solver.terms) {
+            deeper(|| sublists(solver, rest, case, result, derivation, next))?;
+        }
+        case.taken.truncate(lengths.0);
+        case.known.truncate(lengths.1);
+        derivation.residue.truncate(lengths.2);
     }
+    solver.budget.count_step(&mut solver.terms)
 }

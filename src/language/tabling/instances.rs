@@ -4,8 +4,8 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::arithmetic::evaluate;
 use super::convert::Export;
-use super::primitives::evaluate;
 use super::rules::Rule;
 use super::search::over_variables;
 use super::solver::Solver;

@@ -11,22 +11,25 @@
 //!
 //! The same search decides which computed numbers are part of the domain.
 
+mod arithmetic;
 mod bindings;
 mod budget;
 mod builtins;
+mod call_graph;
 mod calls;
 mod convert;
 mod derivation;
 mod differences;
 mod exports;
 mod findall;
+mod fragment;
 mod growth;
 mod instances;
 mod library;
-mod nature;
 mod outcome;
 mod primitives;
 mod reach;
+mod resolution;
 mod roots;
 mod rules;
 mod search;
@@ -44,11 +47,11 @@ use rustc_hash::FxHashMap;
 pub use builtins::{Builtin, builtin, refusal};
 pub use differences::other_order;
 pub use exports::is_control;
+pub use fragment::{Meaning, Vocabulary};
 pub use library::PREFIX as LIBRARY;
-pub use nature::{Meaning, Vocabulary};
 
 use self::exports::Libraries;
-use self::nature::Nature;
+use self::fragment::Fragment;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::Limits;
 use crate::language::syntax::{Number, Spellings, Term};
@@ -112,25 +115,25 @@ pub struct Instantiation {
 /// After an error, the sentences that the engine could not take are replaced by nothing.
 pub fn instantiate(sentences: &[&Term], hints: usize, setting: &Setting, subquery: Subquery) -> Instantiation {
     let vocabulary = Vocabulary::new(sentences.iter().copied(), setting);
-    let natures: Vec<_> = sentences.iter().map(|sentence| vocabulary.nature(sentence)).collect();
-    let most = natures[..natures.len() - hints].iter().copied().max().unwrap_or(Nature::Plain);
-    if most == Nature::Plain || most == Nature::Compares && setting.need < Need::Instances {
-        return Instantiation { serves_any_need: most == Nature::Plain, ..Instantiation::default() };
+    let fragments: Vec<_> = sentences.iter().map(|sentence| vocabulary.fragment(sentence)).collect();
+    let most = fragments[..fragments.len() - hints].iter().copied().max().unwrap_or(Fragment::Plain);
+    if most == Fragment::Plain || most == Fragment::Compares && setting.need < Need::Instances {
+        return Instantiation { serves_any_need: most == Fragment::Plain, ..Instantiation::default() };
     }
     let mut terms = terms::Terms::new();
     let mut rules = rules::Rules::new(&vocabulary);
-    for (sentence, &nature) in sentences.iter().zip(&natures) {
-        rules.add(&mut terms, sentence, nature);
+    for (sentence, &fragment) in sentences.iter().zip(&fragments) {
+        rules.add(&mut terms, sentence, fragment);
     }
-    if most == Nature::Structured {
+    if most == Fragment::Structured {
         rules.add_library(&mut terms);
     }
-    let mut solver = solver::Solver::new(terms, rules, most == Nature::Structured, subquery);
-    let calls = calls::Calls::new(&mut solver);
+    let mut solver = solver::Solver::new(terms, rules, resolution::run, most == Fragment::Structured, subquery);
+    let calls = call_graph::Calls::new(&mut solver);
     let done = roots::explore(&mut solver, &calls, sentences, hints)
         .and_then(|exploration| reach::conclude(&mut solver, &calls, sentences, exploration));
     done.unwrap_or_else(|error| {
-        let structured = (0..sentences.len()).filter(|&number| natures[number] == Nature::Structured);
+        let structured = (0..sentences.len()).filter(|&number| fragments[number] == Fragment::Structured);
         let replacements = structured.map(|number| (number, Vec::new())).collect();
         Instantiation { replacements, error: Some(error), ..Instantiation::default() }
     })

@@ -1,15 +1,17 @@
 //! What the search means for each predicate: it is whole, has only some of its instances, or is left out.
 
+use std::rc::Rc;
+
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::bindings::overlap;
-use super::calls::{Calls, called};
+use super::call_graph::{Calls, called};
 use super::convert::shown;
+use super::fragment::Fragment;
 use super::instances::Writer;
 use super::library::PREFIX;
-use super::nature::Nature;
 use super::roots::{Exploration, constants};
 use super::rules::{Rule, functor};
 use super::solver::Solver;
@@ -31,108 +33,41 @@ fn closure(seeds: impl IntoIterator<Item = usize>, mut step: impl FnMut(usize) -
     found
 }
 
-pub fn conclude(solver: &mut Solver, calls: &Calls, sentences: &[&Term], found: Exploration) -> Result<Instantiation> {
-    let rules = solver.rules.all.clone();
-    let takes_stuck = solver.rules.vocabulary.setting.need == Need::Instances && !found.is_flawed;
-    // Above terms, no general call shows whether arithmetic can do without its caller.
-    let with_terms =
-        solver.rules.predicates.values().zip(&calls.below).filter(|(_, below)| **below == Nature::Structured);
-    let untried: FxHashSet<_> = with_terms.flat_map(|(each, _)| &each.clauses).map(|(rule, _)| rule.number).collect();
-    let is_replaced = |rule: &Rule| match rule.nature {
-        Nature::Plain if !rule.needs_its_caller.get() => false,
-        Nature::Structured => true,
-        _ => {
-            takes_stuck
-                && rule.is_clause
-                && !rule.must_stay.get()
-                && (rule.is_stuck.get() || untried.contains(&rule.number))
-        }
-    };
-    let mut instances = FxHashMap::<_, IndexSet<_, FxBuildHasher>>::default();
-    for instance in solver.tables.values().filter(|table| table.is_complete()).flat_map(|table| &table.instances) {
-        instances
-            .entry(instance.rule)
-            .or_default()
-            .extend(is_replaced(&rules[instance.rule]).then_some(instance.parts));
-    }
-    instances.extend(found.questions);
+/// Which rules give way to their instances, and those instances.
+struct Replacements {
+    rules: Vec<Rc<Rule>>,
+    is_replaced: Vec<bool>,
+    instances: FxHashMap<usize, IndexSet<Id, FxBuildHasher>>,
+}
 
-    let is_whole = whole(solver);
-    let has_replaced = |&each: &usize| solver.rules.predicates[each].clauses.iter().any(|(rule, _)| is_replaced(rule));
-    let seeds = (0..calls.own.len()).filter(has_replaced).chain(found.endless.iter().copied()).collect_vec();
-    let dependent = closure(seeds.iter().copied(), |each| calls.callers[each].clone());
-    let unless_whole = |all: &[usize]| all.iter().copied().filter(|each| !is_whole.contains(each)).collect_vec();
-    let partial = closure(unless_whole(&seeds), |each| unless_whole(&calls.callers[each]));
+/// What becomes of the predicates.
+struct Extents {
+    /// Those that rest on instances, and of those the ones that have only some.
+    dependent: Predicates,
+    partial: Predicates,
+    /// Those that stay in the program.
+    retained: Predicates,
+}
 
-    let stands_alone = |&each: &usize| {
-        let is_wanted = !found.has_queries || calls.below[each] < Nature::Structured;
-        !dependent.contains(&each)
-            || is_wanted && !partial.contains(&each)
-            || solver.rules.predicates[each].is_population
-    };
-    let is_unasked_top = |&each: &usize| !found.has_queries && calls.is_top[each] && !found.endless.contains(&each);
-    let mut roots = calls.order.iter().copied().filter(|each| stands_alone(each) || is_unasked_top(each)).collect_vec();
-    let needs = |solver: &mut Solver, rule: &Rule| {
-        let mut formulas = rule.heads.iter().map(|head| head.atom).collect_vec();
-        if !is_replaced(rule) {
-            return [called(solver, formulas), calls.of_rule[rule.number].clone()].concat();
-        }
-        formulas.extend(
-            instances
-                .get(&rule.number)
-                .into_iter()
-                .flatten()
-                .flat_map(|&parts| solver.terms.arguments(parts).into_iter().take(2)),
-        );
-        let choices = solver.terms.subterms(formulas.clone()).filter_map(|term| solver.terms.functor(term));
-        let split =
-            choices.filter(|(name, _)| *name == Name::CHOSEN).filter_map(|(_, key)| solver.terms.natural(key[0]));
-        formulas.extend(split.map(|number| rules[number].heads[0].atom).collect_vec());
-        called(solver, formulas)
-    };
-    roots.extend(found.asked.iter().flat_map(|&number| needs(solver, &rules[number])));
-    let retained = closure(roots, |each| {
-        let clauses = solver.rules.predicates[each].clauses.clone();
-        let telling = clauses.iter().filter(|(rule, _)| rule.body != Id::TRUE || rule.heads.len() > 1);
-        telling.flat_map(|(rule, _)| needs(solver, rule)).collect()
-    });
+pub fn conclude(
+    solver: &mut Solver,
+    calls: &Calls,
+    sentences: &[&Term],
+    mut found: Exploration,
+) -> Result<Instantiation> {
+    let replacements = Replacements::new(solver, calls, &mut found);
+    let Extents { dependent, partial, retained } = Extents::new(solver, calls, &found, &replacements);
     same_in_every_mode(solver, &retained)?;
 
     let warnings = std::mem::take(&mut solver.differences).into_values().collect();
     let mut result = Instantiation { endless: found.cause, warnings, ..Instantiation::default() };
-    let mut writer = Writer::default();
     for &each in &retained {
         let name = solver.rules.predicates.keys()[each].0;
         if let Some(own) = solver.terms.text(name).strip_prefix(PREFIX).map(str::to_owned) {
             solver.terms.rename(name, &own);
         }
     }
-    for rule in &rules {
-        let sentence = sentences.get(rule.number);
-        let is_dropped = rule.is_clause
-            && retained.len() < calls.own.len()
-            && called(solver, vec![rule.heads[0].atom]).iter().any(|each| !retained.contains(each));
-        let tuples = Vec::from_iter(instances.remove(&rule.number).unwrap_or_default());
-        let replacement = match sentence.filter(|_| !rule.is_clause) {
-            _ if is_dropped => Vec::new(),
-            Some(question) if is_replaced(rule) => writer.questions(solver, question, rule, &tuples),
-            _ if is_replaced(rule) => writer.instances(solver, rule, &tuples, sentence.is_some())?,
-            _ if rule.is_split.get() => writer.split(solver, rule),
-            _ => continue,
-        };
-        writer.check(solver.rules.vocabulary.setting, rule)?;
-        if rule.nature < Nature::Structured {
-            result
-                .constants
-                .extend(constants(solver, rule).into_iter().map(|term| writer.export.argument(&solver.terms, term)));
-        }
-        match sentence {
-            Some(_) => _ = result.replacements.insert(rule.number, replacement),
-            None => result.extra.extend(replacement),
-        }
-    }
-    writer.check_distinct()?;
-
+    replacements.write(solver, sentences, &retained, &mut result)?;
     for (number, (&(name, arity), predicate)) in solver.rules.predicates.iter().enumerate() {
         let signature = (solver.terms.text(name).to_owned(), arity);
         let is_own = predicate.clauses[0].0.number < sentences.len();
@@ -145,6 +80,118 @@ pub fn conclude(solver: &mut Solver, calls: &Calls, sentences: &[&Term], found: 
     }
     result.numbers = solver.numbers.iter().filter_map(|&term| solver.terms.value(term).cloned()).collect();
     Ok(result)
+}
+
+impl Replacements {
+    fn new(solver: &Solver, calls: &Calls, found: &mut Exploration) -> Self {
+        let takes_stuck = solver.rules.vocabulary.setting.need == Need::Instances && !found.is_flawed;
+        // Above terms, no general call shows whether arithmetic can do without its caller.
+        let with_terms =
+            solver.rules.predicates.values().zip(&calls.below).filter(|(_, below)| **below == Fragment::Structured);
+        let untried: FxHashSet<_> =
+            with_terms.flat_map(|(each, _)| &each.clauses).map(|(rule, _)| rule.number).collect();
+        let is_replaced = |rule: &Rc<Rule>| match rule.fragment {
+            Fragment::Plain if !rule.needs_its_caller.get() => false,
+            Fragment::Structured => true,
+            _ => {
+                takes_stuck
+                    && rule.is_clause
+                    && !rule.must_stay.get()
+                    && (rule.is_stuck.get() || untried.contains(&rule.number))
+            }
+        };
+        let is_replaced = solver.rules.all.iter().map(is_replaced).collect_vec();
+        let mut instances = FxHashMap::<_, IndexSet<_, _>>::default();
+        let all = solver.tables.values().filter(|table| table.is_complete()).flat_map(|table| &table.instances);
+        for instance in all.filter(|instance| is_replaced[instance.rule]) {
+            instances.entry(instance.rule).or_default().insert(instance.parts);
+        }
+        instances.extend(found.questions.drain());
+        Self { rules: solver.rules.all.clone(), is_replaced, instances }
+    }
+
+    /// The predicates that a rule mentions, as it will be written.
+    fn mentioned_by(&self, solver: &mut Solver, calls: &Calls, rule: &Rule) -> Vec<usize> {
+        let mut formulas = rule.heads.iter().map(|head| head.atom).collect_vec();
+        if !self.is_replaced[rule.number] {
+            return [called(solver, formulas), calls.of_rule[rule.number].clone()].concat();
+        }
+        let instances = self.instances.get(&rule.number).into_iter().flatten();
+        formulas.extend(instances.flat_map(|&parts| solver.terms.arguments(parts).into_iter().take(2)));
+        let choices = solver.terms.subterms(formulas.clone()).filter_map(|term| solver.terms.functor(term));
+        let split =
+            choices.filter(|(name, _)| *name == Name::CHOSEN).filter_map(|(_, key)| solver.terms.natural(key[0]));
+        formulas.extend(split.map(|number| self.rules[number].heads[0].atom).collect_vec());
+        called(solver, formulas)
+    }
+
+    fn write(
+        mut self,
+        solver: &mut Solver,
+        sentences: &[&Term],
+        retained: &Predicates,
+        result: &mut Instantiation,
+    ) -> Result<()> {
+        let mut writer = Writer::default();
+        for (rule, &is_replaced) in self.rules.iter().zip(&self.is_replaced) {
+            let sentence = sentences.get(rule.number);
+            let is_dropped = rule.is_clause
+                && retained.len() < solver.rules.predicates.len()
+                && called(solver, vec![rule.heads[0].atom]).iter().any(|each| !retained.contains(each));
+            let tuples = Vec::from_iter(self.instances.remove(&rule.number).unwrap_or_default());
+            let replacement = match sentence.filter(|_| !rule.is_clause) {
+                _ if is_dropped => Vec::new(),
+                Some(question) if is_replaced => writer.questions(solver, question, rule, &tuples),
+                _ if is_replaced => writer.instances(solver, rule, &tuples, sentence.is_some())?,
+                _ if rule.is_split.get() => writer.split(solver, rule),
+                _ => continue,
+            };
+            writer.check(solver.rules.vocabulary.setting, rule)?;
+            if rule.fragment < Fragment::Structured {
+                let own = constants(solver, rule).into_iter();
+                result.constants.extend(own.map(|term| writer.export.argument(&solver.terms, term)));
+            }
+            match sentence {
+                Some(_) => _ = result.replacements.insert(rule.number, replacement),
+                None => result.extra.extend(replacement),
+            }
+        }
+        writer.check_distinct()
+    }
+}
+
+impl Extents {
+    fn new(solver: &mut Solver, calls: &Calls, found: &Exploration, replacements: &Replacements) -> Self {
+        let (is_whole, predicates) = (whole(solver), &solver.rules.predicates);
+        let has_replaced =
+            |&each: &usize| predicates[each].clauses.iter().any(|(rule, _)| replacements.is_replaced[rule.number]);
+        let seeds = (0..predicates.len()).filter(has_replaced).chain(found.endless.iter().copied()).collect_vec();
+        let dependent = closure(seeds.iter().copied(), |each| calls.callers[each].clone());
+        let unless_whole = |all: &[usize]| all.iter().copied().filter(|each| !is_whole.contains(each)).collect_vec();
+        let partial = closure(unless_whole(&seeds), |each| unless_whole(&calls.callers[each]));
+
+        let is_root = |&each: &usize| {
+            let is_wanted = !found.has_queries || calls.below[each] < Fragment::Structured;
+            let is_unasked_top = !found.has_queries && calls.is_top[each] && !found.endless.contains(&each);
+            !dependent.contains(&each)
+                || is_wanted && !partial.contains(&each)
+                || predicates[each].is_population
+                || is_unasked_top
+        };
+        let mut roots = calls.order.iter().copied().filter(is_root).collect_vec();
+        roots.extend(
+            found
+                .asked
+                .iter()
+                .flat_map(|&number| replacements.mentioned_by(solver, calls, &replacements.rules[number])),
+        );
+        let retained = closure(roots, |each| {
+            let clauses = solver.rules.predicates[each].clauses.clone();
+            let telling = clauses.iter().filter(|(rule, _)| rule.body != Id::TRUE || rule.heads.len() > 1);
+            telling.flat_map(|(rule, _)| replacements.mentioned_by(solver, calls, rule)).collect()
+        });
+        Self { dependent, partial, retained }
+    }
 }
 
 /// The predicates with a sound table for all their atoms.

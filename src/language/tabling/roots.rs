@@ -7,13 +7,16 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Need;
-use super::calls::{Calls, ranges_over_the_domain};
+use super::budget::{Halt, Step};
+use super::call_graph::{Calls, ranges_over_the_domain};
+use super::calls::{forget, table_for};
 use super::convert::shown;
 use super::derivation::{Derivation, Flaw, Goal};
-use super::nature::{Meaning, Nature};
-use super::outcome::Standing;
+use super::fragment::{Fragment, Meaning};
+use super::outcome::{loose_part, too_general};
 use super::rules::{Rule, indicator, quantifies};
-use super::solver::{Halt, Solver, Step};
+use super::solver::Solver;
+use super::tables::Standing;
 use super::terms::{Id, Name, Node};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::syntax::Term;
@@ -46,14 +49,14 @@ pub fn explore(solver: &mut Solver, calls: &Calls, sentences: &[&Term], hints: u
         }
     };
     let first = attempt(solver)?;
-    if !first.is_flawed || solver.rules.all.iter().all(|rule| rule.nature != Nature::Generates) {
+    if !first.is_flawed || solver.rules.all.iter().all(|rule| rule.fragment != Fragment::Generates) {
         return Ok(first);
     }
     let rules = solver.rules.all.clone();
     // Computed numbers are not tried, or else `S is T + 1` would never end.
     let written = rules[..sentences.len()].iter().flat_map(|rule| constants(solver, rule)).unique().collect_vec();
     solver.trials = written.into_iter().filter(|&term| matches!(solver.terms.node(term), Node::Number(_))).collect();
-    solver.forget(0);
+    forget(solver, 0);
     attempt(solver)
 }
 
@@ -84,14 +87,14 @@ struct Explorer<'s, 'a> {
 impl Explorer<'_, '_> {
     fn all(&mut self, sentences: &[&Term], first_hint: usize) -> Step {
         let (calls, ground) = (self.calls, self.solver.rules.vocabulary.setting.limits.ground);
-        self.solver.allow(ground);
-        for predicate in calls.order.iter().copied().filter(|&each| calls.own[each] == Nature::Structured) {
+        self.solver.budget.allow(&mut self.solver.terms, ground);
+        for predicate in calls.order.iter().copied().filter(|&each| calls.own[each] == Fragment::Structured) {
             if self.solver.rules.predicates[predicate].is_population {
                 self.population(predicate)?;
             }
         }
         let has_only_lists = self.has_only_lists(ground / SPARE_SHARE);
-        self.solver.allow(ground);
+        self.solver.budget.allow(&mut self.solver.terms, ground);
         for (number, sentence) in sentences.iter().enumerate().take(first_hint) {
             let rule = self.solver.rules.all[number].clone();
             let is_query = sentence.neck().0.signature() == Some(("query", 1));
@@ -102,7 +105,7 @@ impl Explorer<'_, '_> {
                 self.question(&rule, is_query)?;
             }
         }
-        let has_terms = |each: &usize| calls.below[*each] == Nature::Structured;
+        let has_terms = |each: &usize| calls.below[*each] == Fragment::Structured;
         let unasked = calls.order.iter().copied().filter(|_| !self.found.has_queries).filter(has_terms).collect_vec();
         for &predicate in unasked.iter().filter(|&&each| calls.is_top[each]) {
             let flaw = self.general(predicate)?;
@@ -132,11 +135,11 @@ impl Explorer<'_, '_> {
     fn has_only_lists(&mut self, budget: usize) -> bool {
         let (calls, rules) = (self.calls, &self.solver.rules);
         let others = calls.order.iter().copied().filter(|&each| !rules.predicates[each].is_population);
-        let lists = others.filter(|&each| calls.own[each] > Nature::Plain).collect_vec();
+        let lists = others.filter(|&each| calls.own[each] > Fragment::Plain).collect_vec();
         let is_flawless =
             |explorer: &mut Self, list| explorer.general(list)?.map_or(Ok(()), |flaw| Err(flaw.error.clone().into()));
-        rules.all.iter().all(|rule| rule.is_clause || rule.nature == Nature::Plain)
-            && lists.iter().all(|&each| calls.own[each] == Nature::Generates && calls.callees[each].is_empty())
+        rules.all.iter().all(|rule| rule.is_clause || rule.fragment == Fragment::Plain)
+            && lists.iter().all(|&each| calls.own[each] == Fragment::Generates && calls.callees[each].is_empty())
             && self.spare(budget, |explorer| lists.iter().try_for_each(|&list| is_flawless(explorer, list))).is_ok()
     }
 
@@ -144,12 +147,12 @@ impl Explorer<'_, '_> {
     fn function_free(&mut self, mut budget: usize) {
         let calls = self.calls;
         let mut is_whole = vec![true; calls.own.len()];
-        for predicate in calls.order.iter().copied().filter(|&each| calls.below[each] < Nature::Structured) {
+        for predicate in calls.order.iter().copied().filter(|&each| calls.below[each] < Fragment::Structured) {
             // Recursion may lead to a predicate that comes later in the order.
             let is_recursive =
-                self.solver.rules.predicates[predicate].is_recursive && calls.below[predicate] > Nature::Plain;
+                self.solver.rules.predicates[predicate].is_recursive && calls.below[predicate] > Fragment::Plain;
             let rests_on_whole = !is_recursive && calls.callees[predicate].iter().all(|&callee| is_whole[callee]);
-            if calls.own[predicate] == Nature::Plain && rests_on_whole {
+            if calls.own[predicate] == Fragment::Plain && rests_on_whole {
                 continue;
             }
             let outcome = self.spare(budget, |explorer| explorer.general(predicate));
@@ -158,7 +161,7 @@ impl Explorer<'_, '_> {
                 Ok(flaw) => {
                     self.found.is_flawed |= flaw.is_some() && calls.is_top[predicate] && !self.found.has_queries;
                 }
-                Err(error) if calls.below[predicate] == Nature::Generates => {
+                Err(error) if calls.below[predicate] == Fragment::Generates => {
                     self.found.endless.push(predicate);
                     self.found.cause.get_or_insert(error);
                     budget = budget.min(SPARE_WITH_TERMS.max(budget / 2));
@@ -171,9 +174,9 @@ impl Explorer<'_, '_> {
     /// Runs a search on a budget of its own, and takes back all that it did if it fails.
     fn spare<T>(&mut self, budget: usize, search: impl FnOnce(&mut Self) -> Step<T>) -> Result<T> {
         let (tables, numbers) = (self.solver.tables.len(), self.solver.numbers.len());
-        self.solver.allow(budget);
+        self.solver.budget.allow(&mut self.solver.terms, budget);
         search(self).map_err(|halt| {
-            self.solver.forget(tables);
+            forget(self.solver, tables);
             self.solver.numbers.truncate(numbers);
             match halt {
                 Halt::Error(error) => *error,
@@ -189,7 +192,7 @@ impl Explorer<'_, '_> {
             (solver.rules.predicates.keys()[predicate], solver.rules.predicates[predicate].span());
         let arguments = (0..arity).map(|slot| solver.terms.variable(slot, true)).collect_vec();
         let call = solver.terms.compound(name, arguments);
-        solver.table(call, span)
+        table_for(solver, call, span)
     }
 
     /// Solves that call, and returns its worst flaw.
@@ -217,7 +220,7 @@ impl Explorer<'_, '_> {
             return Ok(());
         }
         let (&functor, clauses) = solver.rules.predicates.get_index(predicate).expect("it has a number");
-        let rule = clauses.clauses.iter().map(|(rule, _)| rule).find(|rule| rule.nature == Nature::Structured);
+        let rule = clauses.clauses.iter().map(|(rule, _)| rule).find(|rule| rule.fragment == Fragment::Structured);
         let name = indicator(&solver.terms, functor);
         let message = format!("the rules of the population {name} do not give it certain, named members");
         let help = "derive its members from listed facts, or make the predicate in the body the population";
@@ -225,11 +228,11 @@ impl Explorer<'_, '_> {
     }
 
     fn question(&mut self, rule: &Rc<Rule>, is_query: bool) -> Step {
-        let is_structured = rule.nature == Nature::Structured;
+        let is_structured = rule.fragment == Fragment::Structured;
         let mut flaws = Vec::new();
         let mut instances = IndexSet::default();
-        if rule.nature > Nature::Plain
-            || self.calls.of_rule[rule.number].iter().any(|&each| self.calls.below[each] > Nature::Plain)
+        if rule.fragment > Fragment::Plain
+            || self.calls.of_rule[rule.number].iter().any(|&each| self.calls.below[each] > Fragment::Plain)
         {
             let atom = rule.heads.first().map_or(Id::TRUE, |head| head.atom);
             for body in self.conditions(rule) {
@@ -303,8 +306,8 @@ fn answered(solver: &mut Solver, derivation: &Derivation) -> Step<Id> {
     let residue = solver.terms.junction(Name::AND, derivation.residue.iter().copied());
     let [atom, residue] = [derivation.head, residue].map(|term| derivation.bindings.resolve(&mut solver.terms, term));
     let condition = if solver.terms.is_ground(atom) || derivation.rule.body == Id::TRUE { Id::TRUE } else { residue };
-    if let Some(term) = solver.loose_part(atom).or_else(|| solver.loose_part(condition)) {
-        return Err(solver.too_general(term).at(derivation.rule.span).into());
+    if let Some(term) = loose_part(solver, atom).or_else(|| loose_part(solver, condition)) {
+        return Err(too_general(solver, term).at(derivation.rule.span).into());
     }
     let both = solver.terms.compound(Name::TUPLE, [atom, condition]);
     Ok(solver.terms.canonical(both).0)

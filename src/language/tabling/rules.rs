@@ -9,8 +9,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::builtins::Builtin;
 use super::convert::Import;
+use super::fragment::{Fragment, Meaning, Vocabulary};
 use super::library;
-use super::nature::{Meaning, Nature, Vocabulary};
 use super::terms::{Id, Ids, Name, Terms};
 use crate::base::diagnostic::Span;
 use crate::language::syntax::{Term, quote};
@@ -31,7 +31,7 @@ pub struct Head {
 pub struct Rule {
     /// Its place in [`Rules::all`], which for the program's own is that of its sentence.
     pub number: usize,
-    pub nature: Nature,
+    pub fragment: Fragment,
     pub is_clause: bool,
     pub heads: Vec<Head>,
     pub body: Id,
@@ -111,7 +111,7 @@ impl<'a> Rules<'a> {
 
     /// A question has its atom for a head, and calls it after its body. Evidence has its value for a
     /// second head. An axiom has no head.
-    pub fn add(&mut self, terms: &mut Terms, sentence: &Term, nature: Nature) {
+    pub fn add(&mut self, terms: &mut Terms, sentence: &Term, fragment: Fragment) {
         let mut import = Import::default();
         let (head, body) = sentence.neck();
         let mut literal = |literal: &Term, weight: Option<&Term>| Head {
@@ -130,13 +130,13 @@ impl<'a> Rules<'a> {
         let body = body.map_or(Id::TRUE, |body| import.term(terms, body));
         let parts = heads.iter().flat_map(|head| [Some(head.atom), head.weight]).flatten().collect_vec();
         let own = self.claimed(terms, body, parts);
-        if nature == Nature::Plain && import.names.is_empty() && heads.iter().all(|head| head.weight.is_none()) {
+        if fragment == Fragment::Plain && import.names.is_empty() && heads.iter().all(|head| head.weight.is_none()) {
             // There may be very many facts, and no message is about a part of one.
             import.places = Vec::new();
         }
         let rule = Rc::new(Rule {
             number: self.all.len(),
-            nature,
+            fragment,
             is_clause,
             heads,
             body,
@@ -166,7 +166,7 @@ impl<'a> Rules<'a> {
     pub fn add_library(&mut self, terms: &mut Terms) {
         let first = self.all.len();
         for clause in library::clauses() {
-            self.add(terms, &clause, Nature::Structured);
+            self.add(terms, &clause, Fragment::Structured);
         }
         for head in self.all[first..].iter().filter(|rule| rule.is_random()).flat_map(|rule| &rule.heads) {
             self.meanings.extend(functor(terms, head.atom).map(|functor| (functor, Meaning::Defined)));

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::budget::{Halt, Step};
 use super::derivation::{Derivation, Flaw, Goal};
-use super::nature::Meaning;
-use super::outcome::uncounted;
+use super::fragment::Meaning;
+use super::outcome::{loose_part, uncounted, unfit};
 use super::rules::functor;
-use super::solver::{Halt, Next, Solver, Step};
+use super::solver::{Next, Solver};
 use super::tables::Table;
 use super::terms::{Id, Name, Node, Terms};
 use crate::base::diagnostic::Diagnostic;
@@ -62,223 +63,218 @@ pub fn over_variables(
     (terms.junction(Name::AND, goals), names)
 }
 
-impl<'a> Solver<'a> {
-    /// The solutions, and whether no unfinished recursion can add more. A flaw in any is the derivation's.
-    fn search(&mut self, search: &Search, derivation: &mut Derivation) -> Step<(Vec<Solution>, bool)> {
-        let checkpoint = derivation.checkpoint();
-        let goals = std::mem::replace(&mut derivation.goals, vec![search.goal]);
-        let counted_proofs = std::mem::replace(&mut derivation.counts_proofs, search.counts_proofs);
-        let earliest = self.schedule.earliest.take();
-        let mut quantified = Vec::new();
-        let goal = derivation.bindings.resolve(&mut self.terms, search.goal.term);
-        self.rules.claim(&self.terms, goal, &mut derivation.outer, &mut quantified);
-        derivation.outer.push(search.template);
-        derivation.flaw = None;
-        let (mut solutions, mut flaws) = (Vec::new(), Vec::<Rc<Flaw>>::new());
-        // The variables that stay in a value are new ones, which follow those that there are now.
-        let (first, mut fresh) = (derivation.bindings.reserve(0), 0);
-        let done = self.solve(derivation, &mut |solver, derivation| {
-            solver.numbers.extend(&derivation.numbers[checkpoint.numbers..]);
-            solver.stored += 1;
-            let solution = solver.solution(search, derivation, checkpoint.residue, first, &mut fresh);
-            solutions.push(solution);
-            flaws.extend(derivation.flaw.clone());
-            let is_certain = solution.condition == Id::TRUE;
-            if search.wants_one && is_certain { Err(Halt::Enough) } else { Ok(()) }
-        });
-        let is_decided = match done {
-            Err(Halt::Error(_)) => return done.map(|()| Default::default()),
-            done => done.is_err(),
-        };
-        self.stored -= solutions.len().min(self.stored);
-        derivation.restore(&checkpoint);
-        derivation.bindings.reserve(fresh);
-        (derivation.goals, derivation.counts_proofs) = (goals, counted_proofs);
-        for flaw in flaws.iter().filter(|_| !is_decided || search.counts_proofs) {
-            derivation.inherit(flaw);
-        }
-        let is_final = self.schedule.earliest.is_none();
-        self.schedule.depend_on(earliest);
-        Ok((solutions, is_final))
+/// The solutions, and whether no unfinished recursion can add more. A flaw in any is the derivation's.
+fn run_search(solver: &mut Solver, search: &Search, derivation: &mut Derivation) -> Step<(Vec<Solution>, bool)> {
+    let checkpoint = derivation.checkpoint();
+    let goals = std::mem::replace(&mut derivation.goals, vec![search.goal]);
+    let counted_proofs = std::mem::replace(&mut derivation.counts_proofs, search.counts_proofs);
+    let earliest = solver.schedule.earliest.take();
+    let mut quantified = Vec::new();
+    let goal = derivation.bindings.resolve(&mut solver.terms, search.goal.term);
+    solver.rules.claim(&solver.terms, goal, &mut derivation.outer, &mut quantified);
+    derivation.outer.push(search.template);
+    derivation.flaw = None;
+    let (mut solutions, mut flaws) = (Vec::new(), Vec::<Rc<Flaw>>::new());
+    // The variables that stay in a value are new ones, which follow those that there are now.
+    let (first, mut fresh) = (derivation.bindings.reserve(0), 0);
+    let done = solver.solve(derivation, &mut |solver, derivation| {
+        solver.numbers.extend(&derivation.numbers[checkpoint.numbers..]);
+        solver.budget.stored += 1;
+        let solution = solution_of(solver, search, derivation, checkpoint.residue, first, &mut fresh);
+        solutions.push(solution);
+        flaws.extend(derivation.flaw.clone());
+        let is_certain = solution.condition == Id::TRUE;
+        if search.wants_one && is_certain { Err(Halt::Enough) } else { Ok(()) }
+    });
+    let is_decided = match done {
+        Err(Halt::Error(_)) => return done.map(|()| Default::default()),
+        done => done.is_err(),
+    };
+    solver.budget.stored -= solutions.len().min(solver.budget.stored);
+    derivation.restore(&checkpoint);
+    derivation.bindings.reserve(fresh);
+    (derivation.goals, derivation.counts_proofs) = (goals, counted_proofs);
+    for flaw in flaws.iter().filter(|_| !is_decided || search.counts_proofs) {
+        derivation.inherit(flaw);
     }
+    let is_final = solver.schedule.earliest.is_none();
+    solver.schedule.depend_on(earliest);
+    Ok((solutions, is_final))
+}
 
-    fn solution(
-        &mut self,
-        search: &Search,
-        derivation: &mut Derivation,
-        start: usize,
-        first: usize,
-        fresh: &mut usize,
-    ) -> Solution {
-        let residue = self.terms.junction(Name::AND, derivation.residue[start..].iter().copied());
-        let mut resolve = |term| derivation.bindings.resolve(&mut self.terms, term);
-        let (value, residue) = (resolve(search.template), resolve(residue));
-        let values = search.kept.iter().copied().map(resolve).collect_vec();
-        let is_stranger = |each: &Id| self.terms.is_someone(*each) && !values.contains(each);
-        let has_stranger = self.terms.variables([value, residue]).iter().any(is_stranger);
-        if search.template != Id::NIL && has_stranger {
-            derivation.spoil(uncounted().at(derivation.place(search.goal)));
-        }
-        let locals = &mut self.locals;
-        let (condition, mut names) =
-            over_variables(&mut self.terms, search.kept, &values, residue, |terms, variable| {
-                *locals += 1;
-                if terms.is_variable(variable) { terms.add(Node::Local(*locals)) } else { variable }
-            });
-        names.retain(|_, name| search.kept.contains(name));
-        let value = self.terms.substituted(value, &mut |terms, variable| {
-            *names.entry(variable).or_insert_with(|| {
-                *fresh += 1;
-                terms.variable(first + *fresh - 1, false)
-            })
-        });
-        // A flawed solution is never certain.
-        Solution { value, condition: if derivation.flaw.is_some() { self.terms.not(Id::FAIL) } else { condition } }
+fn solution_of(
+    solver: &mut Solver,
+    search: &Search,
+    derivation: &mut Derivation,
+    start: usize,
+    first: usize,
+    fresh: &mut usize,
+) -> Solution {
+    let residue = solver.terms.junction(Name::AND, derivation.residue[start..].iter().copied());
+    let mut resolve = |term| derivation.bindings.resolve(&mut solver.terms, term);
+    let (value, residue) = (resolve(search.template), resolve(residue));
+    let values = search.kept.iter().copied().map(resolve).collect_vec();
+    let is_stranger = |each: &Id| solver.terms.is_someone(*each) && !values.contains(each);
+    let has_stranger = solver.terms.variables([value, residue]).iter().any(is_stranger);
+    if search.template != Id::NIL && has_stranger {
+        derivation.spoil(uncounted().at(derivation.place(search.goal)));
     }
-
-    /// The unbound variables of a resolved goal that also belong to the clause around it, or to `later` goals.
-    fn shared(&mut self, goal: Id, derivation: &Derivation, later: &[&[Goal]]) -> Vec<Id> {
-        let mut variables = self.terms.variables([goal]);
-        variables.retain(|&variable| {
-            let later = later.iter().copied().flatten().map(|goal| &goal.term);
-            let mut outer = derivation.rule.own.iter().chain(&derivation.outer).chain(later);
-            self.terms.is_someone(variable) || outer.any(|&term| self.has(derivation, term, variable))
-        });
-        variables
-    }
-
-    fn has(&self, derivation: &Derivation, term: Id, variable: Id) -> bool {
-        derivation.bindings.any(&self.terms, term, &|each| each == variable)
-    }
-
-    /// A formula that holds just where the goal has a solution. `None` if it surely has none.
-    fn truth(&mut self, goal: Goal, kept: &[Id], derivation: &mut Derivation) -> Step<Option<Id>> {
-        let search = Search { goal, template: Id::NIL, kept, counts_proofs: false, wants_one: true };
-        let (solutions, is_final) = self.search(&search, derivation)?;
-        let formula = self.terms.junction(Name::OR, solutions.iter().map(|solution| solution.condition));
-        let goal = derivation.bindings.resolve(&mut self.terms, goal.term);
-        Ok(match formula {
-            Id::FAIL if is_final => None,
-            Id::TRUE | Id::FAIL => Some(formula),
-            // `\+ e(a,_)` says the same as a list of all the edges from a.
-            _ if !self.terms.is_ground(goal) && self.is_function_free(goal) => {
-                let locals = self.locals + 1;
-                self.locals += derivation.bindings.reserve(0) + 1;
-                Some(self.terms.substituted(goal, &mut |terms, variable| match terms.node(variable) {
-                    Node::Variable { slot, .. } if !kept.contains(&variable) => terms.add(Node::Local(locals + slot)),
-                    _ => variable,
-                }))
-            }
-            _ => Some(formula),
+    let locals = &mut solver.locals;
+    let (condition, mut names) = over_variables(&mut solver.terms, search.kept, &values, residue, |terms, variable| {
+        *locals += 1;
+        if terms.is_variable(variable) { terms.add(Node::Local(*locals)) } else { variable }
+    });
+    names.retain(|_, name| search.kept.contains(name));
+    let value = solver.terms.substituted(value, &mut |terms, variable| {
+        *names.entry(variable).or_insert_with(|| {
+            *fresh += 1;
+            terms.variable(first + *fresh - 1, false)
         })
-    }
+    });
+    // A flawed solution is never certain.
+    Solution { value, condition: if derivation.flaw.is_some() { solver.terms.not(Id::FAIL) } else { condition } }
+}
 
-    /// Whether the goal is one atom, of which the tables have every instance.
-    fn is_function_free(&mut self, goal: Id) -> bool {
-        let call = self.terms.canonical(goal).0;
-        matches!(self.rules.meaning(&self.terms, goal), Some(Meaning::Defined | Meaning::Open))
-            && self.loose_part(goal).is_none()
-            && self.tables.get(&call).is_none_or(Table::is_flawless)
-    }
+/// The unbound variables of a resolved goal that also belong to the clause around it, or to `later` goals.
+fn shared(solver: &mut Solver, goal: Id, derivation: &Derivation, later: &[&[Goal]]) -> Vec<Id> {
+    let mut variables = solver.terms.variables([goal]);
+    variables.retain(|&variable| {
+        let later = later.iter().copied().flatten().map(|goal| &goal.term);
+        let mut outer = derivation.rule.own.iter().chain(&derivation.outer).chain(later);
+        solver.terms.is_someone(variable) || outer.any(|&term| has_variable(solver, derivation, term, variable))
+    });
+    variables
+}
 
-    pub fn negation(&mut self, goal: Goal, derivation: &mut Derivation, next: Next<'_, 'a>) -> Step {
-        let resolved = derivation.bindings.resolve(&mut self.terms, goal.term);
-        let kept = self.shared(resolved, derivation, &[]);
-        let Some(formula) = self.truth(goal, &kept, derivation)? else { return self.solve(derivation, next) };
-        if formula == Id::TRUE {
-            // A program that lists its domain must have these numbers, or else the goal would fail there.
-            let is_derived = match self.rules.meaning(&self.terms, resolved) {
-                Some(Meaning::Builtin(builtin)) => builtin.is_connective(),
-                _ => functor(&self.terms, resolved)
-                    .and_then(|each| self.rules.predicates.get(&each))
-                    .is_some_and(|own| own.has_body),
-            };
-            self.numbers.extend(derivation.numbers.iter().filter(|_| is_derived));
+fn has_variable(solver: &Solver, derivation: &Derivation, term: Id, variable: Id) -> bool {
+    derivation.bindings.any(&solver.terms, term, &|each| each == variable)
+}
+
+/// A formula that holds just where the goal has a solution. `None` if it surely has none.
+fn truth_of(solver: &mut Solver, goal: Goal, kept: &[Id], derivation: &mut Derivation) -> Step<Option<Id>> {
+    let search = Search { goal, template: Id::NIL, kept, counts_proofs: false, wants_one: true };
+    let (solutions, is_final) = run_search(solver, &search, derivation)?;
+    let formula = solver.terms.junction(Name::OR, solutions.iter().map(|solution| solution.condition));
+    let goal = derivation.bindings.resolve(&mut solver.terms, goal.term);
+    Ok(match formula {
+        Id::FAIL if is_final => None,
+        Id::TRUE | Id::FAIL => Some(formula),
+        // `\+ e(a,_)` says the same as a list of all the edges from a.
+        _ if !solver.terms.is_ground(goal) && is_function_free(solver, goal) => {
+            let locals = solver.locals + 1;
+            solver.locals += derivation.bindings.reserve(0) + 1;
+            Some(solver.terms.substituted(goal, &mut |terms, variable| match terms.node(variable) {
+                Node::Variable { slot, .. } if !kept.contains(&variable) => terms.add(Node::Local(locals + slot)),
+                _ => variable,
+            }))
+        }
+        _ => Some(formula),
+    })
+}
+
+/// Whether the goal is one atom, of which the tables have every instance.
+fn is_function_free(solver: &mut Solver, goal: Id) -> bool {
+    let call = solver.terms.canonical(goal).0;
+    matches!(solver.rules.meaning(&solver.terms, goal), Some(Meaning::Defined | Meaning::Open))
+        && loose_part(solver, goal).is_none()
+        && solver.tables.get(&call).is_none_or(Table::is_flawless)
+}
+
+pub fn negation<'a>(solver: &mut Solver<'a>, goal: Goal, derivation: &mut Derivation, next: Next<'_, 'a>) -> Step {
+    let resolved = derivation.bindings.resolve(&mut solver.terms, goal.term);
+    let kept = shared(solver, resolved, derivation, &[]);
+    let Some(formula) = truth_of(solver, goal, &kept, derivation)? else { return solver.solve(derivation, next) };
+    if formula == Id::TRUE {
+        // A program that lists its domain must have these numbers, or else the goal would fail there.
+        let is_derived = match solver.rules.meaning(&solver.terms, resolved) {
+            Some(Meaning::Builtin(builtin)) => builtin.is_connective(),
+            _ => functor(&solver.terms, resolved)
+                .and_then(|each| solver.rules.predicates.get(&each))
+                .is_some_and(|own| own.has_body),
+        };
+        solver.numbers.extend(derivation.numbers.iter().filter(|_| is_derived));
+        return Ok(());
+    }
+    // In the instance, the negation would take such a variable for its own.
+    let is_adrift =
+        |&each: &Id| !solver.terms.is_someone(each) && !has_variable(solver, derivation, derivation.head, each);
+    if solver.terms.variables([formula]).iter().any(is_adrift) {
+        let error = Diagnostic::input("no goal binds a variable of this negation", "bind it before the negation");
+        unfit(derivation, error.at(derivation.place(goal)));
+    }
+    derivation.residue.push(solver.terms.not(formula));
+    solver.solve(derivation, next)
+}
+
+pub fn if_then_else<'a>(
+    solver: &mut Solver<'a>,
+    [test, then, otherwise]: [Goal; 3],
+    derivation: &mut Derivation,
+    next: Next<'_, 'a>,
+) -> Step {
+    let resolved = derivation.bindings.resolve(&mut solver.terms, test.term);
+    let (kept, free): (Vec<_>, Vec<_>) = shared(solver, resolved, derivation, &[&[then], &derivation.goals])
+        .into_iter()
+        .partition(|&variable| solver.terms.is_someone(variable));
+    let template = solver.terms.compound(Name::TUPLE, free.iter().copied());
+    let solutions = if free.is_empty() {
+        // Nothing is left to bind, so it does not matter which solution comes first.
+        Vec::from_iter(
+            truth_of(solver, test, &kept, derivation)?.map(|condition| Solution { value: template, condition }),
+        )
+    } else {
+        note_mode(solver, template, test, derivation);
+        listed(solver, &Search { goal: test, template, kept: &kept, counts_proofs: true, wants_one: true }, derivation)?
+    };
+    for Solution { value, condition } in solutions {
+        let (checkpoint, denied) = (derivation.checkpoint(), solver.terms.not(condition));
+        if condition != Id::FAIL && derivation.bindings.unify(&solver.terms, template, value) {
+            // Two negations keep its local variables local.
+            let has_locals =
+                free.is_empty() && solver.terms.canonical(condition).1 > solver.terms.variables([condition]).len();
+            let holds = if has_locals { solver.terms.not(denied) } else { condition };
+            derivation.residue.extend((condition != Id::TRUE).then_some(holds));
+            solver.solve_after(&[then], derivation, next)?;
+        }
+        derivation.restore(&checkpoint);
+        if condition == Id::TRUE {
             return Ok(());
         }
-        // In the instance, the negation would take such a variable for its own.
-        let is_adrift = |&each: &Id| !self.terms.is_someone(each) && !self.has(derivation, derivation.head, each);
-        if self.terms.variables([formula]).iter().any(is_adrift) {
-            let error = Diagnostic::input("no goal binds a variable of this negation", "bind it before the negation");
-            self.unfit(derivation, error.at(derivation.place(goal)));
-        }
-        derivation.residue.push(self.terms.not(formula));
-        self.solve(derivation, next)
+        derivation.residue.push(denied);
     }
+    solver.solve_after(&[otherwise], derivation, next)
+}
 
-    pub fn if_then_else(
-        &mut self,
-        [test, then, otherwise]: [Goal; 3],
-        derivation: &mut Derivation,
-        next: Next<'_, 'a>,
-    ) -> Step {
-        let resolved = derivation.bindings.resolve(&mut self.terms, test.term);
-        let (kept, free): (Vec<_>, Vec<_>) = self
-            .shared(resolved, derivation, &[&[then], &derivation.goals])
-            .into_iter()
-            .partition(|&variable| self.terms.is_someone(variable));
-        let template = self.terms.compound(Name::TUPLE, free.iter().copied());
-        let solutions = if free.is_empty() {
-            // Nothing is left to bind, so it does not matter which solution comes first.
-            Vec::from_iter(
-                self.truth(test, &kept, derivation)?.map(|condition| Solution { value: template, condition }),
-            )
-        } else {
-            self.note_mode(template, test, derivation);
-            self.listed(
-                &Search { goal: test, template, kept: &kept, counts_proofs: true, wants_one: true },
-                derivation,
-            )?
-        };
-        for Solution { value, condition } in solutions {
-            let (checkpoint, denied) = (derivation.checkpoint(), self.terms.not(condition));
-            if condition != Id::FAIL && derivation.bindings.unify(&self.terms, template, value) {
-                // Two negations keep its local variables local.
-                let has_locals =
-                    free.is_empty() && self.terms.canonical(condition).1 > self.terms.variables([condition]).len();
-                let holds = if has_locals { self.terms.not(denied) } else { condition };
-                derivation.residue.extend((condition != Id::TRUE).then_some(holds));
-                self.solve_after(&[then], derivation, next)?;
-            }
-            derivation.restore(&checkpoint);
-            if condition == Id::TRUE {
-                return Ok(());
-            }
-            derivation.residue.push(denied);
-        }
-        self.solve_after(&[otherwise], derivation, next)
-    }
-
-    /// The solutions of a search that needs them all at once.
-    pub fn listed(&mut self, search: &Search, derivation: &mut Derivation) -> Step<Vec<Solution>> {
-        match self.search(search, derivation)? {
-            (solutions, true) => Ok(solutions),
-            _ => {
-                let help = "the solutions must be known before they are listed; break the recursion";
-                Err(Diagnostic::input("this search depends on the clause that makes it", help)
-                    .at(derivation.place(search.goal))
-                    .into())
-            }
+/// The solutions of a search that needs them all at once.
+pub fn listed(solver: &mut Solver, search: &Search, derivation: &mut Derivation) -> Step<Vec<Solution>> {
+    match run_search(solver, search, derivation)? {
+        (solutions, true) => Ok(solutions),
+        _ => {
+            let help = "the solutions must be known before they are listed; break the recursion";
+            Err(Diagnostic::input("this search depends on the clause that makes it", help)
+                .at(derivation.place(search.goal))
+                .into())
         }
     }
+}
 
-    /// The values that solutions of the goal give the template in some world. One that is ground stands as it is.
-    pub fn possible_values(&mut self, template: Id, goal: Goal, derivation: &mut Derivation) -> Step<Vec<Id>> {
-        let template = derivation.bindings.resolve(&mut self.terms, template);
-        if self.terms.variables([template]).iter().all(|&each| self.terms.is_someone(each)) {
-            return Ok(vec![template]);
-        }
-        let search = Search { goal, template, kept: &[], counts_proofs: false, wants_one: false };
-        Ok(self.listed(&search, derivation)?.into_iter().map(|solution| solution.value).unique().collect())
+/// The values that solutions of the goal give the template in some world. One that is ground stands as it is.
+pub fn possible_values(solver: &mut Solver, template: Id, goal: Goal, derivation: &mut Derivation) -> Step<Vec<Id>> {
+    let template = derivation.bindings.resolve(&mut solver.terms, template);
+    if solver.terms.variables([template]).iter().all(|&each| solver.terms.is_someone(each)) {
+        return Ok(vec![template]);
     }
+    let search = Search { goal, template, kept: &[], counts_proofs: false, wants_one: false };
+    Ok(listed(solver, &search, derivation)?.into_iter().map(|solution| solution.value).unique().collect())
+}
 
-    /// Notes that the goal's result may change with the caller's binding of a free variable of `term`.
-    pub fn note_mode(&mut self, term: Id, goal: Goal, derivation: &Derivation) {
-        let is_callers = |variable| !self.terms.is_someone(variable) && self.has(derivation, derivation.head, variable);
-        if derivation.bindings.any(&self.terms, term, &is_callers)
-            && let Some(&table) = self.schedule.active.last()
-        {
-            self.tables[table].modal.get_or_insert_with(|| derivation.place(goal));
-        }
+/// Notes that the goal's result may change with the caller's binding of a free variable of `term`.
+pub fn note_mode(solver: &mut Solver, term: Id, goal: Goal, derivation: &Derivation) {
+    let is_callers =
+        |variable| !solver.terms.is_someone(variable) && has_variable(solver, derivation, derivation.head, variable);
+    if derivation.bindings.any(&solver.terms, term, &is_callers)
+        && let Some(&table) = solver.schedule.active.last()
+    {
+        solver.tables[table].modal.get_or_insert_with(|| derivation.place(goal));
     }
 }

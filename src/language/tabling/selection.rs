@@ -2,10 +2,9 @@
 
 use super::builtins::Builtin;
 use super::derivation::Derivation;
-use super::nature::Meaning;
-use super::rules::functor;
-use super::solver::Solver;
-use super::terms::Id;
+use super::fragment::Meaning;
+use super::rules::{Rules, functor};
+use super::terms::{Id, Terms};
 
 /// So many goals are looked at to choose the next.
 const LOOKAHEAD: usize = 128;
@@ -31,8 +30,14 @@ enum Urgency {
     Waiting,
 }
 
-impl Solver<'_> {
-    pub fn select(&mut self, derivation: &Derivation) -> Option<usize> {
+pub struct Selection<'s, 'a> {
+    pub terms: &'s mut Terms,
+    pub rules: &'s mut Rules<'a>,
+    pub keeps_order: bool,
+}
+
+impl Selection<'_, '_> {
+    pub fn next(&mut self, derivation: &Derivation) -> Option<usize> {
         let last = derivation.goals.len().checked_sub(1)?;
         let mut best = (Urgency::Waiting, last);
         for at in (0..=last).rev().take(if last == 0 { 0 } else { LOOKAHEAD }) {
@@ -48,7 +53,7 @@ impl Solver<'_> {
     }
 
     fn urgency(&mut self, derivation: &Derivation, at: usize) -> Urgency {
-        let (terms, bindings) = (&self.terms, &derivation.bindings);
+        let (terms, bindings) = (&*self.terms, &derivation.bindings);
         let goal = bindings.walk(terms, derivation.goals[at].term);
         let arguments = terms.arguments(goal);
         let are_bound = |inputs: &[Id]| inputs.iter().all(|&input| bindings.is_ground(terms, input));
@@ -98,16 +103,16 @@ impl Solver<'_> {
 
     /// Whether another goal could still bind a variable of this one.
     fn waits(&mut self, derivation: &Derivation, at: usize) -> bool {
-        let goal = derivation.bindings.resolve(&mut self.terms, derivation.goals[at].term);
+        let goal = derivation.bindings.resolve(self.terms, derivation.goals[at].term);
         let variables = self.terms.variables([goal]);
         let others = derivation.goals.iter().enumerate().filter(|(other, _)| *other != at && !variables.is_empty());
         let (mut parts, mut quantified) = (Vec::new(), Vec::new());
         for (_, other) in others {
-            match self.rules.meaning(&self.terms, other.term) {
+            match self.rules.meaning(self.terms, other.term) {
                 Some(Meaning::Builtin(builtin)) if self.is_test(builtin) => {}
-                _ => self.rules.claim(&self.terms, other.term, &mut parts, &mut quantified),
+                _ => self.rules.claim(self.terms, other.term, &mut parts, &mut quantified),
             }
         }
-        parts.into_iter().any(|part| derivation.bindings.any(&self.terms, part, &|each| variables.contains(&each)))
+        parts.into_iter().any(|part| derivation.bindings.any(self.terms, part, &|each| variables.contains(&each)))
     }
 }

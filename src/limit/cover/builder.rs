@@ -14,7 +14,7 @@ use crate::ground::structure::{Patterns, Situation, Structure};
 use crate::language::program::{
     Arg, Atom, Clause, Dependencies, Formula, Literal, Names, Pred, Program, Symbol, Tuple,
 };
-use crate::limit::stages::Model;
+use crate::limit::stages::{Model, Sealed};
 use crate::logic::egraph::{Plan, Purpose, Rewriter};
 use crate::logic::lfp::{clause_formula, head_names};
 

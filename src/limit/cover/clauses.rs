@@ -15,7 +15,7 @@ use crate::base::bdd::{Bdd, Fold};
 use crate::base::diagnostic::Result;
 use crate::ground::structure::Patterns;
 use crate::language::program::{Dependencies, Formula, Pred, Tuple, Var};
-use crate::limit::stages::Model;
+use crate::limit::stages::{Model, Sealed};
 
 /// A longer body is kept as it is: making it prime takes time quadratic in its length.
 const LONGEST_PRIME: usize = 1_000;

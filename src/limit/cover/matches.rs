@@ -9,6 +9,7 @@ use crate::base::bdd::{Bdd, Fold};
 use crate::base::diagnostic::Result;
 use crate::ground::structure::Side;
 use crate::language::program::{Arg, Atom, Const, Individual, Literal, Symbol, Table, Tuple};
+use crate::limit::stages::Sealed;
 use crate::logic::egraph::{Extension, Plan};
 
 pub type Visit<'v, C> = dyn FnMut(&mut C, &Tuple, Bdd) -> Result<ControlFlow<()>> + 'v;

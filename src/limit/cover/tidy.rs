@@ -10,6 +10,7 @@ use super::{Body, Builder, Cover, Target};
 use crate::base::diagnostic::Result;
 use crate::ground::structure::Side;
 use crate::language::program::{Clause, Formula, Literal, Pred, Symbol};
+use crate::limit::stages::Sealed;
 use crate::logic::lfp::clause_formula;
 
 /// A clause with more patterns or goals than this is left as it is.
@@ -71,9 +72,9 @@ impl Cover<'_, '_> {
             .iter()
             .filter_map(|literal| literal.atom.pred())
             .any(|pred| rewritten.contains(&pred) && !self.model.is_sealed(pred));
-        std::mem::swap(&mut self.model.disregarded, rewritten);
+        std::mem::swap(&mut self.model.seals.disregarded, rewritten);
         let could_fire = self.can_fire(body);
-        std::mem::swap(&mut self.model.disregarded, rewritten);
+        std::mem::swap(&mut self.model.seals.disregarded, rewritten);
         Ok(is_direct || could_fire?)
     }
 

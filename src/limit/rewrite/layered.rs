@@ -107,7 +107,7 @@ fn revised(program: &Program, roots: &[Pred], changes: &Changes, request: &Reque
         let conditions = program[pred].clauses.iter().map(Clause::condition).collect_vec();
         for (atom, _) in conditions.iter().flat_map(Formula::atoms) {
             if let Symbol::Outcome(choice, _) = atom.symbol {
-                model.first_uses.insert(choice, dependencies.component(pred));
+                model.seals.first_uses.insert(choice, dependencies.component(pred));
             }
         }
     }

@@ -63,7 +63,7 @@ impl Neighbours<'_> {
             if branches.any(|branch| self.dependencies.component(branch.holds) == self.dependencies.component(owner)) {
                 return Err(refusal(
                     "this recursion follows sparse links, and also reaches everybody at once",
-                    search.rule(&self.model),
+                    search.rule(&self.model.structure),
                 ));
             }
             let freaks = wild
@@ -80,7 +80,7 @@ impl Neighbours<'_> {
                 && variables.project(witness, &is_typical, *new)? != variables.project(witness, witness, *new)?
             {
                 let reason = "this asks whether anybody is of a kind that only a few individuals could be";
-                return Err(refusal(reason, search.rule(&self.model)));
+                return Err(refusal(reason, search.rule(&self.model.structure)));
             }
         }
         Ok(())

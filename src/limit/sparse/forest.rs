@@ -58,8 +58,8 @@ struct Origin<'c> {
 }
 
 impl Forest {
-    /// The recursions in `sown` get rules for the giant component.
-    pub fn new(program: Program, roots: &[Pred], links: &[Link], sown: &[Pred]) -> Result<Self> {
+    /// The recursions in `seeded` get rules for the giant component.
+    pub fn new(program: Program, roots: &[Pred], links: &[Link], seeded: &[Pred]) -> Result<Self> {
         let own = program.pred_count();
         let mut program = without_double_closures(program);
         for pred in program.preds().skip(own) {
@@ -84,7 +84,7 @@ impl Forest {
         for &pred in &needed {
             closing.extend(forest.close(pred, &dependencies).into_iter().map(|number| (pred, number)));
         }
-        sown.iter().try_for_each(|&pred| forest.sow(pred, &dependencies))?;
+        seeded.iter().try_for_each(|&pred| forest.sow(pred, &dependencies))?;
 
         let dependencies = Dependencies::new(&forest.program);
         let needed = dependencies.below(roots.iter().copied());

@@ -44,12 +44,12 @@ pub fn limit(mut program: Program, roots: &[Pred], limits: Limits) -> Result<Pro
     if links.is_empty() {
         return Ok(program);
     }
-    let mut sown = Vec::new();
+    let mut seeded = Vec::new();
     loop {
-        let forest = Forest::new(program.clone(), roots, &links, &sown)?;
+        let forest = Forest::new(program.clone(), roots, &links, &seeded)?;
         match kinds(&forest, roots, limits)? {
             Ok(kinds) => return Ok(coins::install(forest, &kinds)),
-            Err(unstable) => sown.push(unstable),
+            Err(unstable) => seeded.push(unstable),
         }
     }
 }

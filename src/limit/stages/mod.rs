@@ -1,16 +1,12 @@
-//! Symbolic interpretations: what each atom means, as a Boolean function of the random atoms.
+//! What each atom means in the random structure, as a Boolean function of the coins about its arguments.
 
-mod cause;
 mod cells;
-mod evaluate;
-mod recording;
+mod model;
 mod sealed;
 mod shares;
-mod stages;
-mod state;
-mod tally;
 mod trace;
 mod variables;
 
-pub use state::{Model, Stage};
+pub use model::{Model, Stage};
+pub use sealed::Sealed;
 pub use trace::{Demand, Evaluation, Read, Search, Trace};

@@ -6,12 +6,13 @@
 //! down, for that definition has sealed atoms too.
 
 use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Model;
+use super::variables::Variables;
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::Result;
-use crate::ground::structure::{Coin, Event, Side, Source};
-use crate::language::program::{Individual, Pred, Tuple};
+use crate::ground::structure::{Event, Source, Structure};
+use crate::language::program::{ChoiceId, Individual, Pred, Tuple};
 
 /// How much to spend on a question whose answer only makes the output shorter. It counts work and
 /// not time, so that the output is the same on every run.
@@ -22,63 +23,61 @@ const MOST_CLAUSES: usize = 24;
 /// A remembered function keeps its nodes alive.
 const MOST_REMEMBERED: usize = 64;
 
-impl Model<'_> {
-    /// Seals a predicate that has no undefined atom. Components are sealed bottom-up, each as a whole.
-    pub fn seal(&mut self, pred: Pred, component: usize) {
-        self.diagrams.tidy();
-        self.sealed.insert(pred, component);
+#[derive(Default)]
+pub struct Seals {
+    /// The component of each sealed predicate, and the lowest component that uses each choice.
+    pub components: FxHashMap<Pred, usize>,
+    pub first_uses: FxHashMap<ChoiceId, usize>,
+    /// Sealed predicates that `can_hold` is to take for open ones.
+    pub disregarded: FxHashSet<Pred>,
+    /// The goals that a quantifier has met, and what they are with its individual's atoms opened.
+    opened: FxHashMap<(Bdd, Individual), Option<Bdd>>,
+    /// The answers of `can_hold` since the last seal. A cover asks about the same function several times.
+    holding: FxHashMap<Bdd, bool>,
+}
+
+impl Seals {
+    pub fn add(&mut self, pred: Pred, component: usize) {
+        self.components.insert(pred, component);
         self.holding.clear();
     }
+}
 
-    pub fn is_sealed(&self, pred: Pred) -> bool {
-        self.sealed.contains_key(&pred)
-    }
+/// Questions about diagrams with sealed atoms, for whatever can give the definition of one.
+pub trait Sealed<'a> {
+    fn seals(&self) -> &Seals;
 
-    pub fn has_sealed(&self) -> bool {
-        !self.sealed.is_empty()
-    }
+    fn seals_mut(&mut self) -> &mut Seals;
 
-    /// The value of a derived atom, where the definition under evaluation uses it.
-    pub(super) fn derived(&mut self, pred: Pred, args: &Tuple, side: Side) -> Result<Bdd> {
-        let own =
-            self.evaluating.last().and_then(|&cell| self.sealed.get(&self.structure.plan[self.cells[cell].pred].owner));
-        if self
-            .sealed
-            .get(&pred)
-            .is_none_or(|component| own == Some(component) || self.structure.program[pred].is_helper)
-        {
-            return self.call(pred, args, side);
-        }
-        if !self.structure.is_supported(pred, args)? {
-            return Ok(self.diagrams.constant(false));
-        }
-        self.variables.outcome(
-            &Event { source: Source::Open(pred), args: args.clone() },
-            &[Coin::Placeholder].into(),
-            0,
-        )
-    }
+    fn structure(&self) -> &Structure<'a>;
+
+    fn variables(&self) -> &Variables<'a>;
+
+    /// Whether a recursion is being iterated.
+    fn is_iterating(&self) -> bool;
+
+    fn definition_of(&mut self, pred: Pred, args: &Tuple) -> Result<Bdd>;
 
     /// Whether `a` implies `b`, as far as a little opening shows.
-    pub fn entails(&mut self, a: &Bdd, b: &Bdd) -> Result<bool> {
+    fn entails(&mut self, a: &Bdd, b: &Bdd) -> Result<bool> {
         Ok(a == b || !self.can_hold(a.and_not(b)?)?)
     }
 
     /// False only if `value` holds in no world.
-    pub fn can_hold(&mut self, value: Bdd) -> Result<bool> {
-        if self.sealed.is_empty() || !value.is_satisfiable() {
+    fn can_hold(&mut self, value: Bdd) -> Result<bool> {
+        if self.seals().components.is_empty() || !value.is_satisfiable() {
             return Ok(value.is_satisfiable());
         }
         // With some definitions disregarded, the same function can have another answer.
-        if !self.disregarded.is_empty() {
+        if !self.seals().disregarded.is_empty() {
             return self.survives_opening(value);
         }
-        if let Some(&known) = self.holding.get(&value) {
+        if let Some(&known) = self.seals().holding.get(&value) {
             return Ok(known);
         }
         let can_hold = self.survives_opening(value.clone())?;
-        if self.holding.len() < MOST_REMEMBERED {
-            self.holding.insert(value, can_hold);
+        if self.seals().holding.len() < MOST_REMEMBERED {
+            self.seals_mut().holding.insert(value, can_hold);
         }
         Ok(can_hold)
     }
@@ -101,11 +100,11 @@ impl Model<'_> {
     }
 
     /// Whether some values of the atoms about `new` make both functions true.
-    pub(super) fn project(&mut self, a: &Bdd, b: &Bdd, new: Individual) -> Result<Bdd> {
+    fn project(&mut self, a: &Bdd, b: &Bdd, new: Individual) -> Result<Bdd> {
         let a = self.opened_once(a, new)?;
-        let levels = self.variables.about(new, &a, b);
+        let levels = self.variables().about(new, &a, b);
         if levels.iter().all(|&level| self.sealed_atom(level).is_none()) {
-            return a.and_exists(b, &self.diagrams.set(&levels)?);
+            return a.and_exists(b, &self.variables().diagrams.set(&levels)?);
         }
         let mut value = a.and(b)?;
         loop {
@@ -121,15 +120,15 @@ impl Model<'_> {
     /// A recursion meets the same fixed goals at every stage. From the second time on, their atoms about
     /// `new` are open already, if that keeps them small.
     fn opened_once(&mut self, goals: &Bdd, new: Individual) -> Result<Bdd> {
-        if self.sealed.is_empty() || self.iterations.is_empty() || self.structure.plan.has_arithmetic {
+        if self.seals().components.is_empty() || !self.is_iterating() || self.structure().plan.has_arithmetic {
             return Ok(goals.clone());
         }
         let key = (goals.clone(), new);
-        let Some(known) = self.opened.get(&key).cloned() else {
-            if self.opened.len() > MOST_NODES {
-                self.opened.clear();
+        let Some(known) = self.seals().opened.get(&key).cloned() else {
+            if self.seals().opened.len() > MOST_NODES {
+                self.seals_mut().opened.clear();
             }
-            self.opened.insert(key, None);
+            self.seals_mut().opened.insert(key, None);
             return Ok(goals.clone());
         };
         if let Some(known) = known {
@@ -141,17 +140,17 @@ impl Model<'_> {
             value = self.open(&value, level)?;
         }
         let value = if value.size() < MOST_NODES { value } else { goals.clone() };
-        self.opened.insert(key, Some(value.clone()));
+        self.seals_mut().opened.insert(key, Some(value.clone()));
         Ok(value)
     }
 
     /// The same function of the coins alone.
-    pub fn unsealed(&mut self, value: Bdd) -> Result<Bdd> {
+    fn unsealed(&mut self, value: Bdd) -> Result<Bdd> {
         self.opened_where(value, |_| true)
     }
 
     /// The same function, without sealed atoms among the `chosen` variables.
-    pub(super) fn opened_where(&mut self, mut value: Bdd, chosen: impl Fn(&Event) -> bool) -> Result<Bdd> {
+    fn opened_where(&mut self, mut value: Bdd, chosen: impl Fn(&Event) -> bool) -> Result<Bdd> {
         loop {
             let (highest, _) = self.next_to_open(&value, &chosen);
             if highest.is_empty() {
@@ -165,20 +164,25 @@ impl Model<'_> {
     /// opening can bring up again, because they belong to clauses above it.
     fn next_to_open(&self, value: &Bdd, chosen: impl Fn(&Event) -> bool) -> (Vec<Level>, Vec<Level>) {
         let levels =
-            value.support().into_iter().filter(|&level| chosen(&self.variables.get(level).event)).collect_vec();
-        let component = |level: Level| self.sealed_atom(level).map(|(pred, _)| self.sealed[&pred]);
+            value.support().into_iter().filter(|&level| chosen(&self.variables().get(level).event)).collect_vec();
+        let component = |level: Level| self.sealed_atom(level).map(|(pred, _)| self.seals().components[&pred]);
         let Some(top) = levels.iter().filter_map(|&level| component(level)).max() else { return (Vec::new(), levels) };
-        let is_settled = |level: &Level| match self.variables.get(*level).event.source {
-            Source::Choice(choice) => self.first_uses.get(&choice).is_some_and(|&first| first > top),
+        let is_settled = |level: &Level| match self.variables().get(*level).event.source {
+            Source::Choice(choice) => self.seals().first_uses.get(&choice).is_some_and(|&first| first > top),
             Source::Open(_) => false,
         };
         let highest = levels.iter().copied().filter(|&level| component(level) == Some(top)).collect();
         (highest, levels.into_iter().filter(is_settled).collect())
     }
 
-    fn sealed_atom(&self, level: Level) -> Option<(Pred, &Tuple)> {
-        match &self.variables.get(level).event {
-            Event { source: Source::Open(pred), args } if self.sealed.contains_key(pred) => Some((*pred, args)),
+    fn sealed_atom<'s>(&'s self, level: Level) -> Option<(Pred, &'s Tuple)>
+    where
+        'a: 's,
+    {
+        match &self.variables().get(level).event {
+            Event { source: Source::Open(pred), args } if self.seals().components.contains_key(pred) => {
+                Some((*pred, args))
+            }
             _ => None,
         }
     }
@@ -187,10 +191,10 @@ impl Model<'_> {
     /// Arithmetic can fail, and then the atom has no one value.
     fn is_short(&self, level: Level) -> bool {
         self.sealed_atom(level).is_some_and(|(pred, args)| {
-            let definition = &self.structure.plan[pred];
-            let bodies = self.structure.row(pred, args).into_iter().chain([&definition.general]);
-            !self.structure.plan.has_arithmetic_in(pred)
-                && !self.disregarded.contains(&pred)
+            let definition = &self.structure().plan[pred];
+            let bodies = self.structure().row(pred, args).into_iter().chain([&definition.general]);
+            !self.structure().plan.has_arithmetic_in(pred)
+                && !self.seals().disregarded.contains(&pred)
                 && bodies.map(|body| body.disjuncts().len()).sum::<usize>() <= MOST_CLAUSES
         })
     }
@@ -199,11 +203,8 @@ impl Model<'_> {
         let Some((pred, args)) = self.sealed_atom(level).map(|(pred, args)| (pred, args.clone())) else {
             return Ok(value.clone());
         };
-        let definition = self.call(pred, &args, Side::Certain)?;
-        if self.structure.plan.has_arithmetic_in(pred) && definition != self.call(pred, &args, Side::Possible)? {
-            self.fault_in(pred).map_or(Ok(()), Err)?;
-        }
-        let variable = self.diagrams.variable(level)?;
+        let definition = self.definition_of(pred, &args)?;
+        let variable = self.variables().diagrams.variable(level)?;
         definition.ite(&value.given(&variable)?, &value.given(&variable.not())?)
     }
 
@@ -211,6 +212,6 @@ impl Model<'_> {
         if levels.is_empty() {
             return Ok(value.clone());
         }
-        value.and_exists(&self.diagrams.constant(true), &self.diagrams.set(levels)?)
+        value.and_exists(&self.variables().diagrams.constant(true), &self.variables().diagrams.set(levels)?)
     }
 }

@@ -1,8 +1,10 @@
 //! A record of the evaluations, from which a proof can be made that large finite domains agree with them.
 
+use super::cells::Cells;
 use crate::base::bdd::Bdd;
 use crate::base::diagnostic::Span;
-use crate::language::program::{Formula, Individual, Threshold, Tuple};
+use crate::ground::structure::{Side, Structure};
+use crate::language::program::{Formula, Individual, Pred, Threshold, Tuple, canonical};
 
 /// One computation of the value of a cell.
 #[derive(Clone, Default)]
@@ -57,4 +59,32 @@ pub struct Trace<'a> {
     pub cells: Vec<History<'a>>,
     /// Those under way, innermost last. The first is of the goals themselves.
     pub open: Vec<Evaluation<'a>>,
+}
+
+impl Search<'_> {
+    pub fn rule(&self, structure: &Structure) -> Span {
+        match self.demand {
+            Demand::Witness(body) => structure.plan.rule_of(structure.program, body),
+            Demand::Count(span, _) | Demand::Share(span, ..) | Demand::Other(span) => span,
+        }
+    }
+}
+
+impl Trace<'_> {
+    pub fn start(&mut self) {
+        self.open.push(Evaluation::default());
+    }
+
+    pub(super) fn end(&mut self, cells: &Cells, cell: usize, value: &Bdd) {
+        self.cells.resize_with(cells.all.len(), History::default);
+        self.cells[cell].args.clone_from(&cells.all[cell].args);
+        self.cells[cell].evaluations.extend(self.open.pop().map(|evaluation| (evaluation, value.clone())));
+    }
+
+    pub(super) fn read(&mut self, cells: &Cells, (pred, side, args): (Pred, Side, &Tuple), positive: bool) {
+        let Some(evaluation) = self.open.last_mut() else { return };
+        let (pattern, individuals) = canonical(args);
+        let cell = cells.numbers[&(pred, side, pattern)];
+        evaluation.reads.push(Read { cell, value: cells.all[cell].value.clone(), individuals, positive });
+    }
 }

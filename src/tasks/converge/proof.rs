@@ -193,7 +193,7 @@ fn risks(model: &Model, named: f64) -> Result<Vec<Risk>> {
                 continue;
             }
             let rivals = history.args.iter().filter(|arg| arg.population() == new.population());
-            let (taken, rule) = (rivals.unique().count() as f64, search.rule(model));
+            let (taken, rule) = (rivals.unique().count() as f64, search.rule(&model.structure));
             let free = who.iter().filter(|own| own.is_none()).count() as i32;
             for ([witness, member], case, chance) in cases(model, [open, member], search)? {
                 let mut decays = if threshold.loss == 0 {

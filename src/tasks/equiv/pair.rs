@@ -1,7 +1,6 @@
 //! Two programs as one, over the same random inputs.
 
-use std::collections::BTreeMap;
-
+use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -114,16 +113,12 @@ fn is_random_relation(program: &Program, pred: Pred) -> bool {
 /// distribution: first those with the same heads, then any. Agreement under any such pairing
 /// shows that the distributions are the same.
 fn matched_choices(program: &Program, in_first: usize) -> (FxHashMap<Symbol, Symbol>, FxHashSet<ChoiceId>) {
-    let distribution = |choice: &Choice| match choice.probabilities(&vec![None; choice.arity], &program.constants) {
-        Ok(probabilities) => format!("{} {probabilities:?}", choice.arity),
-        Err(_) => format!("{} {:?}", choice.arity, choice.weights),
+    let distribution = |choice: &Choice| {
+        let probabilities = choice.probabilities(&vec![None; choice.arity], &program.constants);
+        (choice.arity, probabilities.map_err(|_| choice.weights.to_vec()))
     };
     let heads = |choice: &Choice| {
-        choice
-            .heads
-            .iter()
-            .map(|head| format!("{:?} {:?}", head.pred().map(|pred| &program[pred].name), head.args))
-            .join(";")
+        choice.heads.iter().map(|head| (head.pred().map(|pred| &program[pred].name), head.args.clone())).collect_vec()
     };
     let clauses = program.preds().flat_map(|pred| &program[pred].clauses);
     let bodies: FxHashMap<_, _> = clauses.filter_map(|clause| Some((clause.choice()?, &clause.body))).collect();
@@ -135,7 +130,7 @@ fn matched_choices(program: &Program, in_first: usize) -> (FxHashMap<Symbol, Sym
     let mut shared = FxHashSet::default();
     let mut left = (0..program.choices.len()).collect_vec();
     for by_head in [true, false] {
-        let mut groups = BTreeMap::<_, [Vec<usize>; 2]>::new();
+        let mut groups = IndexMap::<_, [Vec<usize>; 2]>::new();
         for number in std::mem::take(&mut left) {
             let choice = &program.choices[number];
             groups.entry((distribution(choice), by_head.then(|| heads(choice)))).or_default()
@@ -154,6 +149,7 @@ fn matched_choices(program: &Program, in_first: usize) -> (FxHashMap<Symbol, Sym
             }
             left.extend(firsts[pairs..].iter().chain(&seconds[pairs..]));
         }
+        left.sort_by_cached_key(|&number| heads(&program.choices[number]));
     }
     (symbols, shared)
 }

@@ -22,7 +22,7 @@ pub enum Meaning {
 
 /// How much of this step a sentence needs, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Nature {
+pub enum Fragment {
     Plain,
     /// Function-free, with comparisons or a computed probability.
     Compares,
@@ -78,23 +78,23 @@ impl<'a> Vocabulary<'a> {
         }
     }
 
-    pub fn nature(&self, sentence: &Term) -> Nature {
+    pub fn fragment(&self, sentence: &Term) -> Fragment {
         let (head, body) = sentence.neck();
-        let of_body = body.map_or(Nature::Plain, |body| self.goal(body));
+        let of_body = body.map_or(Fragment::Plain, |body| self.goal(body));
         let of_head = match (sentence.question(), head.functor()) {
             // The reader knows best what is wrong with an axiom.
             (_, Some(("axiom", [formula]))) => {
                 let generates = |goal: &Term| matches!(goal.signature(), Some(("is", 2) | ("between", 3)));
-                return if formula.subterms().any(generates) { Nature::Generates } else { Nature::Plain };
+                return if formula.subterms().any(generates) { Fragment::Generates } else { Fragment::Plain };
             }
-            (Some(_), Some(("evidence", _))) if body.is_some() => Nature::Structured,
-            (Some(literal), _) if literal.sign().0.variable().is_some() && body.is_some() => Nature::Structured,
+            (Some(_), Some(("evidence", _))) if body.is_some() => Fragment::Structured,
+            (Some(literal), _) if literal.sign().0.variable().is_some() && body.is_some() => Fragment::Structured,
             (Some(literal), _) => arguments(literal.sign().0),
-            _ if self.is_replaced(head) => return Nature::Plain,
+            _ if self.is_replaced(head) => return Fragment::Plain,
             _ if self.is_about_a_population(head) && (body.is_some() || head.subterms().any(is_variable)) => {
-                Nature::Structured
+                Fragment::Structured
             }
-            _ => head.operands(";").iter().map(annotated).max().unwrap_or(Nature::Plain),
+            _ => head.operands(";").iter().map(annotated).max().unwrap_or(Fragment::Plain),
         };
         of_head.max(of_body)
     }
@@ -112,35 +112,35 @@ impl<'a> Vocabulary<'a> {
         matches!(head.signature(), Some((name, 1)) if self.setting.populations.iter().any(|other| other == name))
     }
 
-    fn goal(&self, goal: &Term) -> Nature {
-        let all = |goals: &[Term]| goals.iter().map(|goal| self.goal(goal)).max().unwrap_or(Nature::Plain);
+    fn goal(&self, goal: &Term) -> Fragment {
+        let all = |goals: &[Term]| goals.iter().map(|goal| self.goal(goal)).max().unwrap_or(Fragment::Plain);
         let (name, operands) = match &goal.kind {
             Kind::Chain("," | ";", operands) => return all(operands),
-            Kind::Variable(_) => return Nature::Structured,
+            Kind::Variable(_) => return Fragment::Structured,
             Kind::Compound(name, operands) => (name.as_str(), &operands[..]),
-            _ => return Nature::Plain,
+            _ => return Fragment::Plain,
         };
-        let computing = |least: Nature, inputs: &[Term], result: Option<&Term>| {
-            if inputs.iter().all(is_expression) && result.is_none_or(is_simple) { least } else { Nature::Structured }
+        let computing = |least: Fragment, inputs: &[Term], result: Option<&Term>| {
+            if inputs.iter().all(is_expression) && result.is_none_or(is_simple) { least } else { Fragment::Structured }
         };
         match (self.meaning(name, operands.len()), operands) {
             (_, [list, body]) if matches!(name, "forall" | "exists") && is_quantifier_list(list) => self.goal(body),
             (Meaning::Defined | Meaning::Open, _) => arguments(goal),
-            (Meaning::Library | Meaning::Missing, _) => Nature::Structured,
+            (Meaning::Library | Meaning::Missing, _) => Fragment::Structured,
             (Meaning::Builtin(builtin), _) => match builtin {
-                Builtin::Not if operands.len() > 1 => Nature::Structured,
+                Builtin::Not if operands.len() > 1 => Fragment::Structured,
                 Builtin::Forall if operands[0].variable().is_some() && operands[1].variable().is_none() => {
-                    Nature::Plain
+                    Fragment::Plain
                 }
                 Builtin::True | Builtin::Fail | Builtin::Not | Builtin::Forall | Builtin::Implies | Builtin::Iff => {
                     all(operands)
                 }
                 Builtin::Unify | Builtin::NotUnify | Builtin::Identical | Builtin::Different => arguments(goal),
-                Builtin::Is => computing(Nature::Generates, &operands[1..], operands.first()),
-                Builtin::Between => computing(Nature::Generates, &operands[..2], operands.last()),
-                Builtin::Compare(_) => computing(Nature::Compares, operands, None),
-                Builtin::Order(_) => arguments(goal).max(Nature::Compares),
-                _ => Nature::Structured,
+                Builtin::Is => computing(Fragment::Generates, &operands[1..], operands.first()),
+                Builtin::Between => computing(Fragment::Generates, &operands[..2], operands.last()),
+                Builtin::Compare(_) => computing(Fragment::Compares, operands, None),
+                Builtin::Order(_) => arguments(goal).max(Fragment::Compares),
+                _ => Fragment::Structured,
             },
         }
     }
@@ -174,20 +174,20 @@ fn is_weight(term: &Term) -> bool {
 }
 
 /// What is no atom is left to the reader, which says why.
-fn arguments(atom: &Term) -> Nature {
+fn arguments(atom: &Term) -> Fragment {
     if atom.functor().is_none_or(|(_, arguments)| arguments.iter().all(is_simple)) {
-        Nature::Plain
+        Fragment::Plain
     } else {
-        Nature::Structured
+        Fragment::Structured
     }
 }
 
-fn annotated(head: &Term) -> Nature {
+fn annotated(head: &Term) -> Fragment {
     let (literal, weight) = head.annotation();
     let atom = literal.sign().0;
     let is_computed = weight.is_some_and(|weight| is_weight(weight) && weight.subterms().any(is_variable));
     match atom.signature() {
-        Some((name, arity)) if is_control(name, arity) || name == "-->" => Nature::Plain,
-        _ => arguments(atom).max(if is_computed { Nature::Compares } else { Nature::Plain }),
+        Some((name, arity)) if is_control(name, arity) || name == "-->" => Fragment::Plain,
+        _ => arguments(atom).max(if is_computed { Fragment::Compares } else { Fragment::Plain }),
     }
 }

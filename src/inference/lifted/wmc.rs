@@ -1,4 +1,4 @@
-//! The probability of a Boolean function of independent coins, and the cases that some coins tell apart.
+//! Weighted model counts of Boolean functions, and the cases that some coins tell apart.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -13,7 +13,7 @@ use crate::base::number::odds;
 /// More cases than this cannot be summed over in any case.
 const MOST_CASES: usize = 4_096;
 
-pub struct Weights<'a, N> {
+pub struct ModelCounter<'a, N> {
     pub vocabulary: &'a Vocabulary<'a>,
     pub work: &'a Work<'a>,
     /// For each variable, the chances of false and of true.
@@ -24,7 +24,7 @@ pub struct Weights<'a, N> {
 /// What is left of some functions, and the assignments that leave it.
 pub type Cases = IndexMap<Vec<Bdd>, Bdd, FxBuildHasher>;
 
-impl<'a, N: Approximate> Weights<'a, N> {
+impl<'a, N: Approximate> ModelCounter<'a, N> {
     pub fn new(vocabulary: &'a Vocabulary<'a>, work: &'a Work<'a>) -> Self {
         let weights = vocabulary.variables.iter().map(|variable| {
             let chance = variable.chance.clone().unwrap_or_default();
