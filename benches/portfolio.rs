@@ -13,7 +13,7 @@ const METHODS: [&str; 5] = ["counting", "grounding", "tree", "search", "diagrams
 const FACTOR: f64 = 5.0;
 const SLACK: f64 = 0.02;
 /// A run that takes longer has no answer.
-const PATIENCE: f64 = 5.0;
+const PATIENCE: f64 = 3.0;
 const TRIALS: usize = 1_000;
 
 /// A name, a command and a program.
@@ -83,14 +83,17 @@ fn judge(name: &str, command: &str, file: &Path) -> Option<Verdict> {
     let default = again.chain(default).fold(PATIENCE, f64::min);
     let best = (0..2).filter_map(|_| forced(method, best)).fold(best, f64::min);
     let words = format!("{name}, `{command}`: {:.0} ms, against {:.0} ms with `{method}`", default * 1e3, best * 1e3);
-    Some((default / (FACTOR * best + SLACK), words))
+    let share = default / (FACTOR * best + SLACK);
+    if share > 1.0 {
+        eprintln!("{share:.2} of the bound: {words}");
+    }
+    Some((share, words))
 }
 
 fn report(what: &str, mut verdicts: Vec<Verdict>) {
     verdicts.sort_by(|a, b| b.0.total_cmp(&a.0));
     let Some((share, worst)) = verdicts.first() else { return };
-    let late = verdicts.iter().take_while(|(share, _)| *share > 1.0).collect_vec();
-    let summary = format!("{} over the bound; the worst takes {share:.2} of it: {worst}", late.len());
+    let late = verdicts.iter().filter(|(share, _)| *share > 1.0).count();
+    let summary = format!("{late} over the bound; the worst takes {share:.2} of it: {worst}");
     println!("| `prob` | {} questions from {what} | | | | {summary} |", verdicts.len());
-    late.iter().skip(1).for_each(|(share, words)| println!("| | | | | | {share:.2}: {words} |"));
 }

@@ -38,7 +38,7 @@ const LARGE_STACK: usize = 64 << 20;
 /// What a ground atom or an argument pattern costs.
 pub const STEPS_PER_ATOM: u64 = 64;
 /// A method that cannot tell its cost asks for so many times the steps that it has spent.
-const GROWTH: u64 = 4;
+const GROWTH: u64 = 2;
 
 /// The limits that users can raise, and the budget of one turn in the portfolio.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +49,7 @@ pub struct Limits {
     pub nodes: usize,
     /// Bytes for the relations of sampled worlds.
     pub memory: usize,
-    /// Work, in units of about 25 ns. It is counted and not timed, so that every run takes the same course.
+    /// Work, in units of about 40 ns. It is counted and not timed, so that every run takes the same course.
     pub steps: u64,
 }
 

@@ -107,9 +107,7 @@ impl Inference {
             partition = options.partition(structure, sizes.as_ref());
             partition.as_ref().is_none_or(|partition| options.method.is_none() && !partition.has_crowd())
         })?;
-        // Without a count to ask for, the user gets whichever method suits.
-        let method = options.method.filter(|&method| method != Method::Counting || partition.is_some());
-        Ok(Self { problem, questions, options: Options { method, ..options }, partition })
+        Ok(Self { problem, questions, options, partition })
     }
 
     /// The same questions at some sizes, with a budget of steps.
@@ -266,5 +264,98 @@ impl Inference {
             )
         };
         culprits.iter().fold(error, |error, culprit| error.at(culprit.span))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_rational::BigRational;
+
+    use super::*;
+    use crate::base::number::{Ring, Semiring};
+    use crate::inference::task::{Mass, Masses};
+    use crate::language::read::{Declarations, read_program};
+    use crate::language::syntax::Sources;
+    use crate::language::tabling::Need;
+    use crate::tasks::prob::reading;
+
+    fn compiled(text: &str, method: Method) -> Compiled {
+        let (mut sources, limits) = (Sources::default(), Limits::default());
+        sources.add("<test>", text);
+        let (program, _) =
+            read_program(&mut sources, &Declarations::default(), reading(limits, Need::Answers)).unwrap();
+        let options = Options { method: Some(method), ..Options::within(limits) };
+        let inference = Inference::new(program, None, options, Variables::Any).unwrap();
+        inference.compile(&inference.questions.queries.iter().map(Question::signed).collect_vec()).unwrap()
+    }
+
+    /// The weight of the evidence, with a wanted literal if one is given.
+    fn weight(masses: Masses<BigRational>, wanted: Option<usize>) -> BigRational {
+        let evidence = masses.evidence.iter().product::<BigRational>();
+        match wanted.map(|number| &masses.wanted[number]) {
+            Some(Mass::Share { part, whole }) => evidence * part / whole,
+            Some(Mass::Decided(false)) => BigRational::zero(),
+            _ => evidence,
+        }
+    }
+
+    /// Each parameter has one coin, so a weight is linear in it, and a difference is its derivative.
+    #[test]
+    fn the_backward_pass_gives_the_differences_of_the_forward_one() {
+        let text = "0.2::a; 0.3::b; 0.5::c.  0.6::d :- a.  0.7::d :- e.  0.1::e :- b.  0.4::e :- d.  0.9::f :- e, \\+ a.
+            0.8::g.  0.3::h :- g.  evidence(h, false).  evidence(f, false).  query(d).  query(\\+ b).  query(f).  query(g).";
+        for method in [Method::Tree, Method::Diagrams] {
+            let compiled = compiled(text, method);
+            let weights = compiled.parameters.weights(BigRational::clone);
+            assert_eq!(weights.len(), 9);
+            for wanted in [None, Some(0), Some(1), Some(2), Some(3)] {
+                let (before, slopes) = compiled.gradient(&weights, wanted);
+                assert_eq!(before, weight(compiled.evaluate_signed(&weights), wanted));
+                for (parameter, slope) in slopes.iter().enumerate() {
+                    let (mut moved, step) = (weights.clone(), BigRational::new(1.into(), 100.into()));
+                    moved[parameter] = [moved[parameter][0].sub(&step), moved[parameter][1].add(&step)];
+                    assert_eq!(weight(compiled.evaluate_signed(&moved), wanted) - &before, slope * step, "{method:?}");
+                }
+            }
+        }
+    }
+
+    /// The tropical semiring: the fewest coins that must come up.
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    struct Fewest(Option<u32>);
+
+    impl Semiring for Fewest {
+        fn zero() -> Self {
+            Self(None)
+        }
+
+        fn one() -> Self {
+            Self(Some(0))
+        }
+
+        fn add(&self, other: &Self) -> Self {
+            Self(self.0.into_iter().chain(other.0).min())
+        }
+
+        fn mul(&self, other: &Self) -> Self {
+            Self(self.0.zip(other.0).map(|(a, b)| a + b))
+        }
+
+        fn is_zero(&self) -> bool {
+            self.0.is_none()
+        }
+    }
+
+    #[test]
+    fn a_semiring_without_subtraction_serves_unless_a_sum_is_signed() {
+        let text = "0.5::a. 0.5::b. 0.5::c. 0.5::p :- a, b, c. 0.5::p :- a. 0.5::q :- p. evidence(q).";
+        let fewest = |text: &str, method| {
+            let compiled = compiled(text, method);
+            let masses = compiled.evaluate(&vec![[Fewest::one(), Fewest(Some(1))]; compiled.parameters.count()])?;
+            masses.evidence.iter().fold(Fewest::one(), |all, part| all.mul(part)).0
+        };
+        let cyclic = format!("{text} p :- q, b.");
+        assert_eq!([Method::Tree, Method::Diagrams].map(|method| fewest(text, method)), [Some(3); 2]);
+        assert_eq!([Method::Tree, Method::Diagrams].map(|method| fewest(&cyclic, method)), [None, Some(3)]);
     }
 }

@@ -31,6 +31,7 @@ mod normalize;
 mod numbers;
 mod ordinary;
 mod patches;
+mod portfolio;
 mod prob;
 mod propagate;
 mod proved;

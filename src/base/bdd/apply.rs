@@ -4,8 +4,10 @@ use super::table::{Edge, Full, Level, Table, place, reserve};
 use crate::base::limits::{self, Limits};
 
 const MOST_ENTRIES: usize = 1 << 22;
-/// What an operation costs, and each result that it does not find in the cache.
-const STEPS_PER_RESULT: u64 = 3;
+/// What an operation costs, and each result that it does not find in the cache: in a store that fits the processor's
+/// caches, and in a larger one.
+const STEPS_PER_RESULT: [u64; 2] = [4, 8];
+const SMALL_STORE: usize = 1 << 15;
 
 type Built = Result<Edge, Full>;
 
@@ -52,7 +54,7 @@ impl Engine {
     }
 
     fn spend(&mut self) -> Result<(), Full> {
-        self.steps += STEPS_PER_RESULT;
+        self.steps += STEPS_PER_RESULT[usize::from(self.table.places() > SMALL_STORE)];
         if self.steps > self.most_steps { Err(Full::Steps(self.steps)) } else { Ok(()) }
     }
 

@@ -41,7 +41,7 @@ impl Diagrams {
                 Err(error) if error.severity == Severity::Nodes => {}
                 Err(error) if matches!(error.severity, Severity::Steps(_)) && steps == limits.steps => refusal = error,
                 Err(error) if matches!(error.severity, Severity::Steps(_)) => {
-                    turns.push_back((way, next_budget(steps)))
+                    turns.push_back((way, next_budget(next_budget(steps))));
                 }
                 outcome => return outcome,
             }

@@ -40,22 +40,26 @@ impl Semiring for Fixed {
         Self(1 << POINT)
     }
 
+    #[inline]
     fn add(&self, other: &Self) -> Self {
         Self(self.0.wrapping_add(other.0))
     }
 
     /// The product of the low halves is less than four units, and is left out.
+    #[inline]
     fn mul(&self, other: &Self) -> Self {
         let [(a, b), (c, d)] = [self.0, other.0].map(|whole| (whole >> 64, i128::from(whole as u64)));
         Self(((a * c) << (128 - POINT)) + ((a * d + b * c) >> (POINT - 64)))
     }
 
+    #[inline]
     fn is_zero(&self) -> bool {
         self.0 == 0
     }
 }
 
 impl Ring for Fixed {
+    #[inline]
     fn neg(&self) -> Self {
         Self(self.0.wrapping_neg())
     }

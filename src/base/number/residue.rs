@@ -35,23 +35,27 @@ impl Semiring for Residue {
         Self(1)
     }
 
+    #[inline]
     fn add(&self, other: &Self) -> Self {
         let sum = self.0 + other.0;
         Self(if sum >= PRIME { sum - PRIME } else { sum })
     }
 
     /// 2^61 is 1, so the high bits of a product are added to the low ones.
+    #[inline]
     fn mul(&self, other: &Self) -> Self {
         let product = u128::from(self.0) * u128::from(other.0);
         Self(product as u64 & PRIME).add(&Self((product >> 61) as u64))
     }
 
+    #[inline]
     fn is_zero(&self) -> bool {
         self.0 == 0
     }
 }
 
 impl Ring for Residue {
+    #[inline]
     fn neg(&self) -> Self {
         Self::from(PRIME - self.0)
     }

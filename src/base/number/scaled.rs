@@ -26,6 +26,7 @@ impl Scaled {
         Self::new(mantissa.unwrap_or(0.0), -(steps as i32))
     }
 
+    #[inline]
     fn new(mantissa: f64, scale: i32) -> Self {
         if mantissa < SMALL && mantissa > 0.0 {
             return Self { mantissa: mantissa / SMALL, scale: scale.saturating_sub(1) };
@@ -59,6 +60,7 @@ impl Semiring for Scaled {
         Self { mantissa: 1.0, scale: 0 }
     }
 
+    #[inline]
     fn add(&self, other: &Self) -> Self {
         if self.scale == other.scale || self.mantissa == 0.0 {
             return Self { mantissa: self.mantissa + other.mantissa, ..*other };
@@ -66,10 +68,12 @@ impl Semiring for Scaled {
         self.add_across_scales(*other)
     }
 
+    #[inline]
     fn mul(&self, other: &Self) -> Self {
         Self::new(self.mantissa * other.mantissa, self.scale.saturating_add(other.scale))
     }
 
+    #[inline]
     fn is_zero(&self) -> bool {
         self.mantissa == 0.0
     }

@@ -101,10 +101,11 @@ pub fn with_sideline<T>(head_start: Duration, sideline: impl FnOnce() + Send, wo
     })
 }
 
-/// Waits for another thread to make the condition true, or else to stop this one.
+/// On a sideline, waits until another thread makes the condition true, or no longer needs this one.
 pub fn wait_until(condition: impl Fn() -> bool) {
-    while !condition() {
+    while !condition()
+        && Post::current().and_then(|post| post.dismissed).is_some_and(|dismissed| !dismissed.load(Relaxed))
+    {
         thread::park_timeout(GLANCE);
-        Post::current().inspect(Post::obey);
     }
 }

@@ -9,6 +9,7 @@ use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
 use crate::ground::structure::{Candidates, Coin, Event, Leaf, Source, Structure, Toss};
 use crate::language::program::{Aggregate, Formula, Individual, Pred, Quantifier, Sizes, Symbol, Threshold, Tuple};
+use crate::logic::egraph::Extension;
 
 pub(super) enum Stop {
     /// In the limit, a new individual could be a witness, so no finite program will do.
@@ -256,6 +257,8 @@ impl<'a> Grounder<'_, 'a> {
         // The first head of a disjunction stays an atom, like the others.
         let is_trivial = match body {
             Expr::Coin(coin) => self.ground.tosses[coin].coins.len() == 1,
+            // A quantifier with one witness is no step further from the facts.
+            Expr::Atom(_) => definition.extension == Extension::Part,
             _ => matches!(body, Expr::Constant(_)),
         };
         let reference = if is_trivial { body.clone() } else { Expr::Atom(number) };

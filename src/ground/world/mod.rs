@@ -3,16 +3,16 @@
 //! This shares no reasoning with the symbolic engine, which is what lets it check that engine.
 
 mod bits;
+mod dense;
 mod domain;
 mod draws;
 mod links;
 mod rows;
 mod schedule;
 mod sparse;
-mod world;
 
+pub use dense::World;
 pub use domain::{Domain, Element};
 pub use draws::mix;
 pub use schedule::Schedule;
 pub use sparse::SparseWorld;
-pub use world::World;

@@ -19,6 +19,7 @@ pub struct Triangulation {
     /// The most states that all bags together may have.
     most: f64,
     tries: usize,
+    steps: u64,
     /// The best order so far, with its states.
     best: Option<(f64, Vec<u32>)>,
 }
@@ -27,48 +28,60 @@ pub struct Triangulation {
 #[derive(Clone)]
 struct Graph {
     variables: Rc<[Variable]>,
+    /// About the logarithm of what each variable multiplies the states of a bag by.
+    weights: Rc<[f64]>,
     neighbours: Vec<FxHashSet<u32>>,
 }
 
 /// No bag with more neighbours than this can be counted.
 const MOST_NEIGHBOURS: usize = 40;
 const MOST_TRIES: usize = 400;
-/// For each variable, a try is worth so many states, and costs so many steps.
+/// For each variable, a try is worth so many states.
 const STATES_OF_A_TRY: f64 = 2_000.0;
-const STEPS_OF_A_TRY: usize = 200;
+/// What it costs to judge a node, beside a step for every two pairs of its neighbours.
+const STEPS_PER_NODE: usize = 12;
 
 impl Triangulation {
     pub fn new(scopes: &[&Scope], most: f64) -> Self {
         let variables = scopes.iter().flat_map(|scope| scope.iter().copied());
         let variables: Rc<[_]> = variables.sorted_unstable_by_key(|variable| variable.id()).dedup().collect();
-        let mut graph = Graph { neighbours: vec![FxHashSet::default(); variables.len()], variables: variables.clone() };
+        let weight = |variable: &Variable| match *variable {
+            Variable::Time(_) => 3.0,
+            Variable::Value { size, .. } => f64::from(size).log2(),
+        };
+        let weights = variables.iter().map(weight).collect();
+        let mut graph =
+            Graph { weights, neighbours: vec![FxHashSet::default(); variables.len()], variables: variables.clone() };
         for scope in scopes {
             let nodes = scope.iter().map(|own| variables.partition_point(|other| other.id() < own.id()) as u32);
             for (a, b) in nodes.collect_vec().into_iter().tuple_combinations() {
                 graph.link(a, b);
             }
         }
-        // A first try may overshoot, for later ones can make up for that.
-        Self { best: graph.clone().greedily(0, 100.0 * most), graph, most, tries: 1 }
+        Self { graph, most, tries: 0, steps: 0, best: None }
     }
 
-    /// Tries other orders, as long as that costs less than the best one would.
+    /// Tries orders, as long as that costs less than the best one would.
     pub fn improve(&mut self, limits: Limits) -> Result<()> {
         let variables = self.graph.variables.len();
         while self.tries < MOST_TRIES {
-            let spent = STATES_OF_A_TRY * (self.tries * variables) as f64;
+            let spent = (STATES_OF_A_TRY * (self.tries * variables) as f64).max(self.steps as f64);
+            // A first try may overshoot, for later ones can make up for that.
             let cost = self.best.as_ref().map_or(100.0 * self.most, |(cost, _)| *cost);
-            if if self.tries <= 2 { cost < spent / 20.0 } else { self.best.is_none() || spent > cost.min(self.most) } {
-                break;
-            }
-            limits.check_steps((STEPS_OF_A_TRY * self.tries * variables) as u64)?;
-            // Tables are made in the order of the program, which suits one that unfolds in time.
-            let tried = match (self.tries, self.graph.clone()) {
-                (1, graph) => graph.in_turn(0..variables as u32, cost),
-                (2, graph) => graph.in_turn((0..variables as u32).rev(), cost),
-                (seed, graph) => graph.greedily(seed, cost),
+            let mut steps = self.steps;
+            let mut spend = |more: usize| {
+                steps += more as u64;
+                limits.check_steps(steps)
             };
-            (self.best, self.tries) = (tried.or(self.best.take()), self.tries + 1);
+            // Tables are made in the order of the program, which suits one that unfolds in time.
+            let tried = match self.tries {
+                1 | 2 if cost < spent / 20.0 => break,
+                1 => self.graph.clone().in_turn(0..variables as u32, cost),
+                2 => self.graph.clone().in_turn((0..variables as u32).rev(), cost),
+                3.. if self.best.is_none() || spent > cost.min(self.most) => break,
+                seed => self.graph.clone().greedily(seed, cost, &mut spend)?,
+            };
+            (self.best, self.tries, self.steps) = (tried.or(self.best.take()), self.tries + 1, steps);
         }
         Ok(())
     }
@@ -129,21 +142,27 @@ impl Graph {
         if bag.is_infinite() {
             return bag;
         }
-        let weight = |node: u32| match self.variables[node as usize] {
-            Variable::Time(_) => 3.0,
-            Variable::Value { size, .. } => f64::from(size).log2(),
-        };
+        let weight = |node: u32| self.weights[node as usize];
         let around = self.around(node).iter().copied().collect::<smallvec::SmallVec<[u32; 16]>>();
         let missing = around.iter().tuple_combinations().filter(|&(&a, b)| !self.around(a).contains(b));
         missing.map(|(&a, &b)| weight(a) * weight(b)).sum::<f64>() + bag.log2() / 64.0
     }
 
     /// Always takes the node that does least harm. Each seed but 0 misjudges that a little, in its own way.
-    fn greedily(mut self, seed: usize, most: f64) -> Option<(f64, Vec<u32>)> {
+    fn greedily(
+        mut self,
+        seed: usize,
+        most: f64,
+        spend: &mut dyn FnMut(usize) -> Result<()>,
+    ) -> Result<Option<(f64, Vec<u32>)>> {
         let noise = |node: u32| if seed == 0 { 0.0 } else { scattered(seed, node) };
         // Positive floats are ordered like their bits.
-        let score = |graph: &Self, node| (graph.harm(node) * (1.0 + noise(node))).to_bits();
-        let mut scores = (0..self.variables.len() as u32).map(|node| Some(score(&self, node))).collect_vec();
+        let mut score = |graph: &Self, node| {
+            let neighbours = Some(graph.around(node).len()).filter(|&count| count <= MOST_NEIGHBOURS).unwrap_or(0);
+            spend(STEPS_PER_NODE + neighbours * neighbours / 4)
+                .map(|()| Some((graph.harm(node) * (1.0 + noise(node))).to_bits()))
+        };
+        let mut scores: Vec<_> = (0..self.variables.len() as u32).map(|node| score(&self, node)).try_collect()?;
         let mut agenda: BinaryHeap<_> = scores.iter().copied().zip(0..).map(Reverse).collect();
         let (mut cost, mut nodes) = (0.0, Vec::new());
         while let Some(Reverse((listed, node))) = agenda.pop() {
@@ -154,14 +173,17 @@ impl Graph {
             cost += self.bag(node);
             scores[node as usize] = None;
             nodes.push(node);
-            for other in (cost < most).then(|| self.remove(node))? {
-                let new = Some(score(&self, other));
+            if cost >= most {
+                return Ok(None);
+            }
+            for other in self.remove(node) {
+                let new = score(&self, other)?;
                 if std::mem::replace(&mut scores[other as usize], new) != new {
                     agenda.push(Reverse((new, other)));
                 }
             }
         }
-        Some((cost, nodes))
+        Ok(Some((cost, nodes)))
     }
 }
 

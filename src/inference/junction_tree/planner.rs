@@ -16,7 +16,8 @@ use crate::inference::task::{Decline, Task};
 const STATES_PER_NUMBER: f64 = 16.0;
 /// Below so many multiplications, a second network would cost more than it saves.
 const MODEST: f64 = 2e6;
-const PRODUCTS_PER_STEP: f64 = 8.0;
+/// In doubles, and in the fixed point that signed sums need.
+const PRODUCTS_PER_STEP: [f64; 2] = [8.0, 4.0];
 
 pub struct Planner<'a> {
     relevant: Relevant<'a>,
@@ -42,7 +43,8 @@ impl<'a> Planner<'a> {
             let is_costly = self.best.as_ref().is_none_or(|(_, tree)| tree.work() > MODEST);
             self.untried.extend((long == Long::Chained && has_long_junction && is_costly).then_some(Long::Timed));
         }
-        match self.best.as_ref().map(|(_, tree)| (tree.work() / PRODUCTS_PER_STEP) as u64) {
+        match self.best.as_ref().map(|(_, tree)| (tree.work() / PRODUCTS_PER_STEP[usize::from(tree.is_signed)]) as u64)
+        {
             Some(steps) if steps > limits.steps => Err(Decline::OverBudget(steps)),
             _ => self.best.take().ok_or_else(|| Decline::lacks_room("tree")),
         }

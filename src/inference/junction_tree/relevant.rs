@@ -96,7 +96,9 @@ impl<'a> Relevant<'a> {
         let mut add = |atoms: Vec<usize>, events, is_cycle| {
             let below = atoms.iter().flat_map(|&atom| &calls[atom]).map(|&(called, _)| depths[called]);
             let depth = 1 + below.max().unwrap_or(0);
-            atoms.iter().for_each(|&atom| depths[atom] = depth);
+            for &atom in &atoms {
+                depths[atom] = depth;
+            }
             let pred = ground.atoms[atoms[0]].0;
             if is_cycle {
                 groups.insert((depth, pred, Some(atoms[0])), Group::Cycle(atoms));

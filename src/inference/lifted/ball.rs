@@ -115,7 +115,7 @@ impl Semiring for Ball {
         };
         let exponent = self.exponent.min(other.exponent).max(least(self)).max(least(other));
         let ((left, left_radius), (right, right_radius)) = (self.in_units(exponent), other.in_units(exponent));
-        Self { middle: left.plus(&right), radius: (left_radius + right_radius) * UP, exponent, bits: bits }
+        Self { middle: left.plus(&right), radius: (left_radius + right_radius) * UP, exponent, bits }
     }
 
     fn mul(&self, other: &Self) -> Self {
@@ -139,7 +139,7 @@ impl Semiring for Ball {
             exponent if exponent < LEAST_EXPONENT - bits as i64 - 2 * RADIUS_BITS => {
                 Self::around_zero(1.0, LEAST_EXPONENT, bits)
             }
-            exponent => Self { middle, radius, exponent, bits: bits },
+            exponent => Self { middle, radius, exponent, bits },
         }
     }
 

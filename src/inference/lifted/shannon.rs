@@ -27,7 +27,7 @@ impl<'a, N: Approximate> Shannon<'a, N> {
         if !theory.demands().chain([&theory.goal]).all(Bdd::is_satisfiable) {
             return Ok(N::zero());
         }
-        self.wmc.work.budget.spend(16 * theory.functions().count() as u64)?;
+        self.wmc.work.budget.spend(48 * theory.functions().count() as u64)?;
         let theory = theory.pruned(self.wmc.vocabulary)?;
         if let Some(known) = self.done.get(&theory) {
             return Ok(known.clone());

@@ -195,7 +195,7 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
     /// The type that is left when the variables of a conjunction have their values.
     fn given(&mut self, of: Type, cube: &Bdd, change: impl FnOnce(&mut Rest) -> Result<()>) -> Counted<Option<Type>> {
         let mut rest = self.rest(of).clone();
-        self.wmc.work.budget.spend(8 * rest.says.len() as u64)?;
+        self.wmc.work.budget.spend(24 * rest.says.len() as u64)?;
         rest.restrict(cube, true)?;
         change(&mut rest)?;
         let (vocabulary, mut example) = (self.wmc.vocabulary, self.rests[of.0 as usize].clone());

@@ -54,7 +54,7 @@ impl<'a, N: Approximate> ModelCounter<'a, N> {
         let mut cases = Cases::from_iter([(functions, diagrams.constant(true))]);
         for &level in levels {
             for (functions, region) in std::mem::take(&mut cases) {
-                self.work.budget.spend(4 * functions.len() as u64)?;
+                self.work.budget.spend(12 * functions.len() as u64)?;
                 for value in [false, true] {
                     let literal = diagrams.cube([(level, value)])?;
                     let left = functions.iter().map(|function| function.given(&literal)).collect::<Result<_, _>>()?;

@@ -27,15 +27,15 @@ mod rows {
 
     // On the program as it is. Counting begins if there is a crowd, and else grounding does.
     pub const COUNTING: Row =     Row { first: 0,       per_item: 0,   handicap: 1 };
-    pub const COUNTING_FEW: Row = Row { first: 1 << 20, per_item: 256, handicap: 4 };
-    pub const GROUNDING: Row =    Row { first: 1 << 17, per_item: 0,   handicap: 3 };
+    pub const COUNTING_FEW: Row = Row { first: 1 << 17, per_item: 256, handicap: 2 };
+    pub const GROUNDING: Row =    Row { first: 1 << 17, per_item: 0,   handicap: 1 };
     // On a ground program.
     pub const TREE: Row =         Row { first: 0,       per_item: 0,   handicap: 1 };
-    pub const SEARCH: Row =       Row { first: 1 << 14, per_item: 32,  handicap: 4 };
-    pub const DIAGRAMS: Row =     Row { first: 1 << 14, per_item: 32,  handicap: 4 };
+    pub const SEARCH: Row =       Row { first: 1 << 14, per_item: 32,  handicap: 3 };
+    pub const DIAGRAMS: Row =     Row { first: 1 << 14, per_item: 32,  handicap: 3 };
     // In the limit, where a new individual could be a witness.
     pub const REWRITE: Row =      Row { first: 0,       per_item: 0,   handicap: 1 };
-    pub const STAGES: Row =       Row { first: 1 << 16, per_item: 128, handicap: 2 };
+    pub const STAGES: Row =       Row { first: 1 << 17, per_item: 512, handicap: 2 };
 }
 
 /// All that a task is solved with.
@@ -64,13 +64,19 @@ struct Rewrite<'a>(Grounding<'a>);
 
 pub fn solve(setting: Setting, task: Task, limits: Limits) -> Result<Solution, Decline> {
     let (Setting { problem, method, partition, on_obstacle, .. }, rewritten) = (setting, &OnceCell::new());
-    let counting = partition.map(|partition| {
+    let mut counting = partition.map(|partition| {
         let row = if partition.has_crowd() { rows::COUNTING } else { rows::COUNTING_FEW };
         row.entry(Counting { problem, task, partition, on_obstacle }, problem.program.clause_count())
     });
-    let grounding = (method != Some(Method::Counting))
-        .then(|| rows::GROUNDING.entry(Grounding { setting, task, rewritten, portfolio: None }, 0));
-    Portfolio { entries: counting.into_iter().chain(grounding).collect() }.solve(limits)
+    if let Some(mut forced) = counting.take_if(|_| method == Some(Method::Counting)) {
+        match forced.solver.solve(limits) {
+            // In the limit, or among a few individuals, no rule is to blame, and the user gets an answer anyway.
+            Err(Decline::Inapplicable(None) | Decline::TooLarge(_)) => {}
+            outcome => return outcome,
+        }
+    }
+    let grounding = rows::GROUNDING.entry(Grounding { setting, task, rewritten, portfolio: None }, 0);
+    Portfolio { entries: counting.into_iter().chain([grounding]).collect() }.solve(limits)
 }
 
 impl Row {

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::method::{Method, Solution, Solver};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Limits;
 use crate::base::runtime;
 use crate::ground::propositional::{Ground, Order};
@@ -106,7 +107,7 @@ impl Solver for Stages<'_> {
 }
 
 /// `None` if the evidence is impossible.
-fn compiled(values: &Interpretation, task: Task) -> crate::base::diagnostic::Result<Option<Compiled>> {
+fn compiled(values: &Interpretation, task: Task) -> Result<Option<Compiled>, Diagnostic> {
     let parameters = values.parameters.clone();
     Ok(diagrams::compile(values, task)?.map(|(circuit, outputs)| Compiled {
         parameters,

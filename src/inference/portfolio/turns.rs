@@ -29,6 +29,10 @@ impl Entry<'_> {
 impl Solver for Portfolio<'_> {
     fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
         loop {
+            // A handicap only counts against a solver without one.
+            if !self.entries.iter().any(|entry| entry.handicap == 1 && entry.due().is_some()) {
+                self.entries.iter_mut().for_each(|entry| entry.handicap = 1);
+            }
             let mut queue: Vec<_> =
                 self.entries.iter().zip(0..).filter_map(|(entry, at)| Some((entry.due()?, at))).collect();
             queue.sort_unstable();

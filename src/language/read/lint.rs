@@ -61,7 +61,7 @@ pub fn emptiness(program: &Program) -> Option<Diagnostic> {
 
 /// Warns if anonymous individuals can take no part, so that the limit is the program itself.
 pub fn nothing_grows(program: &Program) -> Option<Diagnostic> {
-    if program.pred_count() == 0 || grows(&program) {
+    if program.pred_count() == 0 || grows(program) {
         return None;
     }
     let used = program.preds().flat_map(|pred| &program[pred].clauses).flat_map(|clause| clause.body.preds()).counts();

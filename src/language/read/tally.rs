@@ -232,7 +232,7 @@ pub fn name_measures(reader: &mut Reader, sentences: &mut Vec<Sentence>) {
             let outer =
                 head.subterms().filter_map(Term::variable).chain(visible(body)).map(str::to_owned).collect_vec();
             let (head, mut body, span) = (head.clone(), body.clone(), sentence.term.span);
-            let done = Namer { reader: reader, sentences, names: &mut names, stem }.goal(&mut body, &outer);
+            let done = Namer { reader, sentences, names: &mut names, stem }.goal(&mut body, &outer);
             let body = reader.report(done).map_or_else(|| all([], span), |()| body);
             sentences[number] = Sentence::made(compound(":-", [head, body], span));
         }

@@ -469,7 +469,9 @@ impl<'a> Model<'a> {
                 let met = mean.is_above(aggregate, votes, &any, side)?;
                 let Mean { shares, faults, .. } = mean;
                 self.shares.extend(shares.into_iter().map(|share| (aggregate.holds, share)));
-                faults.into_iter().for_each(|fault| self.cells.record(fault));
+                for fault in faults {
+                    self.cells.record(fault);
+                }
                 met
             } else {
                 any.clone()

@@ -14,7 +14,7 @@ use crate::inference::{Compiled, Inference, Method, Options, Question, Variables
 use crate::language::program::Program;
 
 /// Multiplications, in all passes together.
-const MOST_WORK: f64 = 6e8;
+const MOST_WORK: f64 = 3e8;
 /// What a probability is multiplied by, to give it another value.
 const FACTOR: u64 = 618_033_989;
 
@@ -37,8 +37,9 @@ pub fn effective_probabilities(program: Program, limits: Limits) -> Result<FxHas
         Source::Open(_) => None,
     });
     let distributions = distributions.collect_vec();
-    let heads =
-        distributions.iter().flat_map(|each| each.random_heads().map(move |head| (each.places[head], (each, head))));
+    let heads = distributions
+        .iter()
+        .flat_map(|each| each.random_heads().filter_map(move |head| Some((*each.places.get(head)?, (each, head)))));
     let mut undecided = heads.into_group_map();
 
     let afford = |passes: usize| {
@@ -58,7 +59,9 @@ pub fn effective_probabilities(program: Program, limits: Limits) -> Result<FxHas
     let before = compiled.evaluate_signed(&weights).wanted;
     for (place, heads) in undecided {
         let mut weights = weights.clone();
-        heads.into_iter().for_each(|(each, head)| each.change(head, &mut weights));
+        for (each, head) in heads {
+            each.change(head, &mut weights);
+        }
         let after = compiled.evaluate_signed(&weights).wanted;
         effective.extend(before.iter().zip(&after).any(|(old, new)| old.differs_from(new)).then_some(place));
     }
