@@ -304,10 +304,12 @@ mod tests {
     fn the_backward_pass_gives_the_differences_of_the_forward_one() {
         let text = "0.2::a; 0.3::b; 0.5::c.  0.6::d :- a.  0.7::d :- e.  0.1::e :- b.  0.4::e :- d.  0.9::f :- e, \\+ a.
             0.8::g.  0.3::h :- g.  evidence(h, false).  evidence(f, false).  query(d).  query(\\+ b).  query(f).  query(g).";
-        for method in [Method::Tree, Method::Diagrams] {
+        let more_cycles = format!("{text}  0.5::f :- d, g.  0.3::d :- f.  0.2::g :- e, f.");
+        let methods = [Method::Tree, Method::Diagrams];
+        for ((text, parameters), method) in [(text, 9), (&more_cycles, 12)].into_iter().cartesian_product(methods) {
             let compiled = compiled(text, method);
             let weights = compiled.parameters.weights(BigRational::clone);
-            assert_eq!(weights.len(), 9);
+            assert_eq!(weights.len(), parameters);
             for wanted in [None, Some(0), Some(1), Some(2), Some(3)] {
                 let (before, slopes) = compiled.gradient(&weights, wanted);
                 assert_eq!(before, weight(compiled.evaluate_signed(&weights), wanted));

@@ -36,16 +36,16 @@ pub trait Domain<'a> {
         env: &Tuple,
     ) -> Result<Option<Range>>;
 
-    /// The arguments of the atoms that a tally looks at one by one. `None` if they are without end.
+    /// The arguments of the atoms that an aggregate looks at one by one. `None` if they are without end.
     fn tuples(
         &mut self,
         structure: &mut Structure<'a>,
-        tally: &'a Aggregate,
+        aggregate: &'a Aggregate,
         env: &Tuple,
     ) -> Result<Option<Vec<Tuple>>>;
 
     /// What stands for the other tuples meeting what is `left` of the threshold.
-    fn beyond(&mut self, _structure: &Structure<'a>, _tally: &'a Aggregate, _env: &Tuple, left: Threshold) -> Leaf {
+    fn beyond(&mut self, _structure: &Structure<'a>, _aggregate: &'a Aggregate, _env: &Tuple, left: Threshold) -> Leaf {
         Leaf::Constant(left.is_met())
     }
 
@@ -87,13 +87,13 @@ impl<'a> Domain<'a> for Everyone<'_> {
     fn tuples(
         &mut self,
         structure: &mut Structure<'a>,
-        tally: &'a Aggregate,
+        aggregate: &'a Aggregate,
         env: &Tuple,
     ) -> Result<Option<Vec<Tuple>>> {
         let mut tuples = vec![env.clone()];
-        for _ in env.len()..structure.plan[tally.member()].arity {
+        for _ in env.len()..structure.plan[aggregate.member()].arity {
             for tuple in std::mem::take(&mut tuples) {
-                let candidates = structure.continuations(tally.range(), &tuple)?;
+                let candidates = structure.continuations(aggregate.range(), &tuple)?;
                 let Some(listed) = self.listed(structure, Quantifier::Exists, candidates)? else { return Ok(None) };
                 tuples.extend(listed.into_iter().map(|next| tuple.iter().copied().chain([next]).collect::<Tuple>()));
                 structure.limits.check_ground(tuples.len(), "ground atoms")?;
@@ -248,7 +248,7 @@ impl<'a> Grounder<'_, 'a> {
         let bodies = self.structure.row(pred, &env).into_iter().chain(definition.general.disjuncts());
         let body = match program.aggregates.get(&pred) {
             Some(aggregate @ Aggregate { threshold: Some(threshold), .. }) => {
-                self.tally(aggregate, *threshold, &env)?
+                self.threshold(aggregate, *threshold, &env)?
             }
             Some(aggregate) => self.aggregate(aggregate, &env)?,
             _ => Expr::junction(false, bodies.map(|body| self.formula(body, &mut env)))?,

@@ -30,15 +30,15 @@ fn junction(conjunctive: bool, parts: impl IntoIterator<Item = Expr>) -> Expr {
 }
 
 impl<'a> Grounder<'_, 'a> {
-    pub(super) fn tally(&mut self, tally: &'a Aggregate, threshold: Threshold, env: &Tuple) -> Step<Expr> {
+    pub(super) fn threshold(&mut self, aggregate: &'a Aggregate, threshold: Threshold, env: &Tuple) -> Step<Expr> {
         let mut votes = Vec::new();
-        for mut tuple in self.domain.tuples(self.structure, tally, env)?.ok_or(Stop::Grows)? {
-            let member = self.formula(&tally.atoms[0], &mut tuple)?;
-            let among = tally.atoms.get(1).map_or(Ok(TRUE), |among| self.formula(among, &mut tuple))?;
+        for mut tuple in self.domain.tuples(self.structure, aggregate, env)?.ok_or(Stop::Grows)? {
+            let member = self.formula(&aggregate.atoms[0], &mut tuple)?;
+            let among = aggregate.atoms.get(1).map_or(Ok(TRUE), |among| self.formula(among, &mut tuple))?;
             votes.push(vec![(member, 1, 0), (among.negated(), 0, 0), (TRUE, 0, 1)]);
         }
-        self.meets(tally.holds, threshold, votes, |this, left| {
-            let leaf = this.domain.beyond(this.structure, tally, env, left);
+        self.meets(aggregate.holds, threshold, votes, |this, left| {
+            let leaf = this.domain.beyond(this.structure, aggregate, env, left);
             this.leaf(leaf)
         })
     }

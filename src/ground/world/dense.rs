@@ -107,9 +107,9 @@ impl<'a> World<'a> {
         for round in 0.. {
             let mut found = Vec::new();
             for &pred in members {
-                let tally = schedule.program.counted(pred);
+                let aggregate = schedule.program.counted(pred);
                 if let Some(counted) =
-                    tally.filter(|(tally, _)| round == 0 || self.additions.contains_key(&tally.member()))
+                    aggregate.filter(|(aggregate, _)| round == 0 || self.additions.contains_key(&aggregate.member()))
                 {
                     self.count(counted, side, &mut found);
                 }
@@ -183,10 +183,15 @@ impl<'a> World<'a> {
     }
 
     /// Adds the atoms whose tuples now meet the threshold.
-    fn count(&mut self, (tally, threshold): (&Aggregate, Threshold), side: Side, found: &mut Vec<(Pred, usize, Bits)>) {
-        let pred = tally.holds;
-        let (plan, size, atoms) = (self.schedule.plan, self.domain.size(), &self.schedule.tallies[&pred]);
-        let (arity, last) = (plan[pred].arity, plan[tally.member()].arity - 1);
+    fn count(
+        &mut self,
+        (aggregate, threshold): (&Aggregate, Threshold),
+        side: Side,
+        found: &mut Vec<(Pred, usize, Bits)>,
+    ) {
+        let pred = aggregate.holds;
+        let (plan, size, atoms) = (self.schedule.plan, self.domain.size(), &self.schedule.aggregates[&pred]);
+        let (arity, last) = (plan[pred].arity, plan[aggregate.member()].arity - 1);
         let tuples = |width: usize| std::iter::repeat_n(0..size, width).multi_cartesian_product();
         let meets = |head: &Vec<Element>| {
             let after = |left: Threshold, rest: Vec<Element>| {

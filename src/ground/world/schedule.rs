@@ -29,8 +29,8 @@ pub struct Schedule<'a> {
     /// The body of each predicate that is not stored.
     inlined: Vec<Option<Formula>>,
     pub rules: Vec<Vec<Rule>>,
-    /// For each predicate of a tally, how to look up its atoms.
-    pub tallies: FxHashMap<Pred, Vec<Formula>>,
+    /// For each predicate of an aggregate, how to look up its atoms.
+    pub aggregates: FxHashMap<Pred, Vec<Formula>>,
     /// The stored predicates by component, lowest first.
     pub components: Vec<Vec<Pred>>,
 }
@@ -43,7 +43,7 @@ impl<'a> Schedule<'a> {
             plan,
             inlined: vec![None; plan.preds().len()],
             rules: plan.preds().map(|_| Vec::new()).collect(),
-            tallies: FxHashMap::default(),
+            aggregates: FxHashMap::default(),
             components: Vec::new(),
         };
         let planned: FxHashSet<_> = plan.planned.iter().collect();
@@ -70,8 +70,8 @@ impl<'a> Schedule<'a> {
 
     /// Makes the rules of a predicate, and says whether it is stored.
     fn add(&mut self, pred: Pred, must_store: bool) -> bool {
-        if let Some((tally, _)) = self.program.counted(pred) {
-            self.tallies.insert(pred, tally.atoms.iter().map(|atom| self.inline(atom)).collect());
+        if let Some((aggregate, _)) = self.program.counted(pred) {
+            self.aggregates.insert(pred, aggregate.atoms.iter().map(|atom| self.inline(atom)).collect());
             return true;
         }
         let definition = &self.plan[pred];

@@ -154,7 +154,15 @@ impl Buckets {
             }
             Self::release(node, &mut up);
         }
-        Messages { totals, derivatives: down.drain(asked).flatten().collect() }
+        // A message has the signs of the times that were summed over. A leaf's own come on top.
+        let derivative = |(leaf, message): (&Node, Factor<S>)| {
+            let signed = |(value, is_negative)| if is_negative { neg(&value) } else { value };
+            message.into_iter().flatten().zip(leaf.scope.negative_states()).map(signed).collect()
+        };
+        Messages {
+            totals,
+            derivatives: self.nodes[asked.clone()].iter().zip(down.drain(asked)).map(derivative).collect(),
+        }
     }
 
     /// The children of a node, and last what lies outside it.

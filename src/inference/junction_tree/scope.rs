@@ -83,6 +83,13 @@ impl Scope {
         states(self.iter().copied())
     }
 
+    /// For each state, whether it counts negatively: whether an odd number of distinct times lies between 0 and infinity.
+    pub fn negative_states(&self) -> impl Iterator<Item = bool> {
+        let times = self.partition_point(|variable| matches!(variable, Variable::Time(_)));
+        let values = states(self[times..].iter().copied()) as usize;
+        rankings(times).into_iter().flat_map(move |ranking| std::iter::repeat_n(ranking[times] % 2 == 0, values))
+    }
+
     pub fn union(&self, other: &Self) -> Self {
         Self(self.iter().merge(other.iter()).dedup().copied().collect())
     }

@@ -119,7 +119,7 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
         let mut next = Vec::new();
         for &((own, mixture), members) in drawn {
             let (update, mut after) = (update(Some(*own)), Mixture::new());
-            let stake = self.types.has_tally(stage).then(|| mass.mul(&self.types.wmc.whole(members)));
+            let stake = self.types.has_threshold(stage).then(|| mass.mul(&self.types.wmc.whole(members)));
             for (each, weight) in mixture {
                 let heard = match &stake {
                     Some(stake) => self.types.tallied(Some(*each), stage, &update, stake)?,

@@ -90,23 +90,23 @@ impl<'a> Domain<'a> for Lifting<'_, 'a> {
     fn tuples(
         &mut self,
         structure: &mut Structure<'a>,
-        tally: &'a Aggregate,
+        aggregate: &'a Aggregate,
         env: &Tuple,
     ) -> Result<Option<Vec<Tuple>>> {
-        let is_single = structure.plan[tally.member()].arity == env.len() + 1;
+        let is_single = structure.plan[aggregate.member()].arity == env.len() + 1;
         let listed = self.crowd.singles.iter().copied().chain(self.examples(env)).filter(|_| is_single);
         Ok(Some(listed.map(|next| env.iter().copied().chain([next]).collect()).collect()))
     }
 
-    fn beyond(&mut self, structure: &Structure<'a>, tally: &'a Aggregate, env: &Tuple, left: Threshold) -> Leaf {
+    fn beyond(&mut self, structure: &Structure<'a>, aggregate: &'a Aggregate, env: &Tuple, left: Threshold) -> Leaf {
         if left.is_secure() {
             Leaf::Constant(true)
-        } else if structure.plan[tally.member()].arity > env.len() + 1 {
-            obstacle("this counts tuples, not individuals", tally.span)
+        } else if structure.plan[aggregate.member()].arity > env.len() + 1 {
+            obstacle("this counts tuples, not individuals", aggregate.span)
         } else if self.examples(env).len() > 1 {
-            obstacle(THIRD, tally.span)
+            obstacle(THIRD, aggregate.span)
         } else {
-            self.open(structure, &tally.atoms, env, |_| true, Some(left), || tally.span)
+            self.open(structure, &aggregate.atoms, env, |_| true, Some(left), || aggregate.span)
         }
     }
 

@@ -29,24 +29,25 @@ impl Sharing {
         let links = (0..count).map(|number| [0, 1].map(|side| sets.find(2 * number + side))).collect_vec();
         let stage_of = |number: usize| stages.iter().position(|stage| stage.quantifiers.contains(&number));
         let is_recursive = |number: usize| stage_of(number).is_some_and(|stage| stages[stage].is_recursive);
-        let is_tally = |number: usize| theory.quantifiers[number].threshold.is_some();
+        let has_threshold = |number: usize| theory.quantifiers[number].threshold.is_some();
         let mut guessed = Vec::new();
         for (number, quantifier) in theory.quantifiers.iter().enumerate() {
             let rivals = (0..count).filter(|&other| links[other].contains(&links[number][0]));
             // A recursion cannot be guessed, and guesses about a large kind cost the most.
             let members = |other: usize| theory.quantifiers[other].owner.map(|kind| vocabulary.members[kind]);
-            let kept = rivals
-                .max_by_key(|&other| (is_recursive(other), is_tally(other), members(other), stage_of(other), other));
+            let kept = rivals.max_by_key(|&other| {
+                (is_recursive(other), has_threshold(other), members(other), stage_of(other), other)
+            });
             let kept = kept.unwrap_or(number);
             let is_one_way = links[number][0] == links[kept][0] && links[kept][0] != links[kept][1];
             match (is_recursive(number), stage_of(number) == stage_of(kept)) {
-                (true, _) if is_tally(number) => {
+                (true, _) if has_threshold(number) => {
                     return Err(Stop::outside("a recursion passes through this count", quantifier.span));
                 }
                 (true, true) => {}
                 (true, false) => return Err(Stop::outside("two recursions follow the same links", quantifier.span)),
                 (false, true) if is_one_way => {}
-                (false, _) if is_tally(number) => {
+                (false, _) if has_threshold(number) => {
                     return Err(Stop::outside(
                         "the links that this counts also matter at their other end, or in another step",
                         quantifier.span,

@@ -14,7 +14,7 @@ use crate::language::program::Threshold;
 type Votes = Vec<[bool; 2]>;
 
 impl<N: Approximate> Types<'_, '_, N> {
-    pub fn has_tally(&self, stage: usize) -> bool {
+    pub fn has_threshold(&self, stage: usize) -> bool {
         self.quantifiers(stage).any(|(.., each)| each.threshold.is_some())
     }
 

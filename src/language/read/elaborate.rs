@@ -17,7 +17,7 @@ use super::questions::{adoption, asking, formula_of, name_formula, stem};
 use super::reader::{Context, Read, Reader, Sentence};
 use super::subquery::Subqueries;
 use super::sugar::{FreshNames, simplify, unmark, with_one_choice, without_head_aggregate};
-use super::tally::{adopt_tallies, name_measures};
+use super::threshold::{adopt_thresholds, name_measures};
 use super::values::inline_values;
 use crate::base::diagnostic::Diagnostic;
 use crate::language::program::{Label, Program};
@@ -115,7 +115,7 @@ pub fn elaborate(
     }
     reader.each(&instantiation.extra, |reader, instance| read_statement(reader, instance, false));
     adopt(&mut reader, instantiation);
-    adopt_tallies(&mut reader);
+    adopt_thresholds(&mut reader);
     for (name, label) in labels {
         let pred = reader.program.find(&name, label.variables.len());
         reader.program.labels.extend(pred.map(|pred| (pred, label)));

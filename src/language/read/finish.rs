@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::directive::judge_unknown_directives;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::limits::{self};
+use crate::base::limits;
 use crate::language::program::{Program, Role};
 use crate::language::tabling::{Meaning, Vocabulary, refusal};
 

@@ -32,8 +32,8 @@ mod spreadsheet;
 mod strangers;
 mod subquery;
 mod sugar;
-mod tally;
 mod thesis;
+mod threshold;
 mod values;
 
 pub use lint::{

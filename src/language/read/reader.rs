@@ -73,7 +73,7 @@ impl Sentence {
 #[derive(Clone)]
 pub struct Helper {
     pub atom: Term,
-    pub tally: Option<(Set, Threshold)>,
+    pub threshold: Option<(Set, Threshold)>,
     /// In a theory, any other comparison with aggregates.
     pub aggregate: Option<Term>,
 }

@@ -34,7 +34,7 @@ pub enum Builtin {
     /// cplint's `prob/3`, which has its evidence before the result.
     Conditional,
     Print,
-    TypeTest,
+    TypeTest(Type),
     Functor,
     Univ,
     Length,
@@ -65,6 +65,45 @@ impl Builtin {
     }
 }
 
+/// What a type test such as `atom/1` asks of a term.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Type {
+    Var,
+    Nonvar,
+    Ground,
+    Atom,
+    Number,
+    Integer,
+    Float,
+    Atomic,
+    Compound,
+    Callable,
+    List,
+    String,
+    Simple,
+}
+
+impl Type {
+    fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "var" => Self::Var,
+            "nonvar" => Self::Nonvar,
+            "ground" => Self::Ground,
+            "atom" => Self::Atom,
+            "number" => Self::Number,
+            "integer" => Self::Integer,
+            "float" => Self::Float,
+            "atomic" => Self::Atomic,
+            "compound" => Self::Compound,
+            "callable" => Self::Callable,
+            "is_list" => Self::List,
+            "string" => Self::String,
+            "simple" => Self::Simple,
+            _ => return None,
+        })
+    }
+}
+
 pub fn builtin(name: &str, arity: usize) -> Option<Builtin> {
     Some(match (name, arity) {
         ("true", 0) => Builtin::True,
@@ -91,15 +130,11 @@ pub fn builtin(name: &str, arity: usize) -> Option<Builtin> {
         | ("print" | "writeq" | "write_canonical" | "tab" | "format", 1)
         | ("format" | "write_term", 2)
         | ("nl", 0 | 1) => Builtin::Print,
-        (
-            "var" | "nonvar" | "ground" | "atom" | "number" | "integer" | "float" | "atomic" | "compound" | "callable"
-            | "is_list" | "string" | "simple",
-            1,
-        ) => Builtin::TypeTest,
         ("functor", 3) => Builtin::Functor,
         ("=..", 2) => Builtin::Univ,
         ("length", 2) => Builtin::Length,
         ("msort", 2) => Builtin::Sort,
+        (_, 1) => Builtin::TypeTest(Type::named(name)?),
         (_, 2) => match name.strip_prefix('@') {
             Some(name) => Builtin::Order(Comparison::named(name)?),
             None => Builtin::Compare(Comparison::named(name)?),

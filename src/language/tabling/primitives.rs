@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 
 use super::arithmetic::evaluate;
 use super::budget::Step;
-use super::builtins::Builtin;
+use super::builtins::{Builtin, Type};
 use super::convert::shown;
 use super::derivation::{Derivation, Goal};
 use super::differences::{check_order, check_sign, differ};
@@ -14,7 +14,7 @@ use super::search::note_mode;
 use super::solver::{Next, Solver};
 use super::terms::{Id, Name, Node, Terms};
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::limits::{self};
+use crate::base::limits;
 use crate::language::program::{failed_arithmetic, on_anonymous, too_many_digits};
 use crate::language::syntax::Number;
 
@@ -162,20 +162,22 @@ fn inspect<'a>(
     let (name, subject) = (solver.terms.text(name).trim_start_matches(PREFIX).to_owned(), arguments[0]);
     let arguments = solver.terms.arguments(term);
     let equation = match builtin {
-        Builtin::TypeTest => {
-            let deciding = match name.as_str() {
-                "ground" => subject,
-                "is_list" => solver.terms.unlinked(Name::CONS, subject).1,
+        Builtin::TypeTest(test) => {
+            let deciding = match test {
+                Type::Ground => subject,
+                Type::List => solver.terms.unlinked(Name::CONS, subject).1,
                 _ if solver.terms.is_variable(subject) => subject,
                 _ => Id::NIL,
             };
             note_mode(solver, deciding, goal, derivation);
             let is_partial_list = deciding != subject && solver.terms.is_variable(deciding);
-            if name == "is_list" && is_partial_list || name == "atomic" && has_type(&solver.terms, "string", subject) {
+            if test == Type::List && is_partial_list
+                || test == Type::Atomic && has_type(&solver.terms, Type::String, subject)
+            {
                 differ(solver, &name, derivation.place(goal));
             }
             let is_known = !solver.terms.variables([deciding]).iter().any(|&each| solver.terms.is_someone(each));
-            is_known.then(|| [Id::TRUE, if has_type(&solver.terms, &name, subject) { Id::TRUE } else { Id::FAIL }])
+            is_known.then(|| [Id::TRUE, if has_type(&solver.terms, test, subject) { Id::TRUE } else { Id::FAIL }])
         }
         Builtin::Functor => functor_equation(solver, subject, [arguments[1], arguments[2]], derivation),
         Builtin::Univ => univ_equation(solver, subject, arguments[1]),
@@ -251,23 +253,23 @@ fn assembled(solver: &mut Solver, parts: &[Id]) -> Option<Id> {
     }
 }
 
-fn has_type(terms: &Terms, test: &str, term: Id) -> bool {
+fn has_type(terms: &Terms, test: Type, term: Id) -> bool {
     let node = terms.node(term);
     let is_variable = matches!(node, Node::Variable { .. } | Node::Local(_));
     let is_compound = matches!(node, Node::Compound(_, arguments) if !arguments.is_empty());
     match test {
-        "ground" => terms.is_ground(term),
-        "is_list" => terms.items(term).is_some(),
-        "var" => is_variable,
-        "nonvar" => !is_variable,
-        "compound" => is_compound,
-        "simple" => !is_compound,
-        "atomic" => !is_variable && !is_compound,
-        "callable" => matches!(node, Node::Compound(..)),
-        "atom" => matches!(node, Node::Compound(..)) && !is_compound,
-        "string" => matches!(node, Node::Text(_)),
-        "integer" => matches!(terms.value(term), Some(Number::Integer(_))),
-        "float" => matches!(terms.value(term), Some(Number::Real(_))),
-        _ => terms.value(term).is_some(),
+        Type::Ground => terms.is_ground(term),
+        Type::List => terms.items(term).is_some(),
+        Type::Var => is_variable,
+        Type::Nonvar => !is_variable,
+        Type::Compound => is_compound,
+        Type::Simple => !is_compound,
+        Type::Atomic => !is_variable && !is_compound,
+        Type::Callable => matches!(node, Node::Compound(..)),
+        Type::Atom => matches!(node, Node::Compound(..)) && !is_compound,
+        Type::String => matches!(node, Node::Text(_)),
+        Type::Integer => matches!(terms.value(term), Some(Number::Integer(_))),
+        Type::Float => matches!(terms.value(term), Some(Number::Real(_))),
+        Type::Number => terms.value(term).is_some(),
     }
 }

@@ -17,7 +17,7 @@ use super::solver::{Next, Solver};
 use super::subquery::run_subquery;
 use super::terms::{Id, Name};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::limits::{self};
+use crate::base::limits;
 
 pub fn run<'a>(solver: &mut Solver<'a>, goal: Goal, derivation: &mut Derivation, next: Next<'_, 'a>) -> Step {
     let term = derivation.bindings.walk(&solver.terms, goal.term);

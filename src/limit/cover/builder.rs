@@ -9,7 +9,7 @@ use super::clauses::Helper;
 use super::{Base, Body, Cover, Form, Request, Target};
 use crate::base::bdd::Bdd;
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
-use crate::base::limits::{self};
+use crate::base::limits;
 use crate::ground::structure::{Patterns, Situation, Structure};
 use crate::language::program::{
     Arg, Atom, Clause, Dependencies, Formula, Literal, Names, Pred, Program, Symbol, Tuple,

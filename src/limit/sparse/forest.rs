@@ -142,7 +142,7 @@ impl Forest {
             if dependencies.is_on_negative_cycle(pred) {
                 return Err(refusal("it has both sparse links and recursion through negation", program[pred].span));
             }
-            let Some((tally, _)) = program.counted(pred).filter(|_| above_links.contains(&pred)) else { continue };
+            let Some((aggregate, _)) = program.counted(pred).filter(|_| above_links.contains(&pred)) else { continue };
             let is_counted = |clause: &Clause| {
                 let is_own = |atom: &Atom| {
                     atom.args
@@ -154,11 +154,11 @@ impl Forest {
                 };
                 clause.body.atoms().any(|(atom, _)| self.is_relation(atom) && is_own(atom))
             };
-            if program[tally.member()].clauses.iter().any(is_counted)
-                || tally.is_proportion()
-                || program[tally.member()].arity > program[pred].arity + 1
+            if program[aggregate.member()].clauses.iter().any(is_counted)
+                || aggregate.is_proportion()
+                || program[aggregate.member()].arity > program[pred].arity + 1
             {
-                return Err(refusal("this count or proportion depends on sparse links", tally.span));
+                return Err(refusal("this count or proportion depends on sparse links", aggregate.span));
             }
         }
         Ok(())

@@ -69,8 +69,9 @@ impl Sampler<'_> {
         let plan = self.probe.original.plan;
         let width = |pred| plan[pred].arity + usize::from(plan[pred].bodies().any(Formula::has_quantifier));
         let widest = plan.preds().filter(|&pred| !plan[pred].general.is_false()).map(width).max().unwrap_or(0);
-        // A recursion through a tally counts its tuples again in each round.
-        let rounds = if self.probe.original.tallies.keys().any(|&pred| plan.is_recursive(pred)) { 16.0 } else { 1.0 };
+        // A recursion through an aggregate counts its tuples again in each round.
+        let rounds =
+            if self.probe.original.aggregates.keys().any(|&pred| plan.is_recursive(pred)) { 16.0 } else { 1.0 };
         let tuples = rounds * (self.domain(size).size() as f64).powi(widest.max(1) as i32);
         (size <= USUAL_SIZE || tuples <= USUAL_TUPLES) && self.check_memory(size).is_ok()
     }

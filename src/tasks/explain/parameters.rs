@@ -74,9 +74,11 @@ pub fn parameters(
         exact => (exact?, Effect::Matters),
     };
     let planned = Dependencies::new(&program).below(roots.iter().copied());
-    let shares = planned.iter().filter_map(|pred| program.aggregates.get(pred)).filter(|tally| tally.is_proportion());
+    let shares =
+        planned.iter().filter_map(|pred| program.aggregates.get(pred)).filter(|aggregate| aggregate.is_proportion());
     let is_sparse = sparse::has_links(&program);
-    let indirect = if is_sparse { reached.clone() } else { places_below(&program, shares.map(|tally| tally.member())) };
+    let indirect =
+        if is_sparse { reached.clone() } else { places_below(&program, shares.map(|aggregate| aggregate.member())) };
     // Reading fixes the result of a subquery, and an instance of probability 0 has no coin. Only a trial shows those.
     let manuscript = &program.manuscript;
     let is_computed = |place: Span| sources.text(place).contains(|c: char| c.is_uppercase());

@@ -116,7 +116,7 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
     Ok(Explanation { open: names(false), listed: names(true), components, proportions })
 }
 
-/// How many witnesses the quantifier of a tally stands for.
+/// How many witnesses the quantifier of an aggregate stands for.
 fn demand((aggregate, threshold): (&Aggregate, Threshold)) -> String {
     if !aggregate.is_proportion() {
         return format!("for at least {}", threshold.need);
@@ -149,7 +149,7 @@ impl<'a> Tracer<'a> {
         let equation = |&pred: &Pred| {
             let Equation { body, names } = Equation::of(program, pred);
             let equation = thesis.equation(&program.head(pred), &body, &names);
-            program.counted(pred).map_or(equation.clone(), |tally| format!("{equation}, {}", demand(tally)))
+            program.counted(pred).map_or(equation.clone(), |aggregate| format!("{equation}, {}", demand(aggregate)))
         };
         let nested =
             |&pred: &Pred| {

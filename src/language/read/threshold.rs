@@ -152,7 +152,7 @@ impl Namer<'_> {
         })
     }
 
-    /// A bound at either end of the range is first-order, and needs no tally.
+    /// A bound at either end of the range is first-order, and needs no threshold.
     fn lower_bound(
         &mut self,
         set: &Set,
@@ -187,15 +187,15 @@ impl Namer<'_> {
             ),
         };
         let enough = threshold.map(|_| self.open_goal(span));
-        let (body, tally) =
+        let (body, threshold) =
             (all([body].into_iter().chain(enough), span), threshold.map(|threshold| (set.clone(), threshold)));
-        Ok(self.define(if set.among.is_some() { "share" } else { "count" }, parameters, body, tally, span))
+        Ok(self.define(if set.among.is_some() { "share" } else { "count" }, parameters, body, threshold, span))
     }
 
     fn open_goal(&mut self, span: Span) -> Term {
         let name = self.names.take("enough", self.sentences);
         self.reader.setting.open.push((name.clone(), 0));
-        self.reader.helpers.push(Helper { atom: compound(&name, [], span), tally: None, aggregate: None });
+        self.reader.helpers.push(Helper { atom: compound(&name, [], span), threshold: None, aggregate: None });
         compound(&name, [], span)
     }
 
@@ -205,13 +205,13 @@ impl Namer<'_> {
         ending: &str,
         arguments: &[Term],
         body: Term,
-        tally: Option<(Set, Threshold)>,
+        threshold: Option<(Set, Threshold)>,
         span: Span,
     ) -> Term {
         let head =
             compound(&self.names.take(&format!("{}_{ending}", self.stem), self.sentences), arguments.to_vec(), span);
         self.sentences.push(Sentence::made(compound(":-", [head.clone(), body], span)));
-        self.reader.helpers.push(Helper { atom: head.clone(), tally, aggregate: None });
+        self.reader.helpers.push(Helper { atom: head.clone(), threshold, aggregate: None });
         head
     }
 }
@@ -240,8 +240,8 @@ pub fn name_measures(reader: &mut Reader, sentences: &mut Vec<Sentence>) {
     }
 }
 
-/// Hides the predicates that were made, and gives those of thresholds their tallies.
-pub fn adopt_tallies(reader: &mut Reader) {
+/// Hides the predicates that were made, and gives those of thresholds their aggregates.
+pub fn adopt_thresholds(reader: &mut Reader) {
     let find = |program: &Program, atom: &Term| atom.signature().and_then(|(name, arity)| program.find(name, arity));
     for Helper { atom, aggregate, .. } in reader.helpers.clone() {
         if let Some((holds, goal)) = find(&reader.program, &atom).zip(aggregate) {
@@ -251,10 +251,10 @@ pub fn adopt_tallies(reader: &mut Reader) {
         }
     }
     let program = &mut reader.program;
-    for Helper { atom, tally, .. } in &reader.helpers {
+    for Helper { atom, threshold, .. } in &reader.helpers {
         let Some(holds) = find(program, atom) else { continue };
         (program[holds].hidden, program[holds].is_helper) = (true, true);
-        let Some((set, threshold)) = tally else { continue };
+        let Some((set, threshold)) = threshold else { continue };
         let (Some(member), among) = (find(program, &set.member), set.among.as_ref().map(|among| find(program, among)))
         else {
             continue;
@@ -263,17 +263,17 @@ pub fn adopt_tallies(reader: &mut Reader) {
             [member].into_iter().chain(among.flatten()).collect_vec(),
             [holds, member].map(|pred| program[pred].arity),
         );
-        let tally = Aggregate::with_threshold(holds, &sets, *threshold, arities, atom.span);
+        let aggregate = Aggregate::with_threshold(holds, &sets, *threshold, arities, atom.span);
         let names = set.member.children().map(Term::to_string).collect();
         let clause = Clause::new(
             Arg::parameters(program[holds].arity),
-            Formula::and(tally.atoms.iter().rev().cloned()),
+            Formula::and(aggregate.atoms.iter().rev().cloned()),
             names,
             atom.span,
         );
         program[holds].clauses.clear();
         program.add_clause(holds, clause);
-        program.aggregates.insert(holds, tally);
+        program.aggregates.insert(holds, aggregate);
     }
     reader.diagnostics.extend(unfit_recursions(program));
 }
@@ -283,8 +283,9 @@ fn unfit_recursions(program: &Program) -> Vec<Diagnostic> {
     let Some(dependencies) = (!program.aggregates.is_empty()).then(|| Dependencies::new(program)) else {
         return Vec::new();
     };
-    let error = |(&holds, tally): (_, &Aggregate)| {
-        let message = if tally.is_proportion() && dependencies.component(tally.range()) == dependencies.component(holds)
+    let error = |(&holds, aggregate): (_, &Aggregate)| {
+        let message = if aggregate.is_proportion()
+            && dependencies.component(aggregate.range()) == dependencies.component(holds)
         {
             "this recursion passes through the condition of a proportion"
         } else if dependencies.is_on_negative_cycle(holds) {
@@ -294,7 +295,7 @@ fn unfit_recursions(program: &Program) -> Vec<Diagnostic> {
         };
         Some(
             Diagnostic::input(message, "recurse only through the goal of a lower bound, with `>` or `>=`")
-                .at(tally.span),
+                .at(aggregate.span),
         )
     };
     program.aggregates.iter().filter(|(_, each)| each.threshold.is_some()).filter_map(error).collect()
