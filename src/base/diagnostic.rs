@@ -1,7 +1,7 @@
 //! What went wrong, where, and what to do about it.
 
 /// A range of bytes in the texts of one [`Sources`](crate::language::syntax::Sources).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub start: usize,
     pub end: usize,

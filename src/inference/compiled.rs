@@ -30,6 +30,8 @@ pub enum Form {
 
 /// The bits of a weight that must be certain.
 const CERTAIN_BITS: i32 = 48;
+/// A sum or a product of fractions needs a greatest common divisor.
+const STEPS_PER_FRACTION: f64 = 64.0;
 
 impl Compiled {
     /// About how many multiplications an evaluation takes.
@@ -116,7 +118,11 @@ impl Compiled {
     /// Along a tree, each table is scaled to whole numbers, which spares all divisions.
     fn exactly(&self, values: &Parameters, limits: Limits) -> Result<Vec<BigRational>, Decline> {
         let weights = values.weights(BigRational::clone);
-        let Form::Tree(tree) = &self.form else { return self.evaluate_signed(&weights).probabilities() };
+        let afford = |steps: f64| (steps as u64 <= limits.steps).then_some(()).ok_or(Decline::OverBudget(steps as u64));
+        let Form::Tree(tree) = &self.form else {
+            afford(self.work() * STEPS_PER_FRACTION)?;
+            return self.evaluate_signed(&weights).probabilities();
+        };
         let tables = tree.tables(&self.circuit.forward(&weights));
         let scale =
             |table: &Vec<BigRational>| table.iter().fold(BigInt::one(), |scale, value| scale.lcm(value.denom()));
@@ -126,10 +132,7 @@ impl Compiled {
         if tree.room() * length > 4.0 * limits.nodes as f64 {
             return Err(Decline::lacks_room("tree"));
         }
-        let steps = (tree.work() * (2.0 + length)) as u64;
-        if steps > limits.steps {
-            return Err(Decline::OverBudget(steps));
-        }
+        afford(tree.work() * (2.0 + length) / 4.0)?;
         let whole = |(table, scale): (&Vec<BigRational>, BigInt)| {
             table.iter().map(|value| value.numer() * (&scale / value.denom())).collect()
         };

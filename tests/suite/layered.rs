@@ -142,6 +142,16 @@ fn each_parameter_has_its_line_and_its_effect() {
     assert_eq!(found.collect_vec(), expected);
 }
 
+/// No probability has a slope. `q` is 1/2 as long as one of `x` and `y` is fair, and `r` is `p * (1 - p)`, at its peak.
+#[test]
+fn a_probability_without_a_slope_matters_if_another_value_for_it_alone_does() {
+    let text = "0.5::x. 0.5::y. 0.5::h(N) :- between(1,2,N).
+        q :- x, y ; \\+ x, \\+ y.  r :- h(1), \\+ h(2).  query(q). query(r).";
+    let found = asym("explain - --show parameters --format json", text).json();
+    let matters = found["parameters"].as_array().unwrap().iter().map(|each| each["matters"].as_bool());
+    assert_eq!(matters.collect_vec(), [false, false, true].map(Some));
+}
+
 #[test]
 fn output_means_the_same_to_every_reader() {
     let output = |name: &str| Fixture::at(format!("fixtures/output/{name}.pl")).run("rewrite").ok();

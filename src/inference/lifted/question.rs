@@ -133,7 +133,8 @@ impl Counting<'_> {
                 let lifted = Lifted::new(&mut structure, crowd, &goals)?;
                 atoms += lifted.size();
                 Limits { steps: u64::MAX, ..self.limits }.check_ground(atoms, "ground atoms")?;
-                budget.spend((STEPS_PER_ATOM * lifted.size() + STEPS_PER_SINGLE * crowd.singles.len()) as u64)?;
+                // A share in a race is for the count alone.
+                self.budget.spend((STEPS_PER_ATOM * lifted.size() + STEPS_PER_SINGLE * crowd.singles.len()) as u64)?;
                 let nodes =
                     self.limits.nodes.min(usize::try_from(budget.left() / 8).unwrap_or(usize::MAX).max(1 << 14));
                 let diagrams = Diagrams::new(Limits { nodes, ..self.limits });

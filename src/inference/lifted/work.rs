@@ -67,7 +67,7 @@ impl Budget {
             let start = self.steps.get();
             let part = Budget { steps: start.into(), most: self.most.min(start + share) };
             let counted = count(ways[turn], &part);
-            self.steps.set(part.steps.get());
+            self.steps.set(self.steps.get() + part.steps.get() - start);
             match counted {
                 Err(Stop::Spent) => self.afford(0.0)?,
                 Err(Stop::Impossible) => return Err(Stop::Impossible),
@@ -115,8 +115,10 @@ impl Work<'_> {
         self.budget.spend(products as u64 * self.price())
     }
 
+    /// The steps of one product. A number of a few words costs most in its allocation, and a long one in its square.
     pub fn price(&self) -> u64 {
-        1 + (self.precision.bits / 512).pow(2)
+        let bits = self.precision.bits;
+        1 + (bits.saturating_sub(192) / 96).min(4) + (bits / 1024).pow(2) / 2
     }
 
     pub fn cut(&self, sets: u64) {

@@ -94,7 +94,8 @@ impl<'a> Grounding<'a> {
             (Method::Search, rows::SEARCH.entry(Search { ground, task }, leaves)),
             (
                 Method::Diagrams,
-                rows::DIAGRAMS.entry(Diagrams { problem, ground, task, order: OnceCell::new() }, leaves),
+                rows::DIAGRAMS
+                    .entry(Diagrams { problem, ground, task, order: OnceCell::new(), compiled: None }, leaves),
             ),
         ];
         let is_forced = all.iter().any(|(own, _)| Some(*own) == method);
@@ -108,7 +109,10 @@ impl<'a> Grounding<'a> {
         let (problem, task) = (self.setting.problem, self.task);
         let (rewrite, clauses) = (Rewrite(Self { portfolio: None, ..*self }), problem.program.clause_count());
         Portfolio {
-            entries: vec![rows::REWRITE.entry(rewrite, clauses), rows::STAGES.entry(Stages { problem, task }, clauses)],
+            entries: vec![
+                rows::REWRITE.entry(rewrite, clauses),
+                rows::STAGES.entry(Stages { problem, task, compiled: None }, clauses),
+            ],
         }
     }
 

@@ -40,12 +40,14 @@ pub struct Diagrams<'a> {
     pub ground: &'a Ground,
     pub task: Task<'a>,
     pub order: OnceCell<Order>,
+    pub compiled: Option<Compiled>,
 }
 
 /// Diagrams straight from the random structure.
 pub struct Stages<'a> {
     pub problem: &'a Problem,
     pub task: Task<'a>,
+    pub compiled: Option<Compiled>,
 }
 
 impl Solver for Counting<'_> {
@@ -61,20 +63,12 @@ impl Solver for Counting<'_> {
 
 impl Solver for Tree<'_> {
     fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
-        let compiled = match (&self.compiled, &mut self.planner) {
-            (Some(compiled), _) => compiled,
-            (_, planner) => {
-                let mut own = planner.take().map_or_else(|| Planner::new(self.ground, self.task), Ok)?;
-                let (circuit, tree) = own.plan(limits).inspect_err(|_| *planner = Some(own))?;
-                self.compiled.insert(Compiled {
-                    parameters: self.ground.parameters.clone(),
-                    circuit,
-                    form: Form::Tree(tree),
-                })
-            }
-        };
-        let chances = compiled.chances(&compiled.parameters, self.task.is_exact, limits)?;
-        Ok(Solution { chances, method: Method::Tree, compiled: self.compiled.take() })
+        let Self { ground, task, ref mut planner, ref mut compiled } = *self;
+        evaluated(compiled, Method::Tree, task, limits, || {
+            let mut own = planner.take().map_or_else(|| Planner::new(ground, task), Ok)?;
+            let (circuit, tree) = own.plan(limits).inspect_err(|_| *planner = Some(own))?;
+            Ok(Compiled { parameters: ground.parameters.clone(), circuit, form: Form::Tree(tree) })
+        })
     }
 }
 
@@ -90,19 +84,22 @@ impl Solver for Search<'_> {
 
 impl Solver for Diagrams<'_> {
     fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
-        let ordered = (self.ground, self.order.get_or_init(|| Order::new(self.ground)));
-        let compiled =
-            diagrams::on_ground(self.problem, ordered, usize::MAX, limits, |values| compiled(values, self.task))?;
-        evaluated(compiled, Method::Diagrams, self.task, limits)
+        let Self { problem, ground, task, .. } = *self;
+        let ordered = (ground, self.order.get_or_init(|| Order::new(ground)));
+        evaluated(&mut self.compiled, Method::Diagrams, task, limits, || {
+            diagrams::on_ground(problem, ordered, usize::MAX, limits, |values| compiled(values, task))?
+                .ok_or(Decline::Impossible)
+        })
     }
 }
 
 impl Solver for Stages<'_> {
     fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
-        let Self { problem, task } = *self;
-        let compiled =
-            diagrams::by_stages(problem, &problem.plan, usize::MAX, limits, |values| compiled(values, task))?;
-        evaluated(compiled, Method::Limit, task, limits)
+        let Self { problem, task, .. } = *self;
+        evaluated(&mut self.compiled, Method::Limit, task, limits, || {
+            diagrams::by_stages(problem, &problem.plan, usize::MAX, limits, |values| compiled(values, task))?
+                .ok_or(Decline::Impossible)
+        })
     }
 }
 
@@ -116,11 +113,16 @@ fn compiled(values: &Interpretation, task: Task) -> Result<Option<Compiled>, Dia
     }))
 }
 
-fn evaluated(compiled: Option<Compiled>, method: Method, task: Task, limits: Limits) -> Result<Solution, Decline> {
-    let compiled = compiled.ok_or(Decline::Impossible)?;
-    Ok(Solution {
-        chances: compiled.chances(&compiled.parameters, task.is_exact, limits)?,
-        method,
-        compiled: Some(compiled),
-    })
+/// The compiled form is `kept` for the next turn if this one is too short to evaluate it.
+fn evaluated(
+    kept: &mut Option<Compiled>,
+    method: Method,
+    task: Task,
+    limits: Limits,
+    compile: impl FnOnce() -> Result<Compiled, Decline>,
+) -> Result<Solution, Decline> {
+    let compiled = kept.take().map_or_else(compile, Ok)?;
+    let compiled = kept.insert(compiled);
+    let chances = compiled.chances(&compiled.parameters, task.is_exact, limits)?;
+    Ok(Solution { chances, method, compiled: kept.take() })
 }

@@ -1,7 +1,10 @@
 //! Which probabilities in the text the answers depend on.
 //!
 //! The model is compiled once, and evaluated modulo a large prime, which is exact and quick. A backward pass for each
-//! query shows the probabilities in which it has a slope. Each of the others then gets another value.
+//! query shows the probabilities in which it has a slope. The others then get other values, all at once: if
+//! no answer changes, none of them matters. If one does, they are tried in halves.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -15,7 +18,7 @@ use crate::language::program::Program;
 
 /// Multiplications, in all passes together.
 const MOST_WORK: f64 = 3e8;
-/// What a probability is multiplied by, to give it another value.
+/// Its powers weigh the answers.
 const FACTOR: u64 = 618_033_989;
 
 /// The coins of a choice, and the probability of each head.
@@ -42,9 +45,11 @@ pub fn effective_probabilities(program: Program, limits: Limits) -> Result<FxHas
         .flat_map(|each| each.random_heads().filter_map(move |head| Some((*each.places.get(head)?, (each, head)))));
     let mut undecided = heads.into_group_map();
 
-    let afford = |passes: usize| {
+    let mut spent = 0.0;
+    let mut afford = |passes: usize| {
+        spent += passes as f64 * compiled.work();
         let refusal = || Diagnostic::limit("the model is too large to try each probability", "ask about fewer atoms");
-        (passes as f64 * compiled.work() <= MOST_WORK).then_some(()).ok_or_else(refusal)
+        (spent <= MOST_WORK).then_some(()).ok_or_else(refusal)
     };
     let mut effective = FxHashSet::default();
     if wanted.len() < undecided.len() {
@@ -55,15 +60,20 @@ pub fn effective_probabilities(program: Program, limits: Limits) -> Result<FxHas
         };
         effective.extend(undecided.extract_if(|_, heads| has_slope(heads)).map(|(place, _)| place));
     }
-    afford(undecided.len())?;
+    afford(2)?;
     let before = compiled.evaluate_signed(&weights).wanted;
-    for (place, heads) in undecided {
+    let undecided = undecided.into_keys().sorted().collect_vec();
+    let mut groups = vec![&undecided[..]];
+    while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
+        afford(1)?;
         let mut weights = weights.clone();
-        for (each, head) in heads {
-            each.change(head, &mut weights);
+        distributions.iter().for_each(|each| each.change(group, &mut weights));
+        if before.iter().zip(&compiled.evaluate_signed(&weights).wanted).any(|(old, new)| old.differs_from(new)) {
+            match group {
+                [place] => _ = effective.insert(*place),
+                _ => groups.extend(group.chunks(group.len().div_ceil(2))),
+            }
         }
-        let after = compiled.evaluate_signed(&weights).wanted;
-        effective.extend(before.iter().zip(&after).any(|(old, new)| old.differs_from(new)).then_some(place));
     }
     Ok(effective)
 }
@@ -126,9 +136,17 @@ impl<'a> Distribution<'a> {
             .mul(&self.probabilities[head])
     }
 
-    fn change(&self, head: usize, weights: &mut [Odds<Residue>]) {
+    /// Multiplies the probability at each of the sorted `places` by a factor of its own.
+    fn change(&self, places: &[Span], weights: &mut [Odds<Residue>]) {
         let mut probabilities = self.probabilities.clone();
-        probabilities[head] = probabilities[head].mul(&FACTOR.into());
+        for (probability, place) in probabilities.iter_mut().zip(self.places) {
+            if places.binary_search(place).is_ok() {
+                *probability = probability.mul(&BuildHasherDefault::<DefaultHasher>::new().hash_one(place).into());
+            }
+        }
+        if probabilities == self.probabilities {
+            return;
+        }
         for (own, parameter, left) in self.chain(&probabilities) {
             let bias = probabilities[own].div(&left);
             weights[parameter] = [Residue::one().sub(&bias), bias];
