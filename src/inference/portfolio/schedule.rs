@@ -15,7 +15,8 @@ use crate::inference::task::{Decline, Obstacle, Task};
 /// A solver's place in the schedule.
 #[derive(Clone, Copy)]
 struct Row {
-    /// The steps that it asks for at first, and so many more for each leaf of the ground program, or else each clause.
+    /// The steps that it asks for at first, and so many more for each leaf of the ground program, each clause, or
+    /// each member of the crowd.
     first: u64,
     per_item: u64,
     handicap: u64,
@@ -28,7 +29,7 @@ mod rows {
     // On the program as it is. Counting begins if there is a crowd, and else grounding does.
     pub const COUNTING: Row =     Row { first: 0,       per_item: 0,   handicap: 1 };
     pub const COUNTING_FEW: Row = Row { first: 1 << 17, per_item: 256, handicap: 2 };
-    pub const GROUNDING: Row =    Row { first: 1 << 17, per_item: 0,   handicap: 1 };
+    pub const GROUNDING: Row =    Row { first: 1 << 17, per_item: 512, handicap: 1 };
     // On a ground program.
     pub const TREE: Row =         Row { first: 0,       per_item: 0,   handicap: 1 };
     pub const SEARCH: Row =       Row { first: 1 << 14, per_item: 32,  handicap: 3 };
@@ -37,6 +38,9 @@ mod rows {
     pub const REWRITE: Row =      Row { first: 0,       per_item: 0,   handicap: 1 };
     pub const STAGES: Row =       Row { first: 1 << 17, per_item: 512, handicap: 2 };
 }
+
+/// A larger crowd delays grounding no further, for the goals may need few of its members.
+const LARGE_CROWD: usize = 256;
 
 /// All that a task is solved with.
 #[derive(Clone, Copy)]
@@ -75,7 +79,8 @@ pub fn solve(setting: Setting, task: Task, limits: Limits) -> Result<Solution, D
             outcome => return outcome,
         }
     }
-    let grounding = rows::GROUNDING.entry(Grounding { setting, task, rewritten, portfolio: None }, 0);
+    let crowd = partition.map_or(0, Partition::largest_class).min(LARGE_CROWD);
+    let grounding = rows::GROUNDING.entry(Grounding { setting, task, rewritten, portfolio: None }, crowd);
     Portfolio { entries: counting.into_iter().chain([grounding]).collect() }.solve(limits)
 }
 
@@ -91,7 +96,7 @@ impl<'a> Grounding<'a> {
         let (Setting { problem, method, must_compile, .. }, task, leaves) = (self.setting, self.task, ground.size());
         let all = [
             (Method::Tree, rows::TREE.entry(Tree { ground, task, planner: None, compiled: None }, leaves)),
-            (Method::Search, rows::SEARCH.entry(Search { ground, task }, leaves)),
+            (Method::Search, rows::SEARCH.entry(Search { ground, task, searches: None }, leaves)),
             (
                 Method::Diagrams,
                 rows::DIAGRAMS

@@ -12,7 +12,7 @@ use crate::inference::diagrams::{self, Interpretation};
 use crate::inference::junction_tree::Planner;
 use crate::inference::lifted::{self, Partition};
 use crate::inference::problem::Problem;
-use crate::inference::reachability;
+use crate::inference::reachability::Searches;
 use crate::inference::task::{Decline, Obstacle, Task};
 
 pub struct Counting<'a> {
@@ -33,6 +33,7 @@ pub struct Tree<'a> {
 pub struct Search<'a> {
     pub ground: &'a Ground,
     pub task: Task<'a>,
+    pub searches: Option<Searches<'a>>,
 }
 
 pub struct Diagrams<'a> {
@@ -74,8 +75,9 @@ impl Solver for Tree<'_> {
 
 impl Solver for Search<'_> {
     fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
+        let searches = self.searches.take().map_or_else(|| Searches::new(self.ground, self.task), Ok)?;
         Ok(Solution {
-            chances: reachability::chances(self.ground, self.task, limits)?,
+            chances: self.searches.insert(searches).chances(limits)?,
             method: Method::Search,
             compiled: None,
         })

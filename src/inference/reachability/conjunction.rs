@@ -27,46 +27,26 @@ const MOST_EXACT_COINS: usize = 1_000;
 /// A sum that is less than its terms by more than this factor has lost too many digits.
 const MOST_CANCELLATION: u32 = 1_000;
 
-struct Search<'a> {
+/// The searches of one task. Those that are done are kept from one turn to the next.
+pub struct Searches<'a> {
     ground: &'a Ground,
+    task: Task<'a>,
     rounded: Vec<Odds<Scaled>>,
     exact: OnceCell<Vec<Odds<BigRational>>>,
     /// The coins that the evidence shows directly, and its other goals with their signs.
     fixed: FxHashMap<usize, bool>,
     observed: Vec<Signed>,
-    /// For a set of goals, the probability that none of them holds, rounded or exact.
-    none_of: FxHashMap<(BTreeSet<usize>, bool), BigRational>,
+    /// For a set of goals, the odds that one of them holds, rounded or exact.
+    known: FxHashMap<(BTreeSet<usize>, bool), Odds<BigRational>>,
+    /// What is left of this turn.
     steps: usize,
 }
 
-pub fn chances(ground: &Ground, task: Task, limits: Limits) -> Result<Vec<Chance>, Decline> {
-    let (room, paid) = (limits.nodes / 2, (limits.steps / STEPS_PER_STATE[usize::from(task.is_exact)]) as usize);
-    let (mut search, mut chances) = (Search::new(ground, task.evidence, room.min(paid))?, Vec::new());
-    let outcome = search.with_evidence(None, task.is_exact).and_then(|whole| {
-        if whole.is_zero() {
-            return Err(Decline::Impossible);
-        }
-        for &goal in task.wanted {
-            chances.push(Ok(ratio(&search.with_evidence(Some(goal), task.is_exact)?, &whole).into()));
-        }
-        Ok(())
-    });
-    match outcome {
-        Err(Decline::OverBudget(_)) if room <= paid => Err(Decline::lacks_room("search")),
-        // Each goal has a search of its own, so those that are done tell what the others will cost.
-        Err(Decline::OverBudget(_)) => {
-            let forecast = limits.steps.saturating_mul(task.wanted.len() as u64) / (chances.len() as u64 + 1);
-            Err(Decline::OverBudget(forecast.max(next_budget(limits.steps))))
-        }
-        outcome => outcome.map(|()| chances),
-    }
-}
-
-impl<'a> Search<'a> {
-    fn new(ground: &'a Ground, evidence: &[Signed], steps: usize) -> Result<Self, Decline> {
-        let (rounded, (exact, fixed, observed, none_of)) = (ground.parameters.weights(Scaled::of), Default::default());
-        let mut search = Self { ground, rounded, exact, fixed, observed, none_of, steps };
-        for &(goal, positive) in evidence {
+impl<'a> Searches<'a> {
+    pub fn new(ground: &'a Ground, task: Task<'a>) -> Result<Self, Decline> {
+        let (rounded, (exact, fixed, observed, known)) = (ground.parameters.weights(Scaled::of), Default::default());
+        let mut search = Self { ground, task, rounded, exact, fixed, observed, known, steps: 0 };
+        for &(goal, positive) in task.evidence {
             match ground.goals[goal] {
                 Expr::Coin(coin) if *search.fixed.entry(coin).or_insert(positive) == positive => {}
                 _ => search.observed.push((goal, positive)),
@@ -76,6 +56,31 @@ impl<'a> Search<'a> {
             return Err(Decline::Inapplicable(None));
         }
         Ok(search)
+    }
+
+    pub fn chances(&mut self, limits: Limits) -> Result<Vec<Chance>, Decline> {
+        let Task { wanted, is_exact, .. } = self.task;
+        let (room, paid) = (limits.nodes / 2, (limits.steps / STEPS_PER_STATE[usize::from(is_exact)]) as usize);
+        self.steps = room.min(paid);
+        let mut chances = Vec::new();
+        let outcome = self.with_evidence(None, is_exact).and_then(|whole| {
+            if whole.is_zero() {
+                return Err(Decline::Impossible);
+            }
+            for &goal in wanted {
+                chances.push(Ok(ratio(&self.with_evidence(Some(goal), is_exact)?, &whole).into()));
+            }
+            Ok(())
+        });
+        match outcome {
+            Err(Decline::OverBudget(_)) if room <= paid => Err(Decline::lacks_room("search")),
+            // Each goal has a search of its own, so those that are done tell what the others will cost.
+            Err(Decline::OverBudget(_)) => {
+                let forecast = limits.steps.saturating_mul(wanted.len() as u64) / (chances.len() as u64 + 1);
+                Err(Decline::OverBudget(forecast.max(next_budget(limits.steps))))
+            }
+            outcome => outcome.map(|()| chances),
+        }
     }
 
     /// The probability of the observed goals and the query, given the fixed coins.
@@ -88,7 +93,7 @@ impl<'a> Search<'a> {
             [] => Ok(BigRational::one()),
             _ if !holding.is_disjoint(&failing) => Ok(BigRational::zero()),
             // One literal needs no subtraction, and so keeps all its digits however small it is.
-            [(goal, positive)] => Ok(self.odds(&self.ground.goals[goal], is_exact)?[usize::from(positive)].clone()),
+            [(goal, positive)] => Ok(self.any_of([goal].into(), is_exact)?[usize::from(positive)].clone()),
             _ => self.conjunction(&holding, &failing, is_exact),
         }
     }
@@ -102,7 +107,7 @@ impl<'a> Search<'a> {
         let mut sum = BigRational::zero();
         let mut magnitude = BigRational::zero();
         for excluded in holding.iter().powerset() {
-            let term = self.none_of(failing.iter().chain(excluded.iter().copied()).copied().collect(), is_exact)?;
+            let [term, _] = self.any_of(failing.iter().chain(excluded.iter().copied()).copied().collect(), is_exact)?;
             sum += if excluded.len() % 2 == 0 { term.clone() } else { -&term };
             magnitude += term;
         }
@@ -115,14 +120,14 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn none_of(&mut self, goals: BTreeSet<usize>, is_exact: bool) -> Result<BigRational, Decline> {
+    fn any_of(&mut self, goals: BTreeSet<usize>, is_exact: bool) -> Result<Odds<BigRational>, Decline> {
         let key = (goals, is_exact);
-        if let Some(known) = self.none_of.get(&key) {
+        if let Some(known) = self.known.get(&key) {
             return Ok(known.clone());
         }
         let any = Expr::junction(false, key.0.iter().map(|&goal| Ok::<_, Decline>(self.ground.goals[goal].clone())))?;
-        let [none, _] = self.odds(&any, is_exact)?;
-        Ok(self.none_of.entry(key).or_insert(none).clone())
+        let odds = self.odds(&any, is_exact)?;
+        Ok(self.known.entry(key).or_insert(odds).clone())
     }
 
     fn odds(&mut self, goal: &Expr, is_exact: bool) -> Result<Odds<BigRational>, Decline> {

@@ -5,4 +5,4 @@
 mod conjunction;
 mod graph;
 
-pub use conjunction::chances;
+pub use conjunction::Searches;
