@@ -67,7 +67,9 @@ pub fn effective_probabilities(program: Program, limits: Limits) -> Result<FxHas
     while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
         afford(1)?;
         let mut weights = weights.clone();
-        distributions.iter().for_each(|each| each.change(group, &mut weights));
+        for each in &distributions {
+            each.change(group, &mut weights);
+        }
         if before.iter().zip(&compiled.evaluate_signed(&weights).wanted).any(|(old, new)| old.differs_from(new)) {
             match group {
                 [place] => _ = effective.insert(*place),
