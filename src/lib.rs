@@ -49,7 +49,8 @@ mod ffi;
 pub use api::{
     Answers, Bounds, Comparison, Control, ConvergeOptions, Curve, Dialect, Error, ErrorKind, ExpandOptions,
     ExplainOptions, Explanation, Input, Limit, Listing, Models, Point, Probability, ProbabilityOptions, Program,
-    Propagation, ReadOptions, Report, RewriteOptions, Target, Theory, Warning, eliminate, eliminate_with,
+    Propagation, ReadOptions, Report, RewriteOptions, Target, Theory, Warning, eliminate, eliminate_undirected,
+    eliminate_with,
 };
 pub use inference::Method;
 pub use language::program::Size;

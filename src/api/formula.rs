@@ -2,17 +2,16 @@
 
 use serde_json::json;
 
-use super::call::Call;
+use super::call::{Call, Refusal};
 use super::control::Control;
 use super::error::Error;
 use super::input::Input;
 use super::report::Listing;
-use crate::base::diagnostic::Diagnostic;
 use crate::base::runtime;
 use crate::language::read::read_formula;
 use crate::limit::cover;
 
-/// The quantifier-free limit of a first-order or LFP formula in the notation of the thesis.
+/// The quantifier-free limit of a first-order or LFP formula, in the notation of the thesis or in Prolog's.
 ///
 /// ```
 /// assert_eq!(asym::eliminate("exists([z], e-[x,z] and not(e-[y,z]))")?, "not(same-[x,y])");
@@ -31,11 +30,27 @@ pub fn eliminate(formula: &str) -> Result<String, Error> {
 /// # Errors
 /// As for [`eliminate`], or the input is not exactly one text.
 pub fn eliminate_with(formula: &Input, control: &Control) -> Result<Listing, Error> {
+    eliminate_undirected(formula, &[] as &[&str], control)
+}
+
+/// The same as [`eliminate_with`], where the relations in `undirected` are symmetric and have no loops.
+///
+/// ```
+/// let no_loops = asym::Input::default().text("<formula>", r"forall([X], \+ e(X,X))")?;
+/// assert_eq!(asym::eliminate_undirected(&no_loops, &["e/2"], &asym::Control::default())?.to_string(), "true\n");
+/// # Ok::<(), asym::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`eliminate_with`], or the formula does not have one of those relations.
+pub fn eliminate_undirected(
+    formula: &Input,
+    undirected: &[impl AsRef<str>],
+    control: &Control,
+) -> Result<Listing, Error> {
+    let undirected: Vec<_> = undirected.iter().map(|name| name.as_ref().to_owned()).collect();
     Call::run(control, &formula.sources, |call| {
-        let [source] = call.sources.iter().collect::<Vec<_>>()[..] else {
-            return Err(Diagnostic::input("a formula is one text", "give exactly one").into());
-        };
-        let goal = read_formula(source)?;
+        let goal = read_formula(&mut call.sources, &undirected).map_err(Refusal)?;
         call.tell(goal.warnings.clone());
         runtime::doing("eliminating");
         let text = cover::eliminate(&goal, call.limits)? + "\n";

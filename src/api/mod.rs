@@ -28,7 +28,7 @@ pub use control::Control;
 pub use curve::{Curve, Point};
 pub use error::{Error, ErrorKind};
 pub use findings::{Comparison, Explanation};
-pub use formula::{eliminate, eliminate_with};
+pub use formula::{eliminate, eliminate_undirected, eliminate_with};
 pub use input::Input;
 pub use models::{Models, Propagation};
 pub use options::{

@@ -38,6 +38,13 @@ impl ReadOptions {
         self
     }
 
+    /// Gives an open or random relation, such as `friend/2`, one coin for each unordered pair, and no loops.
+    #[must_use]
+    pub fn undirected(mut self, relation: impl Into<String>) -> Self {
+        self.declarations.undirected.push(relation.into());
+        self
+    }
+
     /// Whether a program that is given as text may load files, with `consult/1` or `csv_load/2`. Their
     /// paths start at the current folder. The default is no, for such a text can name any file.
     #[must_use]

@@ -54,7 +54,7 @@ impl Program {
                 undefined: options.undefined,
                 limits: call.limits,
             };
-            let mut limit = limit_program(program, &request)?.with_choices_folded();
+            let mut limit = limit_program(program, &request)?.with_choices_folded()?;
             call.tell(limit.notes.clone());
             limit.notes.extend(omitted);
             let (sources, warnings) = (call.sources.clone(), call.warnings());

@@ -107,7 +107,7 @@ impl Theory {
             let rules = rules(call, &theory, true)?;
             let request =
                 Request { preds: rules.listing(), form: Form::Automatic, undefined: false, limits: call.limits };
-            let limit = limit_program(&rules.program, &request)?.with_choices_folded();
+            let limit = limit_program(&rules.program, &request)?.with_choices_folded()?;
             call.tell(limit.notes.clone());
             let text = limit.text(&call.sources);
             let json = move |_: &str| program_json(&limit.program, &limit.preds, false);

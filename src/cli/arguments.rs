@@ -154,8 +154,11 @@ pub struct Explain {
 
 #[derive(Args)]
 pub struct Eliminate {
-    /// A formula in the thesis notation; - reads it from standard input
+    /// A formula in the thesis notation or in Prolog's; - reads it from standard input
     pub formula: String,
+    /// Let this relation be symmetric, and have no loops
+    #[arg(long, value_name = "NAME/2")]
+    pub undirected: Vec<String>,
     #[arg(long, default_value = "text")]
     pub format: Format,
     #[command(flatten)]

@@ -11,7 +11,7 @@ use super::output;
 use super::session::{Content, Ended, Printed, Session, load};
 use crate::api::{
     ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, Input, ProbabilityOptions, RewriteOptions, Target,
-    eliminate_with,
+    eliminate_undirected,
 };
 use crate::language::print::json_text;
 use crate::limit::cover::Form;
@@ -54,7 +54,7 @@ pub fn eliminate(arguments: &Eliminate, session: &Session) -> Ended {
         "-" => load([Path::new("-")])?,
         formula => Input::default().text("<formula>", formula)?,
     };
-    Ok(arguments.format.print(&eliminate_with(&formula, &session.control)?))
+    Ok(arguments.format.print(&eliminate_undirected(&formula, &arguments.undirected, &session.control)?))
 }
 
 pub fn equiv(arguments: &Equiv, session: &Session) -> Ended {

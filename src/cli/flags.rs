@@ -47,6 +47,9 @@ pub struct Domain {
     /// Replace a predicate's clauses with a random relation, as in friend/2=0.1
     #[arg(long, value_name = "NAME/N[=P]")]
     pub random: Vec<String>,
+    /// Give an open or random relation one coin for each unordered pair, and no loops
+    #[arg(long, value_name = "NAME/2")]
+    pub undirected: Vec<String>,
 }
 
 #[derive(Args, Default)]

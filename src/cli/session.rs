@@ -100,6 +100,7 @@ impl Session {
         let options = self.targets.iter().map(|(path, _)| path.clone()).fold(options, ReadOptions::output);
         let options = domain.population.iter().fold(options, ReadOptions::population);
         let options = domain.random.iter().fold(options, ReadOptions::random);
+        let options = domain.undirected.iter().fold(options, ReadOptions::undirected);
         let options = asked.query.iter().fold(options, ReadOptions::query);
         asked.evidence.iter().fold(options, ReadOptions::evidence)
     }

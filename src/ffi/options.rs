@@ -29,7 +29,7 @@ impl Options {
             Question::Prob => "size(N), size(Population=N), exact(Bool), query(Goal), evidence(Literal)",
         };
         let known = format!(
-            "{own}, population(P), random(P/N), random(P/N=Probability), format(F), load_files(Bool) and timeout(Seconds)"
+            "{own}, population(P), random(P/N), random(P/N=Probability), undirected(P/2), format(F), load_files(Bool) and timeout(Seconds)"
         );
         limits::on_large_stack(|| {
             let mut sources = Sources::default();
@@ -56,6 +56,7 @@ impl Options {
         match (question, name, value.atom(), value.functor()) {
             (_, "population", ..) => read = read.population(text),
             (_, "random", ..) => read = read.random(text),
+            (_, "undirected", ..) => read = read.undirected(text),
             (_, "load_files", ..) => read = read.load_files(flag()?),
             (_, "timeout", ..) => control = control.timeout(Duration::try_from_secs_f64(text.parse().ok()?).ok()?),
             (_, "format", Some(name @ ("problog" | "json" | "terms")), _)

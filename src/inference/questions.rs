@@ -13,6 +13,7 @@ use crate::language::program::{
     Arg, Atom, Clause, Const, Formula, Individual, Literal, Pred, Program, Query, Sizes, Tuple, Var, anonymous_count,
     canonical, without_double_closures,
 };
+use crate::logic::undirected::{Among, ask_as_written, without_orders};
 
 /// A literal on one of the problem's goals.
 #[derive(Clone, Debug)]
@@ -69,6 +70,8 @@ impl Questions {
         variables: Variables,
         grounds: impl FnOnce(&mut Structure) -> bool,
     ) -> Result<(Problem, Self)> {
+        let ties = without_orders(&mut program, Among::Anybody);
+        ask_as_written(&mut program, &ties);
         if variables == Variables::Any {
             program = without_double_closures(program);
         }

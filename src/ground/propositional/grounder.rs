@@ -193,7 +193,7 @@ impl<'a> Grounder<'_, 'a> {
         self.structure.limits.check_ground(size, "ground atoms")?;
         match leaf {
             Leaf::Constant(value) => Ok(Expr::Constant(value)),
-            Leaf::Random(Event { source: Source::Open(pred), args }, ..)
+            Leaf::Random(Event { source: Source::Open(pred), args, .. }, ..)
                 if self.structure.program.aggregates.contains_key(&pred) =>
             {
                 limits::deeper(|| self.atom(pred, args))
@@ -248,7 +248,14 @@ impl<'a> Grounder<'_, 'a> {
         let bodies = self.structure.row(pred, &env).into_iter().chain(definition.general.disjuncts());
         let body = match program.aggregates.get(&pred) {
             Some(aggregate @ Aggregate { threshold: Some(threshold), .. }) => {
-                self.threshold(aggregate, *threshold, &env)?
+                match program.threshold_at(
+                    aggregate,
+                    *threshold,
+                    &env.iter().map(|arg| arg.constant()).collect::<Vec<_>>(),
+                ) {
+                    Ok(threshold) => self.threshold(aggregate, threshold, &env)?,
+                    Err(fault) => self.leaf(Leaf::Fault(fault))?,
+                }
             }
             Some(aggregate) => self.aggregate(aggregate, &env)?,
             _ => Expr::junction(false, bodies.map(|body| self.formula(body, &mut env)))?,

@@ -31,6 +31,9 @@ fn junction(conjunctive: bool, parts: impl IntoIterator<Item = Expr>) -> Expr {
 
 impl<'a> Grounder<'_, 'a> {
     pub(super) fn threshold(&mut self, aggregate: &'a Aggregate, threshold: Threshold, env: &Tuple) -> Step<Expr> {
+        if let Some(is_met) = threshold.verdict() {
+            return Ok(Expr::Constant(is_met));
+        }
         let mut votes = Vec::new();
         for mut tuple in self.domain.tuples(self.structure, aggregate, env)?.ok_or(Stop::Grows)? {
             let member = self.formula(&aggregate.atoms[0], &mut tuple)?;

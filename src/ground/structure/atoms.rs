@@ -100,6 +100,9 @@ impl<'a> Structure<'a> {
             }
             Symbol::Outcome(choice, position) => (Source::Choice(choice), position as usize),
             Symbol::Pred(pred) => match self.plan[pred].extension {
+                Extension::Open if self.program[pred].unordered.is_some() && args[0] == args[1] => {
+                    return Leaf::Constant(false);
+                }
                 Extension::Open => (Source::Open(pred), 0),
                 Extension::Listed(population) => {
                     let anonymous_member = population.is_some() && args[0].population() == population;
@@ -111,7 +114,7 @@ impl<'a> Structure<'a> {
                 }
             },
         };
-        let event = Event { source, args };
+        let event = Event::new(self.program, source, args);
         self.coins(&event).map_or_else(Leaf::Fault, |coins| Leaf::Random(event, coins, position))
     }
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::language::program::{ChoiceId, Pred, Symbol, Tuple};
+use crate::language::program::{ChoiceId, Pred, Program, Symbol, Tuple};
 
 /// Where chance comes in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,11 +14,14 @@ pub enum Source {
     Choice(ChoiceId),
 }
 
-/// A ground atom of an open predicate, or a ground instance of a choice.
+/// A ground atom of an open predicate, or a ground instance of a choice. An undirected link is one event, whichever
+/// end comes first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Event {
     pub source: Source,
     pub args: Tuple,
+    /// The places of two arguments that are kept in ascending order.
+    unordered: Option<[u8; 2]>,
 }
 
 /// The number of a probability among the [`Parameters`](super::Parameters). Many coins can share one.
@@ -40,6 +43,21 @@ pub struct Toss {
     pub event: Event,
     pub coins: Arc<[Coin]>,
     pub position: usize,
+}
+
+impl Event {
+    pub fn new(program: &Program, source: Source, args: Tuple) -> Self {
+        let unordered = program.unordered(source.symbol(0)).map(|ends| ends.map(|end| end as u8));
+        Self { source, args: Tuple::new(), unordered }.about(args)
+    }
+
+    /// The same source on other individuals.
+    pub fn about(&self, mut args: Tuple) -> Self {
+        if let Some([a, b]) = self.unordered.map(|ends| ends.map(usize::from)).filter(|&[a, b]| args[a] > args[b]) {
+            args.swap(a, b);
+        }
+        Self { args, ..*self }
+    }
 }
 
 impl Source {

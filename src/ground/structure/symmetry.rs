@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::language::program::{Clause, Const, Formula, Operation, Pred, Program, Symbol};
+use crate::language::program::{Aggregate, Clause, Const, Formula, Operation, Pred, Program, Symbol};
 use crate::logic::egraph::Plan;
 
 /// Constants that occur only in listed facts with one argument are interchangeable when they
@@ -48,8 +48,11 @@ impl Symmetry {
         for (number, goal) in
             goals.filter(|goal| program.operands(goal).iter().any(|arg| arg.variable().is_some())).unique().enumerate()
         {
+            let is_bound = |each: &Aggregate| each.bound.as_ref().is_some_and(|bound| bound.goal.symbol == goal.symbol);
             match goal.symbol {
-                Symbol::Builtin(builtin) if goal.variables().all_equal() => {
+                Symbol::Builtin(builtin)
+                    if goal.variables().all_equal() && !program.aggregates.values().any(is_bound) =>
+                {
                     let result = |constant: Option<Const>| {
                         let args = goal.args.iter().map(|arg| arg.constant().or(constant)).collect_vec();
                         program[builtin].holds(&args, &program.constants).ok()

@@ -205,7 +205,10 @@ impl<'a> World<'a> {
                 });
                 left.after(members.count() as u64, others as u64)
             };
-            !self.relations[pred.index()][side].contains(head) && tuples(last - arity).fold(threshold, after).is_met()
+            // A threshold that cannot be computed leaves the atom undefined.
+            let own = || self.schedule.program.threshold_at(aggregate, threshold, &self.domain.constants(head));
+            !self.relations[pred.index()][side].contains(head)
+                && own().map_or(side == Side::Possible, |own| tuples(last - arity).fold(own, after).is_met())
         };
         for head in tuples(arity).filter(meets).collect_vec() {
             let (relation, (last, leading)) =

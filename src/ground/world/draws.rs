@@ -5,6 +5,7 @@ use std::ops::Range;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::bits::{Bits, Matrix};
 use super::{Domain, Element};
@@ -40,7 +41,16 @@ impl Draws {
         Self { seed, bounds: FxHashMap::default(), remembered: FxHashMap::default() }
     }
 
-    fn draw(&self, choice: ChoiceId, args: &[Element]) -> u64 {
+    fn draw(&self, program: &Program, choice: ChoiceId, args: &[Element]) -> u64 {
+        let Some([a, b]) = program[choice].unordered.filter(|&[a, b]| args[a] > args[b]) else {
+            return self.hash(choice, args);
+        };
+        let mut mirrored = SmallVec::<[_; 4]>::from_slice(args);
+        mirrored.swap(a, b);
+        self.hash(choice, &mirrored)
+    }
+
+    fn hash(&self, choice: ChoiceId, args: &[Element]) -> u64 {
         args.iter().fold(mix(self.seed, choice.index() as u64), |state, &arg| mix(state, arg as u64))
     }
 
@@ -71,9 +81,9 @@ impl Draws {
         match symbol {
             Symbol::Same => Some(args[0] == args[1]),
             Symbol::Builtin(builtin) => program[builtin].holds(&domain.constants(args), &program.constants).ok(),
-            Symbol::Outcome(choice, head) => {
-                Some(self.share(program, domain, (choice, head), args)?.contains(&self.draw(choice, args).into()))
-            }
+            Symbol::Outcome(choice, head) => Some(
+                self.share(program, domain, (choice, head), args)?.contains(&self.draw(program, choice, args).into()),
+            ),
             Symbol::Pred(_) => None,
         }
     }
@@ -89,8 +99,13 @@ impl Draws {
     ) {
         let share = self.share(program, domain, (choice, head), args).unwrap_or_default();
         let size = domain.size();
-        let state = self.draw(choice, &args[..args.len() - 1]);
-        let is_picked = |value: Element| share.contains(&mix(state, value as u64).into());
+        let (first, draws) = (&args[..args.len() - 1], Self::new(self.seed));
+        let (state, is_unordered) = (self.hash(choice, first), program[choice].unordered.is_some());
+        let unordered =
+            |last| draws.draw(program, choice, &first.iter().copied().chain([last]).collect::<SmallVec<[_; 4]>>());
+        let is_picked = |last: Element| {
+            share.contains(&if is_unordered { unordered(last) } else { mix(state, last as u64) }.into())
+        };
         if args.len() != 2 || size > REMEMBERED_SIZE {
             return mask.retain(is_picked);
         }

@@ -27,8 +27,8 @@ impl Links {
         (any < 0.5 && any * size as f64 <= MOST_LINKS).then_some(chances)
     }
 
-    /// The gaps between picked pairs are geometric.
-    pub fn draw(chances: &[f64], size: usize, seed: u64) -> Self {
+    /// The gaps between picked pairs are geometric. An undirected link takes the draw of its ascending pair.
+    pub fn draw(chances: &[f64], is_undirected: bool, size: usize, seed: u64) -> Self {
         let mut uniform = (0..).map(|count| ((mix(seed, count) >> 11) as f64 + 0.5) / (1u64 << 53) as f64);
         let (any, pairs) = (chances.iter().sum::<f64>(), size as u64 * size as u64);
         let (mut forwards, mut next) = (Vec::new(), 0u64);
@@ -44,6 +44,11 @@ impl Links {
             });
             forwards.push([(pair / size as u64) as u32, head.count() as u32, (pair % size as u64) as u32]);
             next = pair + 1;
+        }
+        if is_undirected {
+            let ascending = forwards.into_iter().filter(|[first, _, second]| first <= second);
+            let both = ascending.flat_map(|[first, head, second]| [[first, head, second], [second, head, first]]);
+            forwards = both.sorted_unstable().dedup().collect();
         }
         let backwards = forwards.iter().map(|&[first, head, second]| [second, head, first]).sorted_unstable().collect();
         let lists: [Vec<_>; 2] = [forwards, backwards];

@@ -8,7 +8,7 @@ use super::draws::Draws;
 use super::links::Links;
 use super::{Domain, Element, mix};
 use crate::base::{limits, runtime};
-use crate::language::program::{Arg, Formula, Pred, Program, Symbol};
+use crate::language::program::{Arg, Choice, Formula, Pred, Program, Symbol};
 use crate::logic::egraph::Plan;
 
 type Elements = SmallVec<[Element; 3]>;
@@ -46,8 +46,9 @@ struct Ascent {
 
 impl<'a> SparseWorld<'a> {
     pub fn new(program: &'a Program, plan: &'a Plan, domain: &'a Domain, seed: u64) -> Self {
-        let draw = |(number, choice)| {
-            Some(Links::draw(&Links::chances(program, choice, domain.size())?, domain.size(), mix(!seed, number)))
+        let draw = |(number, choice): (u64, &Choice)| {
+            let chances = Links::chances(program, choice, domain.size())?;
+            Some(Links::draw(&chances, choice.unordered.is_some(), domain.size(), mix(!seed, number)))
         };
         let links = (1 << 32..).zip(&program.choices).map(draw).collect();
         Self {

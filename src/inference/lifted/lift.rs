@@ -146,9 +146,14 @@ impl<'a> Lifting<'_, 'a> {
                 let env = as_x(env).into_iter().chain([kind.examples[1]]).collect();
                 (if takes(kind.is_anonymous) { body } else { &NEVER }, env)
             }));
-            Opening { event: Event { source, args: as_x(&examples) }, rule: rule(), threshold, goals: bodies.len() }
+            Opening {
+                event: Event::new(structure.program, source, as_x(&examples)),
+                rule: rule(),
+                threshold,
+                goals: bodies.len(),
+            }
         });
-        Leaf::Random(Event { source: own.event.source, args: examples }, [Coin::Placeholder].into(), 0)
+        Leaf::Random(own.event.about(examples), [Coin::Placeholder].into(), 0)
     }
 }
 
@@ -181,7 +186,7 @@ impl<'c> Lifted<'c> {
             let coin = &ground.tosses[number];
             if !known.contains_key(&(coin.event.clone(), coin.position)) {
                 let level = self.add(&mut vocabulary, coin, is_observed);
-                let mirrored = Event { source: coin.event.source, args: crowd.mirrored(&coin.event.args) };
+                let mirrored = coin.event.about(crowd.mirrored(&coin.event.args));
                 known.insert((mirrored, coin.position), vocabulary.mirror(level));
                 known.insert((coin.event.clone(), coin.position), level);
             }
@@ -230,12 +235,13 @@ impl<'c> Lifted<'c> {
             0 => &[About::World],
             1 if is_quantifier => &[About::X, About::Y, About::X, About::Y],
             1 => &[About::X, About::Y],
+            _ if coin.event == coin.event.about(self.crowd.mirrored(&coin.event.args)) => &[About::Pair],
             _ => &[About::Pair, About::Pair],
         };
         let instances = roles.iter().map(|&(kind, _)| vocabulary.members[kind]).collect_vec();
         let first = vocabulary.diagrams.add_levels(abouts.len());
         for (&about, place) in abouts.iter().zip(0..) {
-            let mirror = first + if about == About::World { 0 } else { place ^ 1 };
+            let mirror = first + if abouts.len() == 1 { 0 } else { place ^ 1 };
             let instances = if is_quantifier || place > 0 { vec![0] } else { instances.clone() };
             vocabulary.variables.push(Variable { about, mirror, chance: chance.clone(), instances });
         }

@@ -170,7 +170,9 @@ impl Counting<'_> {
         is_possible: bool,
     ) -> Counted<Chance> {
         let is_observed = |event: &Event| {
-            self.evidence.iter().any(|(pred, args, _)| event.source == Source::Open(*pred) && event.args == *args)
+            self.evidence
+                .iter()
+                .any(|(pred, args, _)| event.source == Source::Open(*pred) && *event == event.about(args.clone()))
         };
         let (vocabulary, theory, values) = lifted.compiled(diagrams, &is_observed)?;
         if let Some(value) = [false, true].into_iter().find(|&value| is_possible && values[0].is(value)) {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::layout::{Doc, WIDTH, listing, render, separated, text};
 use super::names::{Case, Naming, application};
-use crate::language::program::{Arg, Atom, Clause, Formula, PARTIAL, Pred, Program, Query, Role, Var};
+use crate::language::program::{Arg, Atom, Clause, Formula, PARTIAL, Pred, Program, Query, Role, UNDIRECTED, Var};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -81,6 +81,7 @@ impl<'a> Prolog<'a> {
         let partial = self.program.reach.partial.iter().copied().filter(|pred| preds.contains(pred)).collect();
         let lists = [
             ("Open predicates", self.open(preds)),
+            (UNDIRECTED, self.open(preds).into_iter().filter(|&pred| self.program[pred].unordered.is_some()).collect()),
             ("Populations", self.program.populations.clone()),
             (PARTIAL, partial),
         ];
@@ -104,6 +105,15 @@ impl<'a> Prolog<'a> {
             if goals.is_empty() { format!("({heads})") } else { format!("({heads} :- {})", goals.join(", ")) }
         };
         format!("[{}]", self.statements(preds).into_iter().chain(self.questions()).map(term).join(",\n"))
+    }
+
+    /// A formula on its own, with the names of its variables.
+    pub fn formula(&self, formula: &Formula, names: &[String]) -> String {
+        if formula.is_true() || formula.is_false() {
+            return formula.is_true().to_string();
+        }
+        let mut naming = Naming::new(names, Case::Upper);
+        formula.disjuncts().iter().map(|part| self.goals(part, &mut naming).join(", ")).join(" ; ")
     }
 
     /// The open predicates that the output mentions.

@@ -4,7 +4,10 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Arg, Atom, Comparison, Const, Constants, Expression, Formula, Pred, Threshold, failed_arithmetic};
+use super::{
+    Arg, Atom, Builtin, BuiltinId, Comparison, Const, Constants, Expression, Formula, Pred, Symbol, Threshold,
+    failed_arithmetic,
+};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::Number;
 
@@ -38,9 +41,19 @@ pub struct Aggregate {
     /// or stand outside a theory. Then `holds` also has a clause, which says that there is a member: that is an upper
     /// bound, for whatever only asks what could be true, or what depends on what.
     pub threshold: Option<Threshold>,
+    /// What takes the place of that threshold, if the bound is no fixed number.
+    pub bound: Option<Bound>,
     /// With a threshold, the atom of each set over the first variables.
     pub atoms: Vec<Formula>,
     pub span: Span,
+}
+
+/// A lower bound that comes from the data or from a size, as in `card([M], fails(M)) >= K - 1`.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    /// The goal `K - 1 =< 0`, over the arguments of `holds`. It is a clause of that too, for then no member is needed.
+    pub goal: Atom,
+    pub is_strict: bool,
 }
 
 /// What a declaration says of a predicate. The graph of a function has its value last.
@@ -88,9 +101,16 @@ impl Aggregate {
             comparison: if sets.len() > 1 && threshold.need > 0 { Comparison::Greater } else { Comparison::AtLeast },
             sides,
             threshold: Some(threshold),
+            bound: None,
             atoms: sets.iter().map(|&set| Atom::new(set, Arg::parameters(arities[1])).into()).collect(),
             span,
         }
+    }
+
+    /// The goal of its bound among the built-ins, and the value of the bound.
+    pub fn bound_in<'p>(&self, builtins: &'p [Builtin]) -> Option<(BuiltinId, &'p Expression)> {
+        let Symbol::Builtin(id) = self.bound.as_ref()?.goal.symbol else { return None };
+        Some((id, builtins[id.index()].expressions()[0]))
     }
 
     /// The tuples that count towards a threshold.

@@ -18,7 +18,7 @@ pub enum Expression {
     /// The argument at this position of the atom that the expression belongs to.
     Argument(usize),
     Apply(String, Vec<Expression>),
-    /// The number of members of the population with this name. Only a probability can have it.
+    /// The number of members of the population with this name. Only a probability or a threshold can have it.
     Size(String),
 }
 

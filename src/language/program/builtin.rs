@@ -16,7 +16,7 @@ pub struct Builtin {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Operation {
     Compare(Comparison, Expression, Expression),
     /// The first argument is the value.
@@ -57,6 +57,12 @@ pub fn on_anonymous(what: &str, span: Span) -> Diagnostic {
     .at(span)
 }
 
+fn unordered(span: Span) -> Diagnostic {
+    let help = "bind the variables to named constants; or, for one coin on each pair, keep the rest of this clause \
+                symmetric, and use its head only with its mirror image, as in `friend(X,Y) :- tie(X,Y) ; tie(Y,X).`";
+    Diagnostic { help: help.into(), ..on_anonymous("ordering", span) }
+}
+
 impl Builtin {
     pub fn holds(&self, arguments: Arguments, constants: &Constants) -> Result<bool> {
         let small =
@@ -79,8 +85,7 @@ impl Builtin {
                 matches!(number.as_deref(), Some(Number::Integer(n)) if range.contains(n))
             }
             Operation::Order(comparison) => {
-                let (left, right) =
-                    arguments[0].zip(arguments[1]).ok_or_else(|| on_anonymous("ordering", self.span))?;
+                let (left, right) = arguments[0].zip(arguments[1]).ok_or_else(|| unordered(self.span))?;
                 comparison.accepts(constants.compare(left, right).ok_or_else(|| {
                     Diagnostic::input(
                         "only atoms, strings and numbers can be ordered",
@@ -97,6 +102,13 @@ impl Builtin {
             Operation::Compare(_, left, right) | Operation::Between(left, right) => vec![left, right],
             Operation::Is(value) => vec![value],
             Operation::Order(_) => Vec::new(),
+        }
+    }
+
+    /// Puts another expression on the left of a comparison.
+    pub fn set_left(&mut self, value: Expression) {
+        if let Operation::Compare(_, left, _) = &mut self.operation {
+            *left = value;
         }
     }
 

@@ -18,6 +18,8 @@ pub struct Choice {
     pub heads: Vec<Atom>,
     /// Whether the clause is a rule, so that a head can be picked and yet be false.
     pub has_body: bool,
+    /// Two arguments whose order does not matter: `(X,Y)` and `(Y,X)` are then one event.
+    pub unordered: Option<[usize; 2]>,
     /// Where the probability of each head stands, and where they all do.
     pub places: Vec<Span>,
     pub span: Span,

@@ -24,7 +24,7 @@ mod statement;
 mod table;
 mod threshold;
 
-pub use aggregate::{Aggregate, AggregateFunction, Set, Signature};
+pub use aggregate::{Aggregate, AggregateFunction, Bound, Set, Signature};
 pub use arithmetic::{Comparison, Expression, apply, is_function, too_many_digits};
 pub use atom::{Arg, Atom, Literal, Symbol, Var};
 pub use builtin::{Builtin, Operation, failed_arithmetic, on_anonymous, value_at};
@@ -38,7 +38,7 @@ pub use formula::{Formula, Quantifier};
 pub use growth::grows;
 pub use id::{BuiltinId, ChoiceId, Pred};
 pub use individual::{Individual, Tuple, anonymous_count, canonical};
-pub use passage::{LpadHead, Manuscript, Passage, Readers};
+pub use passage::{LpadHead, Manuscript, Passage, Readers, UNDIRECTED};
 pub use predicates::{Program, Role};
 pub use reach::{Label, PARTIAL, Reach};
 pub use safety::{in_running_order, safe};

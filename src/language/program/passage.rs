@@ -4,6 +4,9 @@ use rustc_hash::FxHashSet;
 
 use crate::base::diagnostic::Span;
 
+/// The label of the comment that names the open predicates which are undirected.
+pub const UNDIRECTED: &str = "Undirected predicates";
+
 /// A stretch of a file that asym gave a meaning: a sentence with its full stop, or a comment that
 /// declares something. Whatever lies between two passages is layout and comments.
 #[derive(Clone, Debug)]

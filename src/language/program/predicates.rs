@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Aggregate, Arg, Atom, Axiom, Builtin, BuiltinId, Choice, ChoiceId, Clause, Const, Constants, Evidence, Expression,
-    Formula, Label, Manuscript, Pred, Query, Reach, Signature, Symbol, Threshold,
+    Formula, Label, Manuscript, Names, Pred, Query, Reach, Signature, Symbol, Threshold, failed_arithmetic, value_at,
 };
 use crate::base::diagnostic::{Result, Span};
 use crate::base::runtime;
@@ -36,6 +36,10 @@ pub struct Predicate {
     pub clauses: Vec<Clause>,
     /// The arguments that it only tests, so that in Prolog a caller must bind them.
     pub inputs: Vec<usize>,
+    /// Two arguments whose order does not matter. An open predicate never holds where they are equal.
+    pub unordered: Option<[usize; 2]>,
+    /// What a predicate that asym made stands for, as the output says it.
+    pub comment: Option<String>,
     /// Its first mention.
     pub span: Span,
 }
@@ -139,6 +143,8 @@ impl Program {
             is_helper: false,
             clauses: Vec::new(),
             inputs: Vec::new(),
+            unordered: None,
+            comment: None,
             span,
         });
         Pred::new(self.predicates.len() - 1)
@@ -160,6 +166,23 @@ impl Program {
         runtime::checkpoint();
         self.define(pred);
         self[pred].clauses.push(clause);
+    }
+
+    /// Lets a count or a proportion with a threshold define its predicate. The `names` are those of a counted tuple.
+    pub fn set_aggregate(&mut self, aggregate: Aggregate, names: Names) {
+        let holds = aggregate.holds;
+        let bodies = [Formula::and(aggregate.atoms.iter().rev().cloned())].into_iter();
+        let bodies = bodies.chain(aggregate.bound.iter().map(|bound| bound.goal.clone().into()));
+        self.define(holds);
+        self[holds].clauses = bodies
+            .map(|body| Clause::new(Arg::parameters(self[holds].arity), body, names.clone(), aggregate.span))
+            .collect();
+        self.aggregates.insert(holds, aggregate);
+    }
+
+    pub fn add_builtin(&mut self, builtin: Builtin) -> Symbol {
+        self.builtins.push(builtin);
+        Symbol::Builtin(BuiltinId::new(self.builtins.len() - 1))
     }
 
     /// The predicates that the user defined, in the order of their first clauses.
@@ -190,6 +213,15 @@ impl Program {
         self[pred].role != Role::Open && self[pred].clauses.iter().all(Clause::is_listed_fact)
     }
 
+    /// The two arguments of a symbol whose order does not matter.
+    pub fn unordered(&self, symbol: Symbol) -> Option<[usize; 2]> {
+        match symbol {
+            Symbol::Pred(pred) => self.predicates.get(pred.index())?.unordered,
+            Symbol::Outcome(choice, _) => self[choice].unordered,
+            _ => None,
+        }
+    }
+
     /// The arguments of an atom that a built-in or a probability computes with.
     pub fn operands(&self, atom: &Atom) -> Vec<Arg> {
         let argument =
@@ -214,7 +246,13 @@ impl Program {
     }
 
     pub fn depends_on_size(&self) -> bool {
-        self.choices.iter().any(Choice::depends_on_size)
+        self.choices.iter().any(Choice::depends_on_size) || self.sized_bounds().next().is_some()
+    }
+
+    /// The counts and proportions whose bounds mention a size.
+    pub fn sized_bounds(&self) -> impl Iterator<Item = &Aggregate> {
+        let is_sized = |(_, value): (_, &Expression)| value.sizes().next().is_some();
+        self.aggregates.values().filter(move |each| each.bound_in(&self.builtins).is_some_and(is_sized))
     }
 
     /// The number of the population with this name, and how many named members it has.
@@ -238,6 +276,17 @@ impl Program {
     /// The aggregate that defines a predicate, if it is a count or a proportion with a threshold.
     pub fn counted(&self, pred: Pred) -> Option<(&Aggregate, Threshold)> {
         self.aggregates.get(&pred).and_then(|aggregate| Some((aggregate, aggregate.threshold?)))
+    }
+
+    /// The threshold of such an aggregate at some arguments, of which an anonymous one is `None`.
+    pub fn threshold_at(&self, aggregate: &Aggregate, fixed: Threshold, args: &[Option<Const>]) -> Result<Threshold> {
+        let Some((bound, (_, value))) = aggregate.bound.as_ref().zip(aggregate.bound_in(&self.builtins)) else {
+            return Ok(fixed);
+        };
+        let operands = bound.goal.args.iter().map(|arg| arg.variable().map_or(arg.constant(), |var| args[var.index()]));
+        let value = value_at(value, &operands.collect_vec(), &self.constants, aggregate.span)?.value();
+        Threshold::of(&value, aggregate.is_proportion(), bound.is_strict)
+            .ok_or_else(|| failed_arithmetic("the threshold has more than 18 digits", aggregate.span))
     }
 
     /// The name of a predicate, with quotes if it needs them or the user gave it some.

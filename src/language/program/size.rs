@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::{Choice, Expression, Program};
 use crate::base::diagnostic::{Diagnostic, Result};
@@ -41,13 +42,23 @@ impl Sizes {
 
     /// The program with a number for each `size(...)`.
     pub fn applied(&self, mut program: Program) -> Result<Program> {
+        if !program.depends_on_size() {
+            return Ok(program);
+        }
+        let sizes = program.populations.iter().map(|&pred| program[pred].name.clone());
+        let sizes: FxHashMap<_, _> = sizes
+            .filter_map(|name| program.population(&name).map(|(own, named)| (name, self.of(own).saturating_add(named))))
+            .collect();
+        let size = |name: &str| sizes.get(name).copied().unwrap_or(0);
+        let known = |leaf: &Expression| match leaf {
+            Expression::Size(name) => Expression::Number(Number::Integer(size(name).into())),
+            _ => leaf.clone(),
+        };
+        let bounds = program.sized_bounds().filter_map(|each| each.bound_in(&program.builtins));
+        for (goal, value) in bounds.map(|(goal, value)| (goal, value.map_leaves(&known))).collect_vec() {
+            program.builtins[goal.index()].set_left(value);
+        }
         for number in program.choices.iter().positions(Choice::depends_on_size).collect_vec() {
-            let size =
-                |name: &str| program.population(name).map_or(0, |(own, named)| self.of(own).saturating_add(named));
-            let known = |leaf: &Expression| match leaf {
-                Expression::Size(name) => Expression::Number(Number::Integer(size(name).into())),
-                _ => leaf.clone(),
-            };
             let mut choice = program.choices[number].clone();
             let at = choice.weights.iter().flat_map(Expression::sizes).unique();
             let at = at.map(|name| format!("size({name}) = {}", size(name))).join(" and ");

@@ -63,7 +63,8 @@ pub fn read_aggregate(reader: &mut Reader, term: &Term, scope: &mut Scope, enclo
         Set { function, member }
     };
     let (sets, sides) = (sets.into_iter().map(set).collect(), sides.map(|side| side.map_leaves(&placed)));
-    let aggregate = Aggregate { holds, sets, comparison, sides, threshold: None, atoms: Vec::new(), span: term.span };
+    let aggregate =
+        Aggregate { holds, sets, comparison, sides, threshold: None, bound: None, atoms: Vec::new(), span: term.span };
     reader.program.aggregates.insert(holds, aggregate);
     Ok(Some(Atom::new(holds, args)))
 }

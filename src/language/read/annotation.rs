@@ -49,6 +49,7 @@ pub fn choose(
             weights,
             heads,
             has_body: !shared.body.is_true(),
+            unordered: None,
             places,
             span,
         });
@@ -78,7 +79,7 @@ pub fn weight(term: &Term, scope: &mut Scope) -> Result<Expression> {
     Ok(renumbered(weight, &|position| args[position.index()].variable().map_or(0, Var::index)))
 }
 
-fn sized_expression(term: &Term, args: &mut Vec<Arg>, scope: &mut Scope) -> Result<Expression> {
+pub fn sized_expression(term: &Term, args: &mut Vec<Arg>, scope: &mut Scope) -> Result<Expression> {
     match term.functor() {
         Some(("size", [population])) => population.atom().map(|name| Expression::Size(name.into())).ok_or_else(|| {
             Diagnostic::input("size/1 needs the name of a population", "write it as in `size(person)`").at(term.span)
@@ -102,12 +103,16 @@ fn renumbered(expression: Expression, number: &impl Fn(Var) -> usize) -> Express
     })
 }
 
-/// The error for a size that is not that of a population.
-pub fn unknown_size(program: &Program, choice: &Choice) -> Option<Diagnostic> {
-    let sized = choice.depends_on_size().then_some(&choice.weights)?;
-    let name = sized.iter().flat_map(Expression::sizes).find(|name| program.population(name).is_none())?;
-    let help = format!("declare it with `:- population({name}).`, or with --population {name}");
-    Some(Diagnostic::input(format!("{name} has a size here, but it is no population"), help).at(choice.span))
+/// An error for each size that is not that of a population.
+pub fn unknown_sizes(program: &Program) -> impl Iterator<Item = Diagnostic> {
+    let choices = program.choices.iter().filter(|choice| choice.depends_on_size());
+    let weights = choices.flat_map(|choice| choice.weights.iter().map(|weight| (weight, choice.span)));
+    let bounds = program.sized_bounds().filter_map(|each| Some((each.bound_in(&program.builtins)?.1, each.span)));
+    weights.chain(bounds).filter_map(|(value, span)| {
+        let name = value.sizes().find(|name| program.population(name).is_none())?;
+        let help = format!("declare it with `:- population({name}).`, or with --population {name}");
+        Some(Diagnostic::input(format!("{name} has a size here, but it is no population"), help).at(span))
+    })
 }
 
 /// A variable that only some branches of a `;` mention leaves the number of choices unclear.

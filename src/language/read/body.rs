@@ -6,7 +6,7 @@ use super::portable::disagreement;
 use super::reader::Reader;
 use super::scope::Scope;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::language::program::{Arg, Atom, Builtin, BuiltinId, Comparison, Formula, Operation, Quantifier, Symbol};
+use crate::language::program::{Arg, Atom, Builtin, Comparison, Formula, Operation, Quantifier};
 use crate::language::syntax::{Kind, Term};
 use crate::language::tabling::{builtin, is_control, refusal};
 
@@ -127,8 +127,7 @@ fn read_builtin(
         _ => return Ok(None),
     };
     reader.diagnostics.extend(arguments.iter().flat_map(Term::subterms).filter_map(disagreement));
-    reader.program.builtins.push(Builtin { operation, span });
-    Ok(Some(Atom { symbol: Symbol::Builtin(BuiltinId::new(reader.program.builtins.len() - 1)), args }))
+    Ok(Some(Atom { symbol: reader.program.add_builtin(Builtin { operation, span }), args }))
 }
 
 fn undeclared_function(side: &Term) -> Option<Diagnostic> {

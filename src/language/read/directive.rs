@@ -3,10 +3,11 @@
 use super::annotation::choose;
 use super::expression::expression;
 use super::files::{Files, unconditional};
-use super::flags::{cplint_setting, members, prolog_flag, table};
+use super::flags::{cplint_setting, indicator, members, prolog_flag, table};
 use super::functions::read_signature;
 use super::reader::Reader;
 use super::scope::Scope;
+use super::undirected::declare_undirected;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{Clause, Formula, Pred, Role, Var};
 use crate::language::syntax::{Operators, Term, foreign};
@@ -30,6 +31,10 @@ pub fn read_directive(reader: &mut Reader, term: &Term, files: &mut Files, opera
                 for name in members(names) {
                     declare_population(reader, &population(name)?, name.span);
                 }
+            }
+            ("undirected", [names]) => {
+                reader.manuscript.header.get_or_insert(goal.span);
+                members(names).try_for_each(|name| declare_undirected(reader, name))?;
             }
             ("dynamic", lists) => {
                 for item in lists.iter().flat_map(members) {
@@ -194,15 +199,6 @@ pub fn population(term: &Term) -> Result<String> {
         Diagnostic::input("a population is a predicate with one argument", "give its name, such as `person`")
             .at(term.span)
     })
-}
-
-pub fn indicator(term: &Term) -> Result<Signature> {
-    let parts = match term.functor() {
-        Some(("/", [name, arity])) => name.atom().zip(arity.natural()),
-        _ => None,
-    };
-    let error = || Diagnostic::input("expected a predicate as name/arity", "write it like `friend/2`").at(term.span);
-    parts.map(|(name, arity)| (name.to_owned(), arity)).ok_or_else(error)
 }
 
 /// `friend/2` or `friend/2=0.1`.

@@ -18,6 +18,7 @@ use super::reader::{Context, Read, Reader, Sentence};
 use super::subquery::Subqueries;
 use super::sugar::{FreshNames, simplify, unmark, with_one_choice, without_head_aggregate};
 use super::threshold::{adopt_thresholds, name_measures};
+use super::undirected::adopt_undirected;
 use super::values::inline_values;
 use crate::base::diagnostic::Diagnostic;
 use crate::language::program::{Label, Program};
@@ -122,6 +123,7 @@ pub fn elaborate(
     }
     reader.each(&reader.populations.clone(), population_flag);
     reader.each(&reader.random.clone(), random_flag);
+    adopt_undirected(&mut reader);
     finish(reader)
 }
 

@@ -38,7 +38,9 @@ pub fn expression(term: &Term, args: &mut Vec<Arg>, scope: &mut Scope) -> Result
         _ => {
             let what = term.functor().map_or("this".into(), |(name, operands)| format!("{name}/{}", operands.len()));
             let help = match what.as_str() {
-                "size/1" => "a size can only stand in a probability, as in `3/size(person)::friend(X,Y)`",
+                "size/1" => {
+                    "a size can only stand in a probability, as in `3/size(person)::friend(X,Y)`, or in a threshold"
+                }
                 "card/2" | "proportion/3" => "compare it with a number, as in `card([Y], friend(X,Y)) >= 3`",
                 _ => "use numbers, variables and the functions listed in docs/language.md",
             };

@@ -35,7 +35,7 @@ pub fn finish(mut reader: Reader) -> Read<(Program, Vec<Diagnostic>)> {
     }
     let program = &reader.program;
     reader.diagnostics.extend(program.populations.iter().filter_map(|&pred| lint::unlisted_population(program, pred)));
-    reader.diagnostics.extend(program.choices.iter().filter_map(|choice| annotation::unknown_size(program, choice)));
+    reader.diagnostics.extend(annotation::unknown_sizes(program));
     let (mut errors, mut warnings): (Vec<_>, Vec<_>) = reader.diagnostics.into_iter().partition(Diagnostic::is_error);
     if !errors.is_empty() {
         errors.sort_by_key(|error| error.labels.first().map(|(span, _)| span.start));

@@ -6,6 +6,7 @@ use super::files::{Files, unconditional};
 use super::reader::Reader;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::syntax::Term;
+use crate::language::tabling::Signature;
 
 /// Flags of SWI-Prolog about messages, debugging and resources.
 const IDLE_FLAGS: &str = "verbose verbose_load debug debug_on_error generate_debug_info optimise stack_limit table_space \
@@ -82,4 +83,13 @@ pub fn table(specifications: &Term) -> Result<()> {
 /// The items of a list or of a comma-separated sequence.
 pub fn members(term: &Term) -> std::slice::Iter<'_, Term> {
     term.items().unwrap_or_else(|| term.operands(",")).iter()
+}
+
+pub fn indicator(term: &Term) -> Result<Signature> {
+    let parts = match term.functor() {
+        Some(("/", [name, arity])) => name.atom().zip(arity.natural()),
+        _ => None,
+    };
+    let error = || Diagnostic::input("expected a predicate as name/arity", "write it like `friend/2`").at(term.span);
+    parts.map(|(name, arity)| (name.to_owned(), arity)).ok_or_else(error)
 }

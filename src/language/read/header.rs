@@ -1,9 +1,10 @@
 //! The comments with which `rewrite` starts its output, read back.
 
-use super::directive::{declare_population, indicator};
+use super::directive::declare_population;
+use super::flags::indicator;
 use super::reader::Reader;
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::language::program::{PARTIAL, Passage};
+use crate::language::program::{PARTIAL, Passage, UNDIRECTED};
 use crate::language::syntax::{Operators, Parser, Source, Sources, Term};
 
 /// Reads `% Populations: person/1.` and `% Open predicates: u/1, e/2.` among the comments between
@@ -14,7 +15,7 @@ pub fn read_headers(reader: &mut Reader, comments: &[Span], sources: &Sources) {
     while let Some(mut span) = comments.next() {
         let Some((label, list)) = content(span).and_then(|text| text.split_once(':')) else { continue };
         let is_population = ["populations", "population"].iter().any(|own| label.eq_ignore_ascii_case(own));
-        if !is_population && label != "Open predicates" && label != PARTIAL {
+        if !is_population && !["Open predicates", UNDIRECTED, PARTIAL].contains(&label) {
             continue;
         }
         let mut list = list.to_owned();
@@ -30,6 +31,8 @@ pub fn read_headers(reader: &mut Reader, comments: &[Span], sources: &Sources) {
                 for (name, arity) in all {
                     if is_population {
                         declare_population(reader, &name, span);
+                    } else if label == UNDIRECTED {
+                        reader.undirected.push((name, span));
                     } else {
                         reader.setting.open.push((name, arity));
                     }

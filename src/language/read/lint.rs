@@ -109,6 +109,9 @@ pub fn require_first_order(program: &Program) -> Result<()> {
 }
 
 pub fn require_fixed_probabilities(program: &Program) -> Result<()> {
+    if let Some(pred) = program.preds().find(|&pred| program[pred].unordered.is_some()) {
+        return Err(cannot_take("an open predicate that is undirected", program[pred].span));
+    }
     program
         .choices
         .iter()

@@ -13,6 +13,7 @@ mod expression;
 mod files;
 mod finish;
 mod flags;
+mod formula;
 mod functions;
 mod goals;
 mod grid;
@@ -34,14 +35,15 @@ mod subquery;
 mod sugar;
 mod thesis;
 mod threshold;
+mod undirected;
 mod values;
 
+pub use formula::{Goal, read_formula};
 pub use lint::{
     left_out, nothing_grows, only_listed_members, require_first_order, require_fixed_probabilities, require_queries,
 };
 pub use reader::{Context, Read};
 pub use select::{select, select_one};
-pub use thesis::{Goal, read_formula};
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -67,6 +69,7 @@ use crate::language::tabling::{Need, Setting, Signature, Vocabulary};
 pub struct Declarations {
     pub populations: Vec<String>,
     pub random: Vec<String>,
+    pub undirected: Vec<String>,
     pub queries: Vec<String>,
     pub evidence: Vec<String>,
     /// Whether those queries take the place of the ones in the files.
@@ -109,6 +112,7 @@ pub fn read_beside(
     };
     let random = terms("--random", &declarations.random);
     let populations = terms("--population", &declarations.populations);
+    let undirected = terms("--undirected", &declarations.undirected);
     let queries = terms("--query", &declarations.queries);
     let evidence = terms("--evidence", &declarations.evidence);
     let objective = terms("--minimize", declarations.objective.as_slice());
@@ -116,6 +120,7 @@ pub fn read_beside(
     let names = populations.iter().flat_map(flags::members).filter_map(|name| directive::population(name).ok());
     reader.setting.populations = names.collect();
     (reader.random, reader.populations) = (random, populations);
+    reader.each(&undirected, undirected::declare_undirected);
 
     let own: Vec<_> = numbers.clone().map(|number| sources.shared(number)).collect();
     reader.manuscript.given = own.len();

@@ -34,6 +34,8 @@ pub struct Reader {
     /// The arguments of `--population` and `--random`.
     pub populations: Vec<Term>,
     pub random: Vec<Term>,
+    /// The names of the relations that are declared undirected.
+    pub undirected: Vec<(String, Span)>,
     /// Where the first clause of a random relation stood.
     pub first_replaced: FxHashMap<Pred, Span>,
     pub manuscript: Manuscript,
@@ -73,9 +75,17 @@ impl Sentence {
 #[derive(Clone)]
 pub struct Helper {
     pub atom: Term,
-    pub threshold: Option<(Set, Threshold)>,
+    pub threshold: Option<(Set, Least)>,
     /// In a theory, any other comparison with aggregates.
     pub aggregate: Option<Term>,
+}
+
+/// What a count or a proportion must reach.
+#[derive(Clone)]
+pub enum Least {
+    Fixed(Threshold),
+    /// An expression with variables or sizes, and whether it must be passed.
+    Computed(Term, bool),
 }
 
 /// The atoms that stand for the tuples that are counted, and for those that they are a share of.
@@ -83,6 +93,12 @@ pub struct Helper {
 pub struct Set {
     pub member: Term,
     pub among: Option<Term>,
+}
+
+impl Set {
+    pub fn noun(&self) -> &'static str {
+        if self.among.is_some() { "share" } else { "count" }
+    }
 }
 
 impl Reader {

@@ -5,16 +5,8 @@ use itertools::Itertools;
 use super::reader::Reader;
 use super::scope::Scope;
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::language::program::{Arg, Atom, Clause, Formula, Pred, Program, Quantifier, Var};
-use crate::language::syntax::{Kind, Operators, Parser, Source, Term};
-
-/// A formula as a program: a hidden predicate for the whole, and one for each fixed point,
-/// numbered from the outside in.
-pub struct Goal {
-    pub program: Program,
-    pub pred: Pred,
-    pub warnings: Vec<Diagnostic>,
-}
+use crate::language::program::{Arg, Atom, Clause, Formula, Pred, Quantifier, Var};
+use crate::language::syntax::{Kind, Term};
 
 /// A fixed-point variable in scope.
 struct FixedPoint {
@@ -35,16 +27,31 @@ struct Context {
     negated: bool,
 }
 
-pub fn read_formula(source: &Source) -> Result<Goal> {
-    let term = Parser::new(source, Operators::formulas()).only_term()?;
-    let mut reader = Reader::default();
-    let mut context = Context::default();
-    let free = free_names(&term);
+/// Whether a formula has anything that only this notation has.
+pub fn is_thesis_formula(formula: &Term) -> bool {
+    formula.subterms().any(|term| match term.functor() {
+        Some(("lfp", [_, _] | [_, _, _, _]) | ("const", [_, _])) => true,
+        Some(("exists" | "forall", [list, _])) if formula.subterms().all(|term| !is_prolog_atom(term)) => {
+            list.items().is_some()
+        }
+        _ => application(term).is_some(),
+    })
+}
+
+fn is_prolog_atom(term: &Term) -> bool {
+    let connectives = ["true", "false", "fail", "not", "\\+", "exists", "forall", "=>", "<=>"];
+    term.functor().is_some_and(|(name, arguments)| !arguments.is_empty() && !connectives.contains(&name))
+}
+
+/// A hidden predicate that holds where the formula does, over its free variables.
+pub fn thesis_definition(reader: &mut Reader, term: &Term) -> Result<Pred> {
+    let (mut context, free) = (Context::default(), free_names(term));
     let pred = reader.program.declare_hidden("formula", free.len(), term.span);
     let head = free.iter().map(|name| Arg::Var(context.scope.variable(name))).collect();
-    let body = thesis_formula(&mut reader, &term, &mut context)?;
+    let body = thesis_formula(reader, term, &mut context)?;
     reader.program.add_clause(pred, Clause::new(head, body, context.scope.names(), term.span));
-    Ok(Goal { program: reader.program, pred, warnings: mixed_connectives(&term).into_iter().collect() })
+    reader.diagnostics.extend(mixed_connectives(term));
+    Ok(pred)
 }
 
 /// `name-[arguments]-[literals]`, where every body-only variable is bound outside.
@@ -72,10 +79,10 @@ pub fn thesis_rule(reader: &mut Reader, rule: &Term) -> Result<()> {
 }
 
 fn thesis_formula(reader: &mut Reader, term: &Term, context: &mut Context) -> Result<Formula> {
-    if let Kind::Chain(operator @ ("and" | "or"), operands) = &term.kind {
+    if let Kind::Chain(operator, operands) = &term.kind {
         let parts =
             operands.iter().map(|operand| thesis_formula(reader, operand, context)).collect::<Result<Vec<_>>>()?;
-        return Ok(Formula::junction(*operator == "and", parts));
+        return Ok(Formula::junction(matches!(*operator, "and" | ","), parts));
     }
     if let Some((name, arguments)) = application(term) {
         return thesis_atom(reader, name, arguments, term, context).map(Formula::Atom);
@@ -83,11 +90,10 @@ fn thesis_formula(reader: &mut Reader, term: &Term, context: &mut Context) -> Re
     Ok(match term.functor().unwrap_or(("", &[])) {
         ("true", []) => Formula::TRUE,
         ("false" | "fail", []) => Formula::FALSE,
-        ("not" | "\\+", [inner]) => {
-            context.negated ^= true;
-            let inner = thesis_formula(reader, inner, context)?;
-            context.negated ^= true;
-            inner.negated()
+        ("not" | "\\+", [inner]) => negation(reader, inner, context)?,
+        ("=>", [condition, goal]) => implication(reader, [condition, goal], context)?,
+        ("<=>", [left, right]) => {
+            Formula::and([implication(reader, [left, right], context)?, implication(reader, [right, left], context)?])
         }
         ("const", [variable, value]) => {
             Atom::same(thesis_argument(reader, variable, &mut context.scope)?, reader.constant(value)?).into()
@@ -114,10 +120,21 @@ fn thesis_formula(reader: &mut Reader, term: &Term, context: &mut Context) -> Re
             fixed_point(reader, name, &own, body, Some(args), context)?
         }
         _ => {
-            let help = "write atoms like `e-[x,y]`, and join them with and, or, not(F), exists([z], F), forall([z], F) or lfp(p, F)";
+            let help = "write atoms like `e-[x,y]`, and join them with and, or, =>, <=>, not(F), exists([z], F), forall([z], F) or lfp(p, F)";
             return Err(Diagnostic::input("this is not a formula in the thesis notation", help).at(term.span));
         }
     })
+}
+
+fn negation(reader: &mut Reader, term: &Term, context: &mut Context) -> Result<Formula> {
+    context.negated ^= true;
+    let inner = thesis_formula(reader, term, context)?;
+    context.negated ^= true;
+    Ok(inner.negated())
+}
+
+fn implication(reader: &mut Reader, [condition, goal]: [&Term; 2], context: &mut Context) -> Result<Formula> {
+    Ok(Formula::or([negation(reader, condition, context)?, thesis_formula(reader, goal, context)?]))
 }
 
 fn thesis_atom(

@@ -1,4 +1,4 @@
-//! Comparisons of `card` and `proportion` with a number in rule bodies, as predicates of their own.
+//! Comparisons of `card` and `proportion` with a bound in rule bodies, as predicates of their own.
 //!
 //! ```text
 //! p(X) :- card([Y], e(X,Y)) >= 3.    =>    p(X) :- p_count(X).
@@ -10,21 +10,23 @@
 //! Afterwards, that predicate gets its [`Aggregate`].
 
 use itertools::Itertools;
-use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::One;
 
 use super::aggregate::compares_sets;
+use super::annotation::sized_expression;
 use super::build::{all, compound};
 use super::clause::read_statement;
 use super::expression::expression;
 use super::questions::visible;
-use super::reader::{Helper, Reader, Sentence, Set};
+use super::reader::{Helper, Least, Reader, Sentence, Set};
 use super::scope::Scope;
 use super::sugar::FreshNames;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::language::program::{Aggregate, Arg, Clause, Comparison, Dependencies, Formula, Program, Threshold};
-use crate::language::syntax::{Kind, Term};
+use crate::language::program::{
+    Aggregate, Atom, Bound, Builtin, Comparison, Dependencies, Expression, Operation, Program, Threshold,
+};
+use crate::language::syntax::{Kind, Number, Term};
 
 /// `card(list, goal)` or `proportion(list, condition, goal)`.
 struct Measure<'t> {
@@ -120,18 +122,24 @@ impl Namer<'_> {
         outer: &[String],
         span: Span,
     ) -> Result<Term> {
-        let bound = number(bound).ok_or_else(|| {
-            let help = "write one rule for each number, as in `card([Y], friend(X,Y)) >= 3`";
-            Diagnostic::input("a count or a proportion can only be compared with a number", help).at(bound.span)
-        })?;
+        if let Some(other) = bound.subterms().find(|term| Measure::of(term).is_some()) {
+            let help = "compare each with a number; `asym propagate` and `asym expand` take any aggregate";
+            return Err(
+                Diagnostic::input("a count or a proportion cannot be compared with another", help).at(other.span)
+            );
+        }
+        if let Some(free) = bound.subterms().find(|term| term.variable().is_some() && !is_among(term, outer)) {
+            let help = "bind it with a listed fact, as in `stock(K), card([M], fails(M)) < K`";
+            return Err(Diagnostic::input(format!("the threshold {free} has no value"), help).at(free.span));
+        }
         let elements = visible(measure.list);
         if let Some(element) = elements.iter().duplicates().next().or(elements.iter().find(|name| **name == "_")) {
             let message = format!("{element} cannot stand here, for each variable in the list needs a name of its own");
             return Err(Diagnostic::input(message, "list them as in `[Y,Z]`").at(measure.list.span));
         }
         let inner = measure.condition.into_iter().chain([measure.goal]).flat_map(Term::subterms);
-        let parameters =
-            inner.filter(|term| is_among(term, outer) && !is_among(term, &elements)).unique_by(|term| term.variable());
+        let inner = inner.filter(|term| !is_among(term, &elements)).chain(bound.subterms());
+        let parameters = inner.filter(|term| is_among(term, outer)).unique_by(|term| term.variable());
         let parameters = parameters.cloned().collect_vec();
         let arguments = parameters.iter().chain(measure.list.children()).cloned().collect_vec();
 
@@ -140,7 +148,10 @@ impl Namer<'_> {
             member: self.define("counted", &arguments, both, None, span),
             among: measure.condition.map(|condition| self.define("among", &arguments, condition.clone(), None, span)),
         };
-        let mut at_least = |is_strict| self.lower_bound(&set, &parameters, &bound, is_strict, span);
+        let mut at_least = |is_strict| match number(bound) {
+            Some(bound) => self.lower_bound(&set, &parameters, &bound, is_strict, span),
+            None => Ok(self.computed_bound(&set, &parameters, bound, is_strict, span)),
+        };
         let not = |goal: Term| compound("\\+", [goal], span);
         Ok(match comparison {
             Comparison::AtLeast => at_least(false)?,
@@ -161,35 +172,30 @@ impl Namer<'_> {
         is_strict: bool,
         span: Span,
     ) -> Result<Term> {
-        let fits = |whole: &BigInt| {
-            whole.to_i64().filter(|whole| *whole < 1 << 60).ok_or_else(|| {
-                Diagnostic::limit("this threshold has more than 18 digits", "write it with fewer").at(span)
-            })
-        };
+        let threshold = Threshold::of(bound, set.among.is_some(), is_strict).ok_or_else(|| {
+            Diagnostic::limit("this threshold has more than 18 digits", "write it with fewer").at(span)
+        })?;
         let (member, not) = (set.member.clone(), |goal: Term| compound("\\+", [goal], span));
-        let least = if is_strict { bound.floor() + BigRational::one() } else { bound.ceil() };
-        let (body, threshold) = match set.among.clone() {
-            _ if !least.is_positive() && (set.among.is_none() || bound.is_negative() || !is_strict) => {
-                (all([], span), None)
-            }
-            None if least.is_one() => (member, None),
-            None => (member, Some(Threshold::count(fits(least.numer())?))),
-            Some(_) if bound.is_zero() => (member, None),
-            Some(_) if least > BigRational::one() => (compound("fail", [], span), None),
-            Some(among) if bound.is_one() => {
+        let (body, least) = match (threshold.verdict(), set.among.clone()) {
+            (Some(is_met), _) => (compound(if is_met { "true" } else { "fail" }, [], span), None),
+            _ if threshold == Threshold::count(1) => (member, None),
+            (_, Some(among)) if bound.is_one() => {
                 let exception = all([among, not(member.clone())], span);
                 let some = self.define("any", parameters, member, None, span);
                 (all([some, not(exception)], span), None)
             }
-            Some(among) => (
-                all([among, member], span),
-                Some(Threshold::share(fits(bound.numer())?, fits(bound.denom())?, is_strict)),
-            ),
+            (_, among) => {
+                (all(among.into_iter().chain([member, self.open_goal(span)]), span), Some(Least::Fixed(threshold)))
+            }
         };
-        let enough = threshold.map(|_| self.open_goal(span));
-        let (body, threshold) =
-            (all([body].into_iter().chain(enough), span), threshold.map(|threshold| (set.clone(), threshold)));
-        Ok(self.define(if set.among.is_some() { "share" } else { "count" }, parameters, body, threshold, span))
+        Ok(self.define(set.noun(), parameters, body, least.map(|least| (set.clone(), least)), span))
+    }
+
+    /// Such a bound may be 0, and then it is met without a member.
+    fn computed_bound(&mut self, set: &Set, parameters: &[Term], bound: &Term, is_strict: bool, span: Span) -> Term {
+        let (enough, tuples) = (self.open_goal(span), all(set.among.iter().chain([&set.member]).cloned(), span));
+        let body = all([compound(";", [tuples, enough.clone()], span), enough], span);
+        self.define(set.noun(), parameters, body, Some((set.clone(), Least::Computed(bound.clone(), is_strict))), span)
     }
 
     fn open_goal(&mut self, span: Span) -> Term {
@@ -205,7 +211,7 @@ impl Namer<'_> {
         ending: &str,
         arguments: &[Term],
         body: Term,
-        threshold: Option<(Set, Threshold)>,
+        threshold: Option<(Set, Least)>,
         span: Span,
     ) -> Term {
         let head =
@@ -263,19 +269,31 @@ pub fn adopt_thresholds(reader: &mut Reader) {
             [member].into_iter().chain(among.flatten()).collect_vec(),
             [holds, member].map(|pred| program[pred].arity),
         );
-        let aggregate = Aggregate::with_threshold(holds, &sets, *threshold, arities, atom.span);
-        let names = set.member.children().map(Term::to_string).collect();
-        let clause = Clause::new(
-            Arg::parameters(program[holds].arity),
-            Formula::and(aggregate.atoms.iter().rev().cloned()),
-            names,
-            atom.span,
-        );
-        program[holds].clauses.clear();
-        program.add_clause(holds, clause);
-        program.aggregates.insert(holds, aggregate);
+        let (fixed, bound) = match threshold {
+            Least::Fixed(threshold) => (*threshold, None),
+            Least::Computed(value, is_strict) => match read_bound(program, atom, value) {
+                Ok(goal) => (Threshold::count(1), Some(Bound { goal, is_strict: *is_strict })),
+                Err(error) => {
+                    reader.diagnostics.push(error);
+                    continue;
+                }
+            },
+        };
+        let aggregate = Aggregate { bound, ..Aggregate::with_threshold(holds, &sets, fixed, arities, atom.span) };
+        program.set_aggregate(aggregate, set.member.children().map(Term::to_string).collect());
     }
     reader.diagnostics.extend(unfit_recursions(program));
+}
+
+/// The goal `value =< 0`, over the arguments of `head`.
+fn read_bound(program: &mut Program, head: &Term, value: &Term) -> Result<Atom> {
+    let (mut scope, mut args) = (Scope::default(), Vec::new());
+    for name in head.children().filter_map(Term::variable) {
+        scope.variable(name);
+    }
+    let zero = Expression::Number(Number::Integer(0.into()));
+    let operation = Operation::Compare(Comparison::AtMost, sized_expression(value, &mut args, &mut scope)?, zero);
+    Ok(Atom { symbol: program.add_builtin(Builtin { operation, span: value.span }), args })
 }
 
 /// Recursion may only pass through the goal of a lower bound, for nothing else grows with the stages.

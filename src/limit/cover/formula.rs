@@ -5,15 +5,21 @@ use super::{Base, Cover, Target};
 use crate::base::bdd::Diagrams;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::{self, Limits};
+use crate::language::print::Prolog;
 use crate::language::program::{Arg, Atom, Clause, Dependencies, Formula, Pred, Program};
 use crate::language::read::Goal;
 use crate::limit::stages::Model;
 use crate::logic::egraph::{Plan, Purpose, Rewriter};
 use crate::logic::lfp::{Equation, Thesis, head_names};
 
-/// The limit of a formula, in the notation of the thesis and with its variables as written.
-pub fn eliminate(Goal { program, pred, .. }: &Goal, limits: Limits) -> Result<String> {
-    Ok(Thesis::verbatim(program).formula(&limit(program, *pred, limits)?, &program[*pred].clauses[0].names))
+/// The limit of a formula, in its own notation and with its variables as written.
+pub fn eliminate(Goal { program, pred, is_thesis, .. }: &Goal, limits: Limits) -> Result<String> {
+    let (limit, names) = (limit(program, *pred, limits)?, &program[*pred].clauses[0].names);
+    Ok(if *is_thesis {
+        Thesis::verbatim(program).formula(&limit, names)
+    } else {
+        Prolog::new(program).formula(&limit, names)
+    })
 }
 
 /// The limit of `goal`, over its arguments. The other defined predicates are fixed points that

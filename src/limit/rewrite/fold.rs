@@ -8,12 +8,13 @@ use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Limit;
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::{Result, Span};
 use crate::language::program::{
     Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Names, Pred, Program, Symbol, value_at,
 };
 use crate::language::syntax::Number;
 use crate::logic::lfp::plain_names;
+use crate::logic::undirected::with_orders;
 
 /// A literal of a choice, at a clause of a predicate.
 struct Use {
@@ -26,7 +27,8 @@ struct Use {
 impl Limit {
     /// Folds each choice into its clauses where that keeps the joint distribution, and makes the
     /// others probabilistic facts. Afterwards no body mentions a choice.
-    pub fn with_choices_folded(mut self) -> Self {
+    pub fn with_choices_folded(mut self) -> Result<Self> {
+        with_orders(&mut self.program, &self.preds, &self.ties)?;
         self.unfold_shared_choices();
         self.evaluate_probabilities();
         let mut uses = BTreeMap::<ChoiceId, Vec<Use>>::new();
@@ -48,7 +50,7 @@ impl Limit {
         }
         self.preds =
             self.preds.iter().flat_map(|&pred| facts.remove(&pred).into_iter().flatten().chain([pred])).collect();
-        self
+        Ok(self)
     }
 
     /// A clause cannot keep a choice in its head that some body has too.

@@ -7,6 +7,7 @@ use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::program::{Atom, Pred, Program, Role};
 use crate::limit::cover::{Form, Request};
 use crate::limit::sparse;
+use crate::logic::undirected::{Among, Tie, without_orders};
 
 /// The input's symbols with new clauses. The choices are still the input's own, so both programs can
 /// run in the same world.
@@ -18,6 +19,8 @@ pub struct Limit {
     /// Whether to print it into the text of the input, and whether as an excerpt of that.
     pub(super) is_in_place: bool,
     pub(super) is_excerpt: bool,
+    /// The undirected relations. They get their order back when the choices are folded.
+    pub(super) ties: Vec<Tie>,
 }
 
 /// The form to use if none is named. The thesis notation is flat.
@@ -28,6 +31,7 @@ pub fn default_form(program: &Program) -> Form {
 pub fn limit_program(program: &Program, request: &Request) -> Result<Limit> {
     let mut output = program.clone();
     let roots = carry_over(&mut output, &request.preds);
+    let ties = without_orders(&mut output, Among::Anonymous);
     let output = sparse::limit(output, &roots, request.limits)?;
     let is_layered = request.form == Form::Layered;
     let rewrite = if is_layered { layered::rewrite } else { flat::rewrite };
@@ -36,7 +40,7 @@ pub fn limit_program(program: &Program, request: &Request) -> Result<Limit> {
     let manuscript = &program.manuscript;
     let must_regroup = manuscript.is_discontiguous && manuscript.parameters.is_empty();
     let is_in_place = is_layered && !manuscript.is_thesis && !must_regroup;
-    Ok(Limit { program, preds, notes, is_in_place, is_excerpt: !request.preds.is_empty() })
+    Ok(Limit { program, preds, notes, is_in_place, is_excerpt: !request.preds.is_empty(), ties })
 }
 
 /// Keeps the queries and evidence that are about `wanted`, and returns all that must be printed.

@@ -87,6 +87,7 @@ pub fn install(forest: Forest, kinds: &[Kind]) -> Program {
             weights: [Expression::Number(Number::Real(kind.probability()))].into_iter().collect(),
             heads: vec![head.clone()],
             has_body: kind.guard.is_some(),
+            unordered: None,
             places: vec![Span::default()],
             span: place,
         });

@@ -63,8 +63,8 @@ pub struct Model<'a> {
     named: Rc<[Const]>,
     /// Records the stages when it is `Some`.
     pub stages: Option<Vec<Stage>>,
-    /// The shares that the proportions have tended to, in their order, each with the predicate of its aggregate.
-    pub shares: IndexSet<(Pred, BigRational)>,
+    /// The shares that the proportions have tended to, in their order, each after its aggregate and its threshold.
+    pub shares: IndexSet<(Pred, Threshold, BigRational)>,
     /// Records each evaluation when it is `Some`.
     pub trace: Option<Trace<'a>>,
     /// Ends each ascent after this many stages. In a plan where every component is
@@ -230,7 +230,7 @@ impl<'a> Model<'a> {
             return Ok(self.diagrams.constant(false));
         }
         self.variables.outcome(
-            &Event { source: Source::Open(pred), args: args.clone() },
+            &Event::new(self.structure.program, Source::Open(pred), args.clone()),
             &[Coin::Placeholder].into(),
             0,
         )
@@ -298,7 +298,14 @@ impl<'a> Model<'a> {
 
     fn definition(&mut self, pred: Pred, mut env: Tuple, side: Side) -> Result<Bdd> {
         if let Some((aggregate, threshold)) = self.structure.program.counted(pred) {
-            return self.aggregate(aggregate, threshold, env, side);
+            let constants = env.iter().map(|arg| arg.constant()).collect_vec();
+            return match self.structure.program.threshold_at(aggregate, threshold, &constants) {
+                Ok(threshold) => match threshold.verdict() {
+                    Some(is_met) => Ok(self.diagrams.constant(is_met)),
+                    None => self.aggregate(aggregate, threshold, env, side),
+                },
+                Err(fault) => self.leaf(Leaf::Fault(fault), Reading { side, positive: true }),
+            };
         }
         let bodies = self.structure.row(pred, &env).into_iter().chain(self.structure.plan[pred].general.disjuncts());
         Fold::all(
@@ -468,7 +475,7 @@ impl<'a> Model<'a> {
                 let mut mean = Mean::new(&self.structure, &self.variables, threshold, first_new);
                 let met = mean.is_above(aggregate, votes, &any, side)?;
                 let Mean { shares, faults, .. } = mean;
-                self.shares.extend(shares.into_iter().map(|share| (aggregate.holds, share)));
+                self.shares.extend(shares.into_iter().map(|share| (aggregate.holds, threshold, share)));
                 for fault in faults {
                     self.cells.record(fault);
                 }

@@ -180,7 +180,7 @@ pub trait Sealed<'a> {
         'a: 's,
     {
         match &self.variables().get(level).event {
-            Event { source: Source::Open(pred), args } if self.seals().components.contains_key(pred) => {
+            Event { source: Source::Open(pred), args, .. } if self.seals().components.contains_key(pred) => {
                 Some((*pred, args))
             }
             _ => None,

@@ -91,7 +91,7 @@ impl<'a> Variables<'a> {
         bdd.fold(&|value| diagrams.constant(value), &mut |level, high, low| {
             let Toss { event, coins, position } = self.get(level);
             let args = event.args.iter().map(|&arg| arg.number().map_or(arg, |number| originals[number])).collect();
-            let event = Event { source: event.source, args };
+            let event = event.about(args);
             let coins = coins.clone();
             let position = *position as Level;
             diagrams.variable(self.first_level(&event, &coins) + position)?.ite(&high, &low)

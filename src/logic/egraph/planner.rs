@@ -266,7 +266,9 @@ impl<'a> Planner<'a> {
 }
 
 fn sort(program: &Program, definitions: &[Definition], symbol: Symbol) -> Sort {
-    let choice_sort = |choice: ChoiceId| if program[choice].is_coin() { Sort::Random } else { Sort::Hole };
+    // The rules take different atoms for different coins, which an undirected link and its mirror image are not.
+    let is_plain = |choice: ChoiceId| program[choice].is_coin() && program[choice].unordered.is_none();
+    let choice_sort = |choice: ChoiceId| if is_plain(choice) { Sort::Random } else { Sort::Hole };
     let pred = match symbol {
         Symbol::Pred(pred) => pred,
         Symbol::Outcome(choice, _) => return choice_sort(choice),
@@ -274,7 +276,7 @@ fn sort(program: &Program, definitions: &[Definition], symbol: Symbol) -> Sort {
     };
     let definition = &definitions[pred.index()];
     match (definition.extension, &definition.general) {
-        (Extension::Open, _) => Sort::Random,
+        (Extension::Open, _) if program[pred].unordered.is_none() => Sort::Random,
         (Extension::Listed(None), _) => Sort::Listed,
         (Extension::Listed(Some(_)), _) => Sort::Total,
         // A probabilistic fact such as `0.3::e(_,_)` is its choice under another name.

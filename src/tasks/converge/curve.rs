@@ -17,6 +17,7 @@ use crate::language::program::{Atom, Clause, Const, Dependencies, Pred, Program,
 use crate::limit::cover::Request;
 use crate::limit::rewrite::limit_program;
 use crate::logic::egraph::{Plan, Purpose};
+use crate::logic::undirected::{Among, ask_as_written, without_orders};
 
 /// After so many sizes at which an exact answer took too long, the greater ones are only sampled.
 const MOST_FAILURES: usize = 2;
@@ -74,15 +75,21 @@ impl Curve {
 
 /// The curve of the first query. `on_point` hears the curve so far.
 pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve)) -> Result<Curve> {
+    let program = &mut program.clone();
+    let ties = without_orders(program, Among::Anybody);
+    ask_as_written(program, &ties);
+    let program = &*program;
     let dependencies = Dependencies::new(program);
     let checked = program.defined().into_iter().filter(|&pred| design.check && !program.is_listed(pred)).collect_vec();
     let questioned = program.questioned().take(1).chain(program.questioned().skip(program.queries.len()));
     let roots = questioned.filter_map(Atom::pred).chain(checked.iter().copied()).collect_vec();
     let plan = Plan::new(program, &dependencies, &roots, Purpose::Finite);
     require_probabilities(program, &plan)?;
-    if let Some(sized) = program.choices.iter().find(|choice| design.check && choice.depends_on_size()) {
-        let message = "with a size in a probability, a program and its limit have no world in common to compare";
-        return Err(Diagnostic::input(message, "leave out --check").at(sized.span));
+    let sized = program.choices.iter().filter(|choice| choice.depends_on_size()).map(|choice| choice.span);
+    if let Some(sized) = sized.chain(program.sized_bounds().map(|each| each.span)).next().filter(|_| design.check) {
+        let message =
+            "with a size in a probability or a threshold, a program and its limit have no world in common to compare";
+        return Err(Diagnostic::input(message, "leave out --check").at(sized));
     }
 
     let mut first = program.clone();

@@ -113,7 +113,8 @@ pub fn prove(
     limits: Limits,
 ) -> Result<Proof> {
     if program.depends_on_size() {
-        return Err(Diagnostic::note("a probability depends on the size, and the proof needs fixed ones", ""));
+        let what = if program.sized_bounds().next().is_some() { "threshold" } else { "probability" };
+        return Err(Diagnostic::note(format!("a {what} depends on the size, and the proof needs fixed ones"), ""));
     }
     let diagrams = &Diagrams::new(limits);
     let mut model = Model::new(program, plan, limits, diagrams)?;

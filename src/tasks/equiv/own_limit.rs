@@ -77,7 +77,7 @@ fn is_rewrite(
     let selections = [Vec::new()].into_iter().chain((shared.len() < input.defined().len()).then_some(shared));
     for preds in selections {
         let limit = limit_program(&input, &Request { preds, form, undefined: false, limits }).ok()?;
-        let (text, file) = (limit.with_choices_folded().text(&sources), sources.iter().count());
+        let (text, file) = (limit.with_choices_folded().ok()?.text(&sources), sources.iter().count());
         sources.add("<limit>", &text);
         if is_part_of(&output, &read(&mut sources, &(file..file + 1, texts[1].1))?) {
             return Some(true);

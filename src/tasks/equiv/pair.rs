@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::program::{Arg, Atom, Choice, ChoiceId, Clause, Formula, Pred, Program, Role, Symbol};
+use crate::logic::undirected::{Among, without_orders};
 
 /// Two programs in one, where the second uses the first one's random inputs.
 pub struct Pair {
@@ -30,6 +31,8 @@ impl Pair {
         }
         both.require_queries_or_an_end()?;
         both.populations.clone_from(&first.populations);
+        // An ordered relation shows only through its uses.
+        let ties = without_orders(&mut both, Among::Anonymous);
         let twin = |pred: Pred| both.find(&first[pred].name, first[pred].arity).filter(|_| !first[pred].hidden);
         let twins = first.preds().filter_map(|pred| Some([pred, twin(pred)?])).collect_vec();
         let paired: FxHashSet<_> = twins.iter().flatten().copied().collect();
@@ -40,6 +43,11 @@ impl Pair {
         let mut compared = Vec::new();
         for [a, b] in twins {
             match (both[a].role, both[b].role) {
+                _ if ties.iter().any(|tie| [a, b].contains(&tie.pred)) => {}
+                _ if both[a].unordered != both[b].unordered => {
+                    let message = format!("{} is open and undirected in only one of the programs", both.indicator(a));
+                    return Err(Diagnostic::input(message, "declare it with --undirected, which applies to both"));
+                }
                 (Role::Open, _) if is_random_relation(&both, b) => _ = symbols.insert(Symbol::Pred(a), Symbol::Pred(b)),
                 (_, Role::Open) if is_random_relation(&both, a) => _ = symbols.insert(Symbol::Pred(b), Symbol::Pred(a)),
                 (role, other) => {
@@ -115,7 +123,7 @@ fn is_random_relation(program: &Program, pred: Pred) -> bool {
 fn matched_choices(program: &Program, in_first: usize) -> (FxHashMap<Symbol, Symbol>, FxHashSet<ChoiceId>) {
     let distribution = |choice: &Choice| {
         let probabilities = choice.probabilities(&vec![None; choice.arity], &program.constants);
-        (choice.arity, probabilities.map_err(|_| choice.weights.to_vec()))
+        (choice.arity, choice.unordered, probabilities.map_err(|_| choice.weights.to_vec()))
     };
     let heads = |choice: &Choice| {
         choice.heads.iter().map(|head| (head.pred().map(|pred| &program[pred].name), head.args.clone())).collect_vec()

@@ -16,6 +16,7 @@ use crate::language::syntax::Sources;
 use crate::limit::cover::Request;
 use crate::limit::rewrite::limit_program;
 use crate::limit::sparse;
+use crate::logic::undirected::{Among, without_orders};
 
 /// Past this, the clauses of the limit must tell what its diagrams would.
 const NODES: usize = 1 << 20;
@@ -118,7 +119,10 @@ fn asking(mut program: Program, wanted: &[(&str, usize)]) -> Program {
     if !wanted.is_empty() || program.queries.is_empty() {
         let named = wanted.iter().filter_map(|&(name, arity)| program.find(name, arity));
         let preds = if wanted.is_empty() { program.defined() } else { named.collect() };
-        program.queries = preds.into_iter().map(|pred| program.query_all(pred)).collect();
+        // An ordered relation has no limit of its own, and counts through its uses.
+        let ties = without_orders(&mut program.clone(), Among::Anonymous);
+        let preds = preds.into_iter().filter(|&pred| ties.iter().all(|tie| tie.pred != pred));
+        program.queries = preds.map(|pred| program.query_all(pred)).collect();
     }
     program
 }

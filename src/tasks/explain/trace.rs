@@ -18,6 +18,7 @@ use crate::limit::sparse;
 use crate::limit::stages::{Model, Stage};
 use crate::logic::egraph::{Derivation, Plan};
 use crate::logic::lfp::{Alpha, Equation, Nested, Thesis, head_names};
+use crate::logic::undirected::{Among, without_orders};
 
 /// What a reader can still take in.
 const MOST_ATOMS: usize = 300;
@@ -70,7 +71,9 @@ pub struct Proportion {
 
 pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Explanation> {
     let roots = if wanted.is_empty() { program.defined() } else { wanted.to_vec() };
-    let program = &sparse::limit(program.clone(), &roots, limits)?;
+    let mut program = program.clone();
+    without_orders(&mut program, Among::Anonymous);
+    let program = &sparse::limit(program, &roots, limits)?;
     let dependencies = Dependencies::new(program);
     let plan = Plan::explained(program, &dependencies, &roots);
     let (inputs, derived): (Vec<Pred>, Vec<_>) =
@@ -104,20 +107,31 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
         shares.extend(tracer.model.shares);
     }
 
-    let proportion = |(aggregate, threshold): (&Aggregate, Threshold)| Proportion {
-        span: aggregate.span,
+    let proportion = |(holds, threshold): (Pred, Threshold)| Proportion {
+        span: program.aggregates[&holds].span,
         threshold: threshold.balance(),
-        shares: shares.iter().filter(|(own, _)| *own == aggregate.holds).map(|(_, share)| share.clone()).collect(),
+        shares: shares
+            .iter()
+            .filter(|each| (each.0, each.1) == (holds, threshold))
+            .map(|each| each.2.clone())
+            .collect(),
     };
-    let proportions =
-        plan.planned.iter().filter_map(|&pred| program.counted(pred)).filter(|(each, _)| each.is_proportion());
-    let proportions =
-        proportions.map(proportion).sorted_by_key(|each| each.span.start).dedup_by(|a, b| a.span == b.span).collect();
+    let fixed = plan.planned.iter().filter_map(|&pred| program.counted(pred));
+    let fixed =
+        fixed.filter(|(each, _)| each.is_proportion() && each.bound.is_none()).map(|(each, own)| (each.holds, own));
+    let proportions = fixed.chain(shares.iter().map(|each| (each.0, each.1))).map(proportion);
+    let proportions = proportions
+        .sorted_by_key(|each| each.span.start)
+        .unique_by(|each| (each.span, each.threshold.clone()))
+        .collect();
     Ok(Explanation { open: names(false), listed: names(true), components, proportions })
 }
 
 /// How many witnesses the quantifier of an aggregate stands for.
 fn demand((aggregate, threshold): (&Aggregate, Threshold)) -> String {
+    if aggregate.bound.is_some() {
+        return "for as many as its threshold asks".into();
+    }
     if !aggregate.is_proportion() {
         return format!("for at least {}", threshold.need);
     }

@@ -82,10 +82,11 @@ impl Grounding {
         for set in objective.iter().flat_map(|(objective, _)| &objective.sets) {
             goals.extend(structure.named_tuples(set.member, &[])?.into_iter().map(|tuple| (set.member, tuple)));
         }
-        let known = bounds
-            .iter()
-            .filter_map(|atom| Some((Event { source: Source::Open(atom.pred), args: named(&atom.args) }, atom.value?)));
-        let ground = ground_given(&mut structure, &known.collect(), &goals)?;
+        let known = bounds.iter().filter_map(|atom| {
+            Some((Event::new(structure.program, Source::Open(atom.pred), named(&atom.args)), atom.value?))
+        });
+        let known = known.collect();
+        let ground = ground_given(&mut structure, &known, &goals)?;
 
         let mut circuit = Circuit::new(ground.tosses.len(), theory.limits.nodes / 4);
         let ranks = if plan.components.recursive.contains(&true) { Order::new(&ground).ranks } else { Vec::new() };
