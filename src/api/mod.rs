@@ -4,6 +4,7 @@
 // What a call returns.
 mod answers;
 mod curve;
+mod distribution;
 mod error;
 mod findings;
 mod models;
@@ -26,6 +27,7 @@ mod theory;
 pub use answers::{Answers, Bounds, Probability};
 pub use control::Control;
 pub use curve::{Curve, Point};
+pub use distribution::Distribution;
 pub use error::{Error, ErrorKind};
 pub use findings::{Comparison, Explanation};
 pub use formula::{eliminate, eliminate_undirected, eliminate_with};

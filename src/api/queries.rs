@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::answers::{Answers, Probability};
 use super::curve::Curve;
+use super::distribution::Distribution;
 use super::error::{Error, SoFar};
 use super::options::{ConvergeOptions, ProbabilityOptions, Target};
 use super::program::Program;
@@ -17,7 +18,7 @@ use crate::language::program::Size;
 use crate::language::read::{Context, nothing_grows, require_queries};
 use crate::language::tabling::Need;
 use crate::tasks::prob::reading;
-use crate::tasks::{compile, converge};
+use crate::tasks::{compile, converge, distribution};
 
 impl Program {
     /// The probability of each instance of each query, given the evidence.
@@ -106,6 +107,31 @@ impl Program {
                 converge::curve(program, &design, &mut |curve| call.keep(SoFar::Curve(whole(curve.clone()).into())))?;
             call.tell(curve.notes.clone());
             Ok(whole(curve))
+        })
+    }
+
+    /// How many instances of the first query hold, at a size. With `None`, where they are endlessly many, what share
+    /// of them does.
+    ///
+    /// ```
+    /// let program = asym::Program::parse("0.5::ill(_).  query(ill(X)).")?;
+    /// let of_two = program.distribution(Some(&2.into()))?;
+    /// assert_eq!(of_two.iter().collect::<Vec<_>>(), [(0.0, 0.25), (1.0, 0.5), (2.0, 0.25)]);
+    /// assert_eq!(program.distribution(None)?.iter().collect::<Vec<_>>(), [(0.5, 1.0)]);
+    /// # Ok::<(), asym::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`answers`](Self::answers).
+    pub fn distribution(&self, size: Option<&Size>) -> Result<Distribution, Error> {
+        self.call(|call| {
+            let program = self.rules_in(call, Context { size, ..reading(call.limits, Need::Answers) })?.into_owned();
+            require_queries(&program)?;
+            let sizes = size.map(|size| size.of(&program)).transpose()?;
+            call.tell(nothing_grows(&program).filter(|_| sizes.as_ref().is_some_and(|sizes| sizes.largest() > 0)));
+            runtime::doing("grounding");
+            let law = distribution::distribution(program, sizes, call.limits, &|note| call.tell([note]))?;
+            Ok(Distribution { law, warnings: call.warnings() })
         })
     }
 

@@ -38,6 +38,9 @@ pub enum Command {
     /// Compute exact probabilities, in the limit or at a size
     #[command(after_help = "Example:\n  asym prob smokers.pl --population person --query 'smokes(X)' --size 5")]
     Prob(Prob),
+    /// Compute how many instances of a query hold, or in the limit what share
+    #[command(after_help = "Example:\n  asym distribution epidemic.pl --query 'ill(X)' --size 100 --plot outbreak.svg")]
+    Distribution(Distribution),
     /// Write the well-founded model as a circuit or a decision diagram
     #[command(after_help = "Example:\n  asym compile smokers.pl --population person --size 3 --to dimacs")]
     Compile(Compile),
@@ -179,6 +182,23 @@ pub struct Prob {
     /// How to compute on a finite domain [default: whichever suits]
     #[arg(long, value_parser = one_of(&METHODS))]
     pub method: Option<Method>,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Distribution {
+    #[command(flatten)]
+    pub input: Files,
+    #[command(flatten)]
+    pub asked: Asked,
+    #[command(flatten)]
+    pub at: At,
+    /// Draw the distribution as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
     #[arg(long, default_value = "text")]
     pub format: Format,
     #[command(flatten)]

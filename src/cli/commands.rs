@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::arguments::{
-    Command, Compile, Converge, Eliminate, Equiv, Expand, Explain, LimitFormat, Normalize, Prob, Propagate, Rewrite,
-    RulesFormat, usage_error,
+    Command, Compile, Converge, Distribution, Eliminate, Equiv, Expand, Explain, LimitFormat, Normalize, Prob,
+    Propagate, Rewrite, RulesFormat, usage_error,
 };
 use super::flags::{Asked, Format};
 use super::output;
@@ -68,6 +68,14 @@ pub fn prob(arguments: &Prob, session: &Session) -> Ended {
     let options = ProbabilityOptions::default().at(arguments.at.size.clone()).exact(arguments.exact);
     let options = arguments.method.into_iter().fold(options, ProbabilityOptions::method);
     Ok(arguments.format.print(&session.program(&arguments.input, &arguments.asked)?.answers(&options)?))
+}
+
+pub fn distribution(arguments: &Distribution, session: &Session) -> Ended {
+    let law = session.program(&arguments.input, &arguments.asked)?.distribution(arguments.at.size.as_ref())?;
+    if let Some(path) = &arguments.plot {
+        output::write(Some(path), law.to_svg().as_bytes())?;
+    }
+    Ok(arguments.format.print(&law))
 }
 
 pub fn compile(arguments: &Compile, session: &Session) -> Ended {
@@ -137,7 +145,10 @@ impl Command {
     }
 
     pub fn plot(&self) -> Option<&Path> {
-        if let Self::Converge(flags) = self { flags.plot.as_deref() } else { None }
+        match self {
+            Self::Converge(Converge { plot, .. }) | Self::Distribution(Distribution { plot, .. }) => plot.as_deref(),
+            _ => None,
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::{refine, trivial_bounds};
 use super::compiled::Compiled;
-use super::lifted::Partition;
+use super::lifted::{self, Frequency, Partition};
 use super::portfolio::{self, Method, Setting, Solution};
 use super::problem::{Goals, Problem};
 use super::questions::{Answer, Question, Questions, Variables};
@@ -17,7 +17,7 @@ use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::{self, Limits};
 use crate::base::runtime;
 use crate::ground::structure::Structure;
-use crate::language::program::{Program, Size, Sizes, grows};
+use crate::language::program::{Pred, Program, Size, Sizes, grows};
 
 /// What is asked of the answers.
 #[derive(Clone, Copy)]
@@ -145,6 +145,32 @@ impl Inference {
         Ok((answers, method))
     }
 
+    /// The law of the number of individuals of whom `tallied` holds, if there is a crowd and counting applies.
+    pub fn tally(&self, tallied: Pred, tell: &dyn Fn(Diagnostic)) -> Result<Option<Vec<Frequency>>> {
+        let Some(partition) = self.partition.as_ref().filter(|partition| partition.has_crowd()) else {
+            return Ok(None);
+        };
+        let (problem, span) = (&self.problem, self.problem.program[tallied].span);
+        let counted = match problem.program[tallied].arity {
+            1 => lifted::tally(problem, partition, (tallied, &self.questions.observed()), self.options.limits),
+            0 => Err(Decline::Inapplicable(None)),
+            _ => Err(Decline::Inapplicable(Some(Obstacle {
+                reason: "this counts tuples, not individuals".into(),
+                span,
+            }))),
+        };
+        match counted {
+            Ok(Ok(frequencies)) => Ok(Some(frequencies)),
+            Err(Decline::Inapplicable(Some(obstacle))) if partition.is_large() => {
+                tell(obstacle.note());
+                Ok(None)
+            }
+            Ok(Err(open)) if partition.is_large() => Err(self.questions.queries[0].lacks_probability(problem, open)),
+            Ok(Err(_)) | Err(Decline::Inapplicable(_) | Decline::TooLarge(_)) => Ok(None),
+            Err(decline) => Err(self.error(decline)),
+        }
+    }
+
     /// Each instance whose guard can hold.
     pub fn asked(&self) -> Result<Vec<&Question>> {
         let guards = self.questions.queries.iter().filter_map(Question::doubtful_guard).unique().collect_vec();
@@ -169,7 +195,7 @@ impl Inference {
         let (obstacle, is_large) = (OnceCell::new(), self.partition.as_ref().is_some_and(Partition::is_large));
         let on_obstacle = |new: &Obstacle| {
             if obstacle.set(new.clone()).is_ok() && is_large && self.options.method.is_none() {
-                tell(Diagnostic::note(new.message(), "all individuals are listed, which can take long").at(new.span));
+                tell(new.note());
             }
         };
         let task = Task { evidence: &self.questions.observed(), wanted, is_exact: self.options.is_exact };

@@ -23,6 +23,7 @@ mod task;
 
 pub use answers::{Inference, Observer, Options, answers};
 pub use compiled::Compiled;
+pub use lifted::Frequency;
 pub use portfolio::Method;
 pub use problem::{Goals, Problem};
 pub use questions::{Answer, Question, Variables};

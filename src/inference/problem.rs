@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 
+use super::task::Signed;
 use crate::base::diagnostic::Result;
 use crate::base::limits::Limits;
 use crate::ground::propositional::{Ground, ground};
@@ -90,6 +91,11 @@ impl Problem {
             Sizes::uniform(&program, self.goals.iter().map(|(_, args)| anonymous_count(args)).max().unwrap_or(0));
         let ground = grounded(&mut Structure::new(&program, &plan, limits), Some(&sizes), &self.goals)?;
         Ok(ground.filter(|ground| ground.faults.is_empty()))
+    }
+
+    /// The atom of a goal, with the value that it is to have.
+    pub fn literal(&self, (goal, positive): Signed) -> (Pred, Tuple, bool) {
+        (self.goals[goal].0, self.goals[goal].1.clone(), positive)
     }
 
     /// Whether a domain of these sizes has enough anonymous individuals for the pattern.

@@ -79,6 +79,10 @@ impl Decline {
 }
 
 impl Obstacle {
+    pub fn note(&self) -> Diagnostic {
+        Diagnostic::note(self.message(), "all individuals are listed, which can take long").at(self.span)
+    }
+
     pub fn message(&self) -> String {
         format!("counting by symmetry does not apply: {}", self.reason)
     }

@@ -2,6 +2,8 @@
 
 pub mod compile;
 pub mod converge;
+pub mod distribution;
 pub mod equiv;
 pub mod explain;
 pub mod prob;
+mod style;

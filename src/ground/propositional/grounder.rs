@@ -125,6 +125,9 @@ impl Everyone<'_> {
     }
 }
 
+/// For each vote of a count, and each rest of a threshold: that the votes from there on meet it.
+pub(super) type PartialSums = Vec<FxHashMap<Threshold, Expr>>;
+
 pub(super) struct Grounder<'s, 'a> {
     pub structure: &'s mut Structure<'a>,
     pub domain: &'s mut dyn Domain<'a>,
@@ -132,6 +135,8 @@ pub(super) struct Grounder<'s, 'a> {
     /// What stands for each atom met so far: its number, or its body if that is trivial.
     atoms: FxHashMap<(Pred, Tuple), Expr>,
     first_coins: FxHashMap<Event, usize>,
+    /// By the two sets of an aggregate, and its arguments.
+    pub partial_sums: FxHashMap<(Pred, Pred, Tuple), PartialSums>,
     depth: usize,
     leaves: usize,
 }
@@ -162,8 +167,8 @@ pub fn ground_over<'a>(
     goals: &[(Pred, Tuple)],
 ) -> Result<Option<Ground>> {
     let ground = Ground::default();
-    let (atoms, first_coins) = Default::default();
-    let mut grounder = Grounder { structure, domain, ground, atoms, first_coins, depth: 0, leaves: 0 };
+    let (atoms, first_coins, partial_sums) = Default::default();
+    let mut grounder = Grounder { structure, domain, ground, atoms, first_coins, partial_sums, depth: 0, leaves: 0 };
     match grounder.goals(goals) {
         Ok(()) => {
             Ground { parameters: grounder.structure.parameters.clone(), ..grounder.ground }.simplified().map(Some)

@@ -10,7 +10,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
 use super::Expr;
-use super::grounder::{Grounder, Step, Stop};
+use super::grounder::{Grounder, PartialSums, Step, Stop};
 use crate::base::diagnostic::Result;
 use crate::ground::structure::Leaf;
 use crate::language::program::{Aggregate, AggregateFunction, Comparison, Expression, Pred, Symbol, Threshold, Tuple};
@@ -40,42 +40,51 @@ impl<'a> Grounder<'_, 'a> {
             let among = aggregate.atoms.get(1).map_or(Ok(TRUE), |among| self.formula(among, &mut tuple))?;
             votes.push(vec![(member, 1, 0), (among.negated(), 0, 0), (TRUE, 0, 1)]);
         }
-        self.meets(aggregate.holds, threshold, votes, |this, left| {
+        let key = (aggregate.member(), aggregate.range(), env.clone());
+        let mut known = self.partial_sums.remove(&key).unwrap_or_default();
+        let meets = self.meets(aggregate.holds, threshold, votes, &mut known, |this, left| {
             let leaf = this.domain.beyond(this.structure, aggregate, env, left);
             this.leaf(leaf)
-        })
+        });
+        self.partial_sums.insert(key, known);
+        meets
     }
 
     /// Has an atom for each vote and each rest of the threshold: the votes from there on, and what lies `beyond` them,
-    /// meet that rest. A member occurs only positively, so that recursion may pass through it.
+    /// meet that rest. Other thresholds on the same votes share what is `known`. A member occurs only positively, so that recursion may pass through it.
     fn meets(
         &mut self,
         owner: Pred,
         start: Threshold,
         mut votes: Vec<Vote>,
+        known: &mut PartialSums,
         beyond: impl Fn(&mut Self, Threshold) -> Step<Expr>,
     ) -> Step<Expr> {
-        let (mut rests, mut size) = (vec![vec![start]], self.ground.atoms.len());
-        for ways in &mut votes {
+        known.resize_with(votes.len() + 1, FxHashMap::default);
+        let (mut rests, mut size) =
+            (vec![Vec::from_iter(Some(start).filter(|left| !known[0].contains_key(left)))], self.ground.atoms.len());
+        for (ways, later) in votes.iter_mut().zip(&known[1..]) {
             ways.retain(|(way, ..)| *way != Expr::Constant(false));
             ways.truncate(ways.iter().position(|(way, ..)| *way == TRUE).map_or(ways.len(), |sure| sure + 1));
             let steps = rests[rests.len() - 1].iter().cartesian_product(&*ways);
-            rests.push(steps.map(|(left, &(_, members, others))| left.after(members, others)).unique().collect());
+            let next = steps.map(|(left, &(_, members, others))| left.after(members, others));
+            rests.push(next.filter(|left| !later.contains_key(left)).unique().collect());
             size += rests[rests.len() - 1].len();
             self.structure.limits.check_ground(size, "ground atoms")?;
         }
-        let last = rests.pop().into_iter().flatten().map(|left| Ok((left, beyond(self, left)?)));
-        let mut later: FxHashMap<_, _> = last.collect::<Step<_>>()?;
-        for (ways, rests) in votes.iter().zip(rests).rev() {
-            let meets = |left: Threshold| {
-                let way = |(way, members, others): &(Expr, u64, u64)| {
-                    junction(true, [way.clone(), later[&left.after(*members, *others)].clone()])
-                };
-                (left, self.ground.named(owner, junction(false, ways.iter().map(way))))
-            };
-            later = rests.into_iter().map(meets).collect();
+        for left in rests.pop().into_iter().flatten() {
+            known[votes.len()].insert(left, beyond(self, left)?);
         }
-        Ok(later[&start].clone())
+        for (at, (ways, rests)) in votes.iter().zip(rests).enumerate().rev() {
+            for left in rests {
+                let way = |(way, members, others): &(Expr, u64, u64)| {
+                    junction(true, [way.clone(), known[at + 1][&left.after(*members, *others)].clone()])
+                };
+                let meets = self.ground.named(owner, junction(false, ways.iter().map(way)));
+                known[at].insert(left, meets);
+            }
+        }
+        Ok(known[0][&start].clone())
     }
 
     pub(super) fn aggregate(&mut self, aggregate: &Aggregate, env: &Tuple) -> Step<Expr> {
@@ -107,7 +116,9 @@ impl<'a> Grounder<'_, 'a> {
     fn linear(&mut self, aggregate: &Aggregate, Linear { terms, need }: &Linear) -> Step<Expr> {
         let mut at_least = |need: i64| {
             let votes = terms.iter().map(|(term, weight)| vec![(term.clone(), *weight, 0), (TRUE, 0, 0)]).collect();
-            self.meets(aggregate.holds, Threshold::count(need), votes, |_, left| Ok(Expr::Constant(left.is_met())))
+            self.meets(aggregate.holds, Threshold::count(need), votes, &mut Vec::new(), |_, left| {
+                Ok(Expr::Constant(left.is_met()))
+            })
         };
         Ok(match aggregate.comparison {
             Comparison::AtLeast => at_least(*need)?,

@@ -23,21 +23,29 @@ pub struct Symmetry {
 }
 
 /// What sets a constant apart from an anonymous individual.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Mark {
     Fact(Pred),
     /// The result of the arithmetic goal with this number, unless it fails.
     Goal(usize, Option<bool>),
+    /// A listed fact with more arguments, of which the constant is the one that is missing.
+    Row(Pred, Vec<Option<Const>>),
 }
 
 impl Symmetry {
     /// Arithmetic tells all constants apart here.
     pub fn new(program: &Program, plan: &Plan, named: &[Const]) -> Self {
-        if plan.has_arithmetic { Self::none(named) } else { Self::with_arithmetic(program, plan, named) }
+        if plan.has_arithmetic { Self::none(named) } else { Self::of(program, plan, named, &FxHashSet::default()) }
     }
 
-    /// A goal like `between(1,500,X)`, which has one variable, counts as a listed fact here.
-    pub fn with_arithmetic(program: &Program, plan: &Plan, named: &[Const]) -> Self {
+    /// A goal like `between(1,500,X)`, which has one variable, counts as a listed fact here. And the members of a
+    /// population may also occur in facts such as `age(ann, old)`, where they are the only member.
+    pub fn for_counting(program: &Program, plan: &Plan, named: &[Const]) -> Self {
+        let members = program.populations.iter().flat_map(|&pred| plan[pred].table.rows().flatten());
+        Self::of(program, plan, named, &members.copied().collect())
+    }
+
+    fn of(program: &Program, plan: &Plan, named: &[Const], members: &FxHashSet<Const>) -> Self {
         if named.is_empty() {
             return Self::none(named);
         }
@@ -79,6 +87,15 @@ impl Symmetry {
                 for constant in heads {
                     facts.entry(constant).or_default().push(Mark::Fact(pred));
                 }
+            } else if plan.is_listed(pred) && !members.is_empty() {
+                for row in definition.table.rows() {
+                    let own = row.iter().filter(|each| members.contains(each)).exactly_one().ok();
+                    let others = row.iter().map(|each| (Some(each) != own).then_some(*each)).collect_vec();
+                    special.extend(others.iter().flatten());
+                    if let Some(&own) = own {
+                        facts.entry(own).or_default().push(Mark::Row(pred, others));
+                    }
+                }
             } else {
                 let args = definition.bodies().flat_map(|body| body.atoms()).flat_map(|(atom, _)| &atom.args);
                 special.extend(heads.chain(args.filter_map(|arg| arg.constant())));
@@ -88,6 +105,7 @@ impl Symmetry {
         let derived = plan.planned.iter().filter(|&&pred| !plan.is_listed(pred));
         special.extend(derived.flat_map(|&pred| &program[pred].clauses).flat_map(Clause::constants));
         let mut symmetry = Self::default();
+        facts.values_mut().for_each(|marks| marks.sort_unstable());
         let mut types = IndexMap::<&[Mark], Vec<Const>>::new();
         for &constant in named {
             if special.contains(&constant) {

@@ -113,6 +113,12 @@ impl Interpretation<'_, '_> {
             || event.support().into_iter().all(|level| self.parameters.bias(self.toss(level)).is_some())
     }
 
+    /// The open predicate whose coin is at a level, if that has no probability.
+    pub fn open_at(&self, level: Level) -> Option<Pred> {
+        let own = self.toss(level).coin().parameter()?;
+        self.parameters.open().find(|each| each.0 == own).map(|each| each.1)
+    }
+
     /// The odds at a level, among those of all parameters.
     pub fn odds<S: Clone>(&self, weights: &[[S; 2]], level: Level) -> [S; 2] {
         weights[self.toss(level).coin().parameter().expect("only biased coins are tested")].clone()

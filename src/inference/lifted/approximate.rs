@@ -9,6 +9,11 @@ pub trait Approximate: Field {
 
     fn whole(value: u64, bits: u64) -> Self;
 
+    /// Divided by a whole number.
+    fn over(&self, divisor: u64, bits: u64) -> Self {
+        self.div(&Self::whole(divisor, bits))
+    }
+
     /// Bounds on the natural logarithm of its absolute value, if it has one.
     fn magnitude(&self) -> Option<[f64; 2]> {
         None

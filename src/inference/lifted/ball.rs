@@ -5,6 +5,7 @@ use std::f64::consts::LN_2;
 use num_bigint::BigInt;
 use num_integer::Integer as _;
 use num_rational::BigRational;
+use num_traits::Signed;
 
 use super::approximate::Approximate;
 use super::integer::{Integer, SHORT};
@@ -85,6 +86,13 @@ impl Ball {
             0.. => BigRational::from_integer(end << self.exponent),
             _ => BigRational::new_raw(end, BigInt::one() << -self.exponent),
         }))
+    }
+
+    /// The middle, within the rounding of a double.
+    pub fn double(&self) -> f64 {
+        let size =
+            libm::ldexp(self.leading(self.length()), (self.exponent + self.length()).clamp(-9_999, 9_999) as i32);
+        if self.middle.long().is_negative() { -size } else { size }
     }
 
     /// The natural logarithm of the greatest possible error.
@@ -183,6 +191,25 @@ impl Approximate for Ball {
         Self { middle: Integer::Short(value.into()), radius: 0.0, exponent: 0, bits }
     }
 
+    fn over(&self, divisor: u64, bits: u64) -> Self {
+        match self.middle {
+            // The quotient loses the bits of the divisor, so only a short one leaves enough.
+            Integer::Short(middle)
+                if middle != 0 && bits.max(self.bits) <= LEAST_BITS && (1..1 << 12).contains(&divisor) =>
+            {
+                let shift = SHORT as i64 - self.length();
+                let radius = (self.radius * two_to(shift) / divisor as f64 + 1.0) * UP;
+                Self {
+                    middle: Integer::Short((middle << shift) / i128::from(divisor)),
+                    radius,
+                    exponent: self.exponent - shift,
+                    bits: self.bits,
+                }
+            }
+            _ => self.div(&Self::whole(divisor, bits)),
+        }
+    }
+
     fn magnitude(&self) -> Option<[f64; 2]> {
         let length = self.length();
         let (middle, radius) = (self.leading(length), self.radius * two_to(-length));
@@ -199,7 +226,6 @@ impl Approximate for Ball {
 
 #[cfg(test)]
 mod tests {
-    use num_traits::Signed;
     use quickcheck::{Arbitrary, Gen};
 
     use super::*;
@@ -218,11 +244,12 @@ mod tests {
             let mut all = vec![fraction(g), fraction(g), (Ball::whole(1, bits), BigRational::one())];
             for _ in 0..6 {
                 let [(a, x), (b, y)] = [(); 2].map(|()| g.choose(&all).unwrap().clone());
-                let (ball, value) = match u8::arbitrary(g) % 5 {
+                let (ball, value) = match u8::arbitrary(g) % 6 {
                     0 => (a.add(&b), x + y),
                     1 => (a.sub(&b), x - y),
                     2 if !y.is_zero() => (a.div(&b), x / y),
                     3 if x.denom().bits() < 1_000 => (a.power(3), x.pow(3)),
+                    4 => (a.over(999, bits), x / BigInt::from(999)),
                     _ => (a.mul(&b), x * y),
                 };
                 if let Some([low, high]) = ball.ends() {

@@ -15,7 +15,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::approximate::Approximate;
+use super::final_size;
 use super::forward::Forward;
+use super::law::Law;
 use super::multinomial::{Multinomial, draw};
 use super::theory::About;
 use super::types::{Group, Message, Mixture, Set, Type, Update, add, subsets};
@@ -66,7 +68,7 @@ struct ChainBinomial<'f, 's, 'a, N> {
     fates: FxHashMap<(Class, Set, Heard, Event), Fate<N>>,
     checked: FxHashSet<(Type, Message, Message)>,
     /// For some sets of flags, the chance of the goal if they settle it.
-    verdicts: FxHashMap<Set, Option<N>>,
+    verdicts: FxHashMap<Set, Option<Law<N>>>,
 }
 
 impl State {
@@ -100,7 +102,13 @@ fn gather<N: Approximate>(states: &mut States<N>, state: State, mass: N) {
 impl<N: Approximate> Forward<'_, '_, N> {
     /// A stage with recursion. Each way in which it can end goes on to the next stage.
     pub(super) fn spread(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mass: N) -> Counted<()> {
-        ChainBinomial::new(self, stage, groups, goal)?.run(mass)
+        let normalised =
+            |group: &Group<N>| Group { mixture: self.normalised(group.mixture.to_vec()).0.into(), ..*group };
+        let normalised = groups.iter().map(normalised).collect_vec();
+        match final_size::classes(&mut self.types, stage, &normalised)? {
+            Some(classes) => ChainBinomial::new(self, stage, &normalised, goal)?.by_final_size(&classes, &mass),
+            None => ChainBinomial::new(self, stage, groups, goal)?.run(mass),
+        }
     }
 }
 
@@ -147,6 +155,41 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
         ends.into_iter().try_for_each(|(state, mass)| self.finish(&state, mass))
     }
 
+    /// Goes straight to each state in which nobody waits.
+    fn by_final_size(mut self, classes: &[final_size::Class<N>], mass: &N) -> Counted<()> {
+        classes.iter().try_for_each(|class| self.check(class.own, Message::SILENT, class.message))?;
+        for (counts, mut weight) in final_size::self_derived(&mut self.forward.types, self.stage, classes)? {
+            let (mut state, mut quiet) =
+                (State::default(), self.groups.iter().map(|group| group.members).collect_vec());
+            for (class, &speakers) in classes.iter().zip(&counts) {
+                for _ in 0..speakers {
+                    weight = weight.mul(&self.forward.types.wmc.whole(quiet[class.group]));
+                    quiet[class.group] = quiet[class.group].saturating_sub(1);
+                }
+                state.add(Class::Speaker(class.own, class.message), speakers);
+            }
+            for (members, group) in quiet.into_iter().zip(0..).filter(|each| each.0 > 0) {
+                let mixture = self.mixture(Class::Quiet(group), &state, true)?;
+                weight = weight.mul(&N::total(mixture.iter().map(|(_, weight)| weight)).power(members));
+                state.add(Class::Quiet(group), members);
+            }
+            let mut cases = vec![(0, weight.mul(mass))];
+            for flag in subsets(self.forward.types.flags(self.stage)).filter(|set| set.is_power_of_two()) {
+                let mut escapes =
+                    state.heard().into_iter().map(|update| self.forward.types.flag_escape(self.stage, flag, update));
+                let stays = escapes.fold_ok(N::one(), |all, one| all.mul(&one))?;
+                let both = |(flags, mass): (Set, N)| {
+                    [(flags, mass.mul(&stays)), (flags | flag, mass.mul(&N::one().sub(&stays)))]
+                };
+                cases = cases.into_iter().flat_map(both).collect();
+            }
+            for (flags, mass) in cases.into_iter().filter(|(_, mass)| !mass.is_zero()) {
+                self.finish(&State { flags, ..state.clone() }, mass)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Goes on from the states in which so many turns were taken. Many who wait tell at once, up to
     /// the roundest number of turns in their reach, where states with different pasts meet again.
     fn round(&mut self, turns: u128, states: States<N>, agenda: &mut Agenda<N>, ends: &mut States<N>) -> Counted<()> {
@@ -155,9 +198,10 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
         let mut told = BTreeMap::<Update, States<N>>::new();
         self.fates.clear();
         for (state, mass) in states {
-            if !is_alone && mass.magnitude().is_some_and(|[_, most]| most < work.precision.negligible) {
-                work.cut(1);
-            } else if let Some((own, waiting)) = self.turn(&state)? {
+            if !is_alone && work.neglects(&mass) {
+                continue;
+            }
+            if let Some((own, waiting)) = self.turn(&state)? {
                 let senders = (roundest(turns, turns + u128::from(waiting.senders)) - turns) as u64;
                 let update = Update { senders, ..waiting };
                 self.tell_the_others(&state, own, update, mass, told.entry(update).or_default())?;
@@ -246,10 +290,10 @@ impl<'f, 's, 'a, N: Approximate> ChainBinomial<'f, 's, 'a, N> {
             let is_open = |level| setting.theory.quantifiers.iter().any(|each| each.level == level);
             let allows_all = setting.theory.marks.is_empty() && setting.cells.iter().all(|cell| cell.allowed.is(true));
             let is_decided = !goal.is_satisfiable() || allows_all && !goal.support().into_iter().any(is_open);
-            entry.insert(is_decided.then(|| types.wmc.chance(&goal)).transpose()?);
+            entry.insert(is_decided.then(|| types.wmc.law(&goal)).transpose()?);
         }
         let Some(chance) = &self.verdicts[&flags] else { return Ok(false) };
-        self.forward.total = self.forward.total.add(&mass.mul(chance));
+        self.forward.total.add_times(chance, 0, mass);
         Ok(true)
     }
 

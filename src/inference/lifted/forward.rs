@@ -7,8 +7,11 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::approximate::Approximate;
+use super::law::Law;
+use super::markov::Agenda;
 use super::marks;
 use super::multinomial::{Drawn, Multinomial, draw};
 use super::types::{Group, Message, Mixture, Set, Setting, Type, Types, Update, add};
@@ -22,15 +25,18 @@ pub struct Forward<'s, 'a, N> {
     /// The type that the members of each cell begin with.
     first_types: Vec<Option<Type>>,
     /// The chance of the theory, as far as it was summed.
-    pub total: N,
+    pub total: Law<N>,
+    agenda: Agenda<N>,
+    /// The law of each goal that has come to the end.
+    goals: FxHashMap<Bdd, Law<N>>,
 }
 
 impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
     pub fn new(wmc: &'s mut ModelCounter<'a, N>, setting: Setting<'s>) -> Counted<Self> {
-        let (total, cells) = (N::zero(), 0..setting.cells.len());
+        let (agenda, cells) = (Agenda::new(setting.stages.len()), 0..setting.cells.len());
         let mut types = Types::new(wmc, setting)?;
         let first_types = cells.map(|cell| types.of_cell(cell)).try_collect()?;
-        Ok(Self { types, first_types, total })
+        Ok(Self { types, first_types, total: Law::zero(), agenda, goals: FxHashMap::default() })
     }
 
     pub fn spend(&self, products: usize) -> Counted<()> {
@@ -50,13 +56,34 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
         self.stage(0, &groups, &goal, mass)
     }
 
-    /// Goes on from the start of a stage.
-    pub fn stage(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mut mass: N) -> Counted<()> {
-        if stage == self.types.setting.stages.len() {
-            let chance = marks::chance(&mut self.types, groups)?.mul(&self.types.wmc.chance(goal)?);
-            self.total = self.total.add(&mass.mul(&chance));
-            return Ok(());
+    /// The sum, once all that waits has gone through its stages.
+    pub fn finished(mut self) -> Counted<Law<N>> {
+        while let Some((stage, states)) = self.agenda.next() {
+            for (groups, goal, mass) in states {
+                if !self.types.wmc.work.neglects(&mass) {
+                    self.begin(stage, &groups, &goal, mass)?;
+                }
+            }
         }
+        Ok(self.total)
+    }
+
+    /// Goes on from the start of a stage, at once or together with all that come to the same state.
+    pub fn stage(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mass: N) -> Counted<()> {
+        if self.agenda.takes(stage) {
+            return self.agenda.add(self.types.wmc.work, stage, groups, goal, mass);
+        }
+        if stage < self.types.setting.stages.len() {
+            return self.begin(stage, groups, goal, mass);
+        }
+        if !self.goals.contains_key(goal) {
+            self.goals.insert(goal.clone(), self.types.wmc.law(goal)?);
+        }
+        let (law, total) = (&self.goals[goal], &mut self.total);
+        marks::outcomes(&mut self.types, groups, mass, &mut |count, mass| total.add_times(law, count, &mass))
+    }
+
+    fn begin(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mut mass: N) -> Counted<()> {
         let mut revealed = Vec::new();
         for Group { members, mixture } in groups {
             let (mut next, mut total) = (Mixture::new(), N::zero());
@@ -149,8 +176,8 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
     /// The mixture with chances that sum to 1, and their sum before.
     pub fn normalised(&self, mixture: Mixture<N>) -> (Mixture<N>, N) {
         let total = N::total(mixture.iter().map(|(_, weight)| weight));
-        let (scale, is_pure) = (total.inv(), mixture.len() == 1);
-        let share = |weight: N| if is_pure { N::one() } else { weight.mul(&scale) };
+        let scale = (mixture.len() > 1).then(|| total.inv());
+        let share = |weight: N| scale.as_ref().map_or_else(N::one, |scale| weight.mul(scale));
         (mixture.into_iter().map(|(each, weight)| (each, share(weight))).collect(), total)
     }
 }

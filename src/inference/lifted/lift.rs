@@ -5,14 +5,17 @@ use itertools::Itertools;
 use num_rational::BigRational;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::observed::Literal;
 use super::partition::Crowd;
-use super::theory::{About, Quantifier, SELECTOR, Theory, Variable, Vocabulary};
+use super::theory::{About, Mark, Quantifier, SELECTOR, Theory, Variable, Vocabulary};
 use super::work::{Counted, Stop};
-use crate::base::bdd::{Bdd, Diagrams, Level};
+use crate::base::bdd::{Bdd, Diagrams, Fold, Level};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::ground::propositional::{Domain, Ground, OnDiagrams, Order, Range, ground_over, well_founded};
+use crate::ground::propositional::{Domain, Expr, Ground, OnDiagrams, Order, Range, ground_over, well_founded};
 use crate::ground::structure::{Coin, Event, Leaf, Source, Structure, Toss, WIDE};
-use crate::language::program::{self, Aggregate, Formula, Individual, Pred, Threshold, Tuple};
+use crate::language::program::{
+    self, Aggregate, Components, Dependencies, Formula, Individual, Pred, Threshold, Tuple,
+};
 
 /// Up to this many singles are tried without asking which could be witnesses.
 const FEW_SINGLES: usize = 12;
@@ -158,14 +161,56 @@ impl<'a> Lifting<'_, 'a> {
 }
 
 impl<'c> Lifted<'c> {
-    pub fn new(structure: &mut Structure, crowd: &'c Crowd, goals: &[(Pred, Tuple)]) -> Counted<Self> {
+    pub fn new(structure: &mut Structure, crowd: &'c Crowd, goals: &[Literal]) -> Counted<Self> {
         let mut lifting = Lifting { crowd, quantifiers: IndexMap::default(), waiting: <_>::default() };
         let as_example =
             |&each: &Individual| crowd.marked.get(&each).map_or(each, |&kind| crowd.kinds[kind].examples[0]);
-        let goals = goals.iter().map(|(pred, args)| (*pred, args.iter().map(as_example).collect())).collect_vec();
+        let goals = goals.iter().map(|(pred, args, _)| (*pred, args.iter().map(as_example).collect())).collect_vec();
         let ground = ground_over(structure, &mut lifting, &goals)?.ok_or(Stop::Grows)?;
         let (order, quantifiers) = (Order::new(&ground), lifting.quantifiers.into_values().collect());
-        Ok(Self { crowd, ground, order, asked: goals.len(), quantifiers })
+        let lifted = Self { crowd, ground, order, asked: goals.len(), quantifiers };
+        let Some(pred) =
+            structure.plan.components.negative_cycle.contains(&true).then(|| lifted.negative_cycle()).flatten()
+        else {
+            return Ok(lifted);
+        };
+        let (program, dependencies) = (structure.program, Dependencies::new(structure.program));
+        let is_cyclic = |used| dependencies.component(used) == dependencies.component(pred);
+        let rule = program[pred].clauses.iter().find(|clause| clause.body.preds().any(is_cyclic));
+        Err(Stop::outside("this recursion has a negation", rule.map_or(program[pred].span, |rule| rule.span)))
+    }
+
+    /// A predicate on a cycle through negation, where a quantifier depends on its bodies. Negation that time
+    /// stratifies makes none, for each step has atoms of its own.
+    fn negative_cycle(&self) -> Option<Pred> {
+        let (Self { ground, quantifiers, .. }, atoms) = (self, self.ground.atoms.len());
+        let node = |leaf: &Expr| match *leaf {
+            Expr::Atom(atom) => Some(atom),
+            Expr::Coin(coin) => Some(
+                atoms + quantifiers.iter().position(|each| each.event.source == ground.tosses[coin].event.source)?,
+            ),
+            _ => None,
+        };
+        let uses = |bodies: &[Expr]| {
+            bodies
+                .iter()
+                .flat_map(Expr::leaves)
+                .filter_map(|(leaf, positive)| Some((node(leaf)?, positive)))
+                .collect_vec()
+        };
+        let mut edges = ground.atoms.iter().map(|(_, body)| uses(std::slice::from_ref(body))).collect_vec();
+        let mut bodies = &ground.goals[self.asked..];
+        for each in quantifiers {
+            edges.push(uses(bodies.split_off(..self.crowd.kinds.len() * each.goals).unwrap_or_default()));
+        }
+        let Components { members, negative_cycle, .. } = Components::new(&edges);
+        let mut cyclic = members.iter().zip(negative_cycle).filter(|each| each.1).flat_map(|each| each.0);
+        cyclic.next().map(|&node| ground.atoms.get(node).or(ground.atoms.first()).map_or(Pred::new(0), |atom| atom.0))
+    }
+
+    /// How many quantifiers are about the singles.
+    pub fn flags(&self) -> usize {
+        self.quantifiers.iter().filter(|each| each.event.args.is_empty()).count()
     }
 
     pub fn size(&self) -> usize {
@@ -246,5 +291,32 @@ impl<'c> Lifted<'c> {
             vocabulary.variables.push(Variable { about, mirror, chance: chance.clone(), instances });
         }
         first + Level::from(matches!(roles[..], [(_, true)]))
+    }
+}
+
+impl Crowd {
+    /// The theory in which some literals hold, each with the value of its atom.
+    pub fn event<'l>(
+        &self,
+        vocabulary: &Vocabulary,
+        theory: &Theory,
+        literals: impl Iterator<Item = (&'l Literal, &'l Bdd)>,
+    ) -> Result<Theory> {
+        let bearer = |each: &Individual| {
+            let observed = self.role(*each).map(|role| role.0).filter(|&kind| self.kinds[kind].is_observed);
+            Some((*each, observed.or(self.marked.get(each).copied())?))
+        };
+        let literals = literals
+            .map(|((_, args, positive), value)| (args.iter().find_map(bearer), value.clone().signed(*positive)));
+        let mut theory = theory.clone();
+        for (bearer, own) in &literals.sorted_by_key(|each| each.0).chunk_by(|each| each.0) {
+            let holds = Fold::all(vocabulary.diagrams, true, own.map(|each| Ok(each.1)))?;
+            match bearer {
+                Some((_, kind)) if self.kinds[kind].is_observed => theory.allowed[kind] = holds,
+                Some((_, kind)) => theory.marks.push(Mark { kind, holds, is_tally: false }),
+                None => theory.goal = holds,
+            }
+        }
+        Ok(theory)
     }
 }

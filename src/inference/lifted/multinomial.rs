@@ -137,7 +137,7 @@ impl<N: Approximate> Binomial<N> {
         terms.push(if first == 0 { mass.mul(&self.all_fail(trials)) } else { whole(1) });
         let mut quotients = self.quotients.borrow_mut();
         for count in first..last {
-            let quotient = quotients.entry(count).or_insert_with(|| self.odds.div(&whole(count + 1)));
+            let quotient = quotients.entry(count).or_insert_with(|| self.odds.over(count + 1, work.precision.bits));
             terms.push(terms[terms.len() - 1].mul(&whole(trials - count)).mul(quotient));
         }
         if first > 0 {

@@ -28,6 +28,8 @@ pub struct Kind {
     /// Those who stand for X and for Y.
     pub examples: [Individual; 2],
     pub is_anonymous: bool,
+    /// Whether what the evidence says of X is said of all members.
+    pub is_observed: bool,
 }
 
 /// The domain for some questions.
@@ -45,7 +47,7 @@ impl Partition {
         let (program, plan) = (structure.program, structure.plan);
         let has_quantifier = plan.preds().any(|pred| plan[pred].bodies().any(Formula::has_quantifier));
         let named = if has_quantifier { structure.named().ok()?.to_vec() } else { Vec::new() };
-        let symmetry = Symmetry::with_arithmetic(program, plan, &named);
+        let symmetry = Symmetry::for_counting(program, plan, &named);
         let populations = program.population_count();
         let mut classes = vec![Vec::new(); populations];
         for &constant in named.iter().filter(|&&constant| symmetry.is_like_anonymous(constant)) {
@@ -109,23 +111,30 @@ impl Partition {
         &alone - &together
     }
 
-    fn class(&self, individual: Individual) -> Option<usize> {
+    pub fn class(&self, individual: Individual) -> Option<usize> {
         individual.constant().map_or(individual.population(), |constant| self.class_of.get(&constant).copied())
     }
 
-    /// Sets apart those in the tuples who are not `marked`, and the named classes of at most `few`.
+    /// Sets apart those in the tuples who are not `marked`, and the named classes of at most `few`. Each of the
+    /// `observed` groups is a kind.
     pub fn crowd<'t>(
         &self,
         tuples: impl Iterator<Item = &'t Tuple>,
         marked: &FxHashSet<Individual>,
+        observed: &[Vec<Individual>],
         few: usize,
     ) -> Crowd {
+        let grouped: FxHashSet<_> = observed.iter().flatten().collect();
         let mentioned: FxHashSet<Individual> =
-            tuples.flatten().copied().filter(|each| !marked.contains(each)).collect();
+            tuples.flatten().copied().filter(|each| !marked.contains(each) && !grouped.contains(each)).collect();
         let mut singles = self.singles.iter().copied().map(Individual::Named).chain(mentioned.clone()).collect_vec();
         let (mut kinds, mut kind_of) = (Vec::new(), vec![None; self.classes.len()]);
         for (at, class) in self.classes.iter().enumerate() {
-            let named = class.iter().copied().map(Individual::Named).filter(|each| !mentioned.contains(each));
+            let named = class
+                .iter()
+                .copied()
+                .map(Individual::Named)
+                .filter(|each| !mentioned.contains(each) && !grouped.contains(each));
             let mut named = named.collect_vec();
             if at < self.populations {
                 let own = mentioned.iter().filter(|each| each.population() == Some(at)).count();
@@ -133,15 +142,24 @@ impl Partition {
                 let members = members.map(|members| members.saturating_add(std::mem::take(&mut named).len() as u64));
                 let examples = [0, 1].map(|role| Individual::anonymous(at, u32::MAX as usize - role));
                 kind_of[at] = members.map(|_| kinds.len());
-                kinds.extend((members != Some(0)).then_some(Kind { members, examples, is_anonymous: true }));
+                kinds.extend((members != Some(0)).then_some(Kind {
+                    members,
+                    examples,
+                    is_anonymous: true,
+                    is_observed: false,
+                }));
             }
             if named.len() > few {
                 let (members, examples) = (Some(named.len() as u64), [named[0], named[1]]);
                 kind_of[at] = Some(kinds.len());
-                kinds.push(Kind { members, examples, is_anonymous: false });
+                kinds.push(Kind { members, examples, is_anonymous: false, is_observed: false });
             } else {
                 singles.extend(named);
             }
+        }
+        for group in observed {
+            let (members, examples) = (Some(group.len() as u64), [group[0], group[1]]);
+            kinds.push(Kind { members, examples, is_anonymous: false, is_observed: true });
         }
         let marked = marked.iter().filter_map(|&each| Some((each, kind_of[self.class(each)?]?))).collect();
         Crowd { singles: singles.into_iter().sorted_unstable().dedup().collect(), kinds, marked }

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::approximate::Approximate;
+use super::law::Law;
 use super::skolem;
 use super::theory::{About, Quantifier, Theory};
 use super::wmc::ModelCounter;
 use super::work::{Counted, Stop};
-use crate::base::bdd::Bdd;
 use crate::base::limits;
 
 /// Past this many cases, too many individuals are told apart for symmetry to pay.
@@ -15,7 +15,7 @@ const MOST_CASES: usize = 20_000;
 
 pub struct Shannon<'a, N> {
     pub wmc: ModelCounter<'a, N>,
-    done: FxHashMap<Theory, N>,
+    done: FxHashMap<Theory, Law<N>>,
 }
 
 impl<'a, N: Approximate> Shannon<'a, N> {
@@ -23,9 +23,9 @@ impl<'a, N: Approximate> Shannon<'a, N> {
         Self { wmc, done: FxHashMap::default() }
     }
 
-    pub fn chance(&mut self, theory: Theory) -> Counted<N> {
-        if !theory.demands().chain([&theory.goal]).all(Bdd::is_satisfiable) {
-            return Ok(N::zero());
+    pub fn chance(&mut self, theory: Theory) -> Counted<Law<N>> {
+        if theory.is_plainly_impossible() {
+            return Ok(Law::zero());
         }
         self.wmc.work.budget.spend(48 * theory.functions().count() as u64)?;
         let theory = theory.pruned(self.wmc.vocabulary)?;
@@ -40,14 +40,16 @@ impl<'a, N: Approximate> Shannon<'a, N> {
         Ok(chance)
     }
 
-    fn by_cases(&mut self, theory: &Theory) -> Counted<N> {
+    fn by_cases(&mut self, theory: &Theory) -> Counted<Law<N>> {
         let vocabulary = self.wmc.vocabulary;
         let is_flag = |level| theory.quantifiers.iter().any(|each| each.level == level);
         let felt = vocabulary.support(theory.bodies().chain(theory.demands()), About::World);
         if let Some(coin) = felt.into_iter().find(|&level| !is_flag(level)) {
-            let [down, up] = [false, true].map(|value| theory.given(vocabulary, coin, value));
-            let (down, up) = (self.chance(down?)?, self.chance(up?)?);
-            return Ok(self.wmc.weight(coin, false).mul(&down).add(&self.wmc.weight(coin, true).mul(&up)));
+            let mut sum = Law::zero();
+            for value in [false, true] {
+                sum.add_times(&self.chance(theory.given(vocabulary, coin, value)?)?, 0, self.wmc.weight(coin, value));
+            }
+            return Ok(sum);
         }
         let plain = theory.stages(vocabulary).into_iter().filter(|stage| !stage.is_recursive);
         let can_be_guessed = |each: &Quantifier| each.owner.is_none() && each.threshold.is_none();
@@ -60,14 +62,14 @@ impl<'a, N: Approximate> Shannon<'a, N> {
         if merged != *theory {
             self.chance(merged)
         } else if theory.goal != certain && !theory.goal.support().into_iter().any(is_flag) {
-            Ok(self.wmc.chance(&theory.goal)?.mul(&self.chance(Theory { goal: certain, ..theory.clone() })?))
+            Ok(self.wmc.law(&theory.goal)?.times(&self.chance(Theory { goal: certain, ..theory.clone() })?))
         } else {
             skolem::chance(&mut self.wmc, theory)
         }
     }
 
     /// That somebody is a witness is all that could happen, less the worlds in which nobody is.
-    fn by_guess(&mut self, theory: &Theory, flag: usize) -> Counted<N> {
+    fn by_guess(&mut self, theory: &Theory, flag: usize) -> Counted<Law<N>> {
         let (vocabulary, flag) = (self.wmc.vocabulary, &theory.quantifiers[flag]);
         let mut nobody = theory.clone();
         for (allowed, body) in nobody.allowed.iter_mut().zip(&flag.bodies) {
@@ -77,7 +79,9 @@ impl<'a, N: Approximate> Shannon<'a, N> {
         if nobody == *theory {
             return Ok(unset);
         }
-        let at_most = self.chance(theory.given(vocabulary, flag.level, true)?)?;
-        Ok(at_most.sub(&self.chance(nobody.given(vocabulary, flag.level, true)?)?).add(&unset))
+        let mut sum = self.chance(theory.given(vocabulary, flag.level, true)?)?;
+        sum.add_times(&self.chance(nobody.given(vocabulary, flag.level, true)?)?, 0, &N::one().neg());
+        sum.add_times(&unset, 0, &N::one());
+        Ok(sum)
     }
 }

@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::approximate::Approximate;
 use super::forward::Forward;
+use super::law::Law;
 use super::sharing::Sharing;
 use super::theory::{About, Quantifier, Stage, Theory};
 use super::types::{Cell, Pairs, Setting};
@@ -22,7 +23,7 @@ use crate::base::diagnostic::Result;
 const MOST_TERMS: f64 = 1e10;
 
 /// The chance of a theory whose only flags are recursive or have thresholds, and whose bodies have no coin of the world.
-pub fn chance<N: Approximate>(wmc: &mut ModelCounter<N>, theory: &Theory) -> Counted<N> {
+pub fn chance<N: Approximate>(wmc: &mut ModelCounter<N>, theory: &Theory) -> Counted<Law<N>> {
     let mut stages = theory.stages(wmc.vocabulary);
     let theory = &theory.without_echoes(wmc.vocabulary, &stages)?;
     let sharing = Sharing::new(wmc.vocabulary, theory, &stages)?;
@@ -34,13 +35,13 @@ pub fn chance<N: Approximate>(wmc: &mut ModelCounter<N>, theory: &Theory) -> Cou
     let bodies = guessed.iter().flat_map(|each| &each.bodies);
     // The constraint must not wait for a recursion, so its flags are guessed too, and checked with the goal.
     let flags = wmc.vocabulary.support(bodies, About::World);
-    let mut sum = N::zero();
+    let mut sum = Law::zero();
     for raised in flags.iter().powerset() {
         let cube = wmc.vocabulary.diagrams.cube(flags.iter().map(|flag| (*flag, raised.contains(&flag))))?;
         let theory = Theory { goal: theory.goal.and(&cube)?, ..theory.clone() };
         if theory.goal.is_satisfiable() {
             let skolem = Skolem { theory: &theory, stages: &stages, sharing: &sharing, guessed: &guessed, flags: cube };
-            sum = sum.add(&skolem.chance(wmc)?);
+            sum.add_times(&skolem.chance(wmc)?, 0, &N::one());
         }
     }
     Ok(sum)
@@ -61,7 +62,7 @@ fn sign(quantifier: &Quantifier) -> Level {
 }
 
 impl Skolem<'_> {
-    fn chance<N: Approximate>(&self, wmc: &mut ModelCounter<N>) -> Counted<N> {
+    fn chance<N: Approximate>(&self, wmc: &mut ModelCounter<N>) -> Counted<Law<N>> {
         let (cells, pairs) = self.cells(wmc)?;
         let (mut merged, mut weights) = (IndexMap::<_, usize>::new(), Vec::<N>::new());
         let mut kept = Vec::<(usize, Cell)>::new();
@@ -96,8 +97,8 @@ impl Skolem<'_> {
         if (0..sum.left.len()).all(|kind| sum.left[kind] == 0 || cells.iter().any(|cell| cell.kind == kind)) {
             sum.over(&weights, one)?;
         }
-        let cuts = work.cuts.get() - cuts;
-        Ok(if cuts > 0 { forward.total.widened(work.left_out(cuts)) } else { forward.total })
+        let (total, cuts) = (forward.finished()?, work.cuts.get() - cuts);
+        Ok(if cuts > 0 { total.widened(work.left_out(cuts)) } else { total })
     }
 
     /// The cells, each with whether it counts negatively, and for each two the constraint on their coins.

@@ -1,5 +1,7 @@
 //! A program with two variables, as Boolean functions.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 use num_rational::BigRational;
 
@@ -37,6 +39,8 @@ pub struct Vocabulary<'a> {
     pub diagrams: &'a Diagrams,
     pub variables: Vec<Variable>,
     pub members: Vec<u64>,
+    /// If singles are tallied: the bits in which a goal holds their number, and the most that this can be.
+    counter: (Vec<Level>, u64),
 }
 
 /// A variable that says: some Y satisfies the body for its kind, or enough of them do.
@@ -56,6 +60,8 @@ pub struct Quantifier {
 pub struct Mark {
     pub kind: usize,
     pub holds: Bdd,
+    /// Whether it is asked how many members are like that, and nothing is demanded of any.
+    pub is_tally: bool,
 }
 
 /// An event: the goal holds, every member X satisfies what is allowed for its kind, and each mark
@@ -84,7 +90,29 @@ impl<'a> Vocabulary<'a> {
     pub fn new(diagrams: &'a Diagrams, members: Vec<u64>) -> Self {
         let chance = Ok(BigRational::new(1.into(), 2.into()));
         let selector = Variable { about: About::Nothing, mirror: diagrams.add_levels(1), chance, instances: vec![0] };
-        Self { diagrams, variables: vec![selector], members }
+        Self { diagrams, variables: vec![selector], members, counter: (Vec::new(), 0) }
+    }
+
+    pub fn add_counter(&mut self, most: u64) {
+        let bits = (0..u64::BITS - most.leading_zeros()).map(|_| self.diagrams.add_levels(1)).collect_vec();
+        let selector = self.variables[SELECTOR as usize].clone();
+        self.variables.extend(bits.iter().map(|&mirror| Variable { mirror, ..selector.clone() }));
+        self.counter = (bits, most);
+    }
+
+    /// The numbers that the counter can show.
+    pub fn counts(&self) -> RangeInclusive<u64> {
+        0..=self.counter.1
+    }
+
+    pub fn counter_at(&self, count: u64) -> Result<Bdd> {
+        self.diagrams.cube(self.counter.0.iter().zip(0..).map(|(&level, place)| (level, count >> place & 1 == 1)))
+    }
+
+    /// An open predicate without a probability that the theories depend on.
+    pub fn open_in<'t>(&self, theories: impl IntoIterator<Item = &'t Theory>) -> Option<Pred> {
+        let mut levels = theories.into_iter().flat_map(Theory::functions).flat_map(Bdd::support);
+        levels.find_map(|level| self.variables[level as usize].chance.clone().err())
     }
 
     pub fn about(&self, level: Level) -> About {
@@ -114,9 +142,14 @@ impl Theory {
         self.quantifiers.iter().flat_map(|quantifier| &quantifier.bodies)
     }
 
-    /// What must hold of members.
+    /// What is asked of members.
     pub fn demands(&self) -> impl Iterator<Item = &Bdd> {
         self.allowed.iter().chain(self.marks.iter().map(|mark| &mark.holds))
+    }
+
+    pub fn is_plainly_impossible(&self) -> bool {
+        let marks = self.marks.iter().filter(|mark| !mark.is_tally).map(|mark| &mark.holds);
+        !self.allowed.iter().chain(marks).chain([&self.goal]).all(Bdd::is_satisfiable)
     }
 
     pub fn functions(&self) -> impl Iterator<Item = &Bdd> {
@@ -156,7 +189,7 @@ impl Theory {
             let Quantifier { level, threshold, .. } = self.quantifiers.remove(at);
             self = self.given(vocabulary, level, threshold.is_some_and(Threshold::is_met))?;
         }
-        self.marks.retain(|mark| !mark.holds.is(true));
+        self.marks.retain(|mark| !mark.holds.is(!mark.is_tally));
         let mut needed = vec![false; self.quantifiers.len()];
         let mut waiting = self.mentioned(vocabulary, self.demands().chain([&self.goal]));
         while let Some(number) = waiting.pop() {

@@ -11,7 +11,7 @@ use super::sharing::Sharing;
 use super::theory::{About, Mark, Quantifier, Stage, Theory};
 use super::wmc::ModelCounter;
 use super::work::{Counted, Stop};
-use crate::base::bdd::{Bdd, Level};
+use crate::base::bdd::{Bdd, Fold, Level};
 use crate::base::diagnostic::Result;
 
 /// The chances of a type's quantifiers take inclusion and exclusion over all their subsets.
@@ -265,6 +265,13 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
     pub fn marked(&mut self, of: Type, mark: usize) -> Counted<N> {
         let both = self.rest(of).allowed.and(&self.rest(of).marks[mark])?;
         self.wmc.chance(&both)
+    }
+
+    /// The chance that it is allowed, and is tallied or else is not.
+    pub fn tallies(&mut self, of: Type, value: bool) -> Counted<N> {
+        let Rest { allowed, marks, .. } = self.rest(of);
+        let tallied = Fold::all(self.wmc.vocabulary.diagrams, false, marks.iter().cloned().map(Ok))?;
+        self.wmc.chance(&allowed.and(&tallied.signed(value))?)
     }
 
     /// The quantifiers of a stage whose values still matter for the individual.

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::approximate::Approximate;
+use super::law::Law;
 use super::theory::Vocabulary;
 use super::work::{Counted, Stop, Work};
 use crate::base::bdd::{Bdd, Level};
@@ -46,6 +47,15 @@ impl<'a, N: Approximate> ModelCounter<'a, N> {
         let chance = function.weighted_count(|level| self.weights[level as usize].clone(), &mut self.done)?;
         self.work.spend(4 * (self.done.len() - known))?;
         Ok(chance)
+    }
+
+    /// The chance of a goal, by the number that it leaves on the counter.
+    pub fn law(&mut self, goal: &Bdd) -> Counted<Law<N>> {
+        let vocabulary = self.vocabulary;
+        vocabulary
+            .counts()
+            .map(|count| Ok((count, self.chance(&goal.given(&vocabulary.counter_at(count)?)?)?)))
+            .collect()
     }
 
     /// Sorts the assignments to `levels` by what they leave of the functions.

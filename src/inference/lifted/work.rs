@@ -1,9 +1,8 @@
 //! The precision and the budget of a count, and the ways in which it can stop.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
-use itertools::Itertools;
-
+use super::approximate::Approximate;
 use crate::base::diagnostic::{Diagnostic, Severity, Span};
 use crate::base::runtime;
 use crate::inference::task::Obstacle;
@@ -37,18 +36,25 @@ impl Stop {
     }
 }
 
-const SHARES: [u64; 5] = [1 << 16, 1 << 22, 1 << 25, 1 << 28, 1 << 31];
+/// The first turn of the second way in a race, and the factor by which its turns grow.
+const FIRST_TURN: u64 = 1 << 14;
+const GROWTH: u64 = 4;
+
+/// Gives the other methods their turns, when a count wants to go on to so many steps. Returns the steps that it may
+/// then reach, or `None` if it is to stop. A count is thus paused, and never starts anew.
+pub type Rivals<'r> = &'r dyn Fn(u64) -> Option<u64>;
 
 /// Steps, each about one product of short numbers. They are counted and not timed, so that the
 /// method that answers is the same on every run.
-pub struct Budget {
+pub struct Budget<'r> {
     steps: Cell<u64>,
-    most: u64,
+    granted: Cell<u64>,
+    rivals: Rivals<'r>,
 }
 
-impl Budget {
-    pub fn new(most: u64) -> Self {
-        Self { steps: Cell::new(0), most }
+impl<'r> Budget<'r> {
+    pub fn new(rivals: Rivals<'r>) -> Self {
+        Self { steps: Cell::new(0), granted: Cell::new(0), rivals }
     }
 
     pub fn spend(&self, steps: u64) -> Counted<()> {
@@ -60,34 +66,54 @@ impl Budget {
         self.afford(0.0)
     }
 
-    /// Gives two ways to count growing shares of the steps in turn, until one of them ends.
-    /// If that is not with an answer, the other gets all that is left.
-    pub fn race<W: Copy, T>(&self, ways: [W; 2], mut count: impl FnMut(W, &Budget) -> Counted<T>) -> Counted<T> {
-        for (share, turn) in SHARES.into_iter().cartesian_product([0, 1]) {
-            let start = self.steps.get();
-            let part = Budget { steps: start.into(), most: self.most.min(start + share) };
-            let counted = count(ways[turn], &part);
-            self.steps.set(self.steps.get() + part.steps.get() - start);
-            match counted {
-                Err(Stop::Spent) => self.afford(0.0)?,
-                Err(Stop::Impossible) => return Err(Stop::Impossible),
-                Err(first) => {
-                    return count(ways[1 - turn], self)
-                        .map_err(|stop| if matches!(stop, Stop::Spent) { stop } else { first });
+    /// Counts in the first of two ways, and gives the second ever longer turns meanwhile, until one of them ends.
+    /// If that is not with an answer, the other goes on alone. The second gets one step for `handicap` of the first.
+    pub fn race<W: Copy, T>(
+        &self,
+        ways: [W; 2],
+        handicap: u64,
+        count: impl Fn(W, &Budget) -> Counted<T>,
+    ) -> Counted<T> {
+        let (turn, second, charged) = (Cell::new(FIRST_TURN), OnceCell::new(), Cell::new(0));
+        let is_final = |outcome: &Counted<T>| matches!(outcome, Ok(_) | Err(Stop::Impossible));
+        let rivals = |wanted: u64| {
+            while second.get().is_none() && turn.get().saturating_mul(handicap) < wanted {
+                let most = turn.replace(turn.get().saturating_mul(GROWTH));
+                let within_its_turn = |wanted| (wanted <= most).then_some(most);
+                let budget = Budget::new(&within_its_turn);
+                match count(ways[1], &budget) {
+                    Err(Stop::Spent) => self.spend(budget.steps.get()).ok()?,
+                    outcome => second.set(outcome).ok()?,
                 }
-                answer => return answer,
             }
+            (!second.get().is_some_and(is_final)).then_some(())?;
+            self.spend(wanted - charged.replace(wanted)).ok()?;
+            let due = if second.get().is_some() { u64::MAX } else { turn.get().saturating_mul(handicap) };
+            Some(due.min(wanted.saturating_add(self.left())))
+        };
+        let budget = Budget::new(&rivals);
+        let first = count(ways[0], &budget);
+        self.steps.set(self.steps.get() + budget.steps.get().saturating_sub(charged.get()));
+        match second.into_inner() {
+            _ if is_final(&first) => first,
+            None => count(ways[1], self)
+                .or_else(|stop| if matches!(stop, Stop::Spent | Stop::Impossible) { Err(stop) } else { first }),
+            Some(second) if is_final(&second) => second,
+            Some(_) => first,
         }
-        count(ways[0], self)
     }
 
     pub fn left(&self) -> u64 {
-        self.most.saturating_sub(self.steps.get())
+        self.granted.get().saturating_sub(self.steps.get())
     }
 
-    /// Stops at once if so many more steps would be too many.
+    /// Lets the rivals have their share of so many more steps first.
     pub fn afford(&self, steps: f64) -> Counted<()> {
-        if self.steps.get() as f64 + steps > self.most as f64 { Err(Stop::Spent) } else { Ok(()) }
+        let wanted = self.steps.get().saturating_add(steps as u64);
+        if wanted > self.granted.get() {
+            self.granted.set((self.rivals)(wanted).ok_or(Stop::Spent)?);
+        }
+        Ok(())
     }
 }
 
@@ -102,7 +128,7 @@ pub struct Precision {
 /// One count under way.
 pub struct Work<'a> {
     pub precision: Precision,
-    pub budget: &'a Budget,
+    pub budget: &'a Budget<'a>,
     /// The most states to hold at once.
     pub most_states: usize,
     /// How many negligible sets of worlds were left out.
@@ -119,6 +145,13 @@ impl Work<'_> {
     pub fn price(&self) -> u64 {
         let bits = self.precision.bits;
         1 + (bits.saturating_sub(192) / 96).min(4) + (bits / 1024).pow(2) / 2
+    }
+
+    /// Whether a set of worlds is to be left out. That then counts as a cut.
+    pub fn neglects(&self, mass: &impl Approximate) -> bool {
+        let is_negligible = mass.magnitude().is_some_and(|[_, most]| most < self.precision.negligible);
+        self.cut(is_negligible.into());
+        is_negligible
     }
 
     pub fn cut(&self, sets: u64) {

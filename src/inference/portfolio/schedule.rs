@@ -1,14 +1,14 @@
 //! Which methods take turns, and with what budgets.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 
 use super::method::{Method, Solution, Solver};
-use super::solvers::{Counting, Diagrams, Search, Stages, Tree};
+use super::solvers::{Diagrams, Search, Stages, Tree};
 use super::turns::{Entry, Portfolio};
 use crate::base::limits::{Limits, STEPS_PER_ATOM};
 use crate::base::runtime;
 use crate::ground::propositional::Ground;
-use crate::inference::lifted::Partition;
+use crate::inference::lifted::{self, Partition};
 use crate::inference::problem::Problem;
 use crate::inference::task::{Decline, Obstacle, Task};
 
@@ -28,8 +28,9 @@ mod rows {
 
     // On the program as it is. Counting begins if there is a crowd, and else grounding does.
     pub const COUNTING: Row =     Row { first: 0,       per_item: 0,   handicap: 1 };
+    pub const GROUNDING: Row =    Row { first: 1 << 16, per_item: 256, handicap: 2 };
     pub const COUNTING_FEW: Row = Row { first: 1 << 17, per_item: 256, handicap: 2 };
-    pub const GROUNDING: Row =    Row { first: 1 << 17, per_item: 512, handicap: 1 };
+    pub const GROUNDING_FEW: Row = Row { first: 1 << 17, per_item: 512, handicap: 1 };
     // On a ground program.
     pub const TREE: Row =         Row { first: 0,       per_item: 0,   handicap: 1 };
     pub const SEARCH: Row =       Row { first: 1 << 14, per_item: 32,  handicap: 3 };
@@ -41,6 +42,9 @@ mod rows {
 
 /// A larger crowd delays grounding no further, for the goals may need few of its members.
 const LARGE_CROWD: usize = 256;
+
+/// Before a limit on counting a crowd ends all work, grounding gets turns up to this budget.
+const STEPS_BEFORE_A_REFUSAL: u64 = 1 << 22;
 
 /// All that a task is solved with.
 #[derive(Clone, Copy)]
@@ -68,20 +72,51 @@ struct Rewrite<'a>(Grounding<'a>);
 
 pub fn solve(setting: Setting, task: Task, limits: Limits) -> Result<Solution, Decline> {
     let (Setting { problem, method, partition, on_obstacle, .. }, rewritten) = (setting, &OnceCell::new());
-    let mut counting = partition.map(|partition| {
-        let row = if partition.has_crowd() { rows::COUNTING } else { rows::COUNTING_FEW };
-        row.entry(Counting { problem, task, partition, on_obstacle }, problem.program.clause_count())
-    });
-    if let Some(mut forced) = counting.take_if(|_| method == Some(Method::Counting)) {
-        match forced.solver.solve(limits) {
-            // In the limit, or among a few individuals, no rule is to blame, and the user gets an answer anyway.
-            Err(Decline::Inapplicable(None) | Decline::TooLarge(_)) => {}
-            outcome => return outcome,
-        }
-    }
+    let [counting, row] = if partition.is_some_and(Partition::has_crowd) {
+        [rows::COUNTING, rows::GROUNDING]
+    } else {
+        [rows::COUNTING_FEW, rows::GROUNDING_FEW]
+    };
     let crowd = partition.map_or(0, Partition::largest_class).min(LARGE_CROWD);
-    let grounding = rows::GROUNDING.entry(Grounding { setting, task, rewritten, portfolio: None }, crowd);
-    Portfolio { entries: counting.into_iter().chain([grounding]).collect() }.solve(limits)
+    let entry = row.entry(Grounding { setting, task, rewritten, portfolio: None }, crowd);
+    let (grounding, ended) = (RefCell::new(Portfolio { entries: vec![entry] }), OnceCell::new());
+    let ground = |steps: u64| grounding.borrow_mut().solve(Limits { steps: steps.min(limits.steps), ..limits });
+    let Some(partition) = partition else { return ground(u64::MAX) };
+    // Counting cannot go on where a turn has ended. So it gives grounding its turns from within, and pauses meanwhile.
+    let is_forced = method == Some(Method::Counting);
+    let rivals = |wanted: u64| match (!is_forced)
+        .then(|| ground(wanted.saturating_mul(counting.handicap) / row.handicap))
+    {
+        Some(Err(Decline::OverBudget(due))) => Some(wanted.max(due.saturating_mul(row.handicap) / counting.handicap)),
+        None | Some(Err(Decline::Inapplicable(_) | Decline::TooLarge(_))) => Some(u64::MAX),
+        Some(outcome) => ended.set(outcome).ok().and(None),
+    };
+    let counted = match rivals(counting.first + counting.per_item * problem.program.clause_count() as u64) {
+        Some(_) => lifted::chances(problem, partition, task, limits, &rivals),
+        None => Err(Decline::Inapplicable(None)),
+    };
+    if let Some(outcome) = ended.into_inner() {
+        return outcome;
+    }
+    match counted {
+        Ok(chances) => Ok(Solution { chances, method: Method::Counting, compiled: None }),
+        Err(Decline::TooLarge(error)) if partition.is_large() => {
+            match (!is_forced).then(|| ground(STEPS_BEFORE_A_REFUSAL)) {
+                None | Some(Err(Decline::OverBudget(_) | Decline::Inapplicable(_) | Decline::TooLarge(_))) => {
+                    Err(Decline::Refused(error))
+                }
+                Some(outcome) => outcome,
+            }
+        }
+        // In the limit, or among a few individuals, no rule is to blame, and the user gets an answer anyway.
+        Err(Decline::Inapplicable(None) | Decline::TooLarge(_)) => ground(u64::MAX),
+        Err(Decline::Inapplicable(Some(obstacle))) if !is_forced => {
+            on_obstacle(&obstacle);
+            ground(u64::MAX)
+        }
+        Err(Decline::OverBudget(_)) if !is_forced => ground(u64::MAX),
+        Err(decline) => Err(decline),
+    }
 }
 
 impl Row {
@@ -106,7 +141,7 @@ impl<'a> Grounding<'a> {
         let is_forced = all.iter().any(|(own, _)| Some(*own) == method);
         let chosen = all
             .into_iter()
-            .filter(|&(own, _)| if is_forced { Some(own) == method } else { !must_compile || own != Method::Search });
+            .filter(|&(own, _)| (!is_forced || Some(own) == method) && (!must_compile || own != Method::Search));
         Portfolio { entries: chosen.map(|(_, entry)| entry).collect() }
     }
 

@@ -1,27 +1,17 @@
-//! Each method as a [`Solver`].
+//! Each method that works in turns, as a [`Solver`].
 
 use std::cell::OnceCell;
 
 use super::method::{Method, Solution, Solver};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Limits;
-use crate::base::runtime;
 use crate::ground::propositional::{Ground, Order};
 use crate::inference::compiled::{Compiled, Form};
 use crate::inference::diagrams::{self, Interpretation};
 use crate::inference::junction_tree::Planner;
-use crate::inference::lifted::{self, Partition};
 use crate::inference::problem::Problem;
 use crate::inference::reachability::Searches;
-use crate::inference::task::{Decline, Obstacle, Task};
-
-pub struct Counting<'a> {
-    pub problem: &'a Problem,
-    pub task: Task<'a>,
-    pub partition: &'a Partition,
-    /// Hears why it does not apply.
-    pub on_obstacle: &'a dyn Fn(&Obstacle),
-}
+use crate::inference::task::{Decline, Task};
 
 pub struct Tree<'a> {
     pub ground: &'a Ground,
@@ -49,17 +39,6 @@ pub struct Stages<'a> {
     pub problem: &'a Problem,
     pub task: Task<'a>,
     pub compiled: Option<Compiled>,
-}
-
-impl Solver for Counting<'_> {
-    fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
-        runtime::doing("counting");
-        let chances = lifted::chances(self.problem, self.partition, self.task, limits);
-        if let Err(Decline::Inapplicable(Some(obstacle))) = &chances {
-            (self.on_obstacle)(obstacle);
-        }
-        Ok(Solution { chances: chances?, method: Method::Counting, compiled: None })
-    }
 }
 
 impl Solver for Tree<'_> {

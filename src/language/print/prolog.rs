@@ -116,6 +116,15 @@ impl<'a> Prolog<'a> {
         formula.disjuncts().iter().map(|part| self.goals(part, &mut naming).join(", ")).join(" ; ")
     }
 
+    /// The literal of a query, or the formula that it stands for, with its variables as they were written.
+    pub fn query(&self, Query { literal, names, .. }: &Query) -> String {
+        let mut naming = Naming::new(names, Case::Upper);
+        let Some(label) = literal.atom.pred().and_then(|pred| self.program.labels.get(&pred)) else {
+            return self.literal(&literal.atom, literal.positive, &mut naming);
+        };
+        label.text(&literal.atom.args.iter().map(|&arg| self.argument(arg, &mut naming)).collect_vec())
+    }
+
     /// The open predicates that the output mentions.
     pub fn open(&self, preds: &[Pred]) -> Vec<Pred> {
         let program = self.program;

@@ -77,15 +77,14 @@ fn with_one_coin(program: &mut Program, pred: Pred, place: Span) {
         } else {
             clause.names.clone()
         };
+        let span = if clause.span == Span::default() { place } else { clause.span };
         for args in [clause.head.clone(), clause.head.iter().rev().copied().collect()] {
-            program.add_clause(
-                pred,
-                Clause::new(clause.head.clone(), Atom::new(tie, args).into(), names.clone(), clause.span),
-            );
+            program
+                .add_clause(pred, Clause::new(clause.head.clone(), Atom::new(tie, args).into(), names.clone(), span));
         }
         let choice = clause.choice().into_iter();
         choice.for_each(|choice| program.choices[choice.index()].heads[0].symbol = Symbol::Pred(tie));
         let body = Formula::and([clause.body.clone(), Atom { symbol, args: clause.head.clone() }.into()]);
-        program.add_clause(tie, Clause { body, names, as_written: false, ..clause });
+        program.add_clause(tie, Clause { body, names, span, as_written: false, ..clause });
     }
 }

@@ -183,7 +183,8 @@ pub fn ask_as_written(program: &mut Program, ties: &[Tie]) {
         let own = program[tie.pred].clone();
         let copy = program.declare_hidden(&own.name, own.arity, own.span);
         for (clause, _) in &tie.clauses {
-            program.add_clause(copy, clause.clone());
+            // A choice can be in the head of only one clause.
+            program.add_clause(copy, clause.with_condition(clause.condition()));
         }
         let queries = program.queries.iter_mut().map(|query| &mut query.literal.atom);
         for atom in queries.chain(program.evidence.iter_mut().map(|evidence| &mut evidence.literal.atom)) {

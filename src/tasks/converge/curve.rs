@@ -97,7 +97,7 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     let inference = Inference::new(first, None, Options::within(design.limits), Variables::Distinct)?;
     let limit = inference.answers(&drop)?.0.first().map_or(0.0, |answer| answer.low.double());
     let (problem, question) = (&inference.problem, &inference.questions.queries[0]);
-    let literal = |each: &Question| (problem.goals[each.goal].0, problem.goals[each.goal].1.clone(), each.positive);
+    let literal = |each: &Question| problem.literal(each.signed());
     let goals = [question].into_iter().chain(&inference.questions.evidence).map(literal).collect_vec();
     let named = program.named_individuals()?;
     let rewritten = design.check.then(|| rewritten(program, &checked, &named, design.limits)).transpose()?;

@@ -6,21 +6,13 @@ use plotters::prelude::*;
 
 use super::Curve;
 use super::interval::Estimate;
-
-/// A blue that readers with any kind of colour vision tell from the grey of the limit.
-const ESTIMATE: RGBColor = RGBColor(0, 114, 178);
-const PROVED: RGBColor = RGBColor(213, 94, 0);
-const INK: RGBColor = RGBColor(60, 60, 60);
-const FONT: &str = "sans-serif";
+use crate::tasks::style::{BLUE as ESTIMATE, Canvas, Drawn, FONT, GRID, INK, RED as PROVED, svg, tick};
 
 pub fn plot(curve: &Curve) -> String {
-    let mut svg = String::new();
-    // Drawing into a string cannot fail.
-    let _ = draw(curve, &mut svg);
-    svg
+    svg(|root| draw(curve, root))
 }
 
-fn draw(curve: &Curve, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
+fn draw(curve: &Curve, root: &Canvas) -> Drawn {
     // Size 0 has no place on a logarithmic axis.
     let points = curve
         .points
@@ -38,9 +30,7 @@ fn draw(curve: &Curve, svg: &mut String) -> Result<(), Box<dyn std::error::Error
     let mut ticks = points.iter().map(|(size, ..)| *size).chain(proved.filter(|&from| from > last)).collect_vec();
     ticks.dedup_by(|later, earlier| (*later / *earlier).ln() < (right / left).ln() / 12.0);
 
-    let root = SVGBackend::with_string(svg, (720, 440)).into_drawing_area();
-    root.fill(&WHITE)?;
-    let mut chart = ChartBuilder::on(&root)
+    let mut chart = ChartBuilder::on(root)
         .margin(16)
         .x_label_area_size(48)
         .y_label_area_size(72)
@@ -49,18 +39,14 @@ fn draw(curve: &Curve, svg: &mut String) -> Result<(), Box<dyn std::error::Error
         .configure_mesh()
         .disable_x_mesh()
         .light_line_style(TRANSPARENT)
-        .bold_line_style(RGBColor(228, 228, 228))
+        .bold_line_style(GRID)
         .axis_style(INK)
         .y_labels(7)
         .x_label_formatter(&|&size| {
             if size < 1e5 { format!("{size:.0}") } else { format!("{size:.1e}").replace(".0", "") }
         })
         .y_label_formatter(&|value| {
-            if (-1e-9..=1.0 + 1e-9).contains(value) {
-                format!("{}", (value * 1e6).round().abs() / 1e6)
-            } else {
-                String::new()
-            }
+            if (-1e-9..=1.0 + 1e-9).contains(value) { tick(*value) } else { String::new() }
         })
         .x_desc("anonymous individuals in each population")
         .y_desc(format!("probability of {}", curve.query.label))
@@ -121,5 +107,5 @@ fn draw(curve: &Curve, svg: &mut String) -> Result<(), Box<dyn std::error::Error
         .background_style(WHITE.mix(0.9))
         .label_font((FONT, 17, &INK))
         .draw()?;
-    Ok(root.present()?)
+    Ok(())
 }

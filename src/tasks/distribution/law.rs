@@ -1,0 +1,65 @@
+//! A law on numbers, and what sums it up.
+
+use crate::inference::Method;
+
+/// The levels of the quantiles that are reported, in percent.
+pub const QUANTILES: [u8; 5] = [5, 25, 50, 75, 95];
+/// A sum of doubles that is this near to a level has reached it.
+const SLACK: f64 = 1e-12;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scale {
+    /// How many instances hold.
+    Counts,
+    /// What share of endlessly many instances holds.
+    Shares,
+}
+
+/// The law of the number of instances of one query that hold, or of their share.
+#[derive(Clone)]
+pub struct Distribution {
+    /// With its variables as they were written.
+    pub query: String,
+    pub scale: Scale,
+    /// Each value with its probability, in ascending order. A value is left out if its probability is too small
+    /// to have certain digits.
+    pub values: Vec<(f64, f64)>,
+    pub mean: f64,
+    pub variance: f64,
+    pub method: Method,
+}
+
+/// The mean and the variance of values with these probabilities.
+pub fn moments(values: &[(f64, f64)]) -> (f64, f64) {
+    let mean: f64 = values.iter().map(|(value, probability)| value * probability).sum();
+    // Around the mode, a law that is nearly certain keeps the digits of its variance.
+    let mode = values.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |each| each.0);
+    let moment =
+        |power| values.iter().map(|(value, probability)| (value - mode).powi(power) * probability).sum::<f64>();
+    (mean + 0.0, (moment(2) - moment(1).powi(2)).max(0.0))
+}
+
+impl Distribution {
+    /// The least value up to which the probabilities add up to `level`.
+    pub fn quantile(&self, level: f64) -> f64 {
+        let mut so_far = 0.0;
+        let reached = self.values.iter().find(|(_, probability)| {
+            so_far += probability;
+            so_far >= level - SLACK
+        });
+        reached.or(self.values.last()).map_or(0.0, |each| each.0)
+    }
+
+    /// The probabilities of at most `most` ranges of counts, which have one round width and cover all but a `tail`
+    /// at each end. The first range takes in the lower tail, and the last the upper one. Each comes with its first count.
+    pub fn bins(&self, most: usize, tail: f64) -> (u64, Vec<(u64, f64)>) {
+        let [low, high] = [tail, 1.0 - tail].map(|level| self.quantile(level) as u64);
+        let mut widths = (0..19).flat_map(|power| [1, 2, 5].map(|step| step * 10u64.pow(power)));
+        let width = widths.find(|width| high / width - low / width < most as u64).unwrap_or(u64::MAX);
+        let mut bins: Vec<_> = (low / width..=high / width).map(|bin| (bin * width, 0.0)).collect();
+        for &(count, probability) in &self.values {
+            bins[((count as u64).clamp(low, high) / width - low / width) as usize].1 += probability;
+        }
+        (width, bins)
+    }
+}

@@ -1,0 +1,30 @@
+//! What all plots have in common.
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+/// A blue and a red that readers with any kind of colour vision tell from each other, and from grey.
+pub const BLUE: RGBColor = RGBColor(0, 114, 178);
+pub const RED: RGBColor = RGBColor(213, 94, 0);
+pub const INK: RGBColor = RGBColor(60, 60, 60);
+pub const GRID: RGBColor = RGBColor(228, 228, 228);
+pub const FONT: &str = "sans-serif";
+
+pub type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub type Drawn = Result<(), Box<dyn std::error::Error>>;
+
+/// What `draw` puts on a white page.
+pub fn svg(draw: impl FnOnce(&Canvas) -> Drawn) -> String {
+    let mut svg = String::new();
+    {
+        let root = SVGBackend::with_string(&mut svg, (720, 440)).into_drawing_area();
+        // Drawing into a string cannot fail.
+        let _ = (root.fill(&WHITE), draw(&root), root.present());
+    }
+    svg
+}
+
+/// The label of a tick, without the noise of binary fractions.
+pub fn tick(value: f64) -> String {
+    ((value * 1e6).round().abs() / 1e6).to_string()
+}
