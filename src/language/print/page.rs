@@ -120,7 +120,7 @@ impl<'a> Page<'a> {
         let manuscript = &self.program.manuscript;
         let header = manuscript.header.and_then(|span| manuscript.passage_at(span));
         let lines = |statements: &[Statement], passage| {
-            statements.iter().map(|each| self.printed(each, passage, notation) + "\n").join("")
+            statements.iter().map(|each| each.comment.clone() + &self.printed(each, passage, notation) + "\n").join("")
         };
         let mut passages = manuscript.passages.iter().zip(&self.fates).enumerate().peekable();
         let file = |(number, file): (usize, &Span)| {

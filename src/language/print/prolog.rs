@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::layout::{Doc, WIDTH, listing, render, separated, text};
+use super::layout::{Doc, WIDTH, comment, listing, render, separated, text};
 use super::names::{Case, Naming, application};
 use crate::language::program::{Arg, Atom, Clause, Formula, PARTIAL, Pred, Program, Query, Role, UNDIRECTED, Var};
 
@@ -23,6 +23,8 @@ pub struct Prolog<'a> {
 pub struct Statement {
     pub heads: Vec<(Option<String>, String)>,
     pub goals: Vec<String>,
+    /// The lines that go above it.
+    pub comment: String,
 }
 
 /// Where a probability goes: `0.3::a` or `a:0.3`.
@@ -70,6 +72,7 @@ impl<'a> Prolog<'a> {
     pub fn listing(&self, preds: &[Pred]) -> String {
         let mut page = self.header(preds);
         for statement in self.statements(preds).iter().chain(&self.questions()) {
+            page += &statement.comment;
             page += &statement.layout();
             page.push('\n');
         }
@@ -84,6 +87,7 @@ impl<'a> Prolog<'a> {
             (UNDIRECTED, self.open(preds).into_iter().filter(|&pred| self.program[pred].unordered.is_some()).collect()),
             ("Populations", self.program.populations.clone()),
             (PARTIAL, partial),
+            ("Left out, for no limit is known", self.program.without_limit.clone()),
         ];
         let list = |(label, preds): (&str, Vec<Pred>)| {
             listing(&format!("{label}:"), preds.iter().map(|&pred| self.program.indicator(pred)).collect())
@@ -97,7 +101,7 @@ impl<'a> Prolog<'a> {
     /// The same clauses as one list that ISO Prolog reads without operator declarations. A name
     /// means a variable of its own clause, so a reader copies each clause apart.
     pub fn list(&self, preds: &[Pred]) -> String {
-        let term = |Statement { heads, goals }: Statement| {
+        let term = |Statement { heads, goals, .. }: Statement| {
             let head = |(probability, atom): (Option<String>, String)| {
                 probability.map_or(atom.clone(), |p| format!("::({p},{atom})"))
             };
@@ -162,7 +166,7 @@ impl<'a> Prolog<'a> {
         let (pred, group) = (group[0].0, clauses.sorted_by_key(|(_, clause)| &clause.outcome).collect_vec());
         let Some(&(_, first)) = group.first() else {
             let head = application(self.program.spelling(pred), vec!["_".into(); self.program[pred].arity]);
-            return Statement { heads: vec![(None, head)], goals: vec!["fail".into()] };
+            return Statement { heads: vec![(None, head)], goals: vec!["fail".into()], comment: String::new() };
         };
         let is_flexible = first.choice().is_some_and(|choice| self.program[choice].is_flexible());
         let weights = group.iter().filter_map(|(_, clause)| clause.outcome.as_ref().filter(|_| is_flexible));
@@ -174,7 +178,9 @@ impl<'a> Prolog<'a> {
             let atom = self.literal(&Atom::new(pred, clause.head.clone()), !clause.negated, &mut naming);
             (clause.outcome.as_ref().map(|outcome| self.probability(outcome, group.len(), &mut naming)), atom)
         };
-        Statement { heads: group.iter().map(head).collect(), goals: self.goals(&body, &mut naming) }
+        let facts = group.iter().filter(|(_, clause)| clause.outcome.is_some());
+        let comment = facts.filter_map(|&(pred, _)| self.program[pred].comment.as_deref()).map(comment).collect();
+        Statement { heads: group.iter().map(head).collect(), goals: self.goals(&body, &mut naming), comment }
     }
 
     /// Variables that occur once are written `_`.
@@ -206,6 +212,7 @@ impl<'a> Prolog<'a> {
             Statement {
                 heads: vec![(None, format!("query({literal})"))],
                 goals: self.goals(&query.condition, &mut naming),
+ comment: String::new(),
             }
         };
         let evidence = self.program.evidence.iter().map(|evidence| {
@@ -213,6 +220,7 @@ impl<'a> Prolog<'a> {
             Statement {
                 heads: vec![(None, format!("evidence({atom}, {})", evidence.literal.positive))],
                 goals: Vec::new(),
+ comment: String::new(),
             }
         });
         evidence.chain(self.program.queries.iter().map(query)).collect()

@@ -88,6 +88,10 @@ impl Atom {
         }
     }
 
+    pub fn choice(&self) -> Option<ChoiceId> {
+        if let Symbol::Outcome(choice, _) = self.symbol { Some(choice) } else { None }
+    }
+
     pub fn variables(&self) -> impl Iterator<Item = Var> {
         self.args.iter().filter_map(|arg| arg.variable())
     }

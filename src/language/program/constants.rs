@@ -96,6 +96,11 @@ impl Constants {
         constant
     }
 
+    /// A constant that no term names, and that is no part of the domain.
+    pub fn outsider(&self) -> Const {
+        self.intern("<outsider>", || Sort::Other)
+    }
+
     /// Counts a constant among the written ones.
     pub fn include(&mut self, constant: Const) {
         if let Err(place) = self.written.binary_search(&constant) {

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Components, Pred, Program, Symbol};
+use super::{Atom, Components, Pred, Program};
 use crate::base::diagnostic::{Diagnostic, Span};
 
 /// Which predicates each one's clauses mention, and whether positively. A component is numbered after all that it
@@ -133,7 +133,5 @@ fn occurrences(program: &Program, pred: Pred) -> impl Iterator<Item = (Pred, boo
 pub fn places_below(program: &Program, roots: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
     let clauses = Dependencies::new(program).below(roots).into_iter().flat_map(|pred| &program[pred].clauses);
     let atoms = clauses.flat_map(|clause| clause.body.atoms().map(|(atom, _)| atom).chain(&clause.outcome));
-    let choices =
-        atoms.filter_map(|atom| if let Symbol::Outcome(choice, _) = atom.symbol { Some(choice) } else { None });
-    choices.unique().flat_map(|choice| &program[choice].places).copied().collect()
+    atoms.filter_map(Atom::choice).unique().flat_map(|choice| &program[choice].places).copied().collect()
 }

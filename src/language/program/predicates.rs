@@ -67,6 +67,8 @@ pub struct Program {
     pub signatures: IndexMap<Pred, Signature>,
     /// Whether rounded probabilities stand in for sparse relations.
     pub is_sparse_limit: bool,
+    /// The predicates that such a limit leaves out, for none is known of them.
+    pub without_limit: Vec<Pred>,
     pub manuscript: Arc<Manuscript>,
     pub reach: Reach,
     pub labels: FxHashMap<Pred, Label>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Arg, Atom, ChoiceId, Const, Formula, Literal, Symbol};
+use super::{Arg, Atom, ChoiceId, Const, Formula, Literal};
 use crate::base::diagnostic::Span;
 
 /// One head with its body. An annotated disjunction is one clause per head, over one choice.
@@ -61,10 +61,7 @@ impl Clause {
     }
 
     pub fn choice(&self) -> Option<ChoiceId> {
-        match self.outcome.as_ref()?.symbol {
-            Symbol::Outcome(choice, _) => Some(choice),
-            _ => None,
-        }
+        self.outcome.as_ref()?.choice()
     }
 
     /// Each occurrence of a constant in the body or the head.

@@ -57,7 +57,7 @@ impl Limit {
     fn unfold_shared_choices(&mut self) {
         let clauses = self.preds.iter().flat_map(|&pred| &self.program[pred].clauses);
         let shared: FxHashSet<_> =
-            clauses.flat_map(|clause| clause.body.atoms()).filter_map(|(atom, _)| choice_of(atom)).collect();
+            clauses.flat_map(|clause| clause.body.atoms()).filter_map(|(atom, _)| atom.choice()).collect();
         for &pred in &self.preds {
             for clause in &mut self.program[pred].clauses {
                 if clause.choice().is_some_and(|choice| shared.contains(&choice)) {
@@ -90,17 +90,13 @@ impl Limit {
                 Some(Atom { symbol: Symbol::Outcome(own, position), args: atom.args.clone() })
             };
             for clause in
-                clauses.iter_mut().filter(|clause| clause.body.atoms().any(|(atom, _)| choice_of(atom).is_some()))
+                clauses.iter_mut().filter(|clause| clause.body.atoms().any(|(atom, _)| atom.choice().is_some()))
             {
                 clause.body = clause.body.map_atoms(&mut |atom| evaluated(atom).unwrap_or_else(|| atom.clone()).into());
             }
             self.program[pred].clauses = clauses;
         }
     }
-}
-
-fn choice_of(atom: &Atom) -> Option<ChoiceId> {
-    if let Symbol::Outcome(choice, _) = atom.symbol { Some(choice) } else { None }
 }
 
 /// A choice can be folded when each of its ground instances serves one ground clause per head,
@@ -192,6 +188,10 @@ fn name(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> Vec<Pred> {
         let fact = program.declare_fresh(&stem, arity);
         let clause = Clause::new(Arg::parameters(arity), Formula::TRUE, names.clone(), place);
         program.add_clause(fact, Clause { outcome: Some(Atom { symbol, args: Arg::parameters(arity) }), ..clause });
+        if let Some(pred) = head.pred().filter(|_| program.is_sparse_limit) {
+            let (own, head) = (program.indicator(fact), program.indicator(pred));
+            program[fact].comment = Some(format!("{own} is the coin of a probabilistic clause for {head}."));
+        }
         facts.insert(symbol, fact);
     }
     for each in uses {

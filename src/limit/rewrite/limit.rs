@@ -30,12 +30,14 @@ pub fn default_form(program: &Program) -> Form {
 
 pub fn limit_program(program: &Program, request: &Request) -> Result<Limit> {
     let mut output = program.clone();
-    let roots = carry_over(&mut output, &request.preds);
+    let mut roots = carry_over(&mut output, &request.preds);
     let ties = without_orders(&mut output, Among::Anonymous);
-    let output = sparse::limit(output, &roots, request.limits)?;
+    let (output, left_out) = if request.preds.is_empty() {
+ sparse::limit_of_most(output, &mut roots, request.limits)? } else { (sparse::limit(output, &roots, request.limits)?, Vec::new()) };
     let is_layered = request.form == Form::Layered;
     let rewrite = if is_layered { layered::rewrite } else { flat::rewrite };
     let (program, preds, notes) = rewrite(output, &roots, request)?;
+    let notes = [left_out, notes].concat();
     // Without its directive, ISO Prolog would lose clauses that stand apart.
     let manuscript = &program.manuscript;
     let must_regroup = manuscript.is_discontiguous && manuscript.parameters.is_empty();

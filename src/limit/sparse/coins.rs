@@ -1,55 +1,188 @@
-//! The limit program, with a coin for each kind of neighbour.
+//! The limit program, with new facts for what the neighbours say.
+//!
+//! Where branches only ask for some neighbour, each kind is a coin: there is one of that kind. Where a branch counts, the
+//! kinds that speak to it make one choice, among the values that they can give their branches.
 
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::One;
+use petgraph::unionfind::UnionFind;
 
-use super::forest::Forest;
-use super::neighbours::{Message, Neighbours};
-use crate::base::bdd::Bdd;
+use super::cases::Cases;
+use super::cavity::Kinds;
+use super::child::{Ascent, Child};
+use super::forest::{Branch, Forest};
+use super::meaning::Meaning;
+use super::neighbours::{Message, Neighbours, OWN_LEVELS};
+use crate::base::bdd::{Bdd, Fold};
 use crate::base::diagnostic::{Result, Span};
-use crate::language::program::{Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Pred, Program, Role, Symbol};
+use crate::language::program::{
+    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Pred, Program, Role, Symbol, Threshold,
+};
 use crate::language::syntax::Number;
 
 const DIGITS: usize = 12;
+/// Heads that come nearer to 1 than this would be read as summing to it.
+const LEAST_REST: f64 = 1e-4;
 
-/// The neighbours who send one message.
-pub struct Kind {
+/// A new choice. At most one of its heads holds.
+pub struct Fact {
     name: String,
-    rate: f64,
-    /// The population of all who can have such a neighbour, if there is one.
+    is_about_seeds: bool,
+    /// The population of all whom it can concern, if there is one.
     guard: Option<Atom>,
-    /// Each `found` predicate that it makes true, and when.
-    says: Vec<(Pred, Formula)>,
+    heads: Vec<Head>,
+    /// The `found` predicates that hold whatever it picks, and when.
+    always: Vec<(Pred, Formula)>,
 }
 
-impl Kind {
-    pub fn new(neighbours: &Neighbours, message: &Message, rate: f64) -> Result<Self> {
-        let (program, diagrams) = (&neighbours.forest.program, neighbours.model.diagrams);
-        let says = neighbours.branches.iter().zip(message).filter(|(_, says)| says.is_satisfiable()).collect_vec();
-        let (mut guard, mut known) = (None, diagrams.constant(true));
-        for (&level, atom) in &neighbours.parent {
-            let is_population = atom.pred().is_some_and(|pred| matches!(program[pred].role, Role::Population(_)));
-            let member = diagrams.variable(level)?;
-            if is_population
-                && says.iter().map(|(_, says)| says.implies(&member)).fold_ok(true, |all, one| all && one)?
-            {
-                (guard, known) = (Some(atom.clone()), member);
-            }
+struct Head {
+    probability: BigRational,
+    /// Each `found` predicate that it makes true, and when.
+    says: Vec<(Pred, Formula)>,
+    /// Its comment, but for its own name at the start.
+    meaning: String,
+}
+
+/// A `found` predicate, with its branch and its threshold.
+type Slot<'b> = (&'b Branch, Pred, Threshold);
+
+fn rounded(value: f64) -> BigRational {
+    format!("{value:.0$e}", DIGITS - 1).parse().ok().and_then(Number::shortest).unwrap_or_default()
+}
+
+/// The chance of an event, of which both it and the chance of its opposite keep their digits.
+fn probability([no, yes]: [f64; 2]) -> BigRational {
+    if yes < 0.632 { rounded(yes) } else { BigRational::one() - rounded(no) }
+}
+
+pub fn facts(neighbours: &Neighbours, kinds: &Kinds) -> Result<Vec<Fact>> {
+    let branches = &neighbours.branches;
+    let heard = |message: &Message| message.iter().positions(|vote| vote.iter().any(Bdd::is_satisfiable)).collect_vec();
+    let mut linked = UnionFind::new(branches.len());
+    for (a, b) in kinds.messages.iter().flat_map(|message| heard(message).into_iter().tuple_windows()) {
+        linked.union(a, b);
+    }
+    let mut facts = Vec::new();
+    for first in (0..branches.len()).unique_by(|&at| linked.find(at)) {
+        let group = (0..branches.len()).filter(|&at| linked.equiv(at, first)).collect_vec();
+        let own = kinds.messages.iter().zip(&kinds.rates).filter(|(message, _)| group.contains(&heard(message)[0]));
+        if !group.iter().all(|&at| branches[at].is_existential()) {
+            facts.push(Fact::of_counts(neighbours, kinds, &group)?);
+            continue;
         }
-        let name = says.first().map(|(branch, _)| branch.name.clone()).unwrap_or_default();
-        let says =
-            says.into_iter().map(|(branch, says)| Ok((branch.found, formula(neighbours, &says.given(&known)?)?)));
-        Ok(Self { name, rate, guard, says: says.collect::<Result<_>>()? })
+        for (message, &rate) in own.clone() {
+            let says = heard(message);
+            // A branch is worth denying if some kind says both.
+            let others = own.clone().map(|(other, _)| heard(other)).filter(|other| other.iter().any(|at| says.contains(at)));
+            let denied = others.flatten().filter(|at| !says.contains(at)).sorted().dedup().collect_vec();
+            facts.push(Fact::of_a_kind(neighbours, message, rate, (&says, &denied))?);
+        }
+    }
+    Ok(facts)
+}
+
+impl Fact {
+    fn of_a_kind(neighbours: &Neighbours, message: &Message, rate: f64, (heard, denied): (&[usize], &[usize])) -> Result<Self> {
+        let (branches, mut meaning) = (&neighbours.branches, Meaning::new(neighbours.forest));
+        let (guard, known) = guard(neighbours, &heard.iter().map(|&at| &message[at][0]).collect_vec())?;
+        let (mut says, mut parts) = (Vec::new(), Vec::new());
+        for &at in heard {
+            let when = formula(neighbours, &message[at][0].given(&known)?)?;
+            parts.push(meaning.goals(&branches[at].member) + &provided(&mut meaning, &when));
+            says.push((branches[at].found[0].0, when));
+        }
+        let denials = denied.iter().map(|&at| format!("; and not {}", meaning.goals(&branches[at].member))).join("");
+        let meaning = meaning.comment(&format!("some Y has {}{denials}", parts.join("; and ")));
+        let head = Head { probability: probability([(-rate).exp(), -(-rate).exp_m1()]), says, meaning };
+        let Branch { name, is_about_seeds, .. } = branches[heard[0]];
+        Ok(Self { name: name.clone(), is_about_seeds: *is_about_seeds, guard, heads: vec![head], always: Vec::new() })
     }
 
-    /// The chance of having one. Both it and the chance of having none keep their digits.
-    fn probability(&self) -> BigRational {
-        let rounded = |value: f64| {
-            format!("{value:.0$e}", DIGITS - 1).parse().ok().and_then(Number::shortest).unwrap_or_default()
+    /// For a `group` of branches that share their kinds with no other.
+    fn of_counts(neighbours: &Neighbours, kinds: &Kinds, group: &[usize]) -> Result<Self> {
+        let (diagrams, branches) = (neighbours.model.diagrams, &neighbours.branches);
+        let slots = group.iter().flat_map(|&at| branches[at].found.iter().map(move |each| (branches[at], each.0, each.1)));
+        let (slots, stages): (Vec<Slot>, _) = (slots.collect(), neighbours.stages());
+        let child = Child::new(neighbours, kinds.messages.clone(), &stages, Ascent::End)?;
+        let (cases, odds) = (Cases::new(child.tallies(group)?, OWN_LEVELS)?, child.odds(&kinds.rates, 0.0));
+        let outcomes = cases.outcomes.iter().zip(cases.chances(&odds)).filter(|each| each.1 > 0.0).collect_vec();
+        let in_all = |at: usize| Fold::all(diagrams, true, outcomes.iter().map(|(values, _)| Ok(values[at].clone())));
+        let always: Vec<_> = (0..slots.len()).map(in_all).try_collect()?;
+        let (plain, mut picked): (Vec<_>, Vec<_>) = outcomes.iter().copied().partition(|(values, _)| **values == always);
+        let rest: f64 = plain.iter().map(|each| each.1).sum();
+        let probabilities = if let [(_, only)] = picked[..] {
+            vec![probability([rest, only])]
+        } else {
+            picked.extend(plain.into_iter().filter(|_| rest < LEAST_REST));
+            let mut all = picked.iter().map(|each| rounded(each.1)).collect_vec();
+            if let Some(most) = all.iter().position_max().filter(|_| rest < LEAST_REST) {
+                all[most] = BigRational::one() + &all[most] - all.iter().sum::<BigRational>();
+            }
+            all
         };
-        if self.rate < 1.0 { rounded(-(-self.rate).exp_m1()) } else { BigRational::one() - rounded((-self.rate).exp()) }
+        let news = picked.iter().flat_map(|(values, _)| values.iter().zip(&always).map(|(value, always)| value.and_not(always)));
+        let (guard, known) = guard(neighbours, &news.collect::<Result<Vec<_>>>()?.iter().collect_vec())?;
+        let mut heads = Vec::new();
+        for ((values, _), probability) in picked.into_iter().zip(probabilities) {
+            let (mut meaning, mut says, mut parts) = (Meaning::new(neighbours.forest), Vec::new(), Vec::new());
+            for ((&(branch, found, threshold), value), always) in slots.iter().zip(values).zip(&always) {
+                let (when, text) = (formula(neighbours, &value.given(&known)?)?, meaning.of_threshold(branch, threshold));
+                parts.push(if when.is_false() { format!("not {text}") } else { text + &provided(&mut meaning, &when) });
+                says.extend((value != always).then_some((found, when)));
+            }
+            heads.push(Head { probability, says, meaning: meaning.comment(&parts.join("; and ")) });
+        }
+        let always = slots.iter().zip(&always).map(|(slot, always)| Ok((slot.1, formula(neighbours, always)?)));
+        let Branch { name, is_about_seeds, .. } = slots[0].0;
+        Ok(Self { name: name.clone(), is_about_seeds: *is_about_seeds, guard, heads, always: always.collect::<Result<_>>()? })
     }
+
+    fn add_to(&self, program: &mut Program, place: Span) {
+        let rule = |head, body| Clause::new(head, body, ["X".to_owned()].into(), place);
+        let (args, choice) = (Arg::parameters(usize::from(!self.is_about_seeds)), ChoiceId::new(program.choices.len()));
+        let mut atoms = Vec::new();
+        for (Head { says, meaning, .. }, number) in self.heads.iter().zip(0..) {
+            let pred = program.declare_fresh(&self.name, args.len());
+            let (head, body) = (program.head(pred), Formula::and(self.guard.clone().map(Formula::Atom)));
+            let outcome = Some(Atom { symbol: Symbol::Outcome(choice, number), args: args.clone() });
+            program.add_clause(pred, Clause { outcome, ..rule(args.clone(), body) });
+            program[pred].comment = Some(format!("{}{} {meaning}", program.spelling(pred), if args.is_empty() { "" } else { "(X)" }));
+            for (found, when) in says {
+                program.add_clause(*found, rule(Arg::parameters(1), Formula::and([head.clone().into(), when.clone()])));
+            }
+            atoms.push(head);
+        }
+        for (found, when) in self.always.iter().filter(|(_, when)| !when.is_false()) {
+            program.add_clause(*found, rule(Arg::parameters(1), when.clone()));
+        }
+        program.choices.extend((!atoms.is_empty()).then(|| Choice {
+            arity: args.len(),
+            weights: self.heads.iter().map(|head| Expression::Number(Number::Real(head.probability.clone()))).collect(),
+            places: vec![Span::default(); atoms.len()],
+            heads: atoms,
+            has_body: self.guard.is_some(),
+            unordered: None,
+            span: place,
+        }));
+    }
+}
+
+fn provided(meaning: &mut Meaning, when: &Formula) -> String {
+    if when.is_true() { String::new() } else { format!(", provided that {}", meaning.goals(when)) }
+}
+
+/// A population that all the functions imply, as an atom and as a diagram.
+fn guard(neighbours: &Neighbours, functions: &[&Bdd]) -> Result<(Option<Atom>, Bdd)> {
+    let (program, diagrams) = (&neighbours.forest.program, neighbours.model.diagrams);
+    for (&level, atom) in &neighbours.parent {
+        let is_population = atom.pred().is_some_and(|pred| matches!(program[pred].role, Role::Population(_)));
+        let member = diagrams.variable(level)?;
+        if is_population && functions.iter().map(|each| each.implies(&member)).fold_ok(true, |all, one| all && one)? {
+            return Ok((Some(atom.clone()), member));
+        }
+    }
+    Ok((None, diagrams.constant(true)))
 }
 
 /// An atom that the function grows with is not negated, so a recursion stays positive.
@@ -69,34 +202,38 @@ fn formula(neighbours: &Neighbours, function: &Bdd) -> Result<Formula> {
     Ok(whole?.1)
 }
 
-pub fn install(forest: Forest, kinds: &[Kind]) -> Program {
+pub fn install(forest: &Forest, facts: &[Fact]) -> Program {
     let mut program = forest.severed(forest.program.clone(), |_| Formula::FALSE);
-    // The coins follow the last sparse clause.
+    // The new facts follow the last sparse clause.
     let clauses = forest.program.preds().flat_map(|pred| &forest.program[pred].clauses);
     let sparse = clauses.filter(|clause| clause.condition().atoms().any(|(atom, _)| forest.is_link(atom.symbol)));
     let place = sparse.map(|clause| clause.span.end).max().map_or(Span::default(), |end| Span::new(end, end));
-    let rule = |body| Clause::new(Arg::parameters(1), body, ["X".to_owned()].into(), place);
-    for branch in &forest.branches {
-        (program[branch.found].is_helper, program[branch.found].role) = (true, Role::Defined);
+    for &(found, _) in forest.branches.iter().flat_map(|branch| &branch.found) {
+        (program[found].is_helper, program[found].role) = (true, Role::Defined);
     }
-    for kind in kinds.iter().sorted_by_key(|kind| kind.says.iter().map(|(found, _)| *found).min()) {
-        let pred = program.declare_fresh(&kind.name, 1);
-        let (head, symbol) = (program.head(pred), Symbol::Outcome(ChoiceId::new(program.choices.len()), 0));
-        program.choices.push(Choice {
-            arity: 1,
-            weights: [Expression::Number(Number::Real(kind.probability()))].into_iter().collect(),
-            heads: vec![head.clone()],
-            has_body: kind.guard.is_some(),
-            unordered: None,
-            places: vec![Span::default()],
-            span: place,
-        });
-        let body = Formula::and(kind.guard.clone().map(Formula::Atom));
-        program.add_clause(pred, Clause { outcome: Some(Atom { symbol, args: head.args.clone() }), ..rule(body) });
-        for (found, when) in &kind.says {
-            program.add_clause(*found, rule(Formula::and([head.clone().into(), when.clone()])));
-        }
+    for fact in facts.iter().sorted_by_key(|fact| fact.heads.iter().flat_map(|head| &head.says).map(|each| each.0).min()) {
+        fact.add_to(&mut program, place);
     }
+    forest.without_the_hub(&mut program);
+    without_dead_clauses(&mut program);
     program.is_sparse_limit = true;
     program
+}
+
+/// Takes what no longer has a clause out of the clauses that are new anyway. Otherwise each day would keep its links.
+fn without_dead_clauses(program: &mut Program) {
+    let is_dead = |program: &Program, pred: Pred| {
+        program[pred].role == Role::Defined && program[pred].clauses.iter().all(|clause| clause.body.is_false())
+    };
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        let dead = program.preds().map(|pred| is_dead(program, pred)).collect_vec();
+        let is_dead = |atom: &Atom| atom.pred().is_some_and(|pred| dead[pred.index()]);
+        for pred in program.preds().filter(|pred| !program.aggregates.contains_key(pred)).collect_vec() {
+            for clause in program[pred].clauses.iter_mut().filter(|clause| !clause.as_written && clause.outcome.is_none()) {
+                has_changed |= clause.body.atoms().any(|(atom, _)| is_dead(atom));
+                clause.body = clause.body.map_atoms(&mut |atom| if is_dead(atom) { Formula::FALSE } else { atom.clone().into() });
+            }
+        }
+    }
 }

@@ -1,9 +1,11 @@
 //! What could make the random tree say something else than a large world does.
 
 use itertools::{Itertools, iproduct};
+use rustc_hash::FxHashMap;
 
+use super::child::{Ascent, Child, Found, composed};
 use super::forest::Giant;
-use super::neighbours::{CHILD, Edge, Message, Neighbours, PARENT};
+use super::neighbours::{CHILD, Edge, Message, Neighbours, OWN_LEVELS, PARENT};
 use super::refusal;
 use crate::base::bdd::{Bdd, Fold, Level};
 use crate::base::diagnostic::Result;
@@ -16,11 +18,11 @@ const MOST_TYPES: usize = 256;
 impl Neighbours<'_> {
     /// A quantifier over everybody also meets the odd individuals, whom the tree knows nothing of. That is harmless
     /// if it can be satisfied by a typical individual wherever it can be by any.
-    pub fn require_typical_witnesses(&mut self, heard: &[Message]) -> Result<()> {
+    pub fn require_typical_witnesses(&mut self, kinds: &[Message]) -> Result<()> {
         let (forest, plan, diagrams) = (self.forest, self.model.structure.plan, self.model.diagrams);
         self.require_short_steps()?;
         let is_wild = |pred: &Pred| {
-            pred.index() >= forest.program.pred_count() || forest.branches.iter().any(|each| each.found == *pred)
+            pred.index() >= forest.program.pred_count() || forest.branch_of(*pred).is_some()
         };
         let above = self.dependencies.above(plan.planned.iter().copied().filter(is_wild));
         for &pred in plan.planned.iter().filter(|pred| above.contains(pred)) {
@@ -30,18 +32,10 @@ impl Neighbours<'_> {
                 self.model.value(Symbol::Pred(pred), pattern, side)?;
             }
         }
-        let typical = |population: usize| {
-            let case = |heard: &Message| {
-                let found = self.found(heard, heard.len(), population, &[])?;
-                Fold::all(
-                    diagrams,
-                    true,
-                    found.iter().map(|(&level, value)| diagrams.variable(level)?.xor(&value.not())),
-                )
-            };
-            Fold::all(diagrams, false, heard.iter().map(case))
-        };
-        let typical: Vec<_> = (0..forest.program.population_count()).map(typical).try_collect()?;
+        let (stages, never) = (self.stages(), [(); 2].map(|()| diagrams.constant(false)));
+        let mut child = Child::new(self, kinds.to_vec(), &stages, Ascent::End)?;
+        let typical = (0..forest.program.population_count()).map(|own| child.found(own, stages.len(), |_| Ok(never.clone())));
+        let typical = typical.collect::<Result<Vec<_>>>()?;
         let searches = self.model.searches().map(|(owner, search)| (owner, search.clone()));
         for (owner, search) in
             searches.unique_by(|(owner, search)| (*owner, search.witness.clone(), search.new)).collect_vec()
@@ -58,32 +52,40 @@ impl Neighbours<'_> {
                 }
             };
             let wild = witness.support().into_iter().filter_map(source).filter(|(_, pred)| is_wild(pred)).collect_vec();
-            let mut branches =
-                forest.branches.iter().filter(|branch| wild.iter().any(|(_, pred)| *pred == branch.found));
+            let mut branches = wild.iter().filter_map(|(_, pred)| forest.branch_of(*pred));
             if branches.any(|branch| self.dependencies.component(branch.holds) == self.dependencies.component(owner)) {
                 return Err(refusal(
                     "this recursion follows sparse links, and also reaches everybody at once",
                     search.rule(&self.model.structure),
                 ));
             }
-            let freaks = wild
-                .iter()
-                .filter(|(_, pred)| pred.index() >= forest.program.pred_count())
-                .map(|&(level, _)| (level, false));
-            let is_typical = self
-                .model
-                .variables
-                .rename(&typical[new.population().unwrap_or(0)], &[*new])?
-                .and(&diagrams.cube(freaks)?)?;
+            let mut images = FxHashMap::default();
+            for &(level, pred) in &wild {
+                images.insert(level, self.typical(&typical, pred, *new)?);
+            }
+            let own = composed(self, witness, &|level| images.get(&level).cloned().map_or_else(|| diagrams.variable(level), Ok))?;
+            let children = own.support().into_iter().take_while(|&level| level < OWN_LEVELS).collect_vec();
+            let own = own.and_exists(&diagrams.constant(true), &diagrams.set(&children)?)?;
             let variables = &self.model.variables;
-            if !wild.is_empty()
-                && variables.project(witness, &is_typical, *new)? != variables.project(witness, witness, *new)?
-            {
+            if variables.project(&own, &own, *new)? != variables.project(witness, witness, *new)? {
                 let reason = "this asks whether anybody is of a kind that only a few individuals could be";
                 return Err(refusal(reason, search.rule(&self.model.structure)));
             }
         }
         Ok(())
+    }
+
+    /// A wild atom of a typical individual, as a function of its children and its coins. It has no loop or short path.
+    fn typical(&mut self, typical: &[Found], pred: Pred, individual: Individual) -> Result<Bdd> {
+        let (diagrams, population) = (self.model.diagrams, individual.population().unwrap_or(0));
+        let slots = self.branches.iter().flat_map(|branch| &branch.found).zip(self.own[population].1.iter().flatten());
+        let Some((_, level)) = slots.into_iter().find(|(slot, _)| slot.0 == pred) else { return Ok(diagrams.constant(false)) };
+        let (value, mut images) = (&typical[population][level], FxHashMap::default());
+        for level in value.support() {
+            let own = diagrams.variable(level)?;
+            images.insert(level, if level < OWN_LEVELS { own } else { self.model.variables.rename(&own, &[individual])? });
+        }
+        composed(self, value, &|level| Ok(images[&level].clone()))
     }
 
     /// Each step of a long path must need a link, or a short path to a neighbour could jump from there.
@@ -111,8 +113,7 @@ impl Neighbours<'_> {
             (Formula::from(forest.program.head(giant.step)), 0..forest.program.population_count());
         let mut steps = Vec::new();
         for (population, ends) in iproduct!(populations.clone(), [[PARENT, CHILD], [CHILD, PARENT]]) {
-            let edges = iproduct!(&forest.links, [true, false])
-                .map(|(link, way)| Edge { population, link: Some((link.symbol, way)) });
+            let edges = Edge::all(&forest.links, population).filter(|edge| !edge.is_to_a_seed());
             steps.push(Fold::all(diagrams, false, edges.map(|edge| self.value(&step, &ends, edge, giant.span)))?);
         }
         let atoms =

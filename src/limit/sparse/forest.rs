@@ -6,25 +6,38 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::rates::Link;
 use super::refusal;
 use crate::base::diagnostic::{Result, Span};
+use crate::base::limits::Limits;
 use crate::language::program::{
-    Arg, Atom, Clause, Dependencies, Formula, Names, Pred, Program, Quantifier, Symbol, Var, without_double_closures,
+    Aggregate, Arg, Atom, Clause, Dependencies, Formula, Names, Pred, Program, Quantifier, Symbol, Threshold, Var, without_double_closures,
 };
 use crate::logic::lfp::Equation;
 
-/// A quantifier that follows a link. It has become a helper with two clauses:
+/// A question about the neighbours. One for some neighbour has become a helper with two clauses:
 ///
 /// ```text
-/// holds(X) :- body(X,Y).     % for a Y who is fixed, or who is no neighbour
+/// holds(X) :- member(X,Y).   % for a Y who is fixed, or who is no neighbour
 /// holds(X) :- found(X).      % for a neighbour
 /// ```
 pub struct Branch {
     pub holds: Pred,
-    pub found: Pred,
-    /// Over the first two variables.
-    pub body: Formula,
+    /// Each says that the neighbours meet a threshold.
+    pub found: Vec<(Pred, Threshold)>,
+    /// When a neighbour counts, and when it counts against the members unless it is one. Both are over the first two
+    /// variables.
+    pub member: Formula,
+    pub among: Option<Formula>,
+    /// Whether only the hub asks it.
+    pub is_about_seeds: bool,
     pub span: Span,
     /// A name for its witnesses.
     pub name: String,
+}
+
+impl Branch {
+    pub fn is_existential(&self) -> bool {
+        matches!(self.found[..], [(_, threshold)] if threshold == Threshold::count(1))
+            && self.among.is_none()
+    }
 }
 
 /// A linear recursion, and the helpers for its endless paths.
@@ -48,18 +61,26 @@ pub struct Forest {
     pub(super) own: usize,
     /// The links, and the predicates on two individuals that a link between those can decide.
     pub(super) relations: FxHashSet<Symbol>,
-    helpers: FxHashMap<(Formula, usize), Pred>,
+    /// The proportions of everybody that depend on links.
+    pub(super) overall_shares: Vec<Aggregate>,
+    /// The counts that are only asked of one constant.
+    pub(super) anchors: FxHashMap<Pred, Arg>,
+    /// By the body, the arity, and whether it says that there is no witness.
+    helpers: FxHashMap<(Formula, usize, bool), Pred>,
+    /// The component of each predicate, and of each helper on a cycle.
+    components: FxHashMap<Pred, usize>,
 }
 
 /// The clause that is being taken apart.
 struct Origin<'c> {
     name: &'c str,
     clause: &'c Clause,
+    component: usize,
 }
 
 impl Forest {
     /// The recursions in `seeded` get rules for the giant component.
-    pub fn new(program: Program, roots: &[Pred], links: &[Link], seeded: &[Pred]) -> Result<Self> {
+    pub fn new(program: Program, roots: &[Pred], links: &[Link], seeded: &[Pred], limits: Limits) -> Result<Self> {
         let own = program.pred_count();
         let mut program = without_double_closures(program);
         for pred in program.preds().skip(own) {
@@ -73,15 +94,21 @@ impl Forest {
             giants: Vec::new(),
             own,
             relations,
+            overall_shares: Vec::new(),
+            anchors: <_>::default(),
             helpers: <_>::default(),
+            components: <_>::default(),
         };
         let dependencies = Dependencies::new(&forest.program);
         let needed = dependencies.below(roots.iter().copied());
         forest.find_relations(&needed, &dependencies)?;
-        forest.require_plain(&needed, &dependencies)?;
+        if let Some(&pred) = needed.iter().find(|&&pred| dependencies.is_on_negative_cycle(pred)) {
+            return Err(refusal("it has both sparse links and recursion through negation", forest.program[pred].span));
+        }
         forest.unfold_paths(&needed, &dependencies);
         let mut closing = FxHashSet::default();
         for &pred in &needed {
+            forest.anchor_count(pred);
             closing.extend(forest.close(pred, &dependencies).into_iter().map(|number| (pred, number)));
         }
         seeded.iter().try_for_each(|&pred| forest.sow(pred, &dependencies))?;
@@ -89,15 +116,27 @@ impl Forest {
         let dependencies = Dependencies::new(&forest.program);
         let needed = dependencies.below(roots.iter().copied());
         forest.find_relations(&needed, &dependencies)?;
-        for pred in needed {
-            let name = forest.program[pred].name.clone();
+        forest.components = needed.iter().map(|&pred| (pred, dependencies.component(pred))).collect();
+        for &pred in needed.iter().filter(|pred| !forest.program.aggregates.contains_key(*pred)).collect_vec() {
+            let (name, component) = (forest.program[pred].name.clone(), dependencies.component(pred));
             for (number, clause) in forest.program[pred].clauses.clone().iter().enumerate() {
                 if forest.follows_link(&clause.condition()) && !closing.contains(&(pred, number)) {
-                    forest.program[pred].clauses[number] = forest.clause(&Origin { name: &name, clause })?;
+                    forest.program[pred].clauses[number] = forest.clause(&Origin { name: &name, clause, component })?;
                 }
             }
         }
+        forest.take_counts(&needed, limits)?;
         Ok(forest)
+    }
+
+    /// The constant that the seeds are linked to.
+    pub fn hub(&self) -> Arg {
+        Arg::Const(self.program.constants.outsider())
+    }
+
+    /// The branch that has this among its `found` predicates.
+    pub fn branch_of(&self, found: Pred) -> Option<&Branch> {
+        self.branches.iter().find(|branch| branch.found.iter().any(|each| each.0 == found))
     }
 
     pub fn is_link(&self, symbol: Symbol) -> bool {
@@ -126,7 +165,7 @@ impl Forest {
                     && self.program[pred].clauses.iter().any(|clause| relates(pred, clause))
             };
             let Some(&pred) = needed.iter().find(is_new) else { return Ok(()) };
-            if self.program[pred].arity > 2 {
+            if self.program[pred].arity > 2 && needed.iter().any(|&user| dependencies.uses(user).contains(&pred)) {
                 let reason = format!("{} has a sparse link and more than two arguments", self.program.indicator(pred));
                 return Err(refusal(reason, self.program[pred].span));
             }
@@ -134,40 +173,11 @@ impl Forest {
         }
     }
 
-    fn require_plain(&self, needed: &[Pred], dependencies: &Dependencies) -> Result<()> {
-        let program = &self.program;
-        let has_link = |&pred: &Pred| program[pred].clauses.iter().any(|clause| self.follows_link(&clause.condition()));
-        let above_links = dependencies.above(needed.iter().copied().filter(has_link));
-        for &pred in needed {
-            if dependencies.is_on_negative_cycle(pred) {
-                return Err(refusal("it has both sparse links and recursion through negation", program[pred].span));
-            }
-            let Some((aggregate, _)) = program.counted(pred).filter(|_| above_links.contains(&pred)) else { continue };
-            let is_counted = |clause: &Clause| {
-                let is_own = |atom: &Atom| {
-                    atom.args
-                        .iter()
-                        .unique()
-                        .filter(|arg| arg.constant().is_some() || clause.head.contains(arg))
-                        .count()
-                        == 2
-                };
-                clause.body.atoms().any(|(atom, _)| self.is_relation(atom) && is_own(atom))
-            };
-            if program[aggregate.member()].clauses.iter().any(is_counted)
-                || aggregate.is_proportion()
-                || program[aggregate.member()].arity > program[pred].arity + 1
-            {
-                return Err(refusal("this count or proportion depends on sparse links", aggregate.span));
-            }
-        }
-        Ok(())
-    }
-
     /// Writes each path of links, such as `far(X,Z) :- e(X,Y), e(Y,Z)`, into its callers, where one end may be a leaf.
+    /// So too a predicate that has seeds, which is a path from the hub.
     fn unfold_paths(&mut self, needed: &[Pred], dependencies: &Dependencies) {
         let mut paths = FxHashMap::<Pred, Equation>::default();
-        for &pred in needed {
+        for &pred in needed.iter().filter(|pred| !self.program.aggregates.contains_key(*pred)).collect_vec() {
             for clause in self.program[pred]
                 .clauses
                 .iter_mut()
@@ -183,12 +193,13 @@ impl Forest {
                 });
                 (clause.names, clause.as_written) = (names.into(), false);
             }
-            if self.program[pred].arity == 2 && !dependencies.is_recursive(pred) && !self.program.is_listed(pred) {
+            let arity = self.program[pred].arity;
+            if (1..=2).contains(&arity) && !dependencies.is_recursive(pred) && !self.program.is_listed(pred) {
                 let equation = Equation::of(&self.program, pred);
                 let is_tied = |end: usize| {
                     self.ends(Var::new(end), &equation.body).iter().any(|other| other.variable() > Some(Var::new(1)))
                 };
-                if is_tied(0) && is_tied(1) {
+                if arity == 2 && is_tied(0) && is_tied(1) || arity == 1 && self.ends(Var::new(0), &equation.body).contains(&self.hub()) {
                     paths.insert(pred, equation);
                 }
             }
@@ -280,7 +291,7 @@ impl Forest {
     }
 
     /// Whom a link joins with the variable.
-    fn ends(&self, var: Var, formula: &Formula) -> Vec<Arg> {
+    pub(super) fn ends(&self, var: Var, formula: &Formula) -> Vec<Arg> {
         let relations =
             formula.atoms().filter(|(atom, _)| self.is_relation(atom) && atom.args.contains(&Arg::Var(var)));
         relations.flat_map(|(atom, _)| &atom.args).copied().filter(|&end| end != Arg::Var(var)).unique().collect()
@@ -305,76 +316,56 @@ impl Forest {
             _ if Some(Arg::Var(other)) == anchor => Arg::var(0),
             _ => Arg::var(other.index() + 2),
         };
-        let named = anchor.filter(|anchor| anchor.constant().is_some());
-        let body = goals.substitute(&image).map_atoms(&mut |atom| {
-            let is_anchor = |arg| Some(arg) == named && self.is_relation(atom) && atom.args.contains(&Arg::var(1));
-            Atom {
-                args: atom.args.iter().map(|&arg| if is_anchor(arg) { Arg::var(0) } else { arg }).collect(),
-                ..*atom
-            }
-            .into()
-        });
-        let key = (self.off_constants(&body, origin), usize::from(anchor.is_some()));
-        let holds = self.helpers.get(&key).copied().unwrap_or_else(|| self.define(&key.0, key.1, origin));
+        let body = goals.substitute(&image);
+        let body = anchor.filter(|anchor| anchor.constant().is_some()).map_or(body.clone(), |named| self.anchored(&body, named));
+        // A helper on a cycle must grow with it. So where the goals shrink, it says that there is no witness.
+        let on_the_cycle = |(atom, _): &(&Atom, bool)| atom.pred().and_then(|pred| self.components.get(&pred)) == Some(&origin.component);
+        let sign = body.atoms().find(on_the_cycle).map(|(_, positive)| positive);
+        let key = (self.off_constants(&body, origin), usize::from(anchor.is_some()), sign == Some(false));
+        let holds = self.helpers.get(&key).copied().unwrap_or_else(|| self.define(&key, anchor == Some(self.hub()), origin));
+        self.components.extend(sign.map(|_| (holds, origin.component)));
         self.helpers.insert(key, holds);
-        Atom::new(holds, Vec::from_iter(anchor)).into()
+        Formula::from(Atom::new(holds, Vec::from_iter(anchor))).signed(sign != Some(false))
     }
 
-    fn define(&mut self, body: &Formula, arity: usize, &Origin { name, clause }: &Origin) -> Pred {
+    /// The formula with the first variable in the place of a constant, where a link joins that with the second.
+    pub(super) fn anchored(&self, formula: &Formula, named: Arg) -> Formula {
+        formula.map_atoms(&mut |atom| {
+            let is_anchor = |arg| arg == named && self.is_relation(atom) && atom.args.contains(&Arg::var(1));
+            Atom { args: atom.args.iter().map(|&arg| if is_anchor(arg) { Arg::var(0) } else { arg }).collect(), ..*atom }.into()
+        })
+    }
+
+    fn define(&mut self, (body, arity, is_denial): &(Formula, usize, bool), is_about_seeds: bool, origin: &Origin) -> Pred {
+        let (&Origin { name, clause: &Clause { span, .. }, .. }, arity) = (origin, *arity);
         let last = body.variables().into_iter().map(Var::index).fold(1, usize::max);
         let names: Names =
             ["X".into(), "Y".into()].into_iter().chain((2..=last).map(|number| format!("Z{number}"))).collect();
-        let rule = |body| Clause::new(Arg::parameters(arity), body, names.clone(), clause.span);
-        let holds = self.program.declare_helper(name, arity, clause.span);
+        let holds = self.program.declare_helper(name, arity, span);
         self.program.rename(holds, &format!("{name}_witness"));
-        self.program.add_clause(holds, rule(body.clone()));
         let mut links =
             body.atoms().filter(|(atom, _)| self.is_relation(atom) && atom.variables().unique().count() == 2);
-        if let Some(link) = links.next().map(|(atom, _)| atom.pred()) {
-            let link = link.filter(|&link| !self.program[link].hidden);
-            let name = link.map_or(name.to_owned(), |link| format!("{name}_via_{}", self.program[link].name));
-            let found = self.program.declare_hidden(&format!("{}_nearby", self.program[holds].name), 1, clause.span);
-            self.program.add_clause(holds, rule(self.program.head(found).into()));
-            self.branches.push(Branch { holds, found, body: body.clone(), span: clause.span, name });
-        }
+        let found = links.next().map(|(atom, _)| atom.pred()).map(|link| {
+            let name = match link.filter(|&link| !self.program[link].hidden) {
+                _ if is_about_seeds => format!("{name}_seeded"),
+                Some(link) => format!("{name}_via_{}", self.program[link].name),
+                None => name.to_owned(),
+            };
+            (self.program.declare_hidden(&format!("{}_nearby", self.program[holds].name), 1, span), name)
+        });
+        let nearby = found.as_ref().map(|(found, _)| Formula::from(self.program.head(*found)));
+        let bodies = if *is_denial {
+            vec![Formula::and([Formula::exists(vec![Var::new(1)], body.clone()).negated()].into_iter().chain(nearby))]
+        } else {
+            [body.clone()].into_iter().chain(nearby).collect()
+        };
+        self.program[holds].clauses = bodies.into_iter().map(|body| Clause::new(Arg::parameters(arity), body, names.clone(), span)).collect();
+        let (member, among, threshold) = match is_denial {
+            true => (Formula::FALSE, Some(body.clone()), Threshold::UNANIMOUS),
+            false => (body.clone(), None, Threshold::count(1)),
+        };
+        let branch = |(found, name)| Branch { holds, found: vec![(found, threshold)], member, among, is_about_seeds, span, name };
+        self.branches.extend(found.map(branch));
         holds
-    }
-
-    /// The program with an `image` for each link.
-    pub fn severed(&self, mut program: Program, image: impl Fn(&Atom) -> Formula) -> Program {
-        for pred in self.program.preds() {
-            for clause in &mut program[pred].clauses {
-                if let Some(link) = clause.outcome.take_if(|outcome| self.is_link(outcome.symbol)) {
-                    *clause = clause.with_condition(Formula::and([clause.body.clone(), link.into()]));
-                }
-                if clause.body.atoms().any(|(atom, _)| self.is_link(atom.symbol)) {
-                    clause.body = clause.body.map_atoms(&mut |atom| {
-                        if self.is_link(atom.symbol) { image(atom) } else { atom.clone().into() }
-                    });
-                }
-            }
-        }
-        program
-    }
-
-    /// The program for an individual of whom anything may be true: what its neighbours say is open, and so are its
-    /// links to itself and its short paths. The predicates for the last two come after all others.
-    pub fn wild(&self) -> Program {
-        let mut program = self.program.clone();
-        let loops: FxHashMap<_, _> =
-            self.links.iter().map(|link| (link.symbol, program.declare_hidden("loop", 1, Span::default()))).collect();
-        for giant in self.giants.iter().filter(|giant| giant.base.is_some()) {
-            let path = program.declare_hidden("path", 2, giant.span);
-            let clause = Clause::new(
-                Arg::parameters(2),
-                program.head(path).into(),
-                ["X", "Y"].map(String::from).into(),
-                giant.span,
-            );
-            program.add_clause(giant.pred, clause);
-        }
-        self.severed(program, |Atom { symbol, args }| {
-            Formula::and([Atom::same(args[0], args[1]).into(), Atom::new(loops[symbol], vec![args[0]]).into()])
-        })
     }
 }

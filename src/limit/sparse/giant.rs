@@ -65,11 +65,6 @@ impl Linear {
 }
 
 impl Forest {
-    /// The predicates that the doubts about a giant look at.
-    pub fn giants_roots(&self) -> Vec<Pred> {
-        self.giants.iter().flat_map(|giant| [giant.ahead, giant.behind].into_iter().chain(giant.base)).collect()
-    }
-
     fn linear(&self, pred: Pred, dependencies: &Dependencies, moving: usize) -> Option<Linear> {
         let is_alone = dependencies.members(dependencies.component(pred)).count() == 1;
         is_alone.then(|| Linear::of(pred, &self.program[pred].clauses, moving)).flatten()
@@ -119,6 +114,9 @@ impl Forest {
         let (span, [x, y]) = (steps[0].span, [0, 1].map(Arg::var));
         let step = self.with_clauses(pred, "step", 2, steps);
         let [ahead, behind] = ["to_giant", "from_giant"].map(|ending| self.with_clauses(pred, ending, 1, Vec::new()));
+        let name = self.program.indicator(pred);
+        self.program[ahead].comment = Some(format!("an endless path of the steps of {name} leads from X"));
+        self.program[behind].comment = Some(format!("an endless path of the steps of {name} leads to X"));
         self.rule(ahead, &[x], &[(step, &[x, y]), (ahead, &[y])], span);
         self.rule(behind, &[x], &[(step, &[y, x]), (behind, &[y])], span);
         Giant { pred, step, base: None, ahead, behind, span }

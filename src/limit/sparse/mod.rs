@@ -11,67 +11,125 @@
 //!
 //! | File | Step |
 //! | --- | --- |
-//! | `rates` | What each probability tends to |
-//! | `forest`, `giant` | Bodies as branches of one link each, and rules for paths through the giant component |
-//! | `neighbours`, `cavity` | What a neighbour can say, and how many say each thing |
+//! | `quotient`, `rates`, `bounds` | What each probability tends to, and each threshold with a size |
+//! | `specialise` | One predicate for each time step, if the program has no limit as it is |
+//! | `forest`, `counts`, `giant` | Bodies and counts as branches of one link each, and rules for paths through the giant component |
+//! | `severed` | The program without its links |
+//! | `neighbours`, `relevance` | What a neighbour can say, and when that cannot matter |
+//! | `child`, `cases`, `cavity` | What one does say, given its own neighbours; and how many say each thing |
 //! | `doubts` | The conditions under which all that is the limit |
-//! | `coins` | The new program |
+//! | `coins`, `meaning` | The new program, and its comments |
 
+mod bounds;
+mod cases;
 mod cavity;
+mod child;
 mod coins;
+mod counts;
 mod doubts;
 mod forest;
 mod giant;
+mod meaning;
 mod neighbours;
+mod quotient;
 mod rates;
+mod relevance;
+mod severed;
+mod specialise;
 
 pub use rates::has_links;
 
-use self::cavity::Cavity;
-use self::coins::Kind;
+use itertools::Itertools;
+
+use self::coins::Fact;
 use self::forest::Forest;
 use self::neighbours::Neighbours;
 use crate::base::bdd::Diagrams;
-use crate::base::diagnostic::{Diagnostic, Result, Span};
+use crate::base::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::base::limits::Limits;
-use crate::language::program::{Dependencies, Pred, Program};
+use crate::language::program::{Atom, Dependencies, Pred, Program};
 use crate::limit::stages::Model;
 use crate::logic::egraph::{Plan, Purpose};
 
+const NO_LIMIT: &str = "asym knows no limit for this program: ";
+
 /// A program without sizes whose `roots` tend to the same distribution, on any fixed individuals.
-pub fn limit(mut program: Program, roots: &[Pred], limits: Limits) -> Result<Program> {
-    let links = if program.depends_on_size() { rates::settle(&mut program, roots)? } else { Vec::new() };
+pub fn limit(program: Program, roots: &[Pred], limits: Limits) -> Result<Program> {
+    if !program.depends_on_size() {
+        return Ok(program);
+    }
+    match as_it_is(program.clone(), roots, limits) {
+        Err(error) if error.severity == Severity::Input => {
+            as_it_is(specialise::specialised(&program, roots, limits)?.ok_or(error)?, roots, limits)
+        }
+        outcome => outcome,
+    }
+}
+
+/// The same for as many of the `roots` as have a limit, if those of the queries and the evidence do. The others are
+/// taken out of the list, each with a note.
+pub fn limit_of_most(program: Program, roots: &mut Vec<Pred>, limits: Limits) -> Result<(Program, Vec<Diagnostic>)> {
+    let spare = (program.depends_on_size() && !program.queries.is_empty()).then(|| program.clone());
+    let program = match (limit(program, roots, limits), spare) {
+        (Err(error), Some(spare)) if matches!(error.severity, Severity::Input | Severity::Limit) => spare,
+        (outcome, _) => return Ok((outcome?, Vec::new())),
+    };
+    let conditions = program.queries.iter().flat_map(|query| query.condition.preds());
+    let mut kept = program.questioned().filter_map(Atom::pred).chain(conditions).unique().collect_vec();
+    let (mut best, mut left_out, mut notes) = (limit(program.clone(), &kept, limits)?, Vec::new(), Vec::new());
+    for &pred in roots.iter().filter(|pred| !kept.contains(pred)).collect_vec() {
+        kept.push(pred);
+        match limit(program.clone(), &kept, limits) {
+            Ok(better) => best = better,
+            Err(error) if matches!(error.severity, Severity::Input | Severity::Limit) => {
+                let reason = error.message.trim_start_matches(NO_LIMIT);
+                let message = format!("{} is left out, for asym knows no limit of it: {reason}", program.indicator(pred));
+                notes.push(Diagnostic { labels: error.labels, ..Diagnostic::note(message, "the queries keep their answers without it") });
+                left_out.extend(kept.pop());
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    roots.retain(|pred| !left_out.contains(pred));
+    best.without_limit = left_out;
+    Ok((best, notes))
+}
+
+fn as_it_is(mut program: Program, roots: &[Pred], limits: Limits) -> Result<Program> {
+    bounds::settle(&mut program, roots)?;
+    let links = rates::settle(&mut program, roots)?;
     if links.is_empty() {
         return Ok(program);
     }
     let mut seeded = Vec::new();
     loop {
-        let forest = Forest::new(program.clone(), roots, &links, &seeded)?;
-        match kinds(&forest, roots, limits)? {
-            Ok(kinds) => return Ok(coins::install(forest, &kinds)),
+        let forest = Forest::new(program.clone(), roots, &links, &seeded, limits)?;
+        match facts(&forest, roots, limits)? {
+            Ok(facts) => return Ok(coins::install(&forest, &facts)),
             Err(unstable) => seeded.push(unstable),
         }
     }
 }
 
-/// The kinds of neighbour, or else a recursion in which a few individuals could set off many.
-fn kinds(forest: &Forest, roots: &[Pred], limits: Limits) -> Result<Result<Vec<Kind>, Pred>> {
-    let wild = forest.wild();
+/// What the neighbours say, or else a recursion in which a few individuals could set off many.
+fn facts(forest: &Forest, roots: &[Pred], limits: Limits) -> Result<Result<Vec<Fact>, Pred>> {
+    let (wild, more_roots) = forest.wild();
     let dependencies = Dependencies::new(&wild);
     // A plan for finite domains hides no quantifier from the doubts.
-    let plan = Plan::new(&wild, &dependencies, &[roots, &forest.giants_roots()].concat(), Purpose::Finite);
+    let branches = forest.branches.iter().flat_map(|branch| branch.among.iter().chain([&branch.member]));
+    let roots = roots.iter().copied().chain(more_roots).chain(branches.flat_map(|body| body.preds())).collect_vec();
+    let plan = Plan::new(&wild, &dependencies, &roots, Purpose::Finite);
     let diagrams = &Diagrams::new(limits);
     let mut neighbours = Neighbours::new(forest, &dependencies, Model::new(&wild, &plan, limits, diagrams)?)?;
-    let mut cavity = Cavity::new(&mut neighbours);
-    if let Some(unstable) = cavity.solve()? {
-        return Ok(Err(unstable));
-    }
-    let (said, heard) = cavity.outcome()?;
-    neighbours.require_typical_witnesses(&heard)?;
-    said.into_iter().map(|(message, rate)| Kind::new(&neighbours, &message, rate)).collect::<Result<_>>().map(Ok)
+    let kinds = match cavity::solve(&mut neighbours)? {
+        Ok(kinds) => kinds,
+        Err(unstable) => return Ok(Err(unstable)),
+    };
+    neighbours.require_typical_witnesses(&kinds.messages)?;
+    coins::facts(&neighbours, &kinds).map(Ok)
 }
 
 fn refusal(reason: impl std::fmt::Display, span: Span) -> Diagnostic {
     let help = "ask at a finite size, with `asym prob --size N`; docs/language.md says which programs have a limit";
-    Diagnostic::input(format!("asym knows no limit for this program: {reason}"), help).at(span)
+    Diagnostic::input(format!("{NO_LIMIT}{reason}"), help).at(span)
 }

@@ -7,38 +7,47 @@
 use std::ops::Range;
 
 use indexmap::IndexMap;
-use itertools::{Itertools, iproduct};
+use itertools::{Itertools, chain, iproduct};
 use rustc_hash::FxHashMap;
 
 use super::forest::{Branch, Forest};
+use super::rates::{Course, Link};
 use super::refusal;
+use super::relevance::relevance;
 use crate::base::bdd::{Bdd, Fold, Level};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::ground::structure::{Event, Side, Source};
+use crate::ground::structure::{Side, Source};
 use crate::language::program::{Arg, Atom, Dependencies, Formula, Individual, Role, Symbol, Tuple};
 use crate::limit::stages::{Evaluation, Model, Trace};
 use crate::logic::lfp::Equation;
 
-pub type Message = Vec<Bdd>;
+/// When a neighbour is a member in a branch, and when it counts against the members.
+pub type Vote = [Bdd; 2];
+/// A vote for each branch.
+pub type Message = Vec<Vote>;
 
 pub const PARENT: Arg = Arg::var(0);
 pub const CHILD: Arg = Arg::var(1);
 
-/// A child of some population, and its one link with the parent: a symbol, and whether the parent comes first.
+/// The levels before this one are kept for what is random about a child. All others are the wild model's.
+pub const OWN_LEVELS: Level = 1 << 15;
+
+/// A child of some population, and its one link with the parent, with whether the parent comes first in that.
 #[derive(Clone, Copy)]
 pub struct Edge {
     pub population: usize,
-    pub link: Option<(Symbol, bool)>,
+    pub link: Option<(Link, bool)>,
 }
 
-/// For each branch, when the child is a witness for the parent, and when the parent is one for the child.
-struct Exchange {
-    edge: Edge,
-    rate: f64,
-    says: Vec<Bdd>,
-    hears: Vec<Bdd>,
+/// What a child says to its parent over one kind of link, and what it hears from the parent.
+pub struct Exchange {
+    pub edge: Edge,
+    pub rate: f64,
+    pub says: Message,
+    pub hears: Message,
 }
 
+/// The questions that individuals ask of their neighbours, as Boolean functions.
 pub struct Neighbours<'a> {
     pub forest: &'a Forest,
     pub dependencies: &'a Dependencies,
@@ -48,51 +57,100 @@ pub struct Neighbours<'a> {
     pub branches: Vec<&'a Branch>,
     /// The variable for each atom about the parent.
     pub parent: IndexMap<Level, Atom>,
-    exchanges: Vec<Exchange>,
-    /// For a child of each population: its own value of each of those atoms, and its variable for each `found`.
-    own: Vec<(FxHashMap<Level, Bdd>, Vec<Level>)>,
+    pub exchanges: Vec<Exchange>,
+    /// For a child of each population: its own value of each of those atoms, and for each branch its `found` variables.
+    pub own: Vec<(FxHashMap<Level, Bdd>, Vec<Vec<Level>>)>,
+    /// For each branch, the coins of a child that it looks at.
+    pub coins: Vec<Vec<Level>>,
+    /// For each branch, what is known of the parent wherever it matters, and the earlier branches that are then silent.
+    pub relevance: Vec<(Bdd, Vec<usize>)>,
+}
+
+impl Edge {
+    /// The ways in which a child can hang on its parent.
+    pub fn all(links: &[Link], population: usize) -> impl Iterator<Item = Self> {
+        let is_distinct = |(link, is_outward): &(&Link, bool)| link.course == Course::Directed || !is_outward;
+        let ways = iproduct!(links, [true, false]).filter(is_distinct);
+        ways.map(move |(&link, is_outward)| Self { population, link: Some((link, is_outward)) })
+    }
+
+    pub fn is_to_a_seed(self) -> bool {
+        self.link.is_some_and(|(link, _)| link.course == Course::Seed)
+    }
+
+    /// Whether the link is an atom with this symbol, in which the parent comes first or else does not.
+    fn is(self, symbol: Symbol, is_outward: bool) -> bool {
+        self.link.is_some_and(|(link, way)| link.symbol == symbol && (way == is_outward || link.course == Course::Undirected))
+    }
 }
 
 impl<'a> Neighbours<'a> {
     pub fn new(forest: &'a Forest, dependencies: &'a Dependencies, mut model: Model<'a>) -> Result<Self> {
         model.trace = Some(Trace { open: vec![Evaluation::default()], ..Trace::default() });
+        model.diagrams.add_levels(OWN_LEVELS as usize);
         let branches =
             forest.branches.iter().sorted_by_key(|branch| dependencies.component(branch.holds)).collect_vec();
-        let mut this = Self {
-            forest,
-            dependencies,
-            model,
-            branches,
-            parent: IndexMap::new(),
-            exchanges: Vec::new(),
-            own: Vec::new(),
-        };
+        let (parent, exchanges, own, coins, relevance) = Default::default();
+        let mut this = Self { forest, dependencies, model, branches, parent, exchanges, own, coins, relevance };
         let populations = 0..forest.program.population_count();
-        for (population, link, is_outward) in iproduct!(populations.clone(), &forest.links, [true, false]) {
-            let edge = Edge { population, link: Some((link.symbol, is_outward)) };
-            let mut all = |ends: [Arg; 2]| -> Result<Vec<_>> {
-                this.branches
-                    .clone()
-                    .into_iter()
-                    .map(|branch| this.value(&branch.body, &ends, edge, branch.span))
-                    .collect()
-            };
-            let (says, hears) = (all([PARENT, CHILD])?, all([CHILD, PARENT])?);
-            this.exchanges.push(Exchange { edge, rate: link.rate, says, hears });
+        for edge in populations.clone().flat_map(|population| Edge::all(&forest.links, population)) {
+            let (says, hears) = (this.votes([PARENT, CHILD], edge)?, this.votes([CHILD, PARENT], edge)?);
+            this.exchanges.extend(edge.link.map(|(link, _)| Exchange { edge, rate: link.rate, says, hears }));
         }
         for population in populations {
             let mut values = FxHashMap::default();
             for level in this.parent.keys().copied().collect_vec() {
                 values.insert(level, this.as_child(level, population)?);
             }
-            let found = |branch: &&Branch| {
-                let child = [Individual::anonymous(population, 0)].into_iter().collect();
-                Ok(this.model.value(Symbol::Pred(branch.found), child, Side::Certain)?.support()[0])
-            };
-            let found = this.branches.iter().map(found).collect::<Result<_>>()?;
+            let child: Tuple = [Individual::anonymous(population, 0)].into_iter().collect();
+            let mut level = |found| Ok(this.model.value(Symbol::Pred(found), child.clone(), Side::Certain)?.support()[0]);
+            let found = this.branches.iter().map(|branch| branch.found.iter().map(|each| level(each.0)).collect());
+            let found = found.collect::<Result<_>>()?;
             this.own.push((values, found));
         }
+        this.coins = (0..this.branches.len()).map(|at| this.coins_in(at)).collect();
+        for each in self::relevance(&forest.program, dependencies, &this.branches, &this.parent.values().collect_vec()) {
+            let level = |atom: &Atom| this.parent.iter().find(|(_, own)| *own == atom).map(|(&level, _)| level);
+            let known = this.model.diagrams.cube(each.known.iter().filter_map(|(atom, value)| Some((level(atom)?, *value))))?;
+            this.relevance.push((known, each.silent));
+        }
         Ok(this)
+    }
+
+    /// The message of a neighbour who counts nowhere.
+    pub fn silence(&self) -> Message {
+        vec![[(); 2].map(|()| self.model.diagrams.constant(false)); self.branches.len()]
+    }
+
+    /// What the second of two `ends` says to the first. The hub asks only about seeds, and tells them only what they are.
+    fn votes(&mut self, ends: [Arg; 2], edge: Edge) -> Result<Message> {
+        let mut votes = self.silence();
+        for (branch, vote) in self.branches.clone().into_iter().zip(&mut votes) {
+            let has_hub = || chain(&branch.among, [&branch.member]).flat_map(Formula::atoms).any(|(atom, _)| {
+                atom.symbol == Symbol::Same && atom.args.contains(&self.forest.hub())
+            });
+            let is_heard = match ends {
+                [PARENT, _] => branch.is_about_seeds == edge.is_to_a_seed(),
+                _ => !branch.is_about_seeds && has_hub() == edge.is_to_a_seed(),
+            };
+            if is_heard {
+                let member = self.value(&branch.member, &ends, edge, branch.span)?;
+                let among = branch.among.as_ref().map(|among| self.value(among, &ends, edge, branch.span)).transpose()?;
+                *vote = [member.clone(), among.map_or(Ok(vote[1].clone()), |among| among.and_not(&member))?];
+            }
+        }
+        Ok(votes)
+    }
+
+    fn coins_in(&self, at: usize) -> Vec<Level> {
+        let votes = self.exchanges.iter().flat_map(|each| chain(&each.says[at], &each.hears[at]));
+        let direct = votes.flat_map(Bdd::support).unique().collect_vec();
+        let own = iproduct!(&self.own, &direct).filter_map(|((values, _), level)| values.get(level)).flat_map(Bdd::support);
+        let is_coin = |level: &Level| {
+            let event = &self.model.variables.get(*level).event;
+            matches!(event.source, Source::Choice(_)) && event.args.iter().any(|arg| arg.number().is_some())
+        };
+        own.chain(direct.iter().copied()).filter(|level| !self.parent.contains_key(level) && is_coin(level)).sorted().dedup().collect()
     }
 
     /// The branches that get their values together.
@@ -135,7 +193,10 @@ impl<'a> Neighbours<'a> {
         };
         match (atom.args.contains(&PARENT), atom.args.contains(&CHILD), atom.symbol) {
             (has_parent, has_child, symbol) if self.forest.is_link(symbol) => {
-                Ok(diagrams.constant(has_parent && has_child && edge.link == Some((symbol, atom.args[0] == PARENT))))
+                Ok(diagrams.constant(has_parent && has_child && edge.is(symbol, atom.args[0] == PARENT)))
+            }
+            (has_parent, _, Symbol::Same) if atom.args.contains(&self.forest.hub()) => {
+                Ok(diagrams.constant(has_parent && edge.is_to_a_seed()))
             }
             (true, false, _) => {
                 let known = self.parent.iter().find(|(_, other)| **other == atom).map(|(&level, _)| level);
@@ -163,7 +224,7 @@ impl<'a> Neighbours<'a> {
         if value != self.model.value(atom.symbol, args, Side::Possible)? {
             // The program itself has no cycle through negation, so its branches made this one.
             let reason = match atom.pred().and_then(|pred| self.dependencies.negative_cycle_below(pred)) {
-                Some(_) => "this recursion asks all neighbours, with forall/2 or two negations, and not just some",
+                Some(_) => "this recursion passes through a negation along links",
                 None => "arithmetic or a share can be undefined for a neighbour",
             };
             return Err(refusal(reason, rule));
@@ -176,7 +237,7 @@ impl<'a> Neighbours<'a> {
                     return Err(refusal("a rule asks about the paths of a neighbour", rule));
                 }
                 (Source::Open(pred), _) if pred.index() >= program.pred_count() => freaks.push((level, false)),
-                (Source::Open(pred), true) if !self.forest.branches.iter().any(|branch| branch.found == pred) => {
+                (Source::Open(pred), true) if self.forest.branch_of(pred).is_none() => {
                     let name = program.indicator(pred);
                     let error = refusal(format!("the neighbours depend on {name}, which has no probability"), rule);
                     return Err(Diagnostic { help: format!("give it one with --random {name}=0.5"), ..error });
@@ -187,85 +248,19 @@ impl<'a> Neighbours<'a> {
         value.given(&self.model.diagrams.cube(freaks)?)
     }
 
-    /// Whether a variable is a coin or a `found` atom of the child.
-    pub fn is_about_child(&self, level: Level) -> bool {
-        !self.parent.contains_key(&level)
-            && self.model.variables.get(level).event.args.iter().any(|arg| arg.number().is_some())
-    }
-
-    /// The variable of each `found` atom of a child among the first `active`, with its least value: from what its own
-    /// children say, and from what it hears from its parent.
-    pub fn found(
-        &self,
-        heard: &Message,
-        active: usize,
-        population: usize,
-        hears: &[Bdd],
-    ) -> Result<FxHashMap<Level, Bdd>> {
-        let (own, levels) = &self.own[population];
-        let never = self.model.diagrams.constant(false);
-        let mut values: FxHashMap<_, _> = levels.iter().map(|&level| (level, never.clone())).collect();
-        let body = |at: usize| self.composed(&heard[at], own)?.or(hears.get(at).unwrap_or(&never));
-        for stage in self.stages().into_iter().take_while(|stage| stage.end <= active) {
-            let (bodies, mut grows) = (stage.clone().map(body).collect::<Result<Vec<_>>>()?, true);
-            while std::mem::take(&mut grows) {
-                for (body, &level) in bodies.iter().zip(&levels[stage.clone()]) {
-                    let value = self.composed(body, &values)?;
-                    grows |= values.insert(level, value.clone()) != Some(value);
-                }
-            }
-        }
-        Ok(values)
-    }
-
-    fn composed(&self, function: &Bdd, images: &FxHashMap<Level, Bdd>) -> Result<Bdd> {
-        let diagrams = self.model.diagrams;
-        let image = |level| images.get(&level).cloned().map_or_else(|| diagrams.variable(level), Ok);
-        function.fold(&|value| diagrams.constant(value), &mut |level, high, low| image(level)?.ite(&high, &low))
-    }
-
-    /// How many children would send each message to the first `active` branches, if all of them had `heard` this.
-    pub fn replies(&self, heard: &Message, active: usize) -> Result<Vec<(Message, f64)>> {
-        let (mut replies, diagrams) = (Vec::new(), self.model.diagrams);
-        for Exchange { edge, rate, says, hears } in &self.exchanges {
-            let found = self.found(heard, active, edge.population, hears)?;
-            let said =
-                |(at, says)| if at < active { self.composed(says, &found) } else { Ok(diagrams.constant(false)) };
-            let message: Message = says.iter().enumerate().map(said).try_collect()?;
-            let coins = message.iter().flat_map(Bdd::support).filter(|&level| self.is_about_child(level));
-            let coins = coins.sorted_unstable().dedup().collect_vec();
-            self.require_distinct(&coins)?;
-            let mut cases = IndexMap::from([(message, *rate)]);
-            for level in coins {
-                let odds = self.model.odds(level);
-                for ((message, rate), value) in std::mem::take(&mut cases).iter().cartesian_product([false, true]) {
-                    let cube = diagrams.cube([(level, value)])?;
-                    *cases.entry(message.iter().map(|says| says.given(&cube)).try_collect()?).or_default() +=
-                        rate * odds[usize::from(value)];
-                }
-                self.model.structure.limits.check_ground(cases.len(), "kinds of neighbour")?;
-            }
-            replies.extend(cases);
-        }
-        Ok(replies)
-    }
-
     /// A coin between the child and a constant would be the one between the child and its parent, if the parent is
     /// that constant.
-    fn require_distinct(&self, coins: &[Level]) -> Result<()> {
+    pub fn require_distinct(&self, coins: &[Level]) -> Result<()> {
         let events = || coins.iter().map(|&level| &self.model.variables.get(level).event);
-        let of_pairs = events()
-            .filter(|event| event.args.iter().any(|arg| arg.number() == Some(1)))
-            .map(|event| event.source)
-            .collect_vec();
-        match events()
-            .find(|event| of_pairs.contains(&event.source) && event.args.iter().any(|arg| arg.constant().is_some()))
-        {
-            Some(&Event { source: Source::Choice(choice), .. }) => Err(refusal(
-                "this choice is made both along a link and with a constant",
-                self.forest.program[choice].span,
-            )),
-            _ => Ok(()),
+        let is_parent = |arg: &Individual| arg.number() == Some(1);
+        for (pair, other) in events().filter(|event| event.args.iter().any(is_parent)).cartesian_product(events()) {
+            let as_constant = |&constant: &Individual| pair.about(pair.args.iter().map(|&arg| if is_parent(&arg) { constant } else { arg }).collect());
+            if let Source::Choice(choice) = pair.source
+                && other.args.iter().filter(|arg| arg.constant().is_some()).any(|constant| as_constant(constant) == *other)
+            {
+                return Err(refusal("this choice is made both along a link and with a constant", self.forest.program[choice].span));
+            }
         }
+        Ok(())
     }
 }

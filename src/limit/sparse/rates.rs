@@ -2,104 +2,33 @@
 
 use itertools::Itertools;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
+use super::quotient::Quotient;
 use super::refusal;
 use crate::base::diagnostic::Result;
-use crate::language::program::{Choice, ChoiceId, Clause, Dependencies, Expression, Pred, Program, Symbol};
+use crate::language::program::{Arg, Atom, Choice, ChoiceId, Clause, Dependencies, Expression, Pred, Program, Symbol};
 use crate::language::syntax::Number;
+
+/// With more links each, the chance of having none is too small for a double.
+const HIGHEST_RATE: f64 = 100.0;
 
 /// One head of a sparse choice: its probability is about `rate / n`.
 #[derive(Clone, Copy)]
 pub struct Link {
     pub symbol: Symbol,
     pub rate: f64,
+    pub course: Course,
 }
 
-/// A quotient of polynomials in `n`, each from its constant term to its last term that is not 0.
-#[derive(Clone)]
-struct Quotient([Vec<BigRational>; 2]);
-
-const HIGHEST_DEGREE: usize = 64;
-/// With more links each, the chance of having none is too small for a double.
-const HIGHEST_RATE: f64 = 100.0;
-
-fn product(a: &[BigRational], b: &[BigRational]) -> Vec<BigRational> {
-    let term =
-        |degree: usize| a.iter().enumerate().filter_map(|(own, a)| Some(a * b.get(degree.checked_sub(own)?)?)).sum();
-    trimmed((0..a.len() + b.len()).map(term).collect())
-}
-
-fn trimmed(mut polynomial: Vec<BigRational>) -> Vec<BigRational> {
-    while polynomial.pop_if(|term| term.is_zero()).is_some() {}
-    polynomial
-}
-
-impl Quotient {
-    fn polynomial(terms: Vec<BigRational>) -> Self {
-        Self([trimmed(terms), vec![BigRational::one()]])
-    }
-
-    fn of(expression: &Expression, program: &Program) -> Option<Self> {
-        if let Some(number) = expression.constant() {
-            return Some(Self::polynomial(vec![number.value()]));
-        }
-        let (name, operands) = match expression {
-            Expression::Size(name) => {
-                return Some(Self::polynomial(vec![
-                    BigRational::from_integer(program.population(name)?.1.into()),
-                    One::one(),
-                ]));
-            }
-            Expression::Apply(name, operands) => (name.as_str(), operands),
-            _ => return None,
-        };
-        let values: Vec<_> = operands.iter().map(|operand| Self::of(operand, program)).collect::<Option<_>>()?;
-        let value = match (name, &values[..]) {
-            ("+" | "float", [a]) => a.clone(),
-            ("-", [a]) => a.negative(),
-            ("+", [a, b]) => a.plus(b),
-            ("-", [a, b]) => a.plus(&b.negative()),
-            ("*", [a, b]) => a.times(b),
-            ("/", [a, b]) => a.times(&b.inverse()?),
-            ("min" | "max", [a, b]) => {
-                let is_greater = a.plus(&b.negative()).leading().is_some_and(|(factor, _)| factor.is_positive());
-                if is_greater == (name == "max") { a.clone() } else { b.clone() }
-            }
-            ("**" | "^", [a, _]) => {
-                let exponent = operands[1].constant()?.value();
-                let times =
-                    exponent.to_integer().abs().to_usize().filter(|&times| exponent.is_integer() && times <= 8)?;
-                let base = if exponent.is_negative() { a.inverse()? } else { a.clone() };
-                (0..times).fold(Self::polynomial(vec![One::one()]), |power, _| power.times(&base))
-            }
-            _ => return None,
-        };
-        value.0.iter().all(|part| part.len() <= HIGHEST_DEGREE).then_some(value)
-    }
-
-    fn negative(&self) -> Self {
-        Self([self.0[0].iter().map(|term| -term).collect(), self.0[1].clone()])
-    }
-
-    fn inverse(&self) -> Option<Self> {
-        (!self.0[0].is_empty()).then(|| Self([self.0[1].clone(), self.0[0].clone()]))
-    }
-
-    fn times(&self, other: &Self) -> Self {
-        Self([0, 1].map(|part| product(&self.0[part], &other.0[part])))
-    }
-
-    fn plus(&self, other: &Self) -> Self {
-        let terms = product(&self.0[0], &other.0[1]).into_iter().zip_longest(product(&other.0[0], &self.0[1]));
-        Self([trimmed(terms.map(|both| both.reduce(|a, b| a + b)).collect()), product(&self.0[1], &other.0[1])])
-    }
-
-    /// The factor and the power of `n` that it behaves like. `None` if it is 0.
-    fn leading(&self) -> Option<(BigRational, isize)> {
-        let [above, below] = &self.0;
-        Some((above.last()? / below.last()?, above.len() as isize - below.len() as isize))
-    }
+/// Whom a link joins.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Course {
+    Directed,
+    Undirected,
+    /// A choice on one individual picks a few *seeds*. They are taken for the neighbours of one more constant, the
+    /// *hub*, which is no part of the domain and comes second in the link.
+    Seed,
 }
 
 /// The factor of each head and the power of `n` that all of them have, or else why there are none.
@@ -127,22 +56,28 @@ pub fn has_links(program: &Program) -> bool {
 /// Returns the sparse ones.
 pub fn settle(program: &mut Program, roots: &[Pred]) -> Result<Vec<Link>> {
     let needed = Dependencies::new(program).below(roots.iter().copied());
-    let choices = needed.iter().flat_map(|&pred| &program[pred].clauses).filter_map(Clause::choice).unique();
+    let conditions = needed.iter().flat_map(|&pred| &program[pred].clauses).map(Clause::condition).collect_vec();
+    let choices = conditions.iter().flat_map(|body| body.atoms()).filter_map(|(atom, _)| atom.choice()).unique();
     let (mut links, mut settled) = (Vec::new(), Vec::<ChoiceId>::new());
     for id in choices.filter(|&id| program[id].depends_on_size()).collect_vec() {
         let choice = &program[id];
         let refused = |reason: &str| Err(refusal(reason, choice.span));
         match tendency(choice, program) {
             _ if choice.is_flexible() => return refused("this probability depends on both a size and a variable"),
-            Ok((_, -1)) if choice.arity != 2 => {
-                return refused("a probability of the order 1/n must be on a clause with exactly two variables");
+            Ok((_, -1)) if !(1..=2).contains(&choice.arity) => {
+                return refused("a probability of the order 1/n must be on a clause about one or two individuals");
             }
             Ok((rates, -1)) => {
+                let course = match choice.unordered {
+                    _ if choice.arity == 1 => Course::Seed,
+                    Some(_) => Course::Undirected,
+                    None => Course::Directed,
+                };
                 for (head, rate) in (0..).zip(rates) {
                     let Some(rate) = rate.to_f64().filter(|&rate| rate <= HIGHEST_RATE) else {
                         return refused(&format!("each individual has more than {HIGHEST_RATE} of these links"));
                     };
-                    links.push(Link { symbol: Symbol::Outcome(id, head), rate });
+                    links.push(Link { symbol: Symbol::Outcome(id, head), rate, course });
                 }
             }
             Ok((limits, 0)) if limits.iter().sum::<BigRational>() < BigRational::new(9_999.into(), 10_000.into()) => {
@@ -156,9 +91,19 @@ pub fn settle(program: &mut Program, roots: &[Pred]) -> Result<Vec<Link>> {
             Err(reason) => return refused(reason),
         }
     }
+    let hub = Arg::Const(program.constants.outsider());
+    let mut with_hub = |atom: &Atom| {
+        let is_seed = links.iter().any(|link| link.symbol == atom.symbol && link.course == Course::Seed);
+        Atom { args: atom.args.iter().copied().chain(is_seed.then_some(hub)).collect(), ..*atom }
+    };
+    let has_seeds = links.iter().any(|link| link.course == Course::Seed);
     for pred in program.preds() {
         for clause in &mut program[pred].clauses {
             clause.as_written &= clause.choice().is_none_or(|choice| !settled.contains(&choice));
+            if has_seeds && clause.condition().atoms().any(|(atom, _)| with_hub(atom) != *atom) {
+                clause.outcome = clause.outcome.as_ref().map(&mut with_hub);
+                clause.body = clause.body.map_atoms(&mut |atom| with_hub(atom).into());
+            }
         }
     }
     Ok(links)

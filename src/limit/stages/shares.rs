@@ -136,7 +136,9 @@ impl<'m, 'a> Mean<'m, 'a> {
             return Ok([false; 2]);
         }
         let (share, balance) = (&members / (&members + against), self.threshold.balance());
-        let signs = [share > balance, share < balance];
+        // The probabilities of a sparse limit are rounded.
+        let doubt = BigRational::new(u8::from(self.structure.program.is_sparse_limit).into(), 1_000_000_000.into());
+        let signs = [share > &balance + &doubt, share < balance - doubt];
         self.shares.push(share);
         Ok(signs)
     }
