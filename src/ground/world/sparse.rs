@@ -8,14 +8,14 @@ use super::draws::Draws;
 use super::links::Links;
 use super::{Domain, Element, mix};
 use crate::base::{limits, runtime};
-use crate::language::program::{Arg, Choice, Formula, Pred, Program, Symbol};
+use crate::language::program::{Aggregate, Arg, Choice, Formula, Pred, Program, Symbol, Threshold};
 use crate::logic::egraph::Plan;
 
 type Elements = SmallVec<[Element; 3]>;
 /// The arguments of an atom, with `None` for the variable of a quantifier.
 type Pattern = SmallVec<[Option<Element>; 3]>;
 
-/// For a stratified program without counts.
+/// For a stratified program, whose counts are of individuals.
 pub struct SparseWorld<'a> {
     program: &'a Program,
     plan: &'a Plan,
@@ -63,6 +63,13 @@ impl<'a> SparseWorld<'a> {
         }
     }
 
+    /// Whether this kind of world can evaluate the plan.
+    pub fn suits(program: &Program, plan: &Plan) -> bool {
+        let is_single = |each: &Aggregate| program[each.member()].arity == program[each.holds].arity + 1;
+        !plan.components.negative_cycle.contains(&true)
+            && plan.planned.iter().filter_map(|pred| program.aggregates.get(pred)).all(is_single)
+    }
+
     /// About the memory that one world needs.
     pub fn bytes(program: &Program, plan: &Plan, size: usize) -> f64 {
         let chances = program.choices.iter().filter_map(|choice| Links::chances(program, choice, size));
@@ -75,7 +82,10 @@ impl<'a> SparseWorld<'a> {
         if self.plan.is_listed(pred) {
             return self.domain.is_listed(&self.plan[pred], args);
         }
-        if !self.plan.is_recursive(pred) && !self.plan[pred].general.has_quantifier() {
+        if !self.plan.is_recursive(pred)
+            && !self.plan[pred].general.has_quantifier()
+            && self.program.counted(pred).is_none()
+        {
             return self.derives(pred, args);
         }
         let (next, component) = (self.cells.len(), self.plan.component(pred));
@@ -110,9 +120,37 @@ impl<'a> SparseWorld<'a> {
     }
 
     fn derives(&mut self, pred: Pred, args: &[Element]) -> bool {
+        if let Some((aggregate, fixed)) = self.program.counted(pred) {
+            return limits::deeper(|| self.meets(aggregate, fixed, args));
+        }
         let (definition, mut env) = (&self.plan[pred], Elements::from(args));
         let row = self.domain.row(definition, args).map(|row| &definition.rows[row]);
         limits::deeper(|| row.into_iter().chain([&definition.general]).any(|body| self.formula(body, &mut env)))
+    }
+
+    fn meets(&mut self, aggregate: &Aggregate, fixed: Threshold, args: &[Element]) -> bool {
+        let Ok(mut left) = self.program.threshold_at(aggregate, fixed, &self.domain.constants(args)) else {
+            return false;
+        };
+        let (among, mut env) = (&aggregate.atoms[aggregate.atoms.len() - 1], Elements::from(args));
+        for tuple in self.candidates(among, &env).unique() {
+            env.push(tuple);
+            let is_member = self.formula(&aggregate.atoms[0], &mut env);
+            let is_against = !is_member && aggregate.is_proportion() && self.formula(among, &mut env);
+            env.pop();
+            left = left.after(is_member.into(), is_against.into());
+            if left.verdict().is_some() {
+                break;
+            }
+        }
+        left.is_met()
+    }
+
+    /// Who could satisfy `body` as the variable after `env`.
+    fn candidates(&self, body: &Formula, env: &Elements) -> impl Iterator<Item = Element> + use<> {
+        let (pattern, mut few) = (env.iter().copied().map(Some).chain([None]).collect(), Vec::new());
+        let everyone = if self.narrow(body, &pattern, &mut few, &mut Vec::new()) { 0 } else { self.domain.size() };
+        few.into_iter().chain(0..everyone)
     }
 
     fn formula(&mut self, formula: &Formula, env: &mut Elements) -> bool {
@@ -129,17 +167,12 @@ impl<'a> SparseWorld<'a> {
             Formula::Not(inner) => !self.formula(inner, env),
             Formula::And(parts) => parts.iter().all(|part| self.formula(part, env)),
             Formula::Or(parts) => parts.iter().any(|part| self.formula(part, env)),
-            Formula::Quantified(_, _, body) => {
-                let (pattern, mut few) = (env.iter().copied().map(Some).chain([None]).collect(), Vec::new());
-                let everyone =
-                    if self.narrow(body, &pattern, &mut few, &mut Vec::new()) { 0 } else { self.domain.size() };
-                few.into_iter().chain(0..everyone).any(|witness| {
-                    env.push(witness);
-                    let holds = self.formula(body, env);
-                    env.pop();
-                    holds
-                })
-            }
+            Formula::Quantified(_, _, body) => self.candidates(body, env).any(|witness| {
+                env.push(witness);
+                let holds = self.formula(body, env);
+                env.pop();
+                holds
+            }),
         }
     }
 

@@ -212,7 +212,7 @@ impl<'a> Prolog<'a> {
             Statement {
                 heads: vec![(None, format!("query({literal})"))],
                 goals: self.goals(&query.condition, &mut naming),
- comment: String::new(),
+                comment: String::new(),
             }
         };
         let evidence = self.program.evidence.iter().map(|evidence| {
@@ -220,7 +220,7 @@ impl<'a> Prolog<'a> {
             Statement {
                 heads: vec![(None, format!("evidence({atom}, {})", evidence.literal.positive))],
                 goals: Vec::new(),
- comment: String::new(),
+                comment: String::new(),
             }
         });
         evidence.chain(self.program.queries.iter().map(query)).collect()

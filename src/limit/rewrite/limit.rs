@@ -33,7 +33,10 @@ pub fn limit_program(program: &Program, request: &Request) -> Result<Limit> {
     let mut roots = carry_over(&mut output, &request.preds);
     let ties = without_orders(&mut output, Among::Anonymous);
     let (output, left_out) = if request.preds.is_empty() {
- sparse::limit_of_most(output, &mut roots, request.limits)? } else { (sparse::limit(output, &roots, request.limits)?, Vec::new()) };
+        sparse::limit_of_most(output, &mut roots, request.limits)?
+    } else {
+        (sparse::limit(output, &roots, request.limits)?, Vec::new())
+    };
     let is_layered = request.form == Form::Layered;
     let rewrite = if is_layered { layered::rewrite } else { flat::rewrite };
     let (program, preds, notes) = rewrite(output, &roots, request)?;

@@ -16,13 +16,15 @@ pub fn settle(program: &mut Program, roots: &[Pred]) -> Result<()> {
     let needed = if sized.is_empty() { Vec::new() } else { Dependencies::new(program).below(roots.iter().copied()) };
     for aggregate in sized.iter().filter(|each| needed.contains(&each.holds)) {
         let (holds, span) = (aggregate.holds, aggregate.span);
-        let (names, arities) = (program[holds].clauses[0].names.clone(), [holds, aggregate.member()].map(|pred| program[pred].arity));
+        let (names, arities) =
+            (program[holds].clauses[0].names.clone(), [holds, aggregate.member()].map(|pred| program[pred].arity));
         let (bound, mut sets) = (limit(program, aggregate)?, aggregate.sets.iter().map(|set| set.member).collect_vec());
         let threshold = Threshold::of(&bound, true, aggregate.bound.as_ref().is_some_and(|bound| bound.is_strict))
             .ok_or_else(|| refusal("this threshold has more than 18 digits", span))?;
         if let Some(is_met) = threshold.verdict() {
             program.aggregates.shift_remove(&holds);
-            program[holds].clauses = vec![Clause::new(Arg::parameters(arities[0]), Formula::TRUE.signed(is_met), names, span)];
+            program[holds].clauses =
+                vec![Clause::new(Arg::parameters(arities[0]), Formula::TRUE.signed(is_met), names, span)];
             continue;
         }
         if !aggregate.is_proportion() {
@@ -55,10 +57,14 @@ fn limit(program: &Program, aggregate: &Aggregate) -> Result<BigRational> {
     match power.cmp(&(width as isize)) {
         _ if factor.is_negative() => Ok(factor),
         std::cmp::Ordering::Greater => Ok(BigRational::from_integer(2.into())),
-        std::cmp::Ordering::Equal if share.is_one() && aggregate.is_proportion() => refused("this threshold tends to 1"),
+        std::cmp::Ordering::Equal if share.is_one() && aggregate.is_proportion() => {
+            refused("this threshold tends to 1")
+        }
         // Just below all tuples, the bound is met if nearly all are members. That is a share at its threshold.
         std::cmp::Ordering::Equal if share.is_one() => Ok(share - BigRational::new(1.into(), (1u64 << 59).into())),
         std::cmp::Ordering::Equal => Ok(share),
-        std::cmp::Ordering::Less => refused("this threshold grows more slowly than the number of tuples that it counts"),
+        std::cmp::Ordering::Less => {
+            refused("this threshold grows more slowly than the number of tuples that it counts")
+        }
     }
 }

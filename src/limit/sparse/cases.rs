@@ -37,7 +37,12 @@ impl Cases {
         Ok(cases)
     }
 
-    fn node(&mut self, functions: Vec<Bdd>, end: Level, done: &mut IndexMap<Vec<Bdd>, usize, FxBuildHasher>) -> Result<usize> {
+    fn node(
+        &mut self,
+        functions: Vec<Bdd>,
+        end: Level,
+        done: &mut IndexMap<Vec<Bdd>, usize, FxBuildHasher>,
+    ) -> Result<usize> {
         if let Some(&known) = done.get(&functions) {
             return Ok(known);
         }

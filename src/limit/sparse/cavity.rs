@@ -67,11 +67,14 @@ pub fn solve(neighbours: &mut Neighbours) -> Result<Result<Kinds, Pred>> {
         if forest.giants.iter().any(|giant| members.contains(&giant.pred)) || recurrence.is_stable(&rates)? {
             continue;
         }
-        let Some(giant) = forest.giants.iter().find(|giant| members.contains(&giant.ahead) || members.contains(&giant.behind))
+        let Some(giant) =
+            forest.giants.iter().find(|giant| members.contains(&giant.ahead) || members.contains(&giant.behind))
         else {
             let own = members.iter().copied().filter(|pred| pred.index() < forest.own);
             let own = own.min_by_key(|&pred| forest.program[pred].hidden);
-            return own.map(Err).ok_or_else(|| refusal("a few individuals could set off this recursion", recurrence.span));
+            return own
+                .map(Err)
+                .ok_or_else(|| refusal("a few individuals could set off this recursion", recurrence.span));
         };
         let from_afar = recurrence.settled(recurrence.next(&rates, 1.0)).map(|rates| recurrence.kinds(&rates));
         drop(recurrence);
@@ -99,7 +102,11 @@ impl<'n, 'a> Recurrence<'n, 'a> {
             let number = |message: Message| (message != silence).then(|| messages.insert_full(message).0);
             replies.push((each.rate, each.cases, each.messages.into_iter().map(number).collect()));
         }
-        if messages.len() > MOST_OUTCOMES { Err(too_many().at(span)) } else { Ok(Self { child, replies, messages, span }) }
+        if messages.len() > MOST_OUTCOMES {
+            Err(too_many().at(span))
+        } else {
+            Ok(Self { child, replies, messages, span })
+        }
     }
 
     /// The one that has the same messages below and above. They begin with the `first`.
@@ -120,7 +127,10 @@ impl<'n, 'a> Recurrence<'n, 'a> {
     }
 
     fn too_near(&self) -> Diagnostic {
-        refusal("this recursion is at or near a critical point, where it begins to spread or jumps to many more", self.span)
+        refusal(
+            "this recursion is at or near a critical point, where it begins to spread or jumps to many more",
+            self.span,
+        )
     }
 
     fn rounds(&self) -> usize {

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::cases::{Cases, too_many};
 use super::neighbours::{Exchange, Message, Neighbours, OWN_LEVELS, Vote};
+use super::refusal;
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::Result;
 use crate::base::limits;
@@ -60,7 +61,12 @@ pub struct Replies {
 }
 
 impl<'n, 'a> Child<'n, 'a> {
-    pub fn new(neighbours: &'n Neighbours<'a>, kinds: Vec<Message>, stages: &'n [Range<usize>], ascent: Ascent) -> Result<Self> {
+    pub fn new(
+        neighbours: &'n Neighbours<'a>,
+        kinds: Vec<Message>,
+        stages: &'n [Range<usize>],
+        ascent: Ascent,
+    ) -> Result<Self> {
         let (mut senders, mut coins, mut levels) = (vec![0..0; kinds.len()], FxHashMap::default(), ODD + 1);
         let speaks = |kind: &Message, at: usize| kind[at].iter().any(Bdd::is_satisfiable);
         for at in 0..stages.last().map_or(0, |stage| stage.end) {
@@ -68,7 +74,9 @@ impl<'n, 'a> Child<'n, 'a> {
                 let own = *coins.entry(coin).or_insert(levels);
                 levels += Level::from(own == levels);
             }
-            for (kind, own) in kinds.iter().zip(&mut senders).filter(|(kind, own)| speaks(kind, at) && Range::is_empty(own)) {
+            for (kind, own) in
+                kinds.iter().zip(&mut senders).filter(|(kind, own)| speaks(kind, at) && Range::is_empty(own))
+            {
                 let heard = (at..kind.len()).filter(|&at| speaks(kind, at));
                 *own = levels..levels + heard.map(|at| most_that_matter(neighbours, at)).fold(1, Level::max);
                 levels = own.end;
@@ -78,7 +86,17 @@ impl<'n, 'a> Child<'n, 'a> {
             return Err(too_many());
         }
         let found = vec![Found::default(); neighbours.forest.program.population_count()];
-        Ok(Self { neighbours, kinds, senders, coins, levels: levels as usize, stages, ascent, found, next: <_>::default() })
+        Ok(Self {
+            neighbours,
+            kinds,
+            senders,
+            coins,
+            levels: levels as usize,
+            stages,
+            ascent,
+            found,
+            next: <_>::default(),
+        })
     }
 
     /// The odds of each variable, where the kinds have these `rates`, and the individual is odd with the chance `odd`.
@@ -163,7 +181,8 @@ impl<'n, 'a> Child<'n, 'a> {
         while std::mem::take(&mut grows) {
             for (at, heard) in stage.clone().zip(hears) {
                 let own = |level| self.own(level, &found);
-                let of_a_child = |level| atoms.get(&level).map_or_else(|| own(level), |atom| composed(neighbours, atom, &own));
+                let of_a_child =
+                    |level| atoms.get(&level).map_or_else(|| own(level), |atom| composed(neighbours, atom, &own));
                 let mut tally = self.tally(at, &of_a_child)?;
                 tally.voters.push((None, self.vote(heard, &own)?));
                 for (&(_, threshold), &level) in neighbours.branches[at].found.iter().zip(&levels[at]) {
@@ -179,7 +198,8 @@ impl<'n, 'a> Child<'n, 'a> {
     /// The votes of the children in one branch, with an image for each variable.
     fn tally(&self, at: usize, image: &dyn Fn(Level) -> Result<Bdd>) -> Result<Tally<'n, 'a>> {
         let kinds = self.kinds.iter().zip(&self.senders).filter(|(kind, _)| kind[at].iter().any(Bdd::is_satisfiable));
-        let voter = |(kind, levels): (&Message, &Range<Level>)| Ok((Some(levels.clone()), self.vote(&kind[at], image)?));
+        let voter =
+            |(kind, levels): (&Message, &Range<Level>)| Ok((Some(levels.clone()), self.vote(&kind[at], image)?));
         let voters = kinds.sorted_by_key(|(_, levels)| levels.start).map(voter).collect::<Result<_>>()?;
         Ok(Tally { neighbours: self.neighbours, voters, done: FxHashMap::default() })
     }
@@ -198,8 +218,20 @@ impl<'n, 'a> Child<'n, 'a> {
 
     /// What stands for a variable of the wild model.
     fn own(&self, level: Level, found: &FxHashMap<Level, Bdd>) -> Result<Bdd> {
-        let variable = || self.neighbours.model.diagrams.variable(self.coins.get(&level).copied().unwrap_or(level));
-        found.get(&level).cloned().map_or_else(variable, Ok)
+        let Neighbours { own, model, branches, .. } = self.neighbours;
+        if let Some(value) = found.get(&level) {
+            return Ok(value.clone());
+        }
+        let is_pending = |levels: &[Vec<Level>]| levels.iter().position(|levels| levels.contains(&level));
+        match self.coins.get(&level) {
+            Some(&coin) => model.diagrams.variable(coin),
+            None => match own.iter().find_map(|(_, levels)| is_pending(levels)) {
+                Some(at) => {
+                    Err(refusal("this rule and another each need the other's neighbours first", branches[at].span))
+                }
+                None => model.diagrams.variable(level),
+            },
+        }
     }
 
     fn vote(&self, [member, against]: &Vote, image: &dyn Fn(Level) -> Result<Bdd>) -> Result<Vote> {
@@ -215,7 +247,12 @@ pub fn composed(neighbours: &Neighbours, function: &Bdd, image: &dyn Fn(Level) -
 
 /// How many children of one kind a branch can tell from more.
 fn most_that_matter(neighbours: &Neighbours, at: usize) -> Level {
-    let rate: f64 = neighbours.exchanges.iter().filter(|each| each.says[at].iter().any(Bdd::is_satisfiable)).map(|each| each.rate).sum();
+    let rate: f64 = neighbours
+        .exchanges
+        .iter()
+        .filter(|each| each.says[at].iter().any(Bdd::is_satisfiable))
+        .map(|each| each.rate)
+        .sum();
     let is_likely = |&count: &Level| {
         let count = f64::from(count);
         count < 2.0 * rate || count * rate.ln() - rate - libm::lgamma(count + 1.0) > NEGLIGIBLE.ln()
@@ -254,7 +291,8 @@ impl Tally<'_, '_> {
     /// Whether what is `left` of a threshold is met by the voters from number `at` on, of whom so many have `voted`.
     fn meets(&mut self, at: usize, voted: usize, left: Threshold) -> Result<Bdd> {
         let diagrams = self.neighbours.model.diagrams;
-        let Some((levels, [member, against])) = self.voters.get(at).filter(|_| left.verdict().is_none()).cloned() else {
+        let Some((levels, [member, against])) = self.voters.get(at).filter(|_| left.verdict().is_none()).cloned()
+        else {
             return Ok(diagrams.constant(left.is_met()));
         };
         if let Some(known) = self.done.get(&(at, voted, left)) {

@@ -3,6 +3,7 @@
 //! Where branches only ask for some neighbour, each kind is a coin: there is one of that kind. Where a branch counts, the
 //! kinds that speak to it make one choice, among the values that they can give their branches.
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::One;
@@ -74,22 +75,32 @@ pub fn facts(neighbours: &Neighbours, kinds: &Kinds) -> Result<Vec<Fact>> {
         for (message, &rate) in own.clone() {
             let says = heard(message);
             // A branch is worth denying if some kind says both.
-            let others = own.clone().map(|(other, _)| heard(other)).filter(|other| other.iter().any(|at| says.contains(at)));
+            let others =
+                own.clone().map(|(other, _)| heard(other)).filter(|other| other.iter().any(|at| says.contains(at)));
             let denied = others.flatten().filter(|at| !says.contains(at)).sorted().dedup().collect_vec();
-            facts.push(Fact::of_a_kind(neighbours, message, rate, (&says, &denied))?);
+            facts.push(Fact::of_a_kind(neighbours, message, rate, (&says, &denied), own.clone().count() == 1)?);
         }
     }
     Ok(facts)
 }
 
 impl Fact {
-    fn of_a_kind(neighbours: &Neighbours, message: &Message, rate: f64, (heard, denied): (&[usize], &[usize])) -> Result<Self> {
+    /// For one kind, which is `heard` in some branches. Where it `is_alone` in those, the first of them defines it.
+    fn of_a_kind(
+        neighbours: &Neighbours,
+        message: &Message,
+        rate: f64,
+        (heard, denied): (&[usize], &[usize]),
+        is_alone: bool,
+    ) -> Result<Self> {
         let (branches, mut meaning) = (&neighbours.branches, Meaning::new(neighbours.forest));
         let (guard, known) = guard(neighbours, &heard.iter().map(|&at| &message[at][0]).collect_vec())?;
         let (mut says, mut parts) = (Vec::new(), Vec::new());
         for &at in heard {
             let when = formula(neighbours, &message[at][0].given(&known)?)?;
-            parts.push(meaning.goals(&branches[at].member) + &provided(&mut meaning, &when));
+            if parts.is_empty() || !is_alone {
+                parts.push(meaning.goals(&branches[at].member) + &provided(&mut meaning, &when));
+            }
             says.push((branches[at].found[0].0, when));
         }
         let denials = denied.iter().map(|&at| format!("; and not {}", meaning.goals(&branches[at].member))).join("");
@@ -102,14 +113,16 @@ impl Fact {
     /// For a `group` of branches that share their kinds with no other.
     fn of_counts(neighbours: &Neighbours, kinds: &Kinds, group: &[usize]) -> Result<Self> {
         let (diagrams, branches) = (neighbours.model.diagrams, &neighbours.branches);
-        let slots = group.iter().flat_map(|&at| branches[at].found.iter().map(move |each| (branches[at], each.0, each.1)));
+        let slots =
+            group.iter().flat_map(|&at| branches[at].found.iter().map(move |each| (branches[at], each.0, each.1)));
         let (slots, stages): (Vec<Slot>, _) = (slots.collect(), neighbours.stages());
         let child = Child::new(neighbours, kinds.messages.clone(), &stages, Ascent::End)?;
         let (cases, odds) = (Cases::new(child.tallies(group)?, OWN_LEVELS)?, child.odds(&kinds.rates, 0.0));
         let outcomes = cases.outcomes.iter().zip(cases.chances(&odds)).filter(|each| each.1 > 0.0).collect_vec();
         let in_all = |at: usize| Fold::all(diagrams, true, outcomes.iter().map(|(values, _)| Ok(values[at].clone())));
         let always: Vec<_> = (0..slots.len()).map(in_all).try_collect()?;
-        let (plain, mut picked): (Vec<_>, Vec<_>) = outcomes.iter().copied().partition(|(values, _)| **values == always);
+        let (plain, mut picked): (Vec<_>, Vec<_>) =
+            outcomes.iter().copied().partition(|(values, _)| **values == always);
         let rest: f64 = plain.iter().map(|each| each.1).sum();
         let probabilities = if let [(_, only)] = picked[..] {
             vec![probability([rest, only])]
@@ -121,21 +134,42 @@ impl Fact {
             }
             all
         };
-        let news = picked.iter().flat_map(|(values, _)| values.iter().zip(&always).map(|(value, always)| value.and_not(always)));
+        let news = picked
+            .iter()
+            .flat_map(|(values, _)| values.iter().zip(&always).map(|(value, always)| value.and_not(always)));
         let (guard, known) = guard(neighbours, &news.collect::<Result<Vec<_>>>()?.iter().collect_vec())?;
         let mut heads = Vec::new();
         for ((values, _), probability) in picked.into_iter().zip(probabilities) {
             let (mut meaning, mut says, mut parts) = (Meaning::new(neighbours.forest), Vec::new(), Vec::new());
+            let mut ranges = IndexMap::<String, (i128, Option<i128>)>::new();
             for ((&(branch, found, threshold), value), always) in slots.iter().zip(values).zip(&always) {
-                let (when, text) = (formula(neighbours, &value.given(&known)?)?, meaning.of_threshold(branch, threshold));
-                parts.push(if when.is_false() { format!("not {text}") } else { text + &provided(&mut meaning, &when) });
+                let when = formula(neighbours, &value.given(&known)?)?;
+                if branch.among.is_none() && (when.is_true() || when.is_false()) {
+                    let (least, below) = ranges.entry(meaning.goals(&branch.member)).or_default();
+                    *least = if when.is_true() { threshold.need.max(*least) } else { *least };
+                    *below = below.iter().copied().chain(when.is_false().then_some(threshold.need)).min();
+                } else {
+                    let text = meaning.of_threshold(branch, threshold);
+                    parts.push(if when.is_false() {
+                        format!("not {text}")
+                    } else {
+                        text + &provided(&mut meaning, &when)
+                    });
+                }
                 says.extend((value != always).then_some((found, when)));
             }
+            parts.extend(ranges.iter().map(|(goals, &(least, below))| Meaning::of_range(goals, least, below)));
             heads.push(Head { probability, says, meaning: meaning.comment(&parts.join("; and ")) });
         }
         let always = slots.iter().zip(&always).map(|(slot, always)| Ok((slot.1, formula(neighbours, always)?)));
         let Branch { name, is_about_seeds, .. } = slots[0].0;
-        Ok(Self { name: name.clone(), is_about_seeds: *is_about_seeds, guard, heads, always: always.collect::<Result<_>>()? })
+        Ok(Self {
+            name: name.clone(),
+            is_about_seeds: *is_about_seeds,
+            guard,
+            heads,
+            always: always.collect::<Result<_>>()?,
+        })
     }
 
     fn add_to(&self, program: &mut Program, place: Span) {
@@ -147,7 +181,8 @@ impl Fact {
             let (head, body) = (program.head(pred), Formula::and(self.guard.clone().map(Formula::Atom)));
             let outcome = Some(Atom { symbol: Symbol::Outcome(choice, number), args: args.clone() });
             program.add_clause(pred, Clause { outcome, ..rule(args.clone(), body) });
-            program[pred].comment = Some(format!("{}{} {meaning}", program.spelling(pred), if args.is_empty() { "" } else { "(X)" }));
+            program[pred].comment =
+                Some(format!("{}{} {meaning}", program.spelling(pred), if args.is_empty() { "" } else { "(X)" }));
             for (found, when) in says {
                 program.add_clause(*found, rule(Arg::parameters(1), Formula::and([head.clone().into(), when.clone()])));
             }
@@ -211,7 +246,9 @@ pub fn install(forest: &Forest, facts: &[Fact]) -> Program {
     for &(found, _) in forest.branches.iter().flat_map(|branch| &branch.found) {
         (program[found].is_helper, program[found].role) = (true, Role::Defined);
     }
-    for fact in facts.iter().sorted_by_key(|fact| fact.heads.iter().flat_map(|head| &head.says).map(|each| each.0).min()) {
+    for fact in
+        facts.iter().sorted_by_key(|fact| fact.heads.iter().flat_map(|head| &head.says).map(|each| each.0).min())
+    {
         fact.add_to(&mut program, place);
     }
     forest.without_the_hub(&mut program);
@@ -230,9 +267,12 @@ fn without_dead_clauses(program: &mut Program) {
         let dead = program.preds().map(|pred| is_dead(program, pred)).collect_vec();
         let is_dead = |atom: &Atom| atom.pred().is_some_and(|pred| dead[pred.index()]);
         for pred in program.preds().filter(|pred| !program.aggregates.contains_key(pred)).collect_vec() {
-            for clause in program[pred].clauses.iter_mut().filter(|clause| !clause.as_written && clause.outcome.is_none()) {
+            for clause in
+                program[pred].clauses.iter_mut().filter(|clause| !clause.as_written && clause.outcome.is_none())
+            {
                 has_changed |= clause.body.atoms().any(|(atom, _)| is_dead(atom));
-                clause.body = clause.body.map_atoms(&mut |atom| if is_dead(atom) { Formula::FALSE } else { atom.clone().into() });
+                clause.body =
+                    clause.body.map_atoms(&mut |atom| if is_dead(atom) { Formula::FALSE } else { atom.clone().into() });
             }
         }
     }

@@ -48,25 +48,30 @@ impl Forest {
         let own = Aggregate::with_threshold(anybody, &sets, threshold, [1, 2], aggregate.span);
         self.program.set_aggregate(Aggregate { bound: aggregate.bound, ..own }, x_and_y());
         self.program.aggregates.shift_remove(&holds);
-        self.program[holds].clauses = vec![Clause::new(Vec::new(), Atom::new(anybody, vec![*anchor]).into(), [].into(), aggregate.span)];
+        self.program[holds].clauses =
+            vec![Clause::new(Vec::new(), Atom::new(anybody, vec![*anchor]).into(), [].into(), aggregate.span)];
         self.anchors.insert(anybody, *anchor);
     }
 
     /// Makes a branch of each count among the `needed` predicates that follows links. The others must leave them alone.
     pub(super) fn take_counts(&mut self, needed: &[Pred], limits: Limits) -> Result<()> {
         let aggregates = needed.iter().filter_map(|pred| self.program.aggregates.get(pred)).cloned().collect_vec();
-        let Some(severed) = (!aggregates.is_empty()).then(|| self.severed(self.program.clone(), |_| Formula::FALSE)) else {
+        let Some(severed) = (!aggregates.is_empty()).then(|| self.severed(self.program.clone(), |_| Formula::FALSE))
+        else {
             return Ok(());
         };
         let dependencies = Dependencies::new(&self.program);
-        let has_link = |&pred: &Pred| self.program[pred].clauses.iter().any(|clause| self.follows_link(&clause.condition()));
+        let has_link =
+            |&pred: &Pred| self.program[pred].clauses.iter().any(|clause| self.follows_link(&clause.condition()));
         let above_links = dependencies.above(needed.iter().copied().filter(has_link));
         let plan = Plan::new(&severed, &Dependencies::new(&severed), needed, Purpose::Finite);
         for aggregate in aggregates.iter().filter(|each| above_links.contains(&each.holds)) {
             let (holds, arity) = (aggregate.holds, self.program[aggregate.holds].arity);
             let is_along_links = aggregate.sets.iter().any(|set| self.relations.contains(&Symbol::Pred(set.member)));
             let reason = match () {
-                () if self.program[aggregate.member()].arity > arity + 1 => "this counts tuples that depend on sparse links",
+                () if self.program[aggregate.member()].arity > arity + 1 => {
+                    "this counts tuples that depend on sparse links"
+                }
                 () if is_along_links => {
                     let listed = self.most_listed(aggregate, &mut Structure::new(&severed, &plan, limits))?;
                     self.count_neighbours(aggregate, listed)?;
@@ -77,7 +82,9 @@ impl Forest {
                     self.overall_shares.push(aggregate.clone());
                     continue;
                 }
-                () => "this proportion depends on sparse links, and is neither among neighbours nor the same for everybody",
+                () => {
+                    "this proportion depends on sparse links, and is neither among neighbours nor the same for everybody"
+                }
             };
             return Err(refusal(reason, aggregate.span));
         }
@@ -99,7 +106,9 @@ impl Forest {
         let threshold = aggregate.threshold.and_then(|fixed| self.program.threshold_at(aggregate, fixed, &[None]).ok());
         let threshold = threshold.ok_or_else(|| refusal("this threshold is no named number", span))?;
         if threshold.loss == 0 && threshold.need > HIGHEST_COUNT || threshold.loss > 0 && listed > MOST_LISTED {
-            let reason = format!("this needs over {HIGHEST_COUNT} neighbours, or is a share with over {MOST_LISTED} listed ones");
+            let reason = format!(
+                "this needs over {HIGHEST_COUNT} neighbours, or is a share with over {MOST_LISTED} listed ones"
+            );
             return Err(refusal(reason, span));
         }
         self.program.aggregates.shift_remove(&holds);
@@ -123,10 +132,14 @@ impl Forest {
         };
         let most_members = if threshold.loss == 0 { listed.min(threshold.need as usize) } else { listed };
         let members = (0..=most_members).map(|least| at_least(aggregate.member(), least)).collect_vec();
-        let at_most = |most: usize| if threshold.loss == 0 { Formula::TRUE } else { at_least(aggregate.range(), most + 1).negated() };
+        let at_most = |most: usize| {
+            if threshold.loss == 0 { Formula::TRUE } else { at_least(aggregate.range(), most + 1).negated() }
+        };
         let at_most = (0..=most_members).map(at_most).collect_vec();
         let mut found = Vec::<(Pred, Threshold)>::new();
-        for (some, all) in (0..=most_members).flat_map(|all| (if threshold.loss == 0 { all } else { 0 }..=all).map(move |some| (some, all))) {
+        for (some, all) in (0..=most_members)
+            .flat_map(|all| (if threshold.loss == 0 { all } else { 0 }..=all).map(move |some| (some, all)))
+        {
             let left = threshold.after(some as u64, (all - some) as u64);
             if left.verdict().is_none() && found.iter().all(|each| each.1 != left) {
                 found.push((self.program.declare_hidden(&format!("{name}_nearby"), 1, span), left));

@@ -21,9 +21,7 @@ impl Neighbours<'_> {
     pub fn require_typical_witnesses(&mut self, kinds: &[Message]) -> Result<()> {
         let (forest, plan, diagrams) = (self.forest, self.model.structure.plan, self.model.diagrams);
         self.require_short_steps()?;
-        let is_wild = |pred: &Pred| {
-            pred.index() >= forest.program.pred_count() || forest.branch_of(*pred).is_some()
-        };
+        let is_wild = |pred: &Pred| pred.index() >= forest.program.pred_count() || forest.branch_of(*pred).is_some();
         let above = self.dependencies.above(plan.planned.iter().copied().filter(is_wild));
         for &pred in plan.planned.iter().filter(|pred| above.contains(pred)) {
             for (pattern, side) in
@@ -34,7 +32,8 @@ impl Neighbours<'_> {
         }
         let (stages, never) = (self.stages(), [(); 2].map(|()| diagrams.constant(false)));
         let mut child = Child::new(self, kinds.to_vec(), &stages, Ascent::End)?;
-        let typical = (0..forest.program.population_count()).map(|own| child.found(own, stages.len(), |_| Ok(never.clone())));
+        let typical =
+            (0..forest.program.population_count()).map(|own| child.found(own, stages.len(), |_| Ok(never.clone())));
         let typical = typical.collect::<Result<Vec<_>>>()?;
         let searches = self.model.searches().map(|(owner, search)| (owner, search.clone()));
         for (owner, search) in
@@ -63,7 +62,9 @@ impl Neighbours<'_> {
             for &(level, pred) in &wild {
                 images.insert(level, self.typical(&typical, pred, *new)?);
             }
-            let own = composed(self, witness, &|level| images.get(&level).cloned().map_or_else(|| diagrams.variable(level), Ok))?;
+            let own = composed(self, witness, &|level| {
+                images.get(&level).cloned().map_or_else(|| diagrams.variable(level), Ok)
+            })?;
             let children = own.support().into_iter().take_while(|&level| level < OWN_LEVELS).collect_vec();
             let own = own.and_exists(&diagrams.constant(true), &diagrams.set(&children)?)?;
             let variables = &self.model.variables;
@@ -79,11 +80,16 @@ impl Neighbours<'_> {
     fn typical(&mut self, typical: &[Found], pred: Pred, individual: Individual) -> Result<Bdd> {
         let (diagrams, population) = (self.model.diagrams, individual.population().unwrap_or(0));
         let slots = self.branches.iter().flat_map(|branch| &branch.found).zip(self.own[population].1.iter().flatten());
-        let Some((_, level)) = slots.into_iter().find(|(slot, _)| slot.0 == pred) else { return Ok(diagrams.constant(false)) };
+        let Some((_, level)) = slots.into_iter().find(|(slot, _)| slot.0 == pred) else {
+            return Ok(diagrams.constant(false));
+        };
         let (value, mut images) = (&typical[population][level], FxHashMap::default());
         for level in value.support() {
             let own = diagrams.variable(level)?;
-            images.insert(level, if level < OWN_LEVELS { own } else { self.model.variables.rename(&own, &[individual])? });
+            images.insert(
+                level,
+                if level < OWN_LEVELS { own } else { self.model.variables.rename(&own, &[individual])? },
+            );
         }
         composed(self, value, &|level| Ok(images[&level].clone()))
     }

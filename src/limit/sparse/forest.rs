@@ -8,7 +8,8 @@ use super::refusal;
 use crate::base::diagnostic::{Result, Span};
 use crate::base::limits::Limits;
 use crate::language::program::{
-    Aggregate, Arg, Atom, Clause, Dependencies, Formula, Names, Pred, Program, Quantifier, Symbol, Threshold, Var, without_double_closures,
+    Aggregate, Arg, Atom, Clause, Dependencies, Formula, Names, Pred, Program, Quantifier, Symbol, Threshold, Var,
+    without_double_closures,
 };
 use crate::logic::lfp::Equation;
 
@@ -35,8 +36,7 @@ pub struct Branch {
 
 impl Branch {
     pub fn is_existential(&self) -> bool {
-        matches!(self.found[..], [(_, threshold)] if threshold == Threshold::count(1))
-            && self.among.is_none()
+        matches!(self.found[..], [(_, threshold)] if threshold == Threshold::count(1)) && self.among.is_none()
     }
 }
 
@@ -199,7 +199,9 @@ impl Forest {
                 let is_tied = |end: usize| {
                     self.ends(Var::new(end), &equation.body).iter().any(|other| other.variable() > Some(Var::new(1)))
                 };
-                if arity == 2 && is_tied(0) && is_tied(1) || arity == 1 && self.ends(Var::new(0), &equation.body).contains(&self.hub()) {
+                if arity == 2 && is_tied(0) && is_tied(1)
+                    || arity == 1 && self.ends(Var::new(0), &equation.body).contains(&self.hub())
+                {
                     paths.insert(pred, equation);
                 }
             }
@@ -317,12 +319,17 @@ impl Forest {
             _ => Arg::var(other.index() + 2),
         };
         let body = goals.substitute(&image);
-        let body = anchor.filter(|anchor| anchor.constant().is_some()).map_or(body.clone(), |named| self.anchored(&body, named));
+        let body = anchor
+            .filter(|anchor| anchor.constant().is_some())
+            .map_or(body.clone(), |named| self.anchored(&body, named));
         // A helper on a cycle must grow with it. So where the goals shrink, it says that there is no witness.
-        let on_the_cycle = |(atom, _): &(&Atom, bool)| atom.pred().and_then(|pred| self.components.get(&pred)) == Some(&origin.component);
+        let on_the_cycle = |(atom, _): &(&Atom, bool)| {
+            atom.pred().and_then(|pred| self.components.get(&pred)) == Some(&origin.component)
+        };
         let sign = body.atoms().find(on_the_cycle).map(|(_, positive)| positive);
         let key = (self.off_constants(&body, origin), usize::from(anchor.is_some()), sign == Some(false));
-        let holds = self.helpers.get(&key).copied().unwrap_or_else(|| self.define(&key, anchor == Some(self.hub()), origin));
+        let holds =
+            self.helpers.get(&key).copied().unwrap_or_else(|| self.define(&key, anchor == Some(self.hub()), origin));
         self.components.extend(sign.map(|_| (holds, origin.component)));
         self.helpers.insert(key, holds);
         Formula::from(Atom::new(holds, Vec::from_iter(anchor))).signed(sign != Some(false))
@@ -332,11 +339,20 @@ impl Forest {
     pub(super) fn anchored(&self, formula: &Formula, named: Arg) -> Formula {
         formula.map_atoms(&mut |atom| {
             let is_anchor = |arg| arg == named && self.is_relation(atom) && atom.args.contains(&Arg::var(1));
-            Atom { args: atom.args.iter().map(|&arg| if is_anchor(arg) { Arg::var(0) } else { arg }).collect(), ..*atom }.into()
+            Atom {
+                args: atom.args.iter().map(|&arg| if is_anchor(arg) { Arg::var(0) } else { arg }).collect(),
+                ..*atom
+            }
+            .into()
         })
     }
 
-    fn define(&mut self, (body, arity, is_denial): &(Formula, usize, bool), is_about_seeds: bool, origin: &Origin) -> Pred {
+    fn define(
+        &mut self,
+        (body, arity, is_denial): &(Formula, usize, bool),
+        is_about_seeds: bool,
+        origin: &Origin,
+    ) -> Pred {
         let (&Origin { name, clause: &Clause { span, .. }, .. }, arity) = (origin, *arity);
         let last = body.variables().into_iter().map(Var::index).fold(1, usize::max);
         let names: Names =
@@ -359,12 +375,21 @@ impl Forest {
         } else {
             [body.clone()].into_iter().chain(nearby).collect()
         };
-        self.program[holds].clauses = bodies.into_iter().map(|body| Clause::new(Arg::parameters(arity), body, names.clone(), span)).collect();
+        self.program[holds].clauses =
+            bodies.into_iter().map(|body| Clause::new(Arg::parameters(arity), body, names.clone(), span)).collect();
         let (member, among, threshold) = match is_denial {
             true => (Formula::FALSE, Some(body.clone()), Threshold::UNANIMOUS),
             false => (body.clone(), None, Threshold::count(1)),
         };
-        let branch = |(found, name)| Branch { holds, found: vec![(found, threshold)], member, among, is_about_seeds, span, name };
+        let branch = |(found, name)| Branch {
+            holds,
+            found: vec![(found, threshold)],
+            member,
+            among,
+            is_about_seeds,
+            span,
+            name,
+        };
         self.branches.extend(found.map(branch));
         holds
     }

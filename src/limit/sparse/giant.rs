@@ -115,8 +115,8 @@ impl Forest {
         let step = self.with_clauses(pred, "step", 2, steps);
         let [ahead, behind] = ["to_giant", "from_giant"].map(|ending| self.with_clauses(pred, ending, 1, Vec::new()));
         let name = self.program.indicator(pred);
-        self.program[ahead].comment = Some(format!("an endless path of the steps of {name} leads from X"));
-        self.program[behind].comment = Some(format!("an endless path of the steps of {name} leads to X"));
+        self.program[ahead].comment = Some(format!("an endless path of the steps of {name} from"));
+        self.program[behind].comment = Some(format!("an endless path of the steps of {name} to"));
         self.rule(ahead, &[x], &[(step, &[x, y]), (ahead, &[y])], span);
         self.rule(behind, &[x], &[(step, &[y, x]), (behind, &[y])], span);
         Giant { pred, step, base: None, ahead, behind, span }

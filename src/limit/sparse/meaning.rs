@@ -1,10 +1,11 @@
 //! What a new fact of the limit program says, in words.
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::forest::{Branch, Forest};
 use crate::language::print::Prolog;
-use crate::language::program::{Arg, Formula, Threshold};
+use crate::language::program::{Arg, Atom, Formula, Pred, Symbol, Threshold};
 use crate::language::syntax::Number;
 use crate::logic::lfp::{Equation, plain_names};
 
@@ -16,13 +17,14 @@ pub struct Meaning<'f> {
     forest: &'f Forest,
     variables: usize,
     /// What the helpers that it mentions stand for.
-    glosses: Vec<String>,
-    has_choice: bool,
+    glosses: IndexMap<Pred, String>,
+    /// What the goals at hand need that has no name in the program: coins, and endless paths.
+    besides: Vec<String>,
 }
 
 impl<'f> Meaning<'f> {
     pub fn new(forest: &'f Forest) -> Self {
-        Self { forest, variables: 2, glosses: Vec::new(), has_choice: false }
+        Self { forest, variables: 2, glosses: IndexMap::new(), besides: Vec::new() }
     }
 
     /// That the neighbours meet a threshold of a branch.
@@ -30,17 +32,34 @@ impl<'f> Meaning<'f> {
         match &branch.among {
             Some(among) if branch.member.is_false() => format!("no Y has {}", self.goals(among)),
             Some(among) => {
-                let (among, member, share) = (self.goals(among), self.goals(&branch.member), Number::Real(threshold.balance()));
+                let (among, member, share) =
+                    (self.goals(among), self.goals(&branch.member), Number::Real(threshold.balance()));
+                let member = member.strip_prefix(&format!("{among}, ")).unwrap_or(&member);
                 let (gain, loss, need) = (threshold.gain, threshold.loss, threshold.need);
                 match need {
                     0 => format!("at least {share} of the Y with {among} have {member}"),
                     1 => format!("more than {share} of the Y with {among} have {member}"),
-                    _ => format!("{gain} for each Y with {member}, less {loss} for each other Y with {among}, is at least {need}"),
+                    _ => format!(
+                        "{gain} for each Y with {member}, less {loss} for each other Y with {among}, is at least {need}"
+                    ),
                 }
             }
-            None if threshold.need == 1 => format!("some Y has {}", self.goals(&branch.member)),
-            None => format!("at least {} Y have {}", threshold.need, self.goals(&branch.member)),
+            None => Self::of_range(&self.goals(&branch.member), threshold.need, None),
         }
+    }
+
+    /// That so many neighbours have some goals: at least the first number, and fewer than the second if there is one.
+    pub fn of_range(goals: &str, least: i128, below: Option<i128>) -> String {
+        let many = match (least, below.map(|below| below - 1)) {
+            (_, Some(0)) => return format!("no Y has {goals}"),
+            (1, None) => return format!("some Y has {goals}"),
+            (1, Some(1)) => return format!("exactly one Y has {goals}"),
+            (_, None) => format!("at least {least}"),
+            (0, Some(most)) => format!("at most {most}"),
+            (_, Some(most)) if most == least => format!("exactly {least}"),
+            (_, Some(most)) => format!("{least} to {most}"),
+        };
+        format!("{many} Y have {goals}")
     }
 
     /// The goals as the user wrote them, as far as that can be told.
@@ -49,32 +68,40 @@ impl<'f> Meaning<'f> {
         let formula = Formula::and(formula.conjuncts().iter().unique().cloned());
         let names = plain_names().take(self.variables).collect_vec();
         let text = Prolog::new(&self.forest.program).formula(&formula, &names);
-        if std::mem::take(&mut self.has_choice) { format!("{text}, and is picked by the rule") } else { text }
+        let text = (!formula.is_true() || self.besides.is_empty()).then_some(text);
+        text.into_iter().chain(self.besides.drain(..).unique()).join(", and ")
     }
 
     fn written(&mut self, formula: &Formula, depth: usize) -> Formula {
         let (forest, program) = (self.forest, &self.forest.program);
         formula.map_atoms(&mut |atom| {
-            if atom.choice().is_some() {
-                self.has_choice = true;
+            if let Symbol::Outcome(choice, head) = atom.symbol {
+                let own = program[choice].heads[head as usize].pred();
+                self.besides.extend(own.map(|pred| format!("luck with the coin of {}", program.indicator(pred))));
                 return Formula::TRUE;
             }
+            let atom = &atom
+                .pred()
+                .and_then(|pred| forest.branch_of(pred))
+                .map_or(atom.clone(), |own| Atom::new(own.holds, atom.args.clone()));
             let Some(pred) = atom.pred().filter(|&pred| program[pred].is_helper && depth > 0) else {
                 let is_hub = atom.pred().is_none() && atom.args.contains(&forest.hub());
                 return if is_hub { Formula::TRUE } else { atom.clone().into() };
             };
+            if let Some((path, var)) = program[pred].comment.as_ref().zip(atom.variables().next()) {
+                self.besides.push(format!("{path} {}", plain_names().nth(var.index()).unwrap_or_default()));
+                return Formula::TRUE;
+            }
             let branch = forest.branches.iter().find(|branch| branch.holds == pred);
-            let gloss = match branch.filter(|branch| !branch.is_existential()) {
-                Some(branch) if self.glosses.len() < DEEPEST => {
-                    self.glosses.push(String::new());
-                    Some(self.of_threshold(branch, branch.found[0].1))
-                }
-                _ => program[pred].comment.clone(),
-            };
-            if gloss.is_some() || program.counted(pred).is_some() {
-                let name = program.spelling(pred);
-                self.glosses.extend(gloss.map(|gloss| format!("{name}(X) says that {gloss}")));
-                return atom.clone().into();
+            let counts = branch.filter(|branch| !branch.is_existential());
+            if let Some(branch) = counts.filter(|_| !self.glosses.contains_key(&pred)) {
+                let besides = std::mem::take(&mut self.besides);
+                self.glosses.insert(pred, String::new());
+                let gloss = self.of_threshold(branch, branch.found[0].1);
+                (self.glosses[&pred], self.besides) = (gloss, besides);
+            }
+            if counts.is_some() || program.counted(pred).is_some() {
+                return Atom::new(pred, atom.args.iter().copied().filter(|&arg| arg != forest.hub()).collect()).into();
             }
             let own = branch.map_or_else(|| Equation::of(program, pred).body, |branch| branch.member.clone());
             let first = self.variables;
@@ -87,7 +114,10 @@ impl<'f> Meaning<'f> {
 
     /// What follows the name of a fact in its comment, if it says this.
     pub fn comment(self, says: &str) -> String {
-        let glosses = self.glosses.iter().filter(|gloss| !gloss.is_empty()).unique().map(|gloss| format!(" Here {gloss}."));
+        let glosses = self
+            .glosses
+            .iter()
+            .map(|(&pred, gloss)| format!(" In that, {} says that {gloss}.", self.forest.program.indicator(pred)));
         format!("says that {says}.{}", glosses.collect::<String>())
     }
 }

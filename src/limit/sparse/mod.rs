@@ -38,6 +38,7 @@ mod severed;
 mod specialise;
 
 pub use rates::has_links;
+pub use specialise::specialised;
 
 use itertools::Itertools;
 
@@ -60,7 +61,7 @@ pub fn limit(program: Program, roots: &[Pred], limits: Limits) -> Result<Program
     }
     match as_it_is(program.clone(), roots, limits) {
         Err(error) if error.severity == Severity::Input => {
-            as_it_is(specialise::specialised(&program, roots, limits)?.ok_or(error)?, roots, limits)
+            as_it_is(specialised(&program, roots, limits)?.ok_or(error)?, roots, limits)
         }
         outcome => outcome,
     }
@@ -83,8 +84,12 @@ pub fn limit_of_most(program: Program, roots: &mut Vec<Pred>, limits: Limits) ->
             Ok(better) => best = better,
             Err(error) if matches!(error.severity, Severity::Input | Severity::Limit) => {
                 let reason = error.message.trim_start_matches(NO_LIMIT);
-                let message = format!("{} is left out, for asym knows no limit of it: {reason}", program.indicator(pred));
-                notes.push(Diagnostic { labels: error.labels, ..Diagnostic::note(message, "the queries keep their answers without it") });
+                let message =
+                    format!("{} is left out, for asym knows no limit of it: {reason}", program.indicator(pred));
+                notes.push(Diagnostic {
+                    labels: error.labels,
+                    ..Diagnostic::note(message, "the queries keep their answers without it")
+                });
                 left_out.extend(kept.pop());
             }
             Err(error) => return Err(error),

@@ -80,7 +80,9 @@ impl Edge {
 
     /// Whether the link is an atom with this symbol, in which the parent comes first or else does not.
     fn is(self, symbol: Symbol, is_outward: bool) -> bool {
-        self.link.is_some_and(|(link, way)| link.symbol == symbol && (way == is_outward || link.course == Course::Undirected))
+        self.link.is_some_and(|(link, way)| {
+            link.symbol == symbol && (way == is_outward || link.course == Course::Undirected)
+        })
     }
 }
 
@@ -103,15 +105,18 @@ impl<'a> Neighbours<'a> {
                 values.insert(level, this.as_child(level, population)?);
             }
             let child: Tuple = [Individual::anonymous(population, 0)].into_iter().collect();
-            let mut level = |found| Ok(this.model.value(Symbol::Pred(found), child.clone(), Side::Certain)?.support()[0]);
+            let mut level =
+                |found| Ok(this.model.value(Symbol::Pred(found), child.clone(), Side::Certain)?.support()[0]);
             let found = this.branches.iter().map(|branch| branch.found.iter().map(|each| level(each.0)).collect());
             let found = found.collect::<Result<_>>()?;
             this.own.push((values, found));
         }
         this.coins = (0..this.branches.len()).map(|at| this.coins_in(at)).collect();
-        for each in self::relevance(&forest.program, dependencies, &this.branches, &this.parent.values().collect_vec()) {
+        for each in self::relevance(&forest.program, dependencies, &this.branches, &this.parent.values().collect_vec())
+        {
             let level = |atom: &Atom| this.parent.iter().find(|(_, own)| *own == atom).map(|(&level, _)| level);
-            let known = this.model.diagrams.cube(each.known.iter().filter_map(|(atom, value)| Some((level(atom)?, *value))))?;
+            let known =
+                this.model.diagrams.cube(each.known.iter().filter_map(|(atom, value)| Some((level(atom)?, *value))))?;
             this.relevance.push((known, each.silent));
         }
         Ok(this)
@@ -126,16 +131,19 @@ impl<'a> Neighbours<'a> {
     fn votes(&mut self, ends: [Arg; 2], edge: Edge) -> Result<Message> {
         let mut votes = self.silence();
         for (branch, vote) in self.branches.clone().into_iter().zip(&mut votes) {
-            let has_hub = || chain(&branch.among, [&branch.member]).flat_map(Formula::atoms).any(|(atom, _)| {
-                atom.symbol == Symbol::Same && atom.args.contains(&self.forest.hub())
-            });
+            let has_hub = || {
+                chain(&branch.among, [&branch.member])
+                    .flat_map(Formula::atoms)
+                    .any(|(atom, _)| atom.symbol == Symbol::Same && atom.args.contains(&self.forest.hub()))
+            };
             let is_heard = match ends {
                 [PARENT, _] => branch.is_about_seeds == edge.is_to_a_seed(),
                 _ => !branch.is_about_seeds && has_hub() == edge.is_to_a_seed(),
             };
             if is_heard {
                 let member = self.value(&branch.member, &ends, edge, branch.span)?;
-                let among = branch.among.as_ref().map(|among| self.value(among, &ends, edge, branch.span)).transpose()?;
+                let among =
+                    branch.among.as_ref().map(|among| self.value(among, &ends, edge, branch.span)).transpose()?;
                 *vote = [member.clone(), among.map_or(Ok(vote[1].clone()), |among| among.and_not(&member))?];
             }
         }
@@ -145,12 +153,17 @@ impl<'a> Neighbours<'a> {
     fn coins_in(&self, at: usize) -> Vec<Level> {
         let votes = self.exchanges.iter().flat_map(|each| chain(&each.says[at], &each.hears[at]));
         let direct = votes.flat_map(Bdd::support).unique().collect_vec();
-        let own = iproduct!(&self.own, &direct).filter_map(|((values, _), level)| values.get(level)).flat_map(Bdd::support);
+        let own =
+            iproduct!(&self.own, &direct).filter_map(|((values, _), level)| values.get(level)).flat_map(Bdd::support);
         let is_coin = |level: &Level| {
             let event = &self.model.variables.get(*level).event;
             matches!(event.source, Source::Choice(_)) && event.args.iter().any(|arg| arg.number().is_some())
         };
-        own.chain(direct.iter().copied()).filter(|level| !self.parent.contains_key(level) && is_coin(level)).sorted().dedup().collect()
+        own.chain(direct.iter().copied())
+            .filter(|level| !self.parent.contains_key(level) && is_coin(level))
+            .sorted()
+            .dedup()
+            .collect()
     }
 
     /// The branches that get their values together.
@@ -254,11 +267,20 @@ impl<'a> Neighbours<'a> {
         let events = || coins.iter().map(|&level| &self.model.variables.get(level).event);
         let is_parent = |arg: &Individual| arg.number() == Some(1);
         for (pair, other) in events().filter(|event| event.args.iter().any(is_parent)).cartesian_product(events()) {
-            let as_constant = |&constant: &Individual| pair.about(pair.args.iter().map(|&arg| if is_parent(&arg) { constant } else { arg }).collect());
+            let as_constant = |&constant: &Individual| {
+                pair.about(pair.args.iter().map(|&arg| if is_parent(&arg) { constant } else { arg }).collect())
+            };
             if let Source::Choice(choice) = pair.source
-                && other.args.iter().filter(|arg| arg.constant().is_some()).any(|constant| as_constant(constant) == *other)
+                && other
+                    .args
+                    .iter()
+                    .filter(|arg| arg.constant().is_some())
+                    .any(|constant| as_constant(constant) == *other)
             {
-                return Err(refusal("this choice is made both along a link and with a constant", self.forest.program[choice].span));
+                return Err(refusal(
+                    "this choice is made both along a link and with a constant",
+                    self.forest.program[choice].span,
+                ));
             }
         }
         Ok(())

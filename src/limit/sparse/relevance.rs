@@ -36,7 +36,12 @@ struct Reading<'a> {
 }
 
 /// For each of the `branches`, which come lowest first. Only the given `atoms` about X are looked at.
-pub fn relevance(program: &Program, dependencies: &Dependencies, branches: &[&Branch], atoms: &[&Atom]) -> Vec<Relevance> {
+pub fn relevance(
+    program: &Program,
+    dependencies: &Dependencies,
+    branches: &[&Branch],
+    atoms: &[&Atom],
+) -> Vec<Relevance> {
     let diagrams = Diagrams::new(Limits { nodes: MOST_NODES, ..Limits::default() });
     let mut reading = Reading { program, dependencies, branches, diagrams, values: FxHashMap::default() };
     let uses = program.preds().flat_map(|user| dependencies.uses(user).map(move |used| (used, user)));
@@ -64,11 +69,13 @@ impl Reading<'_> {
         }
         // In a least fixed point, nothing is its own reason.
         let own = users.iter().exactly_one().ok().filter(|&&user| dependencies.component(user) == component);
-        let mut relevance = Relevance { known: Vec::from_iter(own.map(|&user| (about_x(user), false))), silent: Vec::new() };
+        let mut relevance =
+            Relevance { known: Vec::from_iter(own.map(|&user| (about_x(user), false))), silent: Vec::new() };
         let is_lower = |pred: Pred| dependencies.component(pred) < component && !program.is_listed(pred);
         for &atom in atoms.iter().filter(|atom| atom.pred().is_some_and(is_lower)) {
             let value = self.value(atom)?;
-            let known = [false, true].into_iter().find(|&own| matters.implies(&value.clone().signed(own)).unwrap_or(false));
+            let known =
+                [false, true].into_iter().find(|&own| matters.implies(&value.clone().signed(own)).unwrap_or(false));
             relevance.known.extend(known.map(|value| (atom.clone(), value)));
         }
         for (earlier, branch) in branches[..number].iter().enumerate().filter(|(_, each)| each.is_existential()) {
@@ -83,11 +90,11 @@ impl Reading<'_> {
         self.branches.iter().any(|branch| branch.holds == pred)
     }
 
-    /// When `holds` can decide the body, for some values of its other branches and of the atoms that are not lower.
+    /// When `holds` can decide the body, for some values of its other branches and of the atoms on its own cycle.
     fn difference(&mut self, body: &Formula, holds: &Atom, component: usize) -> Result<Bdd> {
         let mut free = FxHashMap::<Atom, Level>::default();
         let value = self.formula(body, &mut |this, atom| {
-            if atom.pred().is_none_or(|pred| this.dependencies.component(pred) < component && !this.is_branch(pred)) {
+            if atom.pred().is_none_or(|pred| this.dependencies.component(pred) != component && !this.is_branch(pred)) {
                 return this.value(atom);
             }
             this.diagrams.variable(*free.entry(atom.clone()).or_insert_with(|| this.diagrams.add_levels(1)))
@@ -104,12 +111,17 @@ impl Reading<'_> {
         let program = self.program;
         let is_plain = |&pred: &Pred| {
             let is_derived = program[pred].role == Role::Defined && !program.is_listed(pred);
-            is_derived && !self.dependencies.is_recursive(pred) && !self.is_branch(pred) && program.counted(pred).is_none()
+            is_derived
+                && !self.dependencies.is_recursive(pred)
+                && !self.is_branch(pred)
+                && program.counted(pred).is_none()
         };
         let value = match atom.pred().filter(is_plain) {
             Some(pred) => {
                 let body = Equation::of(program, pred).body;
-                limits::deeper(|| self.formula(&body, &mut |this, own| this.value(&own.substitute(&|var| atom.args[var.index()]))))?
+                limits::deeper(|| {
+                    self.formula(&body, &mut |this, own| this.value(&own.substitute(&|var| atom.args[var.index()])))
+                })?
             }
             None => self.diagrams.variable(self.diagrams.add_levels(1))?,
         };

@@ -4,7 +4,6 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::forest::Forest;
-use super::rates::Course;
 use crate::base::diagnostic::Span;
 use crate::language::program::{Arg, Atom, Clause, Formula, Pred, Program, Role, Symbol};
 
@@ -31,15 +30,19 @@ impl Forest {
     /// is open too. With the program come the predicates that must be planned besides the roots.
     pub fn wild(&self) -> (Program, Vec<Pred>) {
         let mut program = self.program.clone();
-        let with_loops = self.links.iter().filter(|link| link.course != Course::Seed);
         let loops: FxHashMap<_, _> =
-            with_loops.map(|link| (link.symbol, program.declare_hidden("loop", 1, Span::default()))).collect();
-        let rule = |arity, body, span| Clause::new(Arg::parameters(arity), body, ["X", "Y"].map(String::from).into(), span);
+            self.links.iter().map(|link| (link.symbol, program.declare_hidden("loop", 1, Span::default()))).collect();
+        let rule =
+            |arity, body, span| Clause::new(Arg::parameters(arity), body, ["X", "Y"].map(String::from).into(), span);
         for giant in self.giants.iter().filter(|giant| giant.base.is_some()) {
             let path = program.declare_hidden("path", 2, giant.span);
             program.add_clause(giant.pred, rule(2, program.head(path).into(), giant.span));
         }
-        let mut roots = self.giants.iter().flat_map(|giant| [giant.ahead, giant.behind].into_iter().chain(giant.base)).collect_vec();
+        let mut roots = self
+            .giants
+            .iter()
+            .flat_map(|giant| [giant.ahead, giant.behind].into_iter().chain(giant.base))
+            .collect_vec();
         for share in &self.overall_shares {
             program.aggregates.shift_remove(&share.holds);
             (program[share.holds].clauses, program[share.holds].role) = (Vec::new(), Role::Open);
@@ -49,8 +52,7 @@ impl Forest {
             roots.extend([anybody, share.member()]);
         }
         let image = |Atom { symbol, args }: &Atom| {
-            let own = loops.get(symbol).map_or(Formula::FALSE, |&own| Atom::new(own, vec![args[0]]).into());
-            Formula::and([Atom::same(args[0], args[1]).into(), own])
+            Formula::and([Atom::same(args[0], args[1]).into(), Atom::new(loops[symbol], vec![args[0]]).into()])
         };
         (self.severed(program, image), roots)
     }

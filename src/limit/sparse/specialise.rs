@@ -15,6 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::refusal;
 use crate::base::diagnostic::Result;
 use crate::base::limits::Limits;
+use crate::ground::propositional::{Expr, ground};
 use crate::ground::structure::{Leaf, Structure};
 use crate::language::program::{
     Aggregate, Arg, Atom, Bound, Choice, ChoiceId, Clause, Confined, Const, Dependencies, Expression, Formula,
@@ -48,6 +49,8 @@ struct Specialiser<'a> {
     /// Each predicate that is needed, with its copy. Where the pattern has no constant, that is the predicate itself.
     copies: IndexMap<(Pred, Pattern), Pred>,
     choices: IndexMap<(ChoiceId, Pattern), ChoiceId>,
+    /// The value of each ground atom that was met, if nothing random decides it.
+    certain: FxHashMap<Atom, Option<bool>>,
     output: Program,
     is_changed: bool,
 }
@@ -61,10 +64,13 @@ pub fn specialised(program: &Program, roots: &[Pred], limits: Limits) -> Result<
         let is_wide = program[pred].arity > 1 && program[pred].unordered.is_none();
         let mut clauses = program[pred].clauses.iter();
         program.aggregates.get(&pred).is_some_and(|each| each.bound.is_some())
-            || clauses.any(|each| is_wide && !each.is_determinate() || each.condition().atoms().any(|(atom, _)| has_size(atom)))
+            || clauses.any(|each| {
+                is_wide && !each.is_determinate() || each.condition().atoms().any(|(atom, _)| has_size(atom))
+            })
     };
     let above = dependencies.above(plan.planned.iter().copied().filter(may_need_copies));
-    let sets = above.iter().filter_map(|pred| program.aggregates.get(pred)).flat_map(|each| &each.sets).map(|set| set.member);
+    let sets =
+        above.iter().filter_map(|pred| program.aggregates.get(pred)).flat_map(|each| &each.sets).map(|set| set.member);
     let definition = |pred: Pred| {
         let conditions = program[pred].clauses.iter().map(|clause| clause.condition().without_forall()).collect();
         (pred, Definition { head: program.head(pred).into(), conditions })
@@ -78,6 +84,7 @@ pub fn specialised(program: &Program, roots: &[Pred], limits: Limits) -> Result<
         steps: FxHashMap::default(),
         copies: IndexMap::new(),
         choices: IndexMap::new(),
+        certain: FxHashMap::default(),
         output: program.clone(),
         is_changed: false,
     };
@@ -100,7 +107,8 @@ fn open<T: Copy>(args: &[T], pattern: &[Option<Const>]) -> Vec<T> {
 
 /// What becomes of the argument with some number, once those in the pattern are gone.
 fn renumbered(pattern: &[Option<Const>], var: Var) -> Arg {
-    pattern[var.index()].map_or_else(|| Arg::var(pattern[..var.index()].iter().filter(|each| each.is_none()).count()), Arg::Const)
+    pattern[var.index()]
+        .map_or_else(|| Arg::var(pattern[..var.index()].iter().filter(|each| each.is_none()).count()), Arg::Const)
 }
 
 fn assigned(arg: Arg, assignment: &Pattern) -> Arg {
@@ -117,7 +125,11 @@ impl<'a> Specialiser<'a> {
             }
             let word = |&each: &Const| output.constants.text(each).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             let name = format!("{}_{}", own.name, pattern.iter().flatten().map(word).join("_"));
-            let copy = if own.is_helper { output.declare_helper(&name, arity, own.span) } else { output.declare_fresh(&name, arity) };
+            let copy = if own.is_helper {
+                output.declare_helper(&name, arity, own.span)
+            } else {
+                output.declare_fresh(&name, arity)
+            };
             output.define(copy);
             output[copy].span = own.span;
             copy
@@ -135,7 +147,12 @@ impl<'a> Specialiser<'a> {
     }
 
     /// Those of some confined variables that are an index in some solution, and `outer` with each of their values.
-    fn assignments(&mut self, body: &'a Formula, outer: &Pattern, mut vars: Vec<Var>) -> Result<(Vec<Var>, Vec<Pattern>)> {
+    fn assignments(
+        &mut self,
+        body: &'a Formula,
+        outer: &Pattern,
+        mut vars: Vec<Var>,
+    ) -> Result<(Vec<Var>, Vec<Pattern>)> {
         let solutions = if vars.is_empty() { vec![outer.clone()] } else { self.structure.solutions(body, outer)? };
         vars.retain(|var| {
             let values = || solutions.iter().map(|solution| solution[var.index()]);
@@ -199,7 +216,8 @@ impl<'a> Specialiser<'a> {
     /// The instances of a clause for the copy with this pattern.
     fn clauses(&mut self, clause: &Clause, condition: &'a Formula, pattern: &Pattern) -> Result<Vec<Clause>> {
         let mut known = vec![None; clause.names.len()];
-        for (&arg, &wanted) in clause.head.iter().zip(pattern).filter_map(|(arg, wanted)| Some((arg, wanted.as_ref()?))) {
+        for (&arg, &wanted) in clause.head.iter().zip(pattern).filter_map(|(arg, wanted)| Some((arg, wanted.as_ref()?)))
+        {
             match assigned(arg, &known) {
                 Arg::Var(var) => known[var.index()] = Some(wanted),
                 Arg::Const(own) if own == wanted => {}
@@ -232,14 +250,17 @@ impl<'a> Specialiser<'a> {
             }
             _ => {
                 let mut children = formula.children().iter();
-                formula.try_map_children(|own| children.next().map_or(Ok(own.clone()), |child| self.formula(child, assignment)))
+                formula.try_map_children(|own| {
+                    children.next().map_or(Ok(own.clone()), |child| self.formula(child, assignment))
+                })
             }
         }
     }
 
     fn atom(&mut self, written: &Atom, assignment: &Pattern) -> Result<Formula> {
         let (program, atom) = (self.structure.program, written.substitute(&|var| assigned(Arg::Var(var), assignment)));
-        let is_index = |(own, was): (&Arg, &Arg)| own.constant().filter(|each| own != was || !self.members.contains(each));
+        let is_index =
+            |(own, was): (&Arg, &Arg)| own.constant().filter(|each| own != was || !self.members.contains(each));
         let mut pattern = atom.args.iter().zip(&written.args).map(is_index).collect_vec();
         match atom.symbol {
             Symbol::Outcome(choice, head) if program[choice].depends_on_size() => {
@@ -263,10 +284,15 @@ impl<'a> Specialiser<'a> {
             _ => {}
         }
         let args = atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect::<Option<_>>();
-        Ok(match args.map(|args| self.structure.ground_leaf(atom.symbol, args)) {
-            Some(Leaf::Constant(value)) => Formula::TRUE.signed(value),
-            _ => atom.into(),
-        })
+        let value = match args.map(|args| self.structure.ground_leaf(atom.symbol, args)) {
+            Some(Leaf::Constant(value)) => Some(value),
+            Some(Leaf::Call(pred, args)) => *self.certain.entry(atom.clone()).or_insert_with(|| {
+                let goals = ground(&mut self.structure, None, &[(pred, args)]).ok()??.goals;
+                if let [Expr::Constant(value)] = goals[..] { Some(value) } else { None }
+            }),
+            _ => None,
+        };
+        Ok(value.map_or_else(|| atom.into(), |value| Formula::TRUE.signed(value)))
     }
 
     /// The choice for the instances with this pattern. No instance may belong to two.
@@ -277,12 +303,19 @@ impl<'a> Specialiser<'a> {
         }
         let is_alike = |other: &Pattern| other.iter().map(Option::is_some).eq(pattern.iter().map(Option::is_some));
         if self.choices.keys().any(|(other, pattern)| *other == id && !is_alike(pattern)) {
-            return Err(refusal("an argument of this clause is a named constant in one use, and anybody in another", own.span));
+            return Err(refusal(
+                "an argument of this clause is a named constant in one use, and anybody in another",
+                own.span,
+            ));
         }
         let known = |leaf: &Expression| match leaf {
             Expression::Argument(at) => match renumbered(pattern, Var::new(*at)) {
                 Arg::Var(var) => Expression::Argument(var.index()),
-                Arg::Const(each) => self.output.constants.number(each).map_or(leaf.clone(), |number| Expression::Number((*number).clone())),
+                Arg::Const(each) => self
+                    .output
+                    .constants
+                    .number(each)
+                    .map_or(leaf.clone(), |number| Expression::Number((*number).clone())),
             },
             _ => leaf.clone(),
         };

@@ -10,12 +10,13 @@ use super::worlds::Probe;
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::base::runtime;
-use crate::ground::world::Schedule;
+use crate::ground::world::{Schedule, SparseWorld};
 use crate::inference::{Inference, Method, Options, Problem, Question, Variables};
 use crate::language::print::{Decimal, Subject, significant};
 use crate::language::program::{Atom, Clause, Const, Dependencies, Pred, Program, Role, Sizes};
 use crate::limit::cover::Request;
 use crate::limit::rewrite::limit_program;
+use crate::limit::sparse::specialised;
 use crate::logic::egraph::{Plan, Purpose};
 use crate::logic::undirected::{Among, ask_as_written, without_orders};
 
@@ -114,11 +115,16 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
         points: Vec::new(),
         notes: Vec::new(),
     };
+    // With one predicate for each time step, the links of a step are a list, and its negations are stratified.
+    let is_sparse = inference.problem.program.is_sparse_limit;
+    let in_steps = is_sparse.then(|| specialised(program, &roots, design.limits).ok().flatten()).flatten();
+    let in_steps = in_steps.map(|own| (Plan::new(&own, &Dependencies::new(&own), &roots, Purpose::Finite), own));
+    let (drawn_plan, drawn) = in_steps.as_ref().map_or((&plan, program), |(plan, own)| (plan, own));
     let probe = Probe {
-        original: Schedule::new(program, &plan, &[]),
+        original: Schedule::new(drawn, drawn_plan, &[]),
         rewritten: rewritten.as_ref().map(|(plan, program)| Schedule::new(program, plan, &[])),
         checked,
-        is_sparse: inference.problem.program.is_sparse_limit && program.aggregates.is_empty(),
+        is_sparse: is_sparse && SparseWorld::suits(drawn, drawn_plan),
         query: goals[0].clone(),
         evidence: goals[1..].to_vec(),
     };

@@ -18,7 +18,7 @@ use crate::base::bdd::{Bdd, Diagrams};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::Limits;
 use crate::ground::structure::{Side, Situation};
-use crate::language::program::{Pred, Program, Symbol, Threshold, Tuple, anonymous_count};
+use crate::language::program::{Choice, Pred, Program, Symbol, Threshold, Tuple, anonymous_count};
 use crate::limit::stages::{Demand, Evaluation, Model, Search, Trace};
 use crate::logic::egraph::Plan;
 
@@ -113,7 +113,7 @@ pub fn prove(
     limits: Limits,
 ) -> Result<Proof> {
     if program.depends_on_size() {
-        let what = if program.sized_bounds().next().is_some() { "threshold" } else { "probability" };
+        let what = if program.choices.iter().any(Choice::depends_on_size) { "probability" } else { "threshold" };
         return Err(Diagnostic::note(format!("a {what} depends on the size, and the proof needs fixed ones"), ""));
     }
     let diagrams = &Diagrams::new(limits);

@@ -73,7 +73,11 @@ pub fn explain(program: &Program, wanted: &[Pred], limits: Limits) -> Result<Exp
     let mut roots = if wanted.is_empty() { program.defined() } else { wanted.to_vec() };
     let mut program = program.clone();
     without_orders(&mut program, Among::Anonymous);
-    let program = &if wanted.is_empty() { sparse::limit_of_most(program, &mut roots, limits)?.0 } else { sparse::limit(program, &roots, limits)? };
+    let program = &if wanted.is_empty() {
+        sparse::limit_of_most(program, &mut roots, limits)?.0
+    } else {
+        sparse::limit(program, &roots, limits)?
+    };
     let dependencies = Dependencies::new(program);
     let plan = Plan::explained(program, &dependencies, &roots);
     let (inputs, derived): (Vec<Pred>, Vec<_>) =
