@@ -13,7 +13,18 @@ from ._call import Limits
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
 from ._native import VERSION
 from ._program import Program, eliminate
-from ._results import Comparison, Curve, Explanation, Listing, Models, Parameter, Point, Propagation, Rewrite
+from ._results import (
+    Comparison,
+    Curve,
+    Distribution,
+    Explanation,
+    Listing,
+    Models,
+    Parameter,
+    Point,
+    Propagation,
+    Rewrite,
+)
 
 __version__ = VERSION
 
@@ -24,6 +35,7 @@ __all__ = [
     "AsymWarning",
     "Comparison",
     "Curve",
+    "Distribution",
     "Explanation",
     "InputError",
     "LimitError",

@@ -16,7 +16,7 @@ from . import _native, _problog
 from ._answers import Answers, keys
 from ._call import Limits, Settings, call, warn
 from ._errors import AsymWarning
-from ._results import Comparison, Curve, Explanation, Listing, Models, Parameter, Propagation, Rewrite
+from ._results import Comparison, Curve, Distribution, Explanation, Listing, Models, Parameter, Propagation, Rewrite
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -38,7 +38,8 @@ class Program:
 
     Each source is a text, a `pathlib.Path`, a `Rewrite`, or ProbLog's `PrologString`, `PrologFile` or
     `SimpleProgram`. They are read as one. `population` names predicates that gain anonymous members, and `random`
-    replaces relations by random ones, as in `{"friend/2": 0.1}`. A text may load files only with `load_files`.
+    replaces relations by random ones, as in `{"friend/2": 0.1}`. `undirected` gives such a relation, or an open one,
+    one coin for each pair. A text may load files only with `load_files`.
 
     Every method also takes the keywords of `Limits`. Those given here are its defaults.
     """
@@ -50,15 +51,15 @@ class Program:
         *more: Source,
         population: Names = (),
         random: Names | Mapping[str, float | Fraction] = (),
+        undirected: Names = (),
         load_files: bool = False,
         **limits: Unpack[Limits],
     ) -> None:
         sources = [_source(each, f"<text {n}>" if more else "<text>") for n, each in enumerate((source, *more), 1)]
         relations = [f"{name}={p}" for name, p in random.items()] if isinstance(random, Mapping) else _texts(random)
         self._limits, self._said = limits, set[str]()
-        self._model = self._call(
-            lambda settings: _checked(_native.Model(sources, _texts(population), relations, load_files), settings), {}
-        )
+        options = _texts(population), relations, _texts(undirected), load_files
+        self._model = self._call(lambda settings: _checked(_native.Model(sources, *options), settings), {})
 
     @classmethod
     def read(
@@ -68,10 +69,11 @@ class Program:
         *more: str | PathLike[str],
         population: Names = (),
         random: Names | Mapping[str, float | Fraction] = (),
+        undirected: Names = (),
         **limits: Unpack[Limits],
     ) -> Program:
         """The program in some files, with those that they load."""
-        return cls(Path(path), *map(Path, more), population=population, random=random, **limits)
+        return cls(Path(path), *map(Path, more), population=population, random=random, undirected=undirected, **limits)
 
     @overload
     def prob(
@@ -138,6 +140,13 @@ class Program:
         return Rewrite(
             *self._call(lambda settings: self._model.rewrite(settings, names, form, undefined, thesis), limits)
         )
+
+    def distribution(
+        self, *, size: Size = None, query: Goals = (), evidence: Evidence = (), **limits: Unpack[Limits]
+    ) -> Distribution:
+        """How many instances of the first query hold. In the limit, where they are endlessly many, what share does."""
+        model = self._asking(query, evidence)
+        return Distribution._of(*self._call(lambda settings: model.distribution(settings, _sizes(size)), limits))
 
     def converge(
         self,
@@ -238,9 +247,9 @@ class Program:
         return text, json.loads(document)
 
 
-def eliminate(formula: str, /, **limits: Unpack[Limits]) -> str:
-    """The quantifier-free limit of a first-order or LFP formula in the notation of the thesis."""
-    return call(lambda settings: _native.eliminate(settings, formula), limits, set()).rstrip()
+def eliminate(formula: str, /, *, undirected: Names = (), **limits: Unpack[Limits]) -> str:
+    """The quantifier-free limit of a first-order or LFP formula, in the notation of the thesis or in Prolog's."""
+    return call(lambda settings: _native.eliminate(settings, formula, _texts(undirected)), limits, set()).rstrip()
 
 
 def _checked(model: _native.Model, settings: Settings) -> _native.Model:

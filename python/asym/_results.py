@@ -98,6 +98,38 @@ class Curve(Listing):
         return self.svg
 
 
+@dataclass(frozen=True, repr=False)
+class Distribution(Listing):
+    """The law of the number of instances of `query` that hold, or of their share if it `is_of_shares`.
+
+    `probabilities` maps each count or share to its probability, and `quantiles` each level, such as 0.5, to a value.
+    `svg` is the plot, and `data` the JSON of `asym distribution`.
+    """
+
+    query: str
+    is_of_shares: bool
+    probabilities: dict[float, float]
+    mean: float
+    variance: float
+    quantiles: dict[float, float]
+    svg: str
+    data: dict[str, Any]
+
+    @classmethod
+    def _of(cls, text: str, document: str, svg: str) -> "Distribution":
+        data = json.loads(document)
+        key = "share" if "shares" in data else "count"
+        values = {each[key]: each["probability"] for each in data[f"{key}s"]}
+        quantiles = {int(level.removesuffix("%")) / 100: value for level, value in data["quantiles"].items()}
+        return cls(text, data["query"], key == "share", values, data["mean"], data["variance"], quantiles, svg, data)
+
+    def _repr_html_(self) -> None:
+        """A notebook prefers HTML to a picture, so a distribution has none."""
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
 @dataclass(frozen=True)
 class Parameter:
     """A probability in the text. `matters` says whether the limit depends on it, or is `None` if that is not known."""

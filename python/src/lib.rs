@@ -25,9 +25,10 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pyfunction]
-    fn eliminate(py: Python, settings: Settings, formula: &str) -> PyResult<String> {
-        settings.run(py, |control| {
-            Ok(asym::eliminate_with(&Input::default().text("<formula>", formula)?, &control)?.to_string())
+    fn eliminate(py: Python, settings: Settings, formula: &str, undirected: Vec<String>) -> PyResult<String> {
+        settings.run(py, move |control| {
+            Ok(asym::eliminate_undirected(&Input::default().text("<formula>", formula)?, &undirected, &control)?
+                .to_string())
         })
     }
 

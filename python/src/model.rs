@@ -84,6 +84,7 @@ impl Model {
         sources: Vec<Source>,
         populations: Vec<String>,
         random: Vec<String>,
+        undirected: Vec<String>,
         load_files: bool,
     ) -> PyResult<Self> {
         let add = |input: Input, source| match source {
@@ -92,6 +93,7 @@ impl Model {
         };
         let input = py.detach(|| sources.into_iter().try_fold(Input::default(), add)).map_err(refusal)?;
         let options = populations.into_iter().fold(ReadOptions::default(), ReadOptions::population);
+        let options = undirected.into_iter().fold(options, ReadOptions::undirected);
         Ok(Self::of(input, random.into_iter().fold(options, ReadOptions::random).load_files(load_files)))
     }
 
@@ -154,6 +156,14 @@ impl Model {
                 limit.is_changed(),
                 limit.to_patch(),
             ))
+        })
+    }
+
+    /// The text, the JSON and the plot.
+    fn distribution(&self, py: Python, settings: Settings, sizes: Sizes) -> PyResult<[String; 3]> {
+        settings.run(py, |control| {
+            let law = self.program(control).distribution(size(sizes).as_ref())?;
+            Ok([law.to_string(), law.to_json(), law.to_svg()])
         })
     }
 

@@ -147,10 +147,13 @@ impl Inference {
 
     /// The law of the number of individuals of whom `tallied` holds, if there is a crowd and counting applies.
     pub fn tally(&self, tallied: Pred, tell: &dyn Fn(Diagnostic)) -> Result<Option<Vec<Frequency>>> {
-        let Some(partition) = self.partition.as_ref().filter(|partition| partition.has_crowd()) else {
-            return Ok(None);
-        };
         let (problem, span) = (&self.problem, self.problem.program[tallied].span);
+        let mut structure = Structure::new(&problem.program, &problem.plan, self.options.limits);
+        let Ok(named) = structure.named() else { return Ok(None) };
+        let partition = &Partition::of(&structure, &named, problem.sizes.as_ref());
+        if !partition.has_crowd() {
+            return Ok(None);
+        }
         let counted = match problem.program[tallied].arity {
             1 => lifted::tally(problem, partition, (tallied, &self.questions.observed()), self.options.limits),
             0 => Err(Decline::Inapplicable(None)),

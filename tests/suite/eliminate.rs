@@ -59,7 +59,7 @@ fn slips_are_refused_or_warned_of() {
     let run = |formula| finish(command().args(["eliminate", formula]), "");
     run("lfp(p, not(p-[x]))").refuses(1, &["p occurs negatively"]);
     run("lfp(p, u-[x] or e-[x,y] or p-[x])").refuses(1, &["arity 2"]);
-    run("e(x,y)").refuses(1, &["not a formula"]);
+    run("exists([z], e(x,z))").refuses(1, &["only variables can be quantified"]);
     assert!(run("a-[] or b-[] and c-[]").err.contains("left to right"));
     assert_eq!(run("a-[] and b-[] or c-[]").err + &run("a-[] or (b-[] and c-[])").err, "");
 }

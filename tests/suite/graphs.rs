@@ -9,12 +9,16 @@ use crate::random::{below, chance, pick};
 
 /// The chance of `p0(X)`, which is a coin. The other predicates are `p1`, `p2` and so on.
 const COIN: f64 = 0.3;
+/// The mean number of those who have it, where it is rare.
+const FEW: f64 = 1.5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     /// Fixed probabilities, with counts and proportions.
     Tallies,
     Sparse,
+    /// Sparse, with counts, proportions and `forall`.
+    Cascades,
 }
 
 /// A predicate, and its sign.
@@ -26,6 +30,7 @@ enum Test {
     Count(&'static str, usize),
     /// In hundredths.
     Share(&'static str, usize),
+    All,
 }
 
 struct Rule {
@@ -39,6 +44,9 @@ pub struct Graphs {
     kind: Kind,
     /// The probability of a link, or their mean number.
     links: f64,
+    is_undirected: bool,
+    /// Whether only a few have the coin, however many there are.
+    is_rare: bool,
     rules: Vec<Rule>,
     /// The predicates that hold of the named individual.
     seeded: Vec<usize>,
@@ -66,6 +74,7 @@ impl Test {
         match self {
             Self::Some(true) => format!("{condition}, {goal}"),
             Self::Some(false) => format!("\\+ ({condition}, {goal})"),
+            Self::All => format!("forall({condition}, {goal})"),
             Self::Count(comparison, bound) => format!("card([Y], ({condition}, {goal})) {comparison} {bound}"),
             Self::Share(comparison, bound) => format!("proportion([Y], {condition}, {goal}) {comparison} {bound}/100"),
         }
@@ -74,6 +83,7 @@ impl Test {
     fn accepts(self, members: usize, among: usize) -> bool {
         let (comparison, left, right) = match self {
             Self::Some(positive) => return (members > 0) == positive,
+            Self::All => return members == among,
             Self::Count(comparison, bound) => (comparison, members, bound),
             Self::Share(comparison, bound) => (comparison, 100 * members, bound * among.max(1)),
         };
@@ -102,6 +112,8 @@ impl Graphs {
                 let ways = pick(g, &[[true, false], [true, false], [false, true], [true, true]]);
                 let test = if kind == Kind::Sparse {
                     Test::Some(is_recursive || chance(g, 60))
+                } else if kind == Kind::Cascades && chance(g, 15) {
+                    Test::All
                 } else {
                     Test::random(g, is_recursive)
                 };
@@ -113,9 +125,18 @@ impl Graphs {
                 });
             }
         }
-        let links = pick(g, if kind == Kind::Sparse { &[0.3, 0.8, 1.7, 2.6] } else { &[0.2, 0.5, 0.7, 0.9] });
+        let links = pick(g, if kind == Kind::Tallies { &[0.2, 0.5, 0.7, 0.9] } else { &[0.3, 0.8, 1.7, 2.6] });
         let overall = (kind == Kind::Tallies && chance(g, 40)).then(|| Test::random(g, false));
-        Self { kind, links, rules, seeded, overall }
+        let [is_undirected, is_rare] = [50, 15].map(|percent| kind == Kind::Cascades && chance(g, percent));
+        Self { kind, links, is_undirected, is_rare, rules, seeded, overall }
+    }
+
+    pub fn undirected(self) -> Self {
+        Self { is_undirected: true, ..self }
+    }
+
+    pub fn is_about_individuals(&self) -> bool {
+        self.overall.is_none()
     }
 
     pub fn is_recursive(&self) -> bool {
@@ -140,9 +161,14 @@ impl Graphs {
     }
 
     pub fn text(&self) -> String {
-        let size = if self.kind == Kind::Sparse { "/size(n)" } else { "" };
-        let mut text =
-            format!(":- population(n).\nn(a).\n{COIN}::p0(X) :- n(X).\n{}{size}::e(X,Y) :- n(X), n(Y).\n", self.links);
+        let size = if self.kind == Kind::Tallies { "" } else { "/size(n)" };
+        let coin = if self.is_rare { format!("{FEW}/size(n)") } else { COIN.to_string() };
+        let links = if self.is_undirected {
+            "tie(X,Y) :- n(X), n(Y), X @< Y.\ne(X,Y) :- tie(X,Y) ; tie(Y,X)."
+        } else {
+            "e(X,Y) :- n(X), n(Y)."
+        };
+        let mut text = format!(":- population(n).\nn(a).\n{coin}::p0(X) :- n(X).\n{}{size}::{links}\n", self.links);
         let literal =
             |(pred, positive): Literal, var: &str| format!("{}p{pred}({var})", if positive { "" } else { "\\+ " });
         for Rule { head, own, neighbours } in &self.rules {
@@ -196,19 +222,30 @@ impl Graphs {
     }
 
     fn link_chance(&self, all: usize) -> f64 {
-        if self.kind == Kind::Sparse { self.links / all as f64 } else { self.links }
+        if self.kind == Kind::Tallies { self.links } else { self.links / all as f64 }
+    }
+
+    fn coin_chance(&self, all: usize) -> f64 {
+        if self.is_rare { FEW / all as f64 } else { COIN }
     }
 
     /// The probability of the query with two anonymous individuals, from all 4,096 worlds.
     pub fn over_all_worlds(&self) -> f64 {
-        let weighted = |bits: usize| {
+        let [_, one, both] = self.law_over_all_worlds();
+        one / 2.0 + both
+    }
+
+    /// The chances that it holds of neither of them, of one, and of both.
+    pub fn law_over_all_worlds(&self) -> [f64; 3] {
+        let mut law = [0.0; 3];
+        for bits in 0..1usize << 12 {
             let has = |bit: usize| bits >> bit & 1 == 1;
-            let weight = |bit: usize| if bit < 9 { self.link_chance(3) } else { COIN };
-            let world = World::new((9..12).map(has).collect(), (0..9).filter(|&pair| has(pair)));
-            self.value(&world)
-                * (0..12).map(|bit| if has(bit) { weight(bit) } else { 1.0 - weight(bit) }).product::<f64>()
-        };
-        (0..1 << 12).map(weighted).sum()
+            let weight = |bit: usize| if bit < 9 { self.link_chance(3) } else { self.coin_chance(3) };
+            let world = World::new((9..12).map(has).collect(), (0..9).filter(|&pair| has(pair)), self.is_undirected);
+            law[(2.0 * self.value(&world)) as usize] +=
+                (0..12).map(|bit| if has(bit) { weight(bit) } else { 1.0 - weight(bit) }).product::<f64>();
+        }
+        law
     }
 
     /// The mean over random worlds with so many anonymous individuals, and its standard error.
@@ -220,12 +257,12 @@ impl Graphs {
         };
         let (all, miss) = (size + 1, (-self.link_chance(size + 1)).ln_1p());
         let mut value = |_| {
-            let coins = (0..all).map(|_| uniform() < COIN).collect();
+            let coins = (0..all).map(|_| uniform() < self.coin_chance(all)).collect();
             let ends = std::iter::repeat_with(|| 1 + (uniform().ln() / miss) as usize).scan(0, |end, gap| {
                 *end += gap;
                 Some(*end - 1)
             });
-            self.value(&World::new(coins, ends.take_while(|&pair| pair < all * all)))
+            self.value(&World::new(coins, ends.take_while(|&pair| pair < all * all), self.is_undirected))
         };
         let values = (0..worlds).map(&mut value).collect_vec();
         let mean = values.iter().sum::<f64>() / worlds as f64;
@@ -234,12 +271,15 @@ impl Graphs {
 }
 
 impl World {
-    /// The pairs are numbered row by row, and come in ascending order.
-    fn new(coins: Vec<bool>, pairs: impl Iterator<Item = usize>) -> Self {
+    /// The pairs are numbered row by row, and come in ascending order. Only those above the diagonal make undirected links.
+    fn new(coins: Vec<bool>, pairs: impl Iterator<Item = usize>, is_undirected: bool) -> Self {
         let mut links = vec![[Vec::new(), Vec::new()]; coins.len()];
         for (from, to) in pairs.map(|pair| (pair / coins.len(), pair % coins.len())) {
-            links[from][0].push(to);
-            links[to][1].push(from);
+            let ways = if is_undirected { 2 * usize::from(from < to) } else { 1 };
+            for (from, to) in [(from, to), (to, from)].into_iter().take(ways) {
+                links[from][0].push(to);
+                links[to][1].push(from);
+            }
         }
         Self { coins, links }
     }

@@ -1,5 +1,6 @@
 //! Tests of asym as its users meet it: through the command line and the public interface.
 
+mod epidemics;
 mod graphs;
 mod models;
 mod networks;
@@ -13,6 +14,8 @@ mod builtins;
 mod compile;
 mod converge;
 mod counting;
+mod crowds;
+mod distribution;
 mod eliminate;
 mod equiv;
 mod expand;
@@ -44,3 +47,5 @@ mod sparse;
 mod subqueries;
 mod tallies;
 mod thesis;
+mod time;
+mod undirected;

@@ -51,6 +51,7 @@ fn every_command_has_an_example_and_completions() {
         "explain",
         "eliminate",
         "prob",
+        "distribution",
         "compile",
         "equiv",
         "converge",

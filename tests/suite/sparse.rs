@@ -99,7 +99,6 @@ fn a_limit_that_cannot_be_justified_is_refused() {
         ("q :- road(X,Y), road(Y,Z), road(Z,X).".to_owned(), "not a tree"),
         ("far(X,Z) :- road(X,Y), road(Y,Z). q. query(far(a,b)).".into(), "joins two individuals by a path of links"),
         ("p(X) :- road(X,Y), road(X,Z), Y \\= Z. q :- p(a).".into(), "a link to X and a goal with"),
-        ("p(X) :- town(X), forall(road(X,Y), p(Y)). q :- p(a).".into(), "asks all neighbours, with forall"),
         ("1/size(town)**2::q.".into(), "falls faster"),
         ("1 - 1/size(town)::q.".into(), "tends to 0.9999 or more"),
         ("1/sqrt(size(town))::q.".into(), "no quotient"),
@@ -111,8 +110,12 @@ fn a_limit_that_cannot_be_justified_is_refused() {
         (format!("{two_giants} {} q :- route(a,b).", ROUTES.replace("road", "s")), "several giant"),
         ("p(a). p(X) :- road(X,Y), r(Y). r(X) :- road(X,Y), p(Y). q :- p(b).".into(), "spread to many"),
         ("p(a). 0.5::p(X) :- road(X,Y), p(Y). q :- p(b).".into(), "critical"),
-        ("1/size(town)::u(X) :- town(X). q :- u(_).".into(), "exactly two variables"),
-        ("q :- card([Y], road(a,Y)) > 1.".into(), "count or proportion"),
+        ("1/size(town)::u(X,Y,Z) :- town(X), town(Y), town(Z). q :- u(a,_,_).".into(), "one or two individuals"),
+        ("1/size(town)::u(X) :- town(X). u(X) :- road(X,Y), u(Y). q :- u(_).".into(), "only a few individuals"),
+        ("q :- card([X,Y], road(X,Y)) > 1.".into(), "counts tuples"),
+        ("q :- card([Y], (road(a,Y) ; town(Y))) > 1.".into(), "others who need no link"),
+        ("far(X,Z) :- road(X,Y), road(Y,Z). p(X) :- card([Z], far(X,Z)) > 1. q :- p(a).".into(), "path of links"),
+        ("p(a). p(X) :- proportion([Y], road(X,Y), p(Y)) > 0.1. q :- p(b).".into(), "spread to many"),
         ("w(X) :- road(X,Y), \\+ w(Y). q :- w(a).".into(), "through negation"),
     ] {
         asym("prob -", format!("{TOWNS}{rules} query(q).")).refuses(1, &[words, "--size"]);
@@ -169,4 +172,104 @@ fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
         }
     }
     assert!(compared > 100 && hard.iter().all(|&count| count > 10), "{compared} {hard:?}");
+}
+
+#[test]
+fn counts_and_shares_agree_with_all_worlds() {
+    let g = &mut Gen::from_size_and_seed(100, 237);
+    for model in (0..40).map(|_| Graphs::random(g, Kind::Cascades)) {
+        let (text, expected) = (model.text(), model.over_all_worlds());
+        assert!((only("--size 2", &text) - expected).abs() < 1e-12, "not {expected}\n{text}");
+    }
+}
+
+#[test]
+fn the_limits_of_counts_and_shares_agree_with_sampled_worlds() {
+    let (g, mut compared, mut recursive) = (&mut Gen::from_size_and_seed(100, 238), 0, 0);
+    for model in (0..100).map(|_| Graphs::random(g, Kind::Cascades)).collect::<Vec<_>>() {
+        let text = model.text();
+        let run = asym("converge - --sizes 1500 --sample --samples 20 --format json", &text);
+        if run.status != 0 {
+            run.refuses(run.status, &[if run.status == 1 { "no limit" } else { "too many neighbourhoods" }]);
+            continue;
+        }
+        let (curve, (mean, error)) = (run.json(), model.sampled(g, 1_500, 100));
+        let [limit, low, high] = [&curve["limit"], &curve["points"][0]["low"], &curve["points"][0]["high"]]
+            .map(|value| value.as_f64().unwrap());
+        assert!((mean - limit).abs() < 4.5 * error + 0.01, "{mean} is not {limit}\n{text}");
+        assert!((mean - low.midpoint(high)).abs() < 4.5 * error + high - low, "{mean} is not in {low}..{high}\n{text}");
+        assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
+        (compared, recursive) = (compared + 1, recursive + usize::from(model.is_recursive()));
+    }
+    assert!(compared > 70 && recursive > 30, "{compared} {recursive}");
+}
+
+/// The chance that a Poisson number with this mean is at least 0, 1, 2 or 3.
+fn at_least(count: usize, mean: f64) -> f64 {
+    1.0 - (-mean).exp() * [0.0, 1.0, 1.0 + mean, 1.0 + mean + mean * mean / 2.0][count]
+}
+
+#[test]
+fn listed_links_count_beside_the_sparse_ones() {
+    let text = format!("{TOWNS}town(c). road(a,b). road(a,c). big(b). 0.5::big(X) :- town(X), X \\= c.\n");
+    assert_tends_to(&format!("{text}q :- card([Y], road(a,Y)) >= 5. query(q)."), at_least(3, 2.0));
+    assert_tends_to(&format!("{text}p(X) :- card([Y], (road(X,Y), big(Y))) =:= 2. query(p(a))."), (-1f64).exp());
+    // With one of each kind listed, the two Poisson numbers are as likely to tip it one way as the other.
+    let tie = (0..30).scan((-1f64).exp(), |term, count| Some(std::mem::replace(term, *term / f64::from(count + 1))));
+    let tie: f64 = tie.map(|term| term * term).sum();
+    assert_tends_to(
+        &format!("{text}p(X) :- proportion([Y], road(X,Y), big(Y)) > 0.5. query(p(a))."),
+        (1.0 - tie) / 2.0,
+    );
+}
+
+#[test]
+fn a_few_seeds_are_a_poisson_number() {
+    let text = format!("{TOWNS}1.5/size(town)::seed(X) :- town(X). 0.4::big(X) :- town(X).\n");
+    assert_tends_to(&format!("{text}q :- card([X], seed(X)) >= 2. query(q)."), at_least(2, 1.5));
+    assert_tends_to(&format!("{text}q :- seed(X), big(X), road(X,_). query(q)."), at_least(1, 0.6 * at_least(1, 2.0)));
+    let spread = format!(
+        "{text}ill(X) :- seed(X). ill(Y) :- ill(X), road(X,Y). major :- proportion([X], town(X), ill(X)) > 0.1."
+    );
+    assert_tends_to(&format!("{spread} query(major)."), at_least(1, 1.5 * giant(2.0)));
+    assert_tends_to(&format!("{spread} evidence(ill(a)). query(ill(b))."), giant(2.0));
+    assert_eq!(only("", &format!("{} query(ill(a)).", spread.replace("2/size", "0.8/size"))), 0.0);
+}
+
+#[test]
+fn a_cascade_is_refused_at_its_jump_and_answered_on_either_side() {
+    // With `x = s + (1 - s) P(Poisson(c x) >= 2)`, the least solution jumps where the curve touches the diagonal.
+    let (links, mut low, mut high) = (5.0, 0.1f64, 0.9);
+    let gap = |mean: f64| mean / links - 1.0 + (1.0 + mean) / (links * mean);
+    for _ in 0..100 {
+        let middle = low.midpoint(high);
+        (low, high) = if gap(middle) > 0.0 { (middle, high) } else { (low, middle) };
+    }
+    let critical = 1.0 - low.exp() / (links * low);
+    let text = |first: f64| {
+        format!(
+            "{}{first}::p(X) :- town(X). p(X) :- card([Y], (road(X,Y), p(Y))) >= 2. query(p(a)).",
+            TOWNS.replace("2/", "5/")
+        )
+    };
+    asym("prob -", text(critical)).refuses(1, &["critical point"]);
+    for first in [critical - 0.001, critical + 0.001] {
+        assert_tends_to(
+            &text(first),
+            (0..100_000).fold(0.0, |share, _| first + (1.0 - first) * at_least(2, links * share)),
+        );
+    }
+}
+
+#[test]
+fn the_rewrite_leaves_out_what_has_no_limit_and_says_what_each_new_fact_means() {
+    let text = format!("{TOWNS}far(X,Z) :- road(X,Y), road(Y,Z).\nq :- far(a,_).\nloop :- road(X,X).\nquery(q).\n");
+    let run = asym("rewrite -", &text);
+    assert!(run.err.contains("far/2 is left out") && run.err.contains("loop/0 is left out"), "{}", run.err);
+    let limit = run.ok();
+    assert!((only("", &limit) - at_least(1, 2.0 * at_least(1, 2.0))).abs() < 1e-10);
+    assert!(limit.contains("% Left out, for no limit is known: far/2, loop/0."), "{limit}");
+    assert!(limit.contains("(X) says that some Y has road(X,Y), road(Y,Z).\n"), "{limit}");
+    asym("rewrite -", text.replace("query(q).", "")).refuses(1, &["no limit"]);
+    asym("explain -", &text).ok();
 }

@@ -141,3 +141,12 @@ pub fn only(options: &str, text: &str) -> f64 {
     assert!(answers.len() <= 1, "{answers:?}");
     answers.first().map_or(0.0, |(_, probability)| *probability)
 }
+
+/// Each count or share of `distribution`, with its probability.
+#[track_caller]
+pub fn frequencies(options: &str, text: &str) -> Vec<(f64, f64)> {
+    let law = asym(&format!("distribution - --format json {options}"), text).json();
+    let (list, key) = if law["counts"].is_null() { ("shares", "share") } else { ("counts", "count") };
+    let entry = |each: &Value| (each[key].as_f64().unwrap(), each["probability"].as_f64().unwrap());
+    law[list].as_array().unwrap().iter().map(entry).collect()
+}

@@ -94,11 +94,27 @@ fn a_tie_on_the_way_is_harmless_if_the_share_moves_on() {
     assert_gives("", &text, 0.65);
 }
 
+/// Each is on tomorrow just if fewer than two of its neighbours are on today.
+#[test]
+fn an_upper_bound_may_look_at_the_step_before() {
+    let text = ":- population(p). day(0). day(1). day(2). 0.5::on(X,0) :- p(X). 0.4::e(X,Y) :- p(X), p(Y).
+        on(X,T) :- p(X), day(T), S is T-1, day(S), card([Y], (e(X,Y), on(Y,S))) < 2.";
+    let few = |mean: f64| (-mean).exp() * (1.0 + mean);
+    assert!((only("--query on(X,2)", &text.replace("0.4::", "3/size(p)::")) - few(3.0 * few(1.5))).abs() < 1e-10);
+    for text in [text, &asym("rewrite -", text).ok()] {
+        assert_eq!([1, 2].map(|day| only(&format!("--query on(X,{day})"), text)), [0.0, 1.0]);
+    }
+    let expected = 0.8f64.powi(6) + 6.0 * 0.2 * 0.8f64.powi(5);
+    assert!((only("--size 6 --query on(X,1)", text) - expected).abs() < 1e-12);
+    asym("prob - --size 2 --query on(X,1)", text.replace("T-1", "T")).refuses(1, &["undefined"]);
+}
+
 #[test]
 fn what_has_no_meaning_is_refused() {
     asym("rewrite -", "p(X) :- card([Y], (e(X,Y), p(Y))) < 3.").refuses(1, &["upper bound"]);
     asym("rewrite -", "p(X) :- proportion([Y], p(Y), e(X,Y)) > 0.5.").refuses(1, &["condition of a proportion"]);
-    asym("rewrite -", "p(N) :- N is card([Y], u(Y)).").refuses(1, &["only be compared with a number"]);
+    asym("rewrite -", "p :- card([Y], u(Y)) > card([Y], v(Y)).").refuses(1, &["compared with another"]);
+    asym("rewrite -", "p(N) :- N is card([Y], u(Y)).").refuses(1, &["anonymous individual"]);
     asym("rewrite -", "p :- card([Y,Y], u(Y)) > 1.").refuses(1, &["name of its own"]);
     asym("rewrite -", "n(1). p :- sum([Y], n(Y)) > 1.").refuses(1, &["one `card` or `proportion`"]);
     asym("normalize -", "u(a). p :- card([Y], u(Y)) > 1.").refuses(1, &["cannot take a count"]);

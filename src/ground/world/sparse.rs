@@ -23,7 +23,8 @@ pub struct SparseWorld<'a> {
     draws: Draws,
     /// For each choice that is sparse.
     links: Vec<Option<Links>>,
-    /// The atoms that are recursive or have a quantifier.
+    /// For each predicate, whether the values of its atoms are kept in cells.
+    is_kept: Vec<bool>,
     numbers: FxHashMap<(Pred, Elements), usize>,
     cells: Vec<Cell>,
     /// The components that are being solved, innermost last.
@@ -44,6 +45,13 @@ struct Ascent {
     waiting: Vec<usize>,
 }
 
+/// Whether an atom can take long. In a chain of rules that each call two others, the calls would double at each step.
+fn is_kept(program: &Program, plan: &Plan, pred: Pred) -> bool {
+    let general = &plan[pred].general;
+    let branches = plan[pred].arity < 2 && general.preds().filter(|&used| !plan.is_listed(used)).count() > 1;
+    plan.is_recursive(pred) || general.has_quantifier() || program.counted(pred).is_some() || branches
+}
+
 impl<'a> SparseWorld<'a> {
     pub fn new(program: &'a Program, plan: &'a Plan, domain: &'a Domain, seed: u64) -> Self {
         let draw = |(number, choice): (u64, &Choice)| {
@@ -57,6 +65,7 @@ impl<'a> SparseWorld<'a> {
             domain,
             draws: Draws::new(seed),
             links,
+            is_kept: plan.preds().map(|pred| is_kept(program, plan, pred)).collect(),
             numbers: <_>::default(),
             cells: Vec::new(),
             ascents: Vec::new(),
@@ -74,7 +83,7 @@ impl<'a> SparseWorld<'a> {
     pub fn bytes(program: &Program, plan: &Plan, size: usize) -> f64 {
         let chances = program.choices.iter().filter_map(|choice| Links::chances(program, choice, size));
         let links: f64 = chances.map(|chances| 1.0 + chances.iter().sum::<f64>() * size as f64).sum();
-        let kept = plan.preds().filter(|&pred| plan.is_recursive(pred) || plan[pred].general.has_quantifier()).count();
+        let kept = plan.preds().filter(|&pred| is_kept(program, plan, pred)).count();
         size as f64 * (48.0 * links + 256.0 * kept as f64)
     }
 
@@ -82,10 +91,7 @@ impl<'a> SparseWorld<'a> {
         if self.plan.is_listed(pred) {
             return self.domain.is_listed(&self.plan[pred], args);
         }
-        if !self.plan.is_recursive(pred)
-            && !self.plan[pred].general.has_quantifier()
-            && self.program.counted(pred).is_none()
-        {
+        if !self.is_kept[pred.index()] {
             return self.derives(pred, args);
         }
         let (next, component) = (self.cells.len(), self.plan.component(pred));

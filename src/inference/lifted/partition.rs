@@ -44,10 +44,16 @@ pub struct Crowd {
 impl Partition {
     /// `None` if the named individuals have no end.
     pub fn new(structure: &mut Structure, sizes: Option<&Sizes>) -> Option<Self> {
-        let (program, plan) = (structure.program, structure.plan);
+        let plan = structure.plan;
         let has_quantifier = plan.preds().any(|pred| plan[pred].bodies().any(Formula::has_quantifier));
         let named = if has_quantifier { structure.named().ok()?.to_vec() } else { Vec::new() };
-        let symmetry = Symmetry::for_counting(program, plan, &named);
+        Some(Self::of(structure, &named, sizes))
+    }
+
+    /// With all of the `named` constants, even if no rule looks beyond the individuals that it is asked about.
+    pub fn of(structure: &Structure, named: &[Const], sizes: Option<&Sizes>) -> Self {
+        let (program, plan) = (structure.program, structure.plan);
+        let symmetry = Symmetry::for_counting(program, plan, named);
         let populations = program.population_count();
         let mut classes = vec![Vec::new(); populations];
         for &constant in named.iter().filter(|&&constant| symmetry.is_like_anonymous(constant)) {
@@ -57,7 +63,7 @@ impl Partition {
         classes.extend(symmetry.classes);
         let class_of =
             classes.iter().zip(0..).flat_map(|(class, at)| class.iter().map(move |&each| (each, at))).collect();
-        Some(Self { singles: symmetry.singles, classes, class_of, populations, sizes: sizes.cloned() })
+        Self { singles: symmetry.singles, classes, class_of, populations, sizes: sizes.cloned() }
     }
 
     fn anonymous(&self, class: usize) -> usize {

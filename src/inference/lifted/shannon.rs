@@ -58,7 +58,7 @@ impl<'a, N: Approximate> Shannon<'a, N> {
             return self.by_guess(theory, flag);
         }
         let merged = theory.clone().merged(vocabulary)?;
-        let certain = vocabulary.diagrams.constant(true);
+        let certain = vocabulary.counter_at(0)?;
         if merged != *theory {
             self.chance(merged)
         } else if theory.goal != certain && !theory.goal.support().into_iter().any(is_flag) {

@@ -176,6 +176,10 @@ fn record(solver: &mut Solver, number: usize, derivation: &mut Derivation, head:
         return Err(Halt::Enough);
     }
     let flaw = answer.flaw().cloned();
+    // `settle` would take it out again, and each round would then seem to bring something new.
+    if flaw.is_some() && solver.terms.is_ground(call) && solver.tables[number].is_certain_of(call) {
+        return Ok(());
+    }
     let key = (solver.terms.compound(Name::TUPLE, [answer.head, answer.residue]), flaw.is_some());
     let table = &mut solver.tables[number];
     let known = table.answers.get(&key).map(|known| known.standing.strength());

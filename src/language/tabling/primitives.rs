@@ -106,6 +106,14 @@ fn solve_range<'a>(
     values.try_for_each(|value| computed(solver, Number::Integer(value), result, derivation, next))
 }
 
+/// Whether a goal of the clause has let this variable stand for any member of a population.
+fn is_member(solver: &mut Solver, derivation: &Derivation, variable: Id) -> bool {
+    derivation.residue.iter().any(|&goal| {
+        let goal = derivation.bindings.resolve(&mut solver.terms, goal);
+        solver.rules.is_population(&solver.terms, goal) && solver.terms.arguments(goal)[0] == variable
+    })
+}
+
 /// Arithmetic on a variable that no goal binds may hold, and may give any number.
 fn stuck<'a>(
     solver: &mut Solver<'a>,
@@ -116,6 +124,13 @@ fn stuck<'a>(
     next: Next<'_, 'a>,
 ) -> Step {
     derivation.rule.is_stuck.set(true);
+    if derivation.rule.is_random()
+        && inputs.len() == 2
+        && inputs.iter().all(|&each| is_member(solver, derivation, each))
+    {
+        // This may be one coin for each unordered pair, which no list of instances can stand for.
+        derivation.rule.must_stay.set(true);
+    }
     let operand = solver.terms.variables(inputs.iter().copied())[0];
     let checkpoint = derivation.checkpoint();
     let has_results = inputs.len() < solver.terms.arguments(term).len();

@@ -103,8 +103,10 @@ impl Fact {
             }
             says.push((branches[at].found[0].0, when));
         }
-        let denials = denied.iter().map(|&at| format!("; and not {}", meaning.goals(&branches[at].member))).join("");
-        let meaning = meaning.comment(&format!("some Y has {}{denials}", parts.join("; and ")));
+        let is_repeated = |part: &&String| parts.iter().any(|other| other.starts_with(&format!("{part}, ")));
+        let has = parts.iter().filter(|part| !is_repeated(part)).unique().join("; and ");
+        let denials = denied.iter().map(|&at| format!("; and not ({})", meaning.goals(&branches[at].member))).join("");
+        let meaning = meaning.comment(&format!("some Y has {has}{denials}"));
         let head = Head { probability: probability([(-rate).exp(), -(-rate).exp_m1()]), says, meaning };
         let Branch { name, is_about_seeds, .. } = branches[heard[0]];
         Ok(Self { name: name.clone(), is_about_seeds: *is_about_seeds, guard, heads: vec![head], always: Vec::new() })

@@ -117,7 +117,8 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     };
     // With one predicate for each time step, the links of a step are a list, and its negations are stratified.
     let is_sparse = inference.problem.program.is_sparse_limit;
-    let in_steps = is_sparse.then(|| specialised(program, &roots, design.limits).ok().flatten()).flatten();
+    let may_have_steps = is_sparse || !program.populations.is_empty() && !program.builtins.is_empty();
+    let in_steps = may_have_steps.then(|| specialised(program, &roots, design.limits).ok().flatten()).flatten();
     let in_steps = in_steps.map(|own| (Plan::new(&own, &Dependencies::new(&own), &roots, Purpose::Finite), own));
     let (drawn_plan, drawn) = in_steps.as_ref().map_or((&plan, program), |(plan, own)| (plan, own));
     let probe = Probe {

@@ -1,0 +1,104 @@
+//! Models in time steps, and rates that come from facts.
+
+use quickcheck::Gen;
+
+use crate::epidemics::Epidemic;
+use crate::support::{Fixture, asym, frequencies, only};
+
+#[test]
+fn counting_and_grounding_agree_with_all_worlds() {
+    let (g, mut counted) = (&mut Gen::from_size_and_seed(100, 230), 0);
+    for model in (0..60).map(|_| Epidemic::random(g, 5)) {
+        let (text, law) = (model.text(true), model.over_all_worlds());
+        let expected = (law[1] + 2.0 * law[2] + 3.0 * law[3]) / 3.0;
+        let applies = asym("prob - --size 3 --method counting --max-ground 3000", &text).status == 0;
+        for method in ["grounding"].into_iter().chain(applies.then_some("counting")) {
+            let found = only(&format!("--size 3 --method {method}"), &text);
+            assert!((found - expected).abs() < 1e-12, "{method}: {found} is not {expected}\n{text}");
+        }
+        for (count, found) in frequencies("--size 3", &text) {
+            assert!((found - law[count as usize]).abs() < 1e-11, "{count}: {found} is not in {law:?}\n{text}");
+        }
+        counted += usize::from(applies);
+    }
+    assert!(counted > 30, "{counted}");
+}
+
+#[test]
+fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
+    let (g, mut compared) = (&mut Gen::from_size_and_seed(100, 231), 0);
+    for model in (0..50).map(|_| Epidemic::random(g, 4)).collect::<Vec<_>>() {
+        let text = model.text(true);
+        let run = asym("converge - --sizes 600 --sample --samples 20 --format json", &text);
+        if run.status != 0 {
+            run.refuses(3, &["too many neighbourhoods"]);
+            continue;
+        }
+        let (curve, (mean, error)) = (run.json(), model.sampled(g, 600, 60));
+        let [limit, drawn] = [&curve["limit"], &curve["points"][0]["estimate"]].map(|value| value.as_f64().unwrap());
+        assert!((mean - limit).abs() < 4.5 * error + 0.003, "{mean} is not {limit}\n{text}");
+        assert!((mean - drawn).abs() < 9.0 * error + 0.001, "{mean} is not {drawn}\n{text}");
+        assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
+        compared += 1;
+    }
+    assert!(compared > 45, "{compared}");
+}
+
+/// With fixed probabilities everybody soon has an ill contact, and then a large world is like the limit.
+#[test]
+fn a_dense_limit_and_its_rewrite_agree_with_counting() {
+    let g = &mut Gen::from_size_and_seed(100, 232);
+    for model in (0..20).map(|_| Epidemic::random(g, 3)) {
+        let text = model.text(false);
+        let limit = only("", &text);
+        assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-12, "{text}");
+        let large = asym("converge - --sizes 150 --sample --samples 10 --format json", &text).json();
+        assert!(
+            (large["points"][0]["estimate"].as_f64().unwrap() - limit).abs() < 0.06,
+            "{large} is not {limit}\n{text}"
+        );
+    }
+}
+
+/// The recurrence of Reed and Frost, over more days than there could be a message for each set of.
+#[test]
+fn forty_days_have_a_limit_with_new_and_with_fixed_contacts() {
+    let text = Fixture::at("fixtures/crowds/day_by_day.pl").text.replace('8', "40").replace("2/size", "1.2/size");
+    let step = |(spared, ill): (f64, f64), _| (spared * (-1.2 * ill).exp(), -spared * (-1.2 * ill).exp_m1());
+    let expected = (0..40).fold((0.99, 0.01), step).1;
+    // Whoever is ill for one day uses each contact once, so it does not matter whether they stay.
+    let fixed = text
+        .replace("meets(X,Y,T) :- person(X), person(Y), day(T)", "meets(X,Y) :- person(X), person(Y)")
+        .replace("Y,S), ill", "Y), ill");
+    let mutual = fixed.replace(
+        "meets(X,Y) :- person(X), person(Y)",
+        "tie(X,Y) :- person(X), person(Y), X @< Y. meets(X,Y) :- tie(X,Y) ; tie(Y,X)",
+    );
+    for text in [&text, &fixed, &mutual] {
+        assert!((only("", text) / expected - 1.0).abs() < 1e-9, "{text}");
+    }
+    let among_thirty =
+        [&text, &fixed, &mutual].map(|text| only("--size 30 --method counting", &text.replace("40", "12")));
+    assert!(among_thirty.iter().all(|each| (each / among_thirty[0] - 1.0).abs() < 1e-13), "{among_thirty:?}");
+}
+
+#[test]
+fn a_negation_that_time_does_not_stratify_is_not_counted() {
+    let text = ":- population(p). day(0). day(1). 0.5::e(X,Y) :- p(X), p(Y).
+        w(X,T) :- day(T), e(X,Y), (w(Y,T) ; \\+ w(Y,T)). query(w(X,1)).";
+    asym("prob - --size 6 --method counting", text).refuses(1, &["recursion has a negation"]);
+    asym("prob -", text.replace("0.5::", "2/size(p)::")).refuses(1, &["through negation"]);
+}
+
+#[test]
+fn each_strain_spreads_at_the_rate_of_its_fact() {
+    let text = ":- population(p). rate(mild,0.5). rate('B.1',2). 0.1::has(X,S) :- p(X), rate(S,_).
+        C/size(p)::passes(X,Y,S) :- p(X), p(Y), rate(S,C). has(X,S) :- passes(Y,X,S), has(Y,S).";
+    for (strain, rate) in [("mild", 0.5), ("'B.1'", 2.0)] {
+        let expected = (0..500).fold(0.0, |share: f64, _| 1.0 - 0.9 * (-rate * share).exp());
+        let text = format!("{text} query(has(X,{strain})).");
+        for text in [asym("rewrite -", &text).ok(), text] {
+            assert!((only("", &text) - expected).abs() < 1e-10, "{text}");
+        }
+    }
+}
