@@ -60,3 +60,27 @@ pub fn connected(n: usize) -> String {
 pub fn sparse(_: usize) -> String {
     include_str!("../examples/epidemic_sparse.pl").into()
 }
+
+/// An epidemic over so many days, with new contacts on each.
+pub fn days(last: usize) -> String {
+    format!(
+        "{PEOPLE}day(T) :- between(0,{last},T).\n1.5/size(person)::meets(X,Y,T) :- person(X), person(Y), day(T).
+        0.05::ill(X,0) :- person(X).\nill(X,T) :- day(T), S is T-1, day(S), meets(X,Y,S), ill(Y,S), \\+ had(X,S).
+        had(X,T) :- ill(X,T).\nhad(X,T) :- day(T), S is T-1, day(S), had(X,S).\nquery(had(X,{last}))."
+    )
+}
+
+/// A recursion that goes back and forth between two populations.
+pub fn couples(_: usize) -> String {
+    ":- population(man). :- population(woman).\n0.05::ill(X) :- man(X) ; woman(X).
+    0.1::meets(X,Y) :- man(X), woman(Y).\n0.08::meets(X,Y) :- woman(X), man(Y).
+    ill(X) :- meets(X,Y), ill(Y).\nquery(ill(X))."
+        .into()
+}
+
+/// A majority of those who turn out.
+pub fn majority(_: usize) -> String {
+    let rules = "0.6::turns_out(X) :- person(X).\n0.499::agrees(X) :- person(X).
+        won :- proportion([X], turns_out(X), agrees(X)) > 0.5.\nquery(won).";
+    format!("{PEOPLE}{rules}")
+}

@@ -66,6 +66,11 @@ const ROWS: &[Row] = &[
     ("prob", "listed", crowds::listed, &[500, 5_000], &[]),
     ("prob --size N", "routes", crowds::routes, &[200, 2_000], &[]),
     ("prob --size N", "connected", crowds::connected, &[200, 2_000], &[]),
+    ("prob --size N", "majority", crowds::majority, &[100_001, 1_000_010], &[]),
+    ("prob --size man=25,woman=20", "two populations", crowds::couples, &[0], &[]),
+    ("prob --size 50", "days among 50", crowds::days, &[10, 100], &[]),
+    ("prob", "days in the limit", crowds::days, &[10, 100], &[]),
+    ("distribution --size N", "outbreak", crowds::epidemic, &[100, 1_000], &[]),
     ("prob", "smokers", families::smokers, &[7, 9], &[(PROBLOG, 7), (ASPMC, 7)]),
     ("prob", "grid", families::grid, &[6, 9], &[(PROBLOG, 6), (ASPMC, 6)]),
     (
@@ -137,7 +142,7 @@ fn main() {
             ours.print("prob", &name, &ASPMC.beside(&ours, file).unwrap_or_default());
         }
     }
-    for folder in ["sizes", "scaling"].into_iter().filter(|folder| wanted(folder)) {
+    for folder in ["sizes", "scaling", "crowds"].into_iter().filter(|folder| wanted(folder)) {
         questions(folder);
     }
     if wanted("again") {
@@ -188,9 +193,12 @@ fn questions(folder: &str) {
     for path in entries.flatten().map(|entry| entry.path()).sorted() {
         let text = std::fs::read_to_string(&path).expect("a fixture is text");
         let expected = text.lines().filter_map(|line| line.strip_prefix("% expect")?.split_once(": "));
-        for (options, _) in expected.filter(|(_, answer)| *answer != "error") {
-            let ours = measure(&ASYM, &format!("prob{options}"), Some(&path)).expect("asym succeeds");
-            ours.print("prob", &format!("{}{options}", path.file_name().unwrap_or_default().display()), "");
+        let asked = expected.filter(|(_, answer)| *answer != "error").map(|(options, _)| format!("prob{options}"));
+        let runs = text.lines().filter_map(|line| line.strip_prefix("% run: ")).filter(|_| !text.contains("% exits:"));
+        for words in asked.chain(runs.map(|words| words.replace('\'', ""))) {
+            let ours = measure(&ASYM, &words, Some(&path)).expect("asym succeeds");
+            let (command, options) = words.split_once(' ').unwrap_or((&words, ""));
+            ours.print(command, format!("{} {options}", path.file_name().unwrap_or_default().display()).trim_end(), "");
         }
     }
 }

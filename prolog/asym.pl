@@ -44,8 +44,8 @@ docs/embedding.md is the manual.
 %% asym_rewrite(+Clauses, -Determinate, +Options)
 %
 % Determinate is the list of clauses that the list Clauses tends to. The options are
-% `predicate(P)`, `population(P)`, `random(P/N)`, `random(P/N=Probability)`, `form(flat)`,
-% `form(layered)`, `undefined(true)`, `load_files(true)` and `timeout(Seconds)`.
+% `predicate(P)`, `population(P)`, `random(P/N)`, `random(P/N=Probability)`, `undirected(P/2)`,
+% `form(flat)`, `form(layered)`, `undefined(true)`, `load_files(true)` and `timeout(Seconds)`.
 asym_rewrite(Clauses, Determinate, Options) :-
     must_be(list, Clauses),
     phrase(clauses(Clauses), Program),
@@ -62,7 +62,8 @@ asym_rewrite_file(File, Determinate, Options) :-
 %
 % Answers has a pair `Atom-Probability` for each instance of each query. Variables stand for distinct
 % anonymous individuals. The options are `size(N)`, `size(Population=N)`, `exact(true)`, `query(Goal)`,
-% `evidence(Literal)`, `population(P)`, `random(P/N=Probability)`, `load_files(true)` and `timeout(Seconds)`.
+% `evidence(Literal)`, `population(P)`, `random(P/N=Probability)`, `undirected(P/2)`, `load_files(true)` and
+% `timeout(Seconds)`.
 asym_prob(Clauses, Answers, Options) :-
     must_be(list, Clauses),
     phrase(clauses(Clauses), Program),

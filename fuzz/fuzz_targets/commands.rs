@@ -4,13 +4,15 @@
 
 use std::ffi::OsString;
 
-const COMMANDS: [&str; 16] = [
+const COMMANDS: [&str; 18] = [
     "rewrite --diff",
     "rewrite --form flat",
     "explain",
     "explain --show parameters",
     "prob",
     "prob --size 1 --exact",
+    "distribution",
+    "distribution --size 5",
     "compile --to dimacs",
     "converge --sizes 2 --samples 2 --check",
     "normalize",

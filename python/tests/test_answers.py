@@ -158,3 +158,21 @@ def test_a_patch_has_the_bytes_of_its_file(tmp_path):
     limit = asym.Program.read(tmp_path / "model.pl").rewrite()
     assert limit.patch.endswith(b" % caf\xe9\r\n-p(X) :- e(X,_).\r\n+p(_).\r\n")
     assert " % café\n" in limit.diff
+
+
+def test_a_distribution_has_its_counts_or_its_shares():
+    coins = asym.Program("0.5::up(_).  query(up(X)).")
+    law = coins.distribution(size=2)
+    assert law.probabilities == {0: 0.25, 1: 0.5, 2: 0.25}
+    assert (law.mean, law.variance, law.quantiles[0.5], law.is_of_shares) == (1, 0.5, 1, False)
+    assert law.svg.startswith("<svg") and "mean 1 and variance 0.5" in str(law)
+    assert coins.distribution(size=1, evidence={"up(ann)": True}).probabilities == {1: 0.5, 2: 0.5}
+    limit = coins.distribution()
+    assert limit.is_of_shares and limit.probabilities == {0.5: 1}
+
+
+def test_an_undirected_relation_has_one_coin_for_each_pair():
+    mutual = "both(X,Y) :- e(X,Y), e(Y,X).  query(both(X,Y))."
+    assert asym.Program(mutual, random={"e/2": 0.5}).prob()["both(A,B)"] == 0.25
+    assert asym.Program(mutual, random={"e/2": 0.5}, undirected="e/2").prob() == {"both(A,B)": 0.5}
+    assert asym.eliminate("forall([X,Y], e(X,Y) => e(Y,X))", undirected="e/2") == "true"

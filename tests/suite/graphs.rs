@@ -139,6 +139,10 @@ impl Graphs {
         self.overall.is_none()
     }
 
+    pub fn rules_with_links(&self) -> usize {
+        self.rules.iter().filter(|rule| rule.neighbours.is_some()).count()
+    }
+
     pub fn is_recursive(&self) -> bool {
         self.rules.iter().any(|rule| rule.neighbours.is_some_and(|(_, (pred, _), _)| pred == rule.head))
     }

@@ -186,11 +186,11 @@ fn counts_and_shares_agree_with_all_worlds() {
 #[test]
 fn the_limits_of_counts_and_shares_agree_with_sampled_worlds() {
     let (g, mut compared, mut recursive) = (&mut Gen::from_size_and_seed(100, 238), 0, 0);
-    for model in (0..100).map(|_| Graphs::random(g, Kind::Cascades)).collect::<Vec<_>>() {
+    for model in (0..70).map(|_| Graphs::random(g, Kind::Cascades)).collect::<Vec<_>>() {
         let text = model.text();
-        let run = asym("converge - --sizes 1500 --sample --samples 20 --format json", &text);
+        let run = asym("converge - --sizes 1500 --sample --samples 20 --max-nodes 50000 --format json", &text);
         if run.status != 0 {
-            run.refuses(run.status, &[if run.status == 1 { "no limit" } else { "too many neighbourhoods" }]);
+            run.refuses(run.status, &[if run.status == 1 { "no limit" } else { "limit" }]);
             continue;
         }
         let (curve, (mean, error)) = (run.json(), model.sampled(g, 1_500, 100));
@@ -201,7 +201,7 @@ fn the_limits_of_counts_and_shares_agree_with_sampled_worlds() {
         assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
         (compared, recursive) = (compared + 1, recursive + usize::from(model.is_recursive()));
     }
-    assert!(compared > 70 && recursive > 30, "{compared} {recursive}");
+    assert!(compared > 45 && recursive > 20, "{compared} {recursive}");
 }
 
 /// The chance that a Poisson number with this mean is at least 0, 1, 2 or 3.

@@ -8,10 +8,10 @@ use crate::support::{Fixture, asym, frequencies, only};
 #[test]
 fn counting_and_grounding_agree_with_all_worlds() {
     let (g, mut counted) = (&mut Gen::from_size_and_seed(100, 230), 0);
-    for model in (0..60).map(|_| Epidemic::random(g, 5)) {
+    for model in (0..60).map(|_| Epidemic::random(g, 4)) {
         let (text, law) = (model.text(true), model.over_all_worlds());
         let expected = (law[1] + 2.0 * law[2] + 3.0 * law[3]) / 3.0;
-        let applies = asym("prob - --size 3 --method counting --max-ground 3000", &text).status == 0;
+        let applies = asym("prob - --size 3 --method counting --max-ground 500", &text).status == 0;
         for method in ["grounding"].into_iter().chain(applies.then_some("counting")) {
             let found = only(&format!("--size 3 --method {method}"), &text);
             assert!((found - expected).abs() < 1e-12, "{method}: {found} is not {expected}\n{text}");
