@@ -11,7 +11,9 @@ use crate::support::{Fixture, asym, only, probabilities};
 fn field<'v>(value: &'v Value, path: &str) -> &'v Value {
     path.split('.').fold(value, |value, step| {
         let Some(items) = value.as_array() else { return &value[step] };
-        let named = items.iter().find(|item| item["atom"] == step || item["count"].to_string() == step);
+        let named = items
+            .iter()
+            .find(|item| item["atom"] == step || step.parse::<u64>().is_ok_and(|count| item["count"] == count));
         named.unwrap_or_else(|| &items[step.parse::<usize>().unwrap()])
     })
 }

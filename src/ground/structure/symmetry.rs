@@ -105,7 +105,9 @@ impl Symmetry {
         let derived = plan.planned.iter().filter(|&&pred| !plan.is_listed(pred));
         special.extend(derived.flat_map(|&pred| &program[pred].clauses).flat_map(Clause::constants));
         let mut symmetry = Self::default();
-        facts.values_mut().for_each(|marks| marks.sort_unstable());
+        for marks in facts.values_mut() {
+            marks.sort_unstable();
+        }
         let mut types = IndexMap::<&[Mark], Vec<Const>>::new();
         for &constant in named {
             if special.contains(&constant) {

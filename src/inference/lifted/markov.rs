@@ -24,6 +24,9 @@ pub const MANY_STAGES: usize = 4;
 type Census = SmallVec<[(Type, u64); 4]>;
 type States<N> = IndexMap<Census, N, FxBuildHasher>;
 
+/// The groups of a state, its goal and its mass.
+type Waiting<N> = (Vec<Group<N>>, Bdd, N);
+
 /// For each stage, the states that wait for it, by what is left of the goal.
 pub struct Agenda<N>(Vec<IndexMap<Bdd, States<N>, FxBuildHasher>>);
 
@@ -62,8 +65,8 @@ impl<N: Approximate> Agenda<N> {
         if states.len() > work.most_states { Err(Stop::Spent) } else { Ok(()) }
     }
 
-    /// The earliest stage for which some wait, and its states: each with its groups, its goal and its mass.
-    pub fn next(&mut self) -> Option<(usize, impl Iterator<Item = (Vec<Group<N>>, Bdd, N)> + use<N>)> {
+    /// The earliest stage for which some wait, and its states.
+    pub fn next(&mut self) -> Option<(usize, impl Iterator<Item = Waiting<N>> + use<N>)> {
         let stage = self.0.iter().position(|waiting| !waiting.is_empty())?;
         let group = |(own, members): (Type, u64)| Group { members, mixture: Rc::new(vec![(own, N::one())]) };
         let states = std::mem::take(&mut self.0[stage]).into_iter().flat_map(move |(goal, states)| {

@@ -183,11 +183,27 @@ impl Theory {
         self.quantifiers.iter().positions(|each| has(each.level) || has(vocabulary.mirror(each.level))).collect()
     }
 
+    /// For each quantifier, the numbers of the functions that mention it.
+    fn users(&self, vocabulary: &Vocabulary) -> Vec<Vec<usize>> {
+        let mut users = vec![Vec::new(); self.quantifiers.len()];
+        for (number, function) in self.functions().enumerate() {
+            self.mentioned(vocabulary, [function]).into_iter().for_each(|used| users[used].push(number));
+        }
+        users
+    }
+
     /// The same event, without the quantifiers that can have no witness, or that it does not depend on.
     pub fn pruned(mut self, vocabulary: &Vocabulary) -> Result<Self> {
-        while let Some(at) = self.quantifiers.iter().position(|each| !each.bodies.iter().any(Bdd::is_satisfiable)) {
-            let Quantifier { level, threshold, .. } = self.quantifiers.remove(at);
-            self = self.given(vocabulary, level, threshold.is_some_and(Threshold::is_met))?;
+        loop {
+            let vain = self.quantifiers.extract_if(.., |each| !each.bodies.iter().any(Bdd::is_satisfiable));
+            let values = vain.flat_map(|Quantifier { level, threshold, .. }| {
+                [level, vocabulary.mirror(level)].map(|level| (level, threshold.is_some_and(Threshold::is_met)))
+            });
+            let cube = vocabulary.diagrams.cube(values.dedup())?;
+            if cube.is(true) {
+                break;
+            }
+            self = self.map(|function| function.given(&cube))?;
         }
         self.marks.retain(|mark| !mark.holds.is(!mark.is_tally));
         let mut needed = vec![false; self.quantifiers.len()];
@@ -210,7 +226,10 @@ impl Theory {
                 *bodies = bodies.iter().map(|body| body.given(&unset)).collect::<Result<_>>()?;
             }
             self = self.pruned(vocabulary)?;
-            for (first, second) in (0..self.quantifiers.len()).tuple_combinations() {
+            // Where only a disjunction matters, a function that mentions one part mentions both.
+            let (users, all) = (self.users(vocabulary), &self.quantifiers);
+            let may_be_one = |&(a, b): &(usize, usize)| all[a].bodies == all[b].bodies || users[a] == users[b];
+            for (first, second) in (0..all.len()).tuple_combinations().filter(may_be_one) {
                 if let Some(merged) = self.with_one_for(vocabulary, first, second)? {
                     self = merged;
                     continue 'again;

@@ -19,18 +19,19 @@ fn atoms(sentence: &Term) -> impl Iterator<Item = &Term> {
     sentence.heads().chain(goals_of(sentence)).filter(|atom| atom.functor().is_some())
 }
 
-/// The variables among the arguments of an atom that its sentence has nowhere else, with their positions.
-fn singletons<'t>(atom: &'t Term, sentence: &'t Term) -> impl Iterator<Item = (usize, &'t str, &'t Term)> {
-    let is_single = |name| sentence.subterms().filter(|term| term.variable() == Some(name)).count() == 1;
-    let variables = atom.children().enumerate().filter_map(|(at, term)| Some((at, term.variable()?, term)));
-    variables.filter(move |&(_, name, _)| name.len() > 1 && !name.starts_with('_') && is_single(name))
+/// The arguments of the atoms of a sentence that are variables which it has nowhere else, with their positions.
+fn singletons(sentence: &Term) -> impl Iterator<Item = (&Term, (usize, &str, &Term))> {
+    let names = sentence.subterms().filter_map(Term::variable);
+    let uses = names.filter(|name| name.len() > 1 && !name.starts_with('_')).counts();
+    let arguments = atoms(sentence).flat_map(|atom| atom.children().enumerate().map(move |each| (atom, each)));
+    let variables = arguments.filter_map(|(atom, (at, term))| Some((atom, (at, term.variable()?, term))));
+    variables.filter(move |(_, (_, name, _))| uses.get(name) == Some(&1))
 }
 
 /// One warning for the variables that stand once in their sentence, where a name is likely to be meant.
 pub fn capitals(sentences: &[&Term]) -> Option<Diagnostic> {
-    let suspects = sentences.iter().flat_map(|&sentence| {
-        atoms(sentence).flat_map(move |atom| singletons(atom, sentence).map(move |each| (sentence, atom, each)))
-    });
+    let suspects =
+        sentences.iter().flat_map(|&sentence| singletons(sentence).map(move |(atom, each)| (sentence, atom, each)));
     let suspects = suspects.collect_vec();
     if suspects.is_empty() {
         return None;

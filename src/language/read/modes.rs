@@ -48,6 +48,12 @@ fn variables(term: &Term) -> impl Iterator<Item = &str> {
     term.subterms().filter_map(Term::variable).filter(|&name| name != "_")
 }
 
+/// The arguments of a call that have a variable which is not `bound`.
+fn unbound<'t>(call: &'t Term, bound: &FxHashSet<&str>) -> impl Iterator<Item = Position<'t>> {
+    let is_free = |term: &Term| term.subterms().filter_map(Term::variable).any(|name| !bound.contains(name));
+    arguments(call).filter(move |(_, argument)| is_free(argument)).map(|(position, _)| position)
+}
+
 /// A head with terms is made for a caller that binds them.
 fn has_terms(clause: &Term) -> bool {
     let head = clause.neck().0;
@@ -81,7 +87,7 @@ impl<'t> Modes<'t> {
         let mut called = FxHashSet::default();
         for goal in sentences.filter(|each| each.question().is_some()).flat_map(goals_of) {
             called.extend(goal.signature());
-            modes.find_free(goal, &FxHashSet::default());
+            modes.free.extend(unbound(goal, &FxHashSet::default()));
         }
         for rule in rules {
             let others = goals_of(rule).filter_map(Term::signature);
@@ -131,7 +137,7 @@ impl<'t> Modes<'t> {
         self.given(clause, |position| !self.free.contains(position))
     }
 
-    /// Each of these three says whether it found anything new.
+    /// Each of these two says whether it found anything new.
     fn find_inputs(&mut self, rule: &'t Term) -> bool {
         let (tested, known) = (self.run(rule, self.given(rule, |_| false), &mut |_, _| {}).tested, self.inputs.len());
         for (position, argument) in rule.heads().flat_map(arguments) {
@@ -143,16 +149,11 @@ impl<'t> Modes<'t> {
     }
 
     fn follow_calls(&mut self, rule: &'t Term) -> bool {
-        let mut calls = Vec::new();
-        self.run(rule, self.bound_by_callers(rule), &mut |goal, bound| calls.push((goal, bound.clone())));
-        let inner = calls.iter().flat_map(|(goal, bound)| goals(goal).into_iter().map(move |call| (call, bound)));
-        inner.fold(false, |any, (call, bound)| self.find_free(call, bound) | any)
-    }
-
-    fn find_free(&mut self, call: &'t Term, bound: &FxHashSet<&str>) -> bool {
-        let is_free = |term: &Term| term.subterms().filter_map(Term::variable).any(|name| !bound.contains(name));
-        let known = self.free.len();
-        self.free.extend(arguments(call).filter(|(_, argument)| is_free(argument)).map(|(position, _)| position));
+        let (mut free, known) = (Vec::new(), self.free.len());
+        self.run(rule, self.bound_by_callers(rule), &mut |goal, bound| {
+            free.extend(goals(goal).into_iter().flat_map(|call| unbound(call, bound)));
+        });
+        self.free.extend(free);
         self.free.len() > known
     }
 

@@ -173,7 +173,9 @@ impl<'n, 'a> Recurrence<'n, 'a> {
         let (odds, mut next) = (self.child.odds(rates, odd), vec![0.0; self.messages.len()]);
         for (rate, cases, numbers) in &self.replies {
             for (number, chance) in numbers.iter().zip(cases.chances(&odds)) {
-                number.iter().for_each(|&number| next[number] += rate * chance);
+                if let Some(number) = *number {
+                    next[number] += rate * chance;
+                }
             }
         }
         next

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cases::{Cases, too_many};
-use super::neighbours::{Exchange, Message, Neighbours, OWN_LEVELS, Vote};
+use super::neighbours::{Exchange, Message, Neighbours, OWN_LEVELS, Own, Vote};
 use super::refusal;
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::Result;
@@ -172,7 +172,7 @@ impl<'n, 'a> Child<'n, 'a> {
     /// Adds the least values of one stage.
     fn least(&self, population: usize, number: usize, lower: &Found, hears: &[Vote]) -> Result<Found> {
         let (neighbours, stage) = (self.neighbours, self.stages[number].clone());
-        let (diagrams, (atoms, levels)) = (neighbours.model.diagrams, &neighbours.own[population]);
+        let (diagrams, Own { atoms, found: levels }) = (neighbours.model.diagrams, &neighbours.own[population]);
         let ascent = if number + 1 == self.stages.len() { self.ascent } else { Ascent::End };
         let least = if ascent == Ascent::Step { diagrams.variable(ODD)? } else { diagrams.constant(false) };
         let mut found = FxHashMap::clone(lower);
@@ -225,7 +225,7 @@ impl<'n, 'a> Child<'n, 'a> {
         let is_pending = |levels: &[Vec<Level>]| levels.iter().position(|levels| levels.contains(&level));
         match self.coins.get(&level) {
             Some(&coin) => model.diagrams.variable(coin),
-            None => match own.iter().find_map(|(_, levels)| is_pending(levels)) {
+            None => match own.iter().find_map(|each| is_pending(&each.found)) {
                 Some(at) => {
                     Err(refusal("this rule and another each need the other's neighbours first", branches[at].span))
                 }

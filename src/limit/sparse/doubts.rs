@@ -79,7 +79,8 @@ impl Neighbours<'_> {
     /// A wild atom of a typical individual, as a function of its children and its coins. It has no loop or short path.
     fn typical(&mut self, typical: &[Found], pred: Pred, individual: Individual) -> Result<Bdd> {
         let (diagrams, population) = (self.model.diagrams, individual.population().unwrap_or(0));
-        let slots = self.branches.iter().flat_map(|branch| &branch.found).zip(self.own[population].1.iter().flatten());
+        let slots =
+            self.branches.iter().flat_map(|branch| &branch.found).zip(self.own[population].found.iter().flatten());
         let Some((_, level)) = slots.into_iter().find(|(slot, _)| slot.0 == pred) else {
             return Ok(diagrams.constant(false));
         };

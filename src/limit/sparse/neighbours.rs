@@ -47,6 +47,14 @@ pub struct Exchange {
     pub hears: Message,
 }
 
+/// What a child knows of itself.
+pub struct Own {
+    /// Its value of each atom that is asked of a parent.
+    pub atoms: FxHashMap<Level, Bdd>,
+    /// For each branch, its `found` variables.
+    pub found: Vec<Vec<Level>>,
+}
+
 /// The questions that individuals ask of their neighbours, as Boolean functions.
 pub struct Neighbours<'a> {
     pub forest: &'a Forest,
@@ -58,8 +66,8 @@ pub struct Neighbours<'a> {
     /// The variable for each atom about the parent.
     pub parent: IndexMap<Level, Atom>,
     pub exchanges: Vec<Exchange>,
-    /// For a child of each population: its own value of each of those atoms, and for each branch its `found` variables.
-    pub own: Vec<(FxHashMap<Level, Bdd>, Vec<Vec<Level>>)>,
+    /// For each population.
+    pub own: Vec<Own>,
     /// For each branch, the coins of a child that it looks at.
     pub coins: Vec<Vec<Level>>,
     /// For each branch, what is known of the parent wherever it matters, and the earlier branches that are then silent.
@@ -109,7 +117,7 @@ impl<'a> Neighbours<'a> {
                 |found| Ok(this.model.value(Symbol::Pred(found), child.clone(), Side::Certain)?.support()[0]);
             let found = this.branches.iter().map(|branch| branch.found.iter().map(|each| level(each.0)).collect());
             let found = found.collect::<Result<_>>()?;
-            this.own.push((values, found));
+            this.own.push(Own { atoms: values, found });
         }
         this.coins = (0..this.branches.len()).map(|at| this.coins_in(at)).collect();
         for each in self::relevance(&forest.program, dependencies, &this.branches, &this.parent.values().collect_vec())
@@ -153,8 +161,7 @@ impl<'a> Neighbours<'a> {
     fn coins_in(&self, at: usize) -> Vec<Level> {
         let votes = self.exchanges.iter().flat_map(|each| chain(&each.says[at], &each.hears[at]));
         let direct = votes.flat_map(Bdd::support).unique().collect_vec();
-        let own =
-            iproduct!(&self.own, &direct).filter_map(|((values, _), level)| values.get(level)).flat_map(Bdd::support);
+        let own = iproduct!(&self.own, &direct).filter_map(|(own, level)| own.atoms.get(level)).flat_map(Bdd::support);
         let is_coin = |level: &Level| {
             let event = &self.model.variables.get(*level).event;
             matches!(event.source, Source::Choice(_)) && event.args.iter().any(|arg| arg.number().is_some())
