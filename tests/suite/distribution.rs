@@ -105,6 +105,8 @@ Quantiles: 5%: 0, 25%: 0, 50%: 1, 75%: 1, 95%: 2.\n\ncount  probability
             half = "#".repeat(20)
         )
     );
+    let certain = "In the limit, the share of the instances of u(X) that hold is 0.5, with probability 1.\n";
+    assert_eq!(asym("distribution -", text).ok(), certain);
     let table = asym("distribution - --size 1000000", text).ok();
     let rows = table
         .lines()

@@ -18,6 +18,9 @@ pub fn table(law: &Distribution) -> String {
         Scale::Shares => ("In the limit, the share of the instances of", "share", each_value(law)),
     };
     let [mean, variance] = [law.mean, law.variance].map(number);
+    if law.values.len() == 1 && law.variance == 0.0 {
+        return format!("{what} {} that hold is {mean}, with probability 1.\n", law.query);
+    }
     let quantiles = QUANTILES.map(|level| format!("{level}%: {}", number(law.quantile(f64::from(level) / 100.0))));
     let width = rows.iter().map(|(label, _)| label.len()).fold(head.len(), usize::max);
     let tallest = rows.iter().map(|row| row.1).fold(f64::MIN_POSITIVE, f64::max);
