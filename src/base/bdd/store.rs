@@ -55,6 +55,13 @@ impl Diagrams {
         engine.most_steps = steps + 2 * engine.steps;
     }
 
+    /// Returns the steps that it has taken so far.
+    pub fn lift_the_limit_on_steps(&self) -> u64 {
+        let mut engine = self.truth.engine.borrow_mut();
+        engine.most_steps = u64::MAX;
+        engine.steps
+    }
+
     pub fn constant(&self, value: bool) -> Bdd {
         self.truth.clone().signed(value)
     }

@@ -11,9 +11,9 @@ use super::digits::Refinement;
 use super::lift::Lifted;
 use super::observed::{Literal, Observed};
 use super::partition::{Crowd, FEW, Partition};
-use super::theory::Vocabulary;
+use super::theory::{Theory, Vocabulary};
 use super::work::{Budget, Counted, Rivals, Stop};
-use crate::base::bdd::Diagrams;
+use crate::base::bdd::{Bdd, Diagrams};
 use crate::base::diagnostic::{Severity, Span};
 use crate::base::limits::{Limits, next_budget};
 use crate::base::number::Semiring;
@@ -185,8 +185,7 @@ impl Counting<'_> {
                 // A turn in a race is for the count alone.
                 self.budget
                     .spend((STEPS_PER_ATOM * lifted.size() + STEPS_PER_SINGLE * view.crowd.singles.len()) as u64)?;
-                Counting { budget, ..*self }
-                    .with_room(|counting, diagrams| counting.one(diagrams, &lifted, view, is_possible))
+                Counting { budget, ..*self }.with_room(&lifted, view, is_possible)
             };
             done.push(match ways {
                 Some(ways) => self.budget.race(ways, HANDICAPS[usize::from(marked.crowd.marked.len() == 1)], count)?,
@@ -196,14 +195,27 @@ impl Counting<'_> {
         Ok(())
     }
 
-    /// Does some work on diagrams, which get more nodes only as the budget allows more steps.
-    fn with_room<T>(&self, work: impl Fn(&Self, &Diagrams) -> Counted<T>) -> Counted<T> {
-        let mut nodes = FEW_NODES / 4;
+    /// Counts on diagrams that get more nodes, and more steps to be built in, only as the budget allows.
+    fn with_room(&self, lifted: &Lifted, view: &View, is_possible: bool) -> Counted<Chance> {
+        let (mut nodes, most) = (FEW_NODES / 4, self.limits.nodes as u64);
         loop {
-            nodes = (nodes * 4).max(self.budget.left() / STEPS_PER_NODE).min(self.limits.nodes as u64);
-            match work(self, &Diagrams::new(Limits { nodes: nodes as usize, ..self.limits })) {
-                Err(Stop::Error(error)) if error.severity == Severity::Nodes && nodes < self.limits.nodes as u64 => {
-                    self.budget.spend(nodes * STEPS_PER_NODE)?;
+            nodes = (nodes * 4).max(self.budget.left() / STEPS_PER_NODE).min(most);
+            let steps = if nodes < most { nodes * STEPS_PER_NODE } else { u64::MAX };
+            let diagrams = &Diagrams::new(Limits { nodes: nodes as usize, steps, ..self.limits });
+            let outcome = match lifted.compiled(diagrams, &|event| self.is_observed(event)) {
+                Ok(compiled) => {
+                    self.budget.spend(diagrams.lift_the_limit_on_steps())?;
+                    self.one(compiled, view, is_possible)
+                }
+                Err(Stop::Spent) if nodes < most => {
+                    self.budget.spend(steps)?;
+                    continue;
+                }
+                Err(stop) => Err(stop),
+            };
+            match outcome {
+                Err(Stop::Error(error)) if error.severity == Severity::Nodes && nodes < most => {
+                    self.budget.spend(steps)?;
                 }
                 outcome => return outcome,
             }
@@ -217,8 +229,8 @@ impl Counting<'_> {
     }
 
     /// `is_possible` says that the evidence is known to be.
-    fn one(&self, diagrams: &Diagrams, lifted: &Lifted, view: &View, is_possible: bool) -> Counted<Chance> {
-        let (vocabulary, theory, values) = lifted.compiled(diagrams, &|event| self.is_observed(event))?;
+    fn one(&self, compiled: (Vocabulary, Theory, Vec<Bdd>), view: &View, is_possible: bool) -> Counted<Chance> {
+        let (vocabulary, theory, values) = compiled;
         if let Some(value) = [false, true].into_iter().find(|&value| is_possible && values[0].is(value)) {
             return Ok(Ok(BigRational::indicator(value == view.literals[0].2).into()));
         }
