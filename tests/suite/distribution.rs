@@ -69,6 +69,18 @@ fn named_and_anonymous_individuals_are_counted_together() {
 }
 
 #[test]
+fn a_listed_crowd_is_counted() {
+    let text = "p(X) :- between(1,30,X). 0.1::tie(X,Y) :- p(X), p(Y), X < Y. e(X,Y) :- tie(X,Y) ; tie(Y,X).
+        r(1). r(X) :- e(X,Y), r(Y). query(r(X)).";
+    // The component of 1 is that vertex alone, or it and one of the 29 others.
+    let expected = [0.9f64.powi(29), 29.0 * 0.1 * 0.9f64.powi(2 * 28)];
+    for ((count, found), (own, expected)) in frequencies("", text).into_iter().zip([1.0, 2.0].into_iter().zip(expected))
+    {
+        assert!((count - own).abs() < 0.5 && (found / expected - 1.0).abs() < 1e-8, "{count}: {found}");
+    }
+}
+
+#[test]
 fn a_rare_number_keeps_the_digits_of_its_mean() {
     let law = asym("distribution - --size 50 --format json", "1e-40::u(_). query(u(X)).").json();
     assert!(

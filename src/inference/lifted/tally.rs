@@ -19,7 +19,7 @@ use crate::inference::task::{Decline, Signed};
 use crate::language::program::{Individual, Pred, Tuple};
 
 /// The law of the number of individuals of whom `tallied` holds, given the evidence. Or else the open predicate that
-/// it rests on.
+/// it rests on. In the limit, it must hold of no anonymous individual.
 pub fn tally(
     problem: &Problem,
     partition: &Partition,
@@ -39,19 +39,17 @@ impl Counting<'_> {
         let (groups, evidence) = Observed::new(self.partition, self.evidence, &self.on_open()).beside(&[]);
         let crowd =
             &self.partition.crowd(evidence.iter().map(|(_, args, _)| args), &FxHashSet::default(), &groups, FEW);
-        let everybody = crowd.kinds.iter().map(|kind| kind.examples[0]).chain(crowd.singles.iter().copied());
+        let finite = crowd.kinds.iter().positions(|kind| kind.members.is_some()).collect_vec();
+        let everybody = finite.iter().map(|&kind| crowd.kinds[kind].examples[0]).chain(crowd.singles.iter().copied());
         let instances = everybody.map(|each: Individual| (tallied, Tuple::from_slice(&[each]), true));
         let literals: Vec<Literal> = evidence.iter().cloned().chain(instances).collect();
         let lifted = Lifted::new(&mut Structure::new(self.program, self.plan, self.limits), crowd, &literals)?;
         let diagrams = &Diagrams::new(self.limits);
         let (mut vocabulary, theory, values) = lifted.compiled(diagrams, &|event| self.is_observed(event))?;
         let (seen, values) = values.split_at(evidence.len());
-        let (members, singles) = values.split_at(crowd.kinds.len());
-        if crowd.kinds.iter().zip(members).any(|(kind, holds)| kind.members.is_none() && holds.is_satisfiable()) {
-            return Err(Stop::Grows);
-        }
+        let (members, singles) = values.split_at(finite.len());
         let mut theory = crowd.event(&vocabulary, &theory, evidence.iter().zip(seen))?;
-        theory.marks.extend(members.iter().zip(0..).map(|(holds, kind)| Mark {
+        theory.marks.extend(members.iter().zip(finite).map(|(holds, kind)| Mark {
             kind,
             holds: holds.clone(),
             is_tally: true,
