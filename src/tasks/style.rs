@@ -24,6 +24,13 @@ pub fn svg(draw: impl FnOnce(&Canvas) -> Drawn) -> String {
     svg
 }
 
+/// A chart with room for the labels of its axes.
+pub fn chart<'a, 'b>(root: &'a Canvas<'b>) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
+    let mut builder = ChartBuilder::on(root);
+    builder.margin(16).x_label_area_size(48).y_label_area_size(72);
+    builder
+}
+
 /// The label of a tick, without the noise of binary fractions.
 pub fn tick(value: f64) -> String {
     ((value * 1e6).round().abs() / 1e6).to_string()

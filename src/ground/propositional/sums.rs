@@ -51,7 +51,8 @@ impl<'a> Grounder<'_, 'a> {
     }
 
     /// Has an atom for each vote and each rest of the threshold: the votes from there on, and what lies `beyond` them,
-    /// meet that rest. Other thresholds on the same votes share what is `known`. A member occurs only positively, so that recursion may pass through it.
+    /// meet that rest. Other thresholds on the same votes share what is `known`. A member occurs only positively, so that
+    /// recursion may pass through it.
     fn meets(
         &mut self,
         owner: Pred,

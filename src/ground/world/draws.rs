@@ -32,6 +32,20 @@ pub fn mix(state: u64, value: u64) -> u64 {
     z ^ (z >> 31)
 }
 
+fn hash(seed: u64, choice: ChoiceId, args: &[Element]) -> u64 {
+    args.iter().fold(mix(seed, choice.index() as u64), |state, &arg| mix(state, arg as u64))
+}
+
+/// An undirected link takes the hash of its ascending pair.
+fn draw(seed: u64, program: &Program, choice: ChoiceId, args: &[Element]) -> u64 {
+    let Some([a, b]) = program[choice].unordered.filter(|&[a, b]| args[a] > args[b]) else {
+        return hash(seed, choice, args);
+    };
+    let mut mirrored = SmallVec::<[_; 4]>::from_slice(args);
+    mirrored.swap(a, b);
+    hash(seed, choice, &mirrored)
+}
+
 impl Draws {
     pub fn bytes_for_each_binary_outcome(size: usize) -> f64 {
         if size <= REMEMBERED_SIZE { 2.0 * Matrix::bytes(size, 2) } else { 0.0 }
@@ -39,19 +53,6 @@ impl Draws {
 
     pub fn new(seed: u64) -> Self {
         Self { seed, bounds: FxHashMap::default(), remembered: FxHashMap::default() }
-    }
-
-    fn draw(&self, program: &Program, choice: ChoiceId, args: &[Element]) -> u64 {
-        let Some([a, b]) = program[choice].unordered.filter(|&[a, b]| args[a] > args[b]) else {
-            return self.hash(choice, args);
-        };
-        let mut mirrored = SmallVec::<[_; 4]>::from_slice(args);
-        mirrored.swap(a, b);
-        self.hash(choice, &mirrored)
-    }
-
-    fn hash(&self, choice: ChoiceId, args: &[Element]) -> u64 {
-        args.iter().fold(mix(self.seed, choice.index() as u64), |state, &arg| mix(state, arg as u64))
     }
 
     /// The hashes for which a choice picks this head; `None` if its probability fails.
@@ -82,7 +83,8 @@ impl Draws {
             Symbol::Same => Some(args[0] == args[1]),
             Symbol::Builtin(builtin) => program[builtin].holds(&domain.constants(args), &program.constants).ok(),
             Symbol::Outcome(choice, head) => Some(
-                self.share(program, domain, (choice, head), args)?.contains(&self.draw(program, choice, args).into()),
+                self.share(program, domain, (choice, head), args)?
+                    .contains(&draw(self.seed, program, choice, args).into()),
             ),
             Symbol::Pred(_) => None,
         }
@@ -99,10 +101,10 @@ impl Draws {
     ) {
         let share = self.share(program, domain, (choice, head), args).unwrap_or_default();
         let size = domain.size();
-        let (first, draws) = (&args[..args.len() - 1], Self::new(self.seed));
-        let (state, is_unordered) = (self.hash(choice, first), program[choice].unordered.is_some());
+        let (first, seed) = (&args[..args.len() - 1], self.seed);
+        let (state, is_unordered) = (hash(seed, choice, first), program[choice].unordered.is_some());
         let unordered =
-            |last| draws.draw(program, choice, &first.iter().copied().chain([last]).collect::<SmallVec<[_; 4]>>());
+            |last| draw(seed, program, choice, &first.iter().copied().chain([last]).collect::<SmallVec<[_; 4]>>());
         let is_picked = |last: Element| {
             share.contains(&if is_unordered { unordered(last) } else { mix(state, last as u64) }.into())
         };

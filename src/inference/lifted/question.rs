@@ -202,23 +202,17 @@ impl Counting<'_> {
             nodes = (nodes * 4).max(self.budget.left() / STEPS_PER_NODE).min(most);
             let steps = if nodes < most { nodes * STEPS_PER_NODE } else { u64::MAX };
             let diagrams = &Diagrams::new(Limits { nodes: nodes as usize, steps, ..self.limits });
-            let outcome = match lifted.compiled(diagrams, &|event| self.is_observed(event)) {
-                Ok(compiled) => {
-                    self.budget.spend(diagrams.lift_the_limit_on_steps())?;
-                    self.one(compiled, view, is_possible)
-                }
-                Err(Stop::Spent) if nodes < most => {
-                    self.budget.spend(steps)?;
-                    continue;
-                }
-                Err(stop) => Err(stop),
-            };
-            match outcome {
-                Err(Stop::Error(error)) if error.severity == Severity::Nodes && nodes < most => {
-                    self.budget.spend(steps)?;
-                }
-                outcome => return outcome,
+            let compiled = lifted.compiled(diagrams, &|event| self.is_observed(event));
+            let lacks_steps = matches!(compiled, Err(Stop::Spent));
+            let outcome = compiled.and_then(|compiled| {
+                self.budget.spend(diagrams.lift_the_limit_on_steps())?;
+                self.one(compiled, view, is_possible)
+            });
+            let lacks_nodes = matches!(&outcome, Err(Stop::Error(error)) if error.severity == Severity::Nodes);
+            if nodes == most || !lacks_steps && !lacks_nodes {
+                return outcome;
             }
+            self.budget.spend(steps)?;
         }
     }
 

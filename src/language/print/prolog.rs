@@ -82,9 +82,11 @@ impl<'a> Prolog<'a> {
     /// The comments that name what the clauses rest on. asym reads them back.
     pub(super) fn header(&self, preds: &[Pred]) -> String {
         let partial = self.program.reach.partial.iter().copied().filter(|pred| preds.contains(pred)).collect();
+        let open = self.open(preds);
+        let undirected = open.iter().copied().filter(|&pred| self.program[pred].unordered.is_some()).collect();
         let lists = [
-            ("Open predicates", self.open(preds)),
-            (UNDIRECTED, self.open(preds).into_iter().filter(|&pred| self.program[pred].unordered.is_some()).collect()),
+            ("Open predicates", open),
+            (UNDIRECTED, undirected),
             ("Populations", self.program.populations.clone()),
             (PARTIAL, partial),
             ("Left out, for no limit is known", self.program.without_limit.clone()),

@@ -25,8 +25,7 @@ use super::scope::Scope;
 use super::sugar::FreshNames;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{
-    Aggregate, Atom, Bound, Builtin, Clause, Comparison, Confined, Dependencies, Expression, Operation, Program,
-    Threshold,
+    Aggregate, Atom, Bound, Builtin, Comparison, Confined, Dependencies, Expression, Operation, Program, Threshold,
 };
 use crate::language::syntax::{Kind, Number, Term};
 
@@ -298,34 +297,31 @@ fn read_bound(program: &mut Program, head: &Term, value: &Term) -> Result<Atom> 
     Ok(Atom { symbol: program.add_builtin(Builtin { operation, span: value.span }), args })
 }
 
+/// Whether each recursive goal of a count has a step, as in `card([Y], ill(Y,S))` with a listed day S. Each step may
+/// then be a stratum of its own.
+fn has_steps(program: &Program, dependencies: &Dependencies, aggregate: &Aggregate) -> bool {
+    let (confined, cycle) = (Confined::new(program, dependencies), dependencies.component(aggregate.holds));
+    let is_recursive = |atom: &&Atom| atom.pred().is_some_and(|pred| dependencies.component(pred) == cycle);
+    program[aggregate.member()].clauses.iter().all(|clause| {
+        let outer = &clause.head[..program[aggregate.holds].arity];
+        clause.body.atoms().map(|(atom, _)| atom).filter(is_recursive).all(|atom| {
+            let listed = confined.variables(&atom.clone().into(), &FxHashSet::default());
+            atom.args.iter().any(|arg| arg.variable().is_none_or(|var| outer.contains(arg) && listed.contains(&var)))
+        })
+    })
+}
+
 /// Within one step, recursion may only pass through the goal of a lower bound, for nothing else grows with the stages.
 fn unfit_recursions(program: &Program) -> Vec<Diagnostic> {
     let Some(dependencies) = (!program.aggregates.is_empty()).then(|| Dependencies::new(program)) else {
         return Vec::new();
-    };
-    let confined = Confined::new(program, &dependencies);
-    // In `card([Y], ill(Y,S))` with a listed day S, each step may be a stratum of its own.
-    let has_steps = |aggregate: &Aggregate| {
-        let is_step = |clause: &Clause, atom: &Atom| {
-            let (outer, listed) = (
-                &clause.head[..program[aggregate.holds].arity],
-                confined.variables(&atom.clone().into(), &FxHashSet::default()),
-            );
-            atom.args.iter().any(|arg| arg.variable().is_none_or(|var| outer.contains(arg) && listed.contains(&var)))
-        };
-        program[aggregate.member()].clauses.iter().all(|clause| {
-            let is_recursive = |atom: &&Atom| {
-                atom.pred().is_some_and(|pred| dependencies.component(pred) == dependencies.component(aggregate.holds))
-            };
-            clause.body.atoms().map(|(atom, _)| atom).filter(is_recursive).all(|atom| is_step(clause, atom))
-        })
     };
     let error = |(&holds, aggregate): (_, &Aggregate)| {
         let message = if aggregate.is_proportion()
             && dependencies.component(aggregate.range()) == dependencies.component(holds)
         {
             "this recursion passes through the condition of a proportion"
-        } else if dependencies.is_on_negative_cycle(holds) && !has_steps(aggregate) {
+        } else if dependencies.is_on_negative_cycle(holds) && !has_steps(program, &dependencies, aggregate) {
             "this recursion passes through an upper bound, or through a count and a negation"
         } else {
             return None;

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cases::{Cases, too_many};
-use super::neighbours::{Exchange, Message, Neighbours, OWN_LEVELS, Own, Vote};
+use super::neighbours::{Exchange, Message, Neighbours, OWN_LEVELS, Own, Vote, is_cast};
 use super::refusal;
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::Result;
@@ -68,16 +68,15 @@ impl<'n, 'a> Child<'n, 'a> {
         ascent: Ascent,
     ) -> Result<Self> {
         let (mut senders, mut coins, mut levels) = (vec![0..0; kinds.len()], FxHashMap::default(), ODD + 1);
-        let speaks = |kind: &Message, at: usize| kind[at].iter().any(Bdd::is_satisfiable);
         for at in 0..stages.last().map_or(0, |stage| stage.end) {
             for &coin in neighbours.coins[at].iter().filter(|_| ascent != Ascent::End) {
                 let own = *coins.entry(coin).or_insert(levels);
                 levels += Level::from(own == levels);
             }
             for (kind, own) in
-                kinds.iter().zip(&mut senders).filter(|(kind, own)| speaks(kind, at) && Range::is_empty(own))
+                kinds.iter().zip(&mut senders).filter(|(kind, own)| is_cast(&kind[at]) && Range::is_empty(own))
             {
-                let heard = (at..kind.len()).filter(|&at| speaks(kind, at));
+                let heard = (at..kind.len()).filter(|&at| is_cast(&kind[at]));
                 *own = levels..levels + heard.map(|at| most_that_matter(neighbours, at)).fold(1, Level::max);
                 levels = own.end;
             }
@@ -137,7 +136,7 @@ impl<'n, 'a> Child<'n, 'a> {
     fn says(&mut self, exchange: &Exchange) -> Result<Vec<(usize, Vote)>> {
         let (neighbours, mut said) = (self.neighbours, Vec::<(usize, Vote)>::new());
         for (number, stage) in self.stages.iter().enumerate() {
-            for at in stage.clone().filter(|&at| exchange.says[at].iter().any(Bdd::is_satisfiable)) {
+            for at in stage.clone().filter(|&at| is_cast(&exchange.says[at])) {
                 let (known, silent) = &neighbours.relevance[at];
                 let stages = number + usize::from(neighbours.dependencies.is_recursive(neighbours.branches[at].holds));
                 let found = self.found(exchange.edge.population, stages, |at| {
@@ -197,7 +196,7 @@ impl<'n, 'a> Child<'n, 'a> {
 
     /// The votes of the children in one branch, with an image for each variable.
     fn tally(&self, at: usize, image: &dyn Fn(Level) -> Result<Bdd>) -> Result<Tally<'n, 'a>> {
-        let kinds = self.kinds.iter().zip(&self.senders).filter(|(kind, _)| kind[at].iter().any(Bdd::is_satisfiable));
+        let kinds = self.kinds.iter().zip(&self.senders).filter(|(kind, _)| is_cast(&kind[at]));
         let voter =
             |(kind, levels): (&Message, &Range<Level>)| Ok((Some(levels.clone()), self.vote(&kind[at], image)?));
         let voters = kinds.sorted_by_key(|(_, levels)| levels.start).map(voter).collect::<Result<_>>()?;
@@ -247,12 +246,7 @@ pub fn composed(neighbours: &Neighbours, function: &Bdd, image: &dyn Fn(Level) -
 
 /// How many children of one kind a branch can tell from more.
 fn most_that_matter(neighbours: &Neighbours, at: usize) -> Level {
-    let rate: f64 = neighbours
-        .exchanges
-        .iter()
-        .filter(|each| each.says[at].iter().any(Bdd::is_satisfiable))
-        .map(|each| each.rate)
-        .sum();
+    let rate: f64 = neighbours.exchanges.iter().filter(|each| is_cast(&each.says[at])).map(|each| each.rate).sum();
     let is_likely = |&count: &Level| {
         let count = f64::from(count);
         count < 2.0 * rate || count * rate.ln() - rate - libm::lgamma(count + 1.0) > NEGLIGIBLE.ln()

@@ -14,7 +14,7 @@ use super::cavity::Kinds;
 use super::child::{Ascent, Child};
 use super::forest::{Branch, Forest};
 use super::meaning::Meaning;
-use super::neighbours::{Message, Neighbours, OWN_LEVELS};
+use super::neighbours::{Message, Neighbours, OWN_LEVELS, is_cast};
 use crate::base::bdd::{Bdd, Fold};
 use crate::base::diagnostic::{Result, Span};
 use crate::language::program::{
@@ -59,7 +59,7 @@ fn probability([no, yes]: [f64; 2]) -> BigRational {
 
 pub fn facts(neighbours: &Neighbours, kinds: &Kinds) -> Result<Vec<Fact>> {
     let branches = &neighbours.branches;
-    let heard = |message: &Message| message.iter().positions(|vote| vote.iter().any(Bdd::is_satisfiable)).collect_vec();
+    let heard = |message: &Message| message.iter().positions(is_cast).collect_vec();
     let mut linked = UnionFind::new(branches.len());
     for (a, b) in kinds.messages.iter().flat_map(|message| heard(message).into_iter().tuple_windows()) {
         linked.union(a, b);

@@ -74,6 +74,11 @@ pub struct Neighbours<'a> {
     pub relevance: Vec<(Bdd, Vec<usize>)>,
 }
 
+/// Whether a neighbour can count either way.
+pub fn is_cast(vote: &Vote) -> bool {
+    vote.iter().any(Bdd::is_satisfiable)
+}
+
 impl Edge {
     /// The ways in which a child can hang on its parent.
     pub fn all(links: &[Link], population: usize) -> impl Iterator<Item = Self> {

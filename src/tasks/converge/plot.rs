@@ -6,7 +6,7 @@ use plotters::prelude::*;
 
 use super::Curve;
 use super::interval::Estimate;
-use crate::tasks::style::{BLUE as ESTIMATE, Canvas, Drawn, FONT, GRID, INK, RED as PROVED, svg, tick};
+use crate::tasks::style::{BLUE as ESTIMATE, Canvas, Drawn, FONT, GRID, INK, RED as PROVED, chart, svg, tick};
 
 pub fn plot(curve: &Curve) -> String {
     svg(|root| draw(curve, root))
@@ -30,10 +30,7 @@ fn draw(curve: &Curve, root: &Canvas) -> Drawn {
     let mut ticks = points.iter().map(|(size, ..)| *size).chain(proved.filter(|&from| from > last)).collect_vec();
     ticks.dedup_by(|later, earlier| (*later / *earlier).ln() < (right / left).ln() / 12.0);
 
-    let mut chart = ChartBuilder::on(root)
-        .margin(16)
-        .x_label_area_size(48)
-        .y_label_area_size(72)
+    let mut chart = chart(root)
         .build_cartesian_2d((left..right).log_scale().with_key_points(ticks), low - margin..high + margin)?;
     chart
         .configure_mesh()

@@ -5,7 +5,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
 use super::law::{Distribution, Scale};
-use crate::tasks::style::{BLUE, Canvas, Drawn, FONT, GRID, INK, svg, tick};
+use crate::tasks::style::{BLUE, Canvas, Drawn, FONT, GRID, INK, chart, svg, tick};
 
 const MOST_BARS: usize = 130;
 /// So much probability at either end is too little to see.
@@ -28,11 +28,7 @@ fn draw(law: &Distribution, root: &Canvas) -> Drawn {
     };
     let (first, last) = if law.scale == Scale::Shares { (0.0, 1.0) } else { (bars[0].0, bars[bars.len() - 1].0) };
     let top = bars.iter().map(|bar| bar.1).fold(0.0, f64::max) * 1.18;
-    let mut chart = ChartBuilder::on(root)
-        .margin(16)
-        .x_label_area_size(48)
-        .y_label_area_size(72)
-        .build_cartesian_2d(first - width..last + width, 0.0..top)?;
+    let mut chart = chart(root).build_cartesian_2d(first - width..last + width, 0.0..top)?;
     let is_shown = |value: f64| value > -1e-9 && (law.scale == Scale::Shares || (value - value.round()).abs() < 1e-9);
     chart
         .configure_mesh()
