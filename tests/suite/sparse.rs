@@ -273,3 +273,27 @@ fn the_rewrite_leaves_out_what_has_no_limit_and_says_what_each_new_fact_means() 
     asym("rewrite -", text.replace("query(q).", "")).refuses(1, &["no limit"]);
     asym("explain -", &text).ok();
 }
+
+/// The comments of a rewrite, as one line.
+fn comments(text: &str) -> String {
+    asym("rewrite -", text).ok().lines().filter_map(|line| line.strip_prefix('%')).collect()
+}
+
+#[test]
+fn a_comment_keeps_the_sign_of_a_coin() {
+    let text = format!(
+        "{TOWNS}0.3::dry. 0.5::big(X) :- town(X). wet(X) :- big(X), \\+ dry. q(X) :- road(X,Y), wet(Y). query(q(X))."
+    );
+    assert!(comments(&text).contains("some Y has road(X,Y), wet(Y), provided that \\+ dry."), "{}", comments(&text));
+    let unnamed = comments(&format!("{text} dry :- town(nowhere)."));
+    assert!(unnamed.contains("provided that no luck with the coin of dry/0."), "{unnamed}");
+}
+
+/// A friend may be ill only because X is, and the new fact does not count that.
+#[test]
+fn a_comment_says_when_it_leaves_aside_the_effect_of_x() {
+    let text = format!("{TOWNS}0.1::ill(X) :- town(X). ill(X) :- road(X,Y), ill(Y). query(ill(X)).");
+    assert!(comments(&text).contains("some Y has road(X,Y), ill(Y)."), "{}", comments(&text));
+    let mutual = comments(&format!(":- undirected(road/2).\n{text}"));
+    assert!(mutual.contains("some Y has road(X,Y), ill(Y), leaving aside X's own effect on Y."), "{mutual}");
+}

@@ -106,7 +106,7 @@ impl Fact {
         let is_repeated = |part: &&String| parts.iter().any(|other| other.starts_with(&format!("{part}, ")));
         let has = parts.iter().filter(|part| !is_repeated(part)).unique().join("; and ");
         let denials = denied.iter().map(|&at| format!("; and not ({})", meaning.goals(&branches[at].member))).join("");
-        let meaning = meaning.comment(&format!("some Y has {has}{denials}"));
+        let meaning = meaning.comment(&format!("some Y has {has}{denials}"), &left_aside(neighbours, heard)?);
         let head = Head { probability: probability([(-rate).exp(), -(-rate).exp_m1()]), says, meaning };
         let Branch { name, is_about_seeds, .. } = branches[heard[0]];
         Ok(Self { name: name.clone(), is_about_seeds: *is_about_seeds, guard, heads: vec![head], always: Vec::new() })
@@ -140,7 +140,7 @@ impl Fact {
             .iter()
             .flat_map(|(values, _)| values.iter().zip(&always).map(|(value, always)| value.and_not(always)));
         let (guard, known) = guard(neighbours, &news.collect::<Result<Vec<_>>>()?.iter().collect_vec())?;
-        let mut heads = Vec::new();
+        let (mut heads, aside) = (Vec::new(), left_aside(neighbours, group)?);
         for ((values, _), probability) in picked.into_iter().zip(probabilities) {
             let (mut meaning, mut says, mut parts) = (Meaning::new(neighbours.forest), Vec::new(), Vec::new());
             let mut ranges = IndexMap::<String, (i128, Option<i128>)>::new();
@@ -161,7 +161,7 @@ impl Fact {
                 says.extend((value != always).then_some((found, when)));
             }
             parts.extend(ranges.iter().map(|(goals, &(least, below))| Meaning::of_range(goals, least, below)));
-            heads.push(Head { probability, says, meaning: meaning.comment(&parts.join("; and ")) });
+            heads.push(Head { probability, says, meaning: meaning.comment(&parts.join("; and "), &aside) });
         }
         let always = slots.iter().zip(&always).map(|(slot, always)| Ok((slot.1, formula(neighbours, always)?)));
         let Branch { name, is_about_seeds, .. } = slots[0].0;
@@ -203,6 +203,26 @@ impl Fact {
             span: place,
         }));
     }
+}
+
+/// What the votes in some branches take no account of, as it cannot matter to X.
+fn left_aside(neighbours: &Neighbours, group: &[usize]) -> Result<String> {
+    let Neighbours { branches, dependencies, exchanges, relevance, .. } = neighbours;
+    let component = |at: usize| dependencies.component(branches[at].holds);
+    let (mut has_echo, mut has_earlier) = (false, false);
+    for (&at, exchange) in group.iter().cartesian_product(exchanges).filter(|(at, each)| is_cast(&each.says[**at])) {
+        let (known, silent) = &relevance[at];
+        let end = component(at) + usize::from(dependencies.is_recursive(branches[at].holds));
+        for heard in
+            (0..branches.len()).filter(|&other| component(other) < end).flat_map(|other| &exchange.hears[other])
+        {
+            has_echo |= heard.given(known)? != *heard;
+        }
+        has_earlier |= silent.iter().any(|&earlier| is_cast(&exchange.says[earlier]));
+    }
+    let aside = [(has_echo, "X's own effect on Y"), (has_earlier, "any Y who counted at an earlier step")];
+    let aside = aside.into_iter().filter(|each| each.0).map(|each| each.1).join(" and ");
+    Ok(if aside.is_empty() { aside } else { format!(", leaving aside {aside}") })
 }
 
 fn provided(meaning: &mut Meaning, when: &Formula) -> String {

@@ -18,7 +18,7 @@ pub struct Meaning<'f> {
     variables: usize,
     /// What the helpers that it mentions stand for.
     glosses: IndexMap<Pred, String>,
-    /// What the goals at hand need that has no name in the program: coins, and endless paths.
+    /// What the goals at hand need that has no name in the program: endless paths.
     besides: Vec<String>,
 }
 
@@ -66,19 +66,43 @@ impl<'f> Meaning<'f> {
     pub fn goals(&mut self, formula: &Formula) -> String {
         let formula = self.written(formula, DEEPEST);
         let formula = Formula::and(formula.conjuncts().iter().unique().cloned());
-        let names = plain_names().take(self.variables).collect_vec();
-        let text = Prolog::new(&self.forest.program).formula(&formula, &names);
-        let text = (!formula.is_true() || self.besides.is_empty()).then_some(text);
+        let text = (!formula.is_true() || self.besides.is_empty()).then(|| self.words(&formula));
         text.into_iter().chain(self.besides.drain(..).unique()).join(", and ")
+    }
+
+    /// As Prolog, but for the coins, which no goal can name.
+    fn words(&self, formula: &Formula) -> String {
+        let program = &self.forest.program;
+        let has_coin = |part: &Formula| part.atoms().any(|(atom, _)| atom.choice().is_some());
+        match (formula, formula.literal()) {
+            _ if !has_coin(formula) => {
+                Prolog::new(program).formula(formula, &plain_names().take(self.variables).collect_vec())
+            }
+            (_, Some((&Atom { symbol: Symbol::Outcome(choice, head), .. }, positive))) => {
+                let own = program[choice].heads[head as usize].pred().map(|pred| program.indicator(pred));
+                format!("{} with the coin of {}", if positive { "luck" } else { "no luck" }, own.unwrap_or_default())
+            }
+            (Formula::And(parts), _) => {
+                let (coins, plain): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(has_coin);
+                let plain = (!plain.is_empty()).then(|| Formula::and(plain));
+                plain.iter().chain(&coins).map(|part| self.words(part)).unique().join(", and ")
+            }
+            (Formula::Or(parts), _) => format!("({})", parts.iter().map(|part| self.words(part)).join(", or ")),
+            (Formula::Not(inner), _) => format!("not ({})", self.words(inner)),
+            _ => formula.children().iter().map(|part| self.words(part)).join(", and "),
+        }
     }
 
     fn written(&mut self, formula: &Formula, depth: usize) -> Formula {
         let (forest, program) = (self.forest, &self.forest.program);
         formula.map_atoms(&mut |atom| {
             if let Symbol::Outcome(choice, head) = atom.symbol {
-                let own = program[choice].heads[head as usize].pred();
-                self.besides.extend(own.map(|pred| format!("luck with the coin of {}", program.indicator(pred))));
-                return Formula::TRUE;
+                // The coin of a fact such as `0.1::recession.` goes by the name of that.
+                let own = &program[choice].heads[head as usize];
+                let is_only = own.pred().is_some_and(|pred| program[pred].clauses.len() == 1);
+                return if is_only && !program[choice].has_body && atom.args.is_empty() { own } else { atom }
+                    .clone()
+                    .into();
             }
             let atom = &atom
                 .pred()
@@ -112,12 +136,12 @@ impl<'f> Meaning<'f> {
         })
     }
 
-    /// What follows the name of a fact in its comment, if it says this.
-    pub fn comment(self, says: &str) -> String {
+    /// What follows the name of a fact in its comment, if it says this and leaves something `aside`.
+    pub fn comment(self, says: &str, aside: &str) -> String {
         let glosses = self
             .glosses
             .iter()
             .map(|(&pred, gloss)| format!(" In that, {} says that {gloss}.", self.forest.program.indicator(pred)));
-        format!("says that {says}.{}", glosses.collect::<String>())
+        format!("says that {says}{aside}.{}", glosses.collect::<String>())
     }
 }
