@@ -71,7 +71,9 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
     /// Goes on from the start of a stage, at once or together with all that come to the same state.
     pub fn stage(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mass: N) -> Counted<()> {
         if self.agenda.takes(stage) {
-            return self.agenda.add(self.types.wmc.work, stage, groups, goal, mass);
+            let resolved = groups.iter().map(|group| self.refined(group, |types, each| types.resolved(each, stage)));
+            let groups = resolved.collect::<Counted<Vec<_>>>()?;
+            return self.agenda.add(self.types.wmc.work, stage, &groups, goal, mass);
         }
         if stage < self.types.setting.stages.len() {
             return self.begin(stage, groups, goal, mass);
@@ -85,17 +87,11 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
 
     fn begin(&mut self, stage: usize, groups: &[Group<N>], goal: &Bdd, mut mass: N) -> Counted<()> {
         let mut revealed = Vec::new();
-        for Group { members, mixture } in groups {
-            let (mut next, mut total) = (Mixture::new(), N::zero());
-            for (each, weight) in mixture.iter() {
-                for (finer, chance) in self.types.revealed(*each, stage)?.iter() {
-                    add(&mut next, *finer, weight.mul(chance));
-                    total = total.add(&weight.mul(chance));
-                }
-            }
-            self.spend(2 * members.ilog2() as usize + 4 * mixture.len().max(next.len()))?;
-            mass = mass.mul(&total.power(*members));
-            revealed.push(Group { members: *members, mixture: next.into() });
+        for group in groups {
+            let group = self.refined(group, |types, each| types.revealed(each, stage))?;
+            self.spend(2 * group.members.ilog2() as usize)?;
+            mass = mass.mul(&N::total(group.mixture.iter().map(|(_, weight)| weight)).power(group.members));
+            revealed.push(group);
         }
         if mass.is_zero() {
             Ok(())
@@ -104,6 +100,22 @@ impl<'s, 'a, N: Approximate> Forward<'s, 'a, N> {
         } else {
             self.plain(stage, &revealed, goal, mass)
         }
+    }
+
+    /// The group with a mixture of `finer` types in the place of each.
+    fn refined(
+        &mut self,
+        Group { members, mixture }: &Group<N>,
+        finer: impl Fn(&mut Types<'s, 'a, N>, Type) -> Counted<Rc<Mixture<N>>>,
+    ) -> Counted<Group<N>> {
+        let mut next = Mixture::new();
+        for (each, weight) in mixture.iter() {
+            for (own, chance) in finer(&mut self.types, *each)?.iter() {
+                add(&mut next, *own, weight.mul(chance));
+            }
+        }
+        self.spend(4 * mixture.len().max(next.len()))?;
+        Ok(Group { members: *members, mixture: next.into() })
     }
 
     /// A stage without recursion: everybody speaks once, and then everybody listens.

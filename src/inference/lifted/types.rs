@@ -54,6 +54,10 @@ impl Rest {
         self.says.iter().chain([&self.allowed]).chain(&self.marks)
     }
 
+    fn functions(&self) -> impl Iterator<Item = &Bdd> {
+        self.felt().chain(self.hears.iter().flatten())
+    }
+
     fn restrict(&mut self, cube: &Bdd, with_hears: bool) -> Result<()> {
         let heard = self.hears.iter_mut().flatten().filter(|_| with_hears);
         for function in self.says.iter_mut().chain(heard).chain([&mut self.allowed]).chain(&mut self.marks) {
@@ -112,6 +116,7 @@ pub struct Types<'s, 'a, N> {
     rests: IndexMap<Rest, Bdd, FxBuildHasher>,
     messages: IndexSet<(usize, Vec<Bdd>), FxBuildHasher>,
     revealed: FxHashMap<(Type, usize), Rc<Mixture<N>>>,
+    resolved: FxHashMap<(Type, usize), Rc<Mixture<N>>>,
     assigned: FxHashMap<(Type, usize, Set, bool), Option<Type>>,
     spoken: FxHashMap<(Type, usize, Set), Message>,
     escapes: FxHashMap<(Option<Type>, usize, Set, Update), N>,
@@ -129,6 +134,7 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
             rests: IndexMap::default(),
             messages: IndexSet::from_iter([(0, Vec::new())]),
             revealed: FxHashMap::default(),
+            resolved: FxHashMap::default(),
             assigned: FxHashMap::default(),
             spoken: FxHashMap::default(),
             escapes: FxHashMap::default(),
@@ -213,26 +219,51 @@ impl<'s, 'a, N: Approximate> Types<'s, 'a, N> {
         if let Some(known) = self.revealed.get(&(of, stage)) {
             return Ok(known.clone());
         }
-        let (vocabulary, rest) = (self.wmc.vocabulary, self.rest(of).clone());
-        let functions = rest.felt().chain(rest.hears.iter().flatten());
-        let uses = functions.clone().flat_map(Bdd::support).counts();
+        let (vocabulary, rest) = (self.wmc.vocabulary, self.rest(of));
+        let uses = rest.functions().flat_map(Bdd::support).counts();
         let mut coins = Vec::<Level>::new();
         for (_, number, quantifier) in self.quantifiers(stage) {
             let own = vocabulary.support(rest.hears[number].iter().chain([&rest.says[number]]), About::X);
             coins.extend(own.into_iter().filter(|coin| quantifier.owner.is_some() || uses[coin] > 1));
         }
+        let mixture = self.tossed(of, stage, coins)?;
+        Ok(self.revealed.entry((of, stage)).or_insert(mixture).clone())
+    }
+
+    /// Tosses only those that decide what the individual says in the stage, and that also matter afterwards, such as
+    /// whether she has recovered. The outcomes are mostly types that others have already.
+    pub fn resolved(&mut self, of: Type, stage: usize) -> Counted<Rc<Mixture<N>>> {
+        if let Some(known) = self.resolved.get(&(of, stage)) {
+            return Ok(known.clone());
+        }
+        let (vocabulary, mut later) = (self.wmc.vocabulary, self.rest(of).clone());
+        let mut says = Vec::new();
+        for (_, number, _) in self.quantifiers(stage) {
+            says.push(std::mem::replace(&mut later.says[number], vocabulary.diagrams.constant(false)));
+            later.hears[number].clear();
+        }
+        let (mut coins, lasting) =
+            (vocabulary.support(&says, About::X), vocabulary.support(later.functions(), About::X));
+        coins.retain(|coin| lasting.contains(coin));
+        let mixture = self.tossed(of, stage, coins)?;
+        Ok(self.resolved.entry((of, stage)).or_insert(mixture).clone())
+    }
+
+    /// The types once the coins have values. The quantifiers of the stage are no coins.
+    fn tossed(&mut self, of: Type, stage: usize, mut coins: Vec<Level>) -> Counted<Rc<Mixture<N>>> {
+        let (vocabulary, functions) = (self.wmc.vocabulary, self.rest(of).functions().cloned().collect());
         coins.retain(|&coin| self.quantifiers(stage).all(|(.., each)| each.level != coin));
         let coins = coins.into_iter().sorted_unstable().dedup().collect_vec();
         let rule = self.quantifiers(stage).map(|(.., each)| each.span).next().unwrap_or_default();
         let mut mixture = Mixture::new();
-        for region in self.wmc.cases(functions.cloned().collect(), &coins, rule)?.into_values() {
+        for region in self.wmc.cases(functions, &coins, rule)?.into_values() {
             let path = region.shortest_path()?;
             let cube = vocabulary.diagrams.cube(coins.iter().map(|&coin| (coin, path.contains(&(coin, true)))))?;
             if let Some(next) = self.given(of, &cube, |_| Ok(()))? {
                 add(&mut mixture, next, self.wmc.chance(&region)?);
             }
         }
-        Ok(self.revealed.entry((of, stage)).or_insert(mixture.into()).clone())
+        Ok(mixture.into())
     }
 
     /// The type once the quantifiers in `raised` are true. If that `is_final`, the stage's others are false.
