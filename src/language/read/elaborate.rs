@@ -19,7 +19,7 @@ use super::subquery::Subqueries;
 use super::sugar::{FreshNames, simplify, unmark, with_one_choice, without_head_aggregate};
 use super::threshold::{adopt_thresholds, name_measures};
 use super::undirected::adopt_undirected;
-use super::values::inline_values;
+use super::values::{inline_values, with_sizes_inline};
 use crate::base::diagnostic::Diagnostic;
 use crate::language::program::{Label, Program};
 use crate::language::syntax::Term;
@@ -36,6 +36,9 @@ pub fn desugared(reader: &mut Reader, mut sentences: Vec<Sentence>) -> Vec<Sente
         if let Some(term) = plain {
             reader.setting.libraries.load("aggregate");
             *sentence = Sentence::made(term);
+        }
+        if let Some(term) = with_sizes_inline(&sentence.term).filter(|_| sentence.term.question().is_none()) {
+            *sentence = Sentence { term, as_written: false, ..*sentence };
         }
         true
     });

@@ -1,10 +1,10 @@
-//! Variables that name the value of an aggregate.
+//! Variables that name the value of an aggregate, or one that depends on a size.
 //!
 //! Variables range over the constants, and that value need not be one. So in `N = card([X], p(X)), N >= 2`, the
-//! aggregate takes the place of `N`.
+//! aggregate takes the place of `N`, and in `P::e(X,Y) :- P is 3/size(person)` the quotient takes that of `P`.
 
 use super::aggregate::has_set;
-use super::build::all;
+use super::build::{all, compound};
 use super::scope::set_term;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::program::{Comparison, is_function};
@@ -127,4 +127,25 @@ fn under_quantifiers(term: &mut Term) -> Result<()> {
         variables.retain(|own| !gone.iter().any(|name| own.variable() == Some(name)));
     }
     term.children_mut().try_for_each(under_quantifiers)
+}
+
+/// The clause without its goals `V is Value` in which the value has a size, and V is only computed with. `None` if it
+/// has no such goal.
+pub fn with_sizes_inline(clause: &Term) -> Option<Term> {
+    let (head, Some(body)) = clause.neck() else { return None };
+    let goals = body.operands(",");
+    let (at, name, value) = goals.iter().enumerate().find_map(|(at, goal)| {
+        let ("is", [name, value]) = goal.functor()? else { return None };
+        let name = name.variable().filter(|_| value.subterms().any(|each| each.signature() == Some(("size", 1))))?;
+        let is_computed = |other: &Term| match other.functor() {
+            Some(("is", [result, from])) => !mentions(result, name) && is_only_computed(from, name, value, false),
+            _ => is_only_computed(other, name, value, true),
+        };
+        let is_local = !mentions(value, name) && clause.heads().all(|atom| !mentions(atom, name));
+        (is_local && goals[..at].iter().chain(&goals[at + 1..]).all(is_computed)).then_some((at, name, value))
+    })?;
+    let rest = all(goals[..at].iter().chain(&goals[at + 1..]).cloned(), body.span);
+    let mut clause = compound(":-", [head.clone(), rest], clause.span);
+    substitute(&mut clause, name, value);
+    Some(with_sizes_inline(&clause).unwrap_or(clause))
 }

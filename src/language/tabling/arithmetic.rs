@@ -15,6 +15,9 @@ pub fn evaluate(terms: &Terms, expression: Id) -> Result<Number, String> {
             let operands = operands.iter().map(|&operand| deeper(|| evaluate(terms, operand)));
             apply(terms.text(*name), operands.collect::<Result<_, _>>()?)
         }
+        Node::Compound(name, operands) if (terms.text(*name), operands.len()) == ("size", 1) => {
+            Err("a size has a value only in a probability, or in the threshold of a count".into())
+        }
         Node::Compound(name, operands) if !operands.is_empty() => {
             Err(format!("{}/{} is not a number or an arithmetic function", terms.text(*name), operands.len()))
         }
