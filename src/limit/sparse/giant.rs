@@ -15,6 +15,7 @@ use itertools::Itertools;
 
 use super::forest::{Forest, Giant};
 use super::refusal;
+use super::unfold::unfolded;
 use crate::base::diagnostic::{Result, Span};
 use crate::language::program::{Arg, Atom, Clause, Dependencies, Formula, Pred, Symbol};
 use crate::logic::lfp::clause_formula;
@@ -89,9 +90,14 @@ impl Forest {
 
     /// Lets a recursion on single individuals hold wherever the giant leads to one of its starts.
     pub(super) fn sow(&mut self, pred: Pred, dependencies: &Dependencies) -> Result<()> {
-        let Some(linear) = (self.program[pred].arity == 1).then(|| self.linear(pred, dependencies, 0)).flatten() else {
+        let members = dependencies.members(dependencies.component(pred)).collect_vec();
+        let alone = |&own: &Pred| {
+            let clauses = unfolded(&self.program, own, &members).filter(|_| self.program[own].arity == 1)?;
+            Some((own, Linear::of(own, &clauses, 0)?, clauses))
+        };
+        let Some((pred, linear, clauses)) = [pred].iter().chain(&members).find_map(alone) else {
             let reason = format!(
-                "a few individuals could make {} spread to many, and that is only understood for one predicate with one recursive goal in each rule",
+                "a few individuals could make {} spread to many, and that is only understood where each rule has one recursive goal, and one predicate is on every cycle",
                 self.program.indicator(pred)
             );
             return Err(refusal(
@@ -99,6 +105,7 @@ impl Forest {
                 self.program[pred].clauses.last().map_or(self.program[pred].span, |clause| clause.span),
             ));
         };
+        self.program[pred].clauses = clauses;
         let giant = self.giant(pred, linear.steps);
         let start = |base: Clause| {
             let body = Formula::and([base.body.clone(), Atom::new(giant.behind, base.head.clone()).into()]);

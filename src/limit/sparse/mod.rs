@@ -12,8 +12,8 @@
 //! | File | Step |
 //! | --- | --- |
 //! | `quotient`, `rates`, `bounds` | What each probability tends to, and each threshold with a size |
-//! | `specialise` | One predicate for each time step, if the program has no limit as it is |
-//! | `forest`, `counts`, `giant` | Bodies and counts as branches of one link each, and rules for paths through the giant component |
+//! | `specialise` | One predicate for each time step |
+//! | `forest`, `counts`, `giant`, `unfold` | Bodies and counts as branches of one link each, and rules for paths through the giant component |
 //! | `severed` | The program without its links |
 //! | `neighbours`, `relevance` | What a neighbour can say, and when that cannot matter |
 //! | `child`, `cases`, `cavity` | What one does say, given its own neighbours; and how many say each thing |
@@ -36,9 +36,10 @@ mod rates;
 mod relevance;
 mod severed;
 mod specialise;
+mod unfold;
 
 pub use rates::has_links;
-pub use specialise::specialised;
+pub use specialise::{Extent, specialised};
 
 use itertools::Itertools;
 
@@ -54,17 +55,28 @@ use crate::logic::egraph::{Plan, Purpose};
 
 const NO_LIMIT: &str = "asym knows no limit for this program: ";
 
-/// A program without sizes whose `roots` tend to the same distribution, on any fixed individuals.
+/// A program without sizes whose `roots` tend to the same distribution, on any fixed individuals. A root that the
+/// program asks about may come out partial.
 pub fn limit(program: Program, roots: &[Pred], limits: Limits) -> Result<Program> {
     if !program.depends_on_size() {
         return Ok(program);
     }
-    match as_it_is(program.clone(), roots, limits) {
-        Err(error) if error.severity == Severity::Input => {
-            as_it_is(specialised(&program, roots, limits)?.ok_or(error)?, roots, limits)
+    // A table beside the links would only multiply the copies. But as it is, a recursion through steps tells
+    // neighbours apart by every set of them.
+    let extents = match specialise::has_steps(&program) {
+        true => [Some(Extent::All), Some(Extent::Asked), None],
+        false => [None, Some(Extent::All), Some(Extent::Asked)],
+    };
+    let mut refusals = Vec::new();
+    for extent in extents {
+        let copy = extent.map_or_else(|| Ok(Some(program.clone())), |own| specialised(&program, roots, own, limits));
+        match copy.transpose().map(|copy| as_it_is(copy?, roots, limits)) {
+            Some(Err(error)) if error.severity == Severity::Input => refusals.push((extent, error)),
+            Some(outcome) => return outcome,
+            None => {}
         }
-        outcome => outcome,
     }
+    Err(refusals.into_iter().max_by_key(|(extent, _)| *extent).expect("it was tried as it is").1)
 }
 
 /// The same for as many of the `roots` as have a limit, if those of the queries and the evidence do. The others are

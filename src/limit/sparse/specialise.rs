@@ -8,7 +8,7 @@
 //! The copy has trees for bodies, and no recursion that only time breaks. A rate that is read from a fact disappears in
 //! the same way. An *index* is a constant that is a member of no population.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -55,8 +55,26 @@ struct Specialiser<'a> {
     is_changed: bool,
 }
 
+/// Which atoms of a root get copies.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    All,
+    /// Those in the queries and the evidence, if it has any there. The step may then be one that only the question
+    /// names, as in `ill(X,T) :- T > 0, S is T-1, ill(X,S)`. Such a root is partial.
+    Asked,
+}
+
+/// Whether a recursion goes through an argument that is always named, beside one that is not.
+pub fn has_steps(program: &Program) -> bool {
+    let dependencies = Dependencies::new(program);
+    let confined = Confined::new(program, &dependencies);
+    program.preds().filter(|&pred| dependencies.is_recursive(pred)).any(|pred| {
+        (1..program[pred].arity).contains(&confined.variables(&program.head(pred).into(), &<_>::default()).len())
+    })
+}
+
 /// The same program with copies for what the `roots` need, unless it has nothing to specialise on.
-pub fn specialised(program: &Program, roots: &[Pred], limits: Limits) -> Result<Option<Program>> {
+pub fn specialised(program: &Program, roots: &[Pred], extent: Extent, limits: Limits) -> Result<Option<Program>> {
     let dependencies = Dependencies::new(program);
     let plan = Plan::new(program, &dependencies, roots, Purpose::Finite);
     let has_size = |atom: &Atom| atom.choice().is_some_and(|choice| program[choice].depends_on_size());
@@ -76,6 +94,8 @@ pub fn specialised(program: &Program, roots: &[Pred], limits: Limits) -> Result<
         (pred, Definition { head: program.head(pred).into(), conditions })
     };
     let definitions = &above.iter().copied().chain(sets).map(definition).collect();
+    let questions = &if extent == Extent::Asked { questions(program, roots) } else { Vec::new() };
+    let asked: IndexSet<_> = questions.iter().flat_map(Formula::preds).filter(|pred| roots.contains(pred)).collect();
     let mut specialiser = Specialiser {
         structure: Structure::new(program, &plan, limits),
         confined: Confined::new(program, &dependencies),
@@ -88,8 +108,14 @@ pub fn specialised(program: &Program, roots: &[Pred], limits: Limits) -> Result<
         output: program.clone(),
         is_changed: false,
     };
-    for &root in roots.iter().filter(|root| definitions.contains_key(root)) {
+    for &root in roots.iter().filter(|&root| definitions.contains_key(root) && !asked.contains(root)) {
         specialiser.copy(root, vec![None; program[root].arity]);
+    }
+    for question in questions {
+        let unknown = vec![None; question.variables().iter().map(|var| var.index() + 1).max().unwrap_or(0)];
+        for assignment in specialiser.instances(question, &unknown, &question.free_variables())? {
+            specialiser.formula(question, &assignment)?;
+        }
     }
     let mut done = 0;
     while let Some(((pred, pattern), &copy)) = specialiser.copies.get_index(done) {
@@ -97,7 +123,21 @@ pub fn specialised(program: &Program, roots: &[Pred], limits: Limits) -> Result<
         specialiser.define(*pred, &pattern.clone(), copy)?;
         done += 1;
     }
+    for root in asked.into_iter().filter(|root| definitions.contains_key(root)) {
+        specialiser.define_in_part(root);
+    }
     Ok(specialiser.is_changed.then_some(specialiser.output))
+}
+
+/// What the queries and the evidence about the `roots` need the value of.
+fn questions(program: &Program, roots: &[Pred]) -> Vec<Formula> {
+    let queries = program.queries.iter().flat_map(|query| {
+        let condition = query.condition.without_forall();
+        [Formula::and([condition.clone(), query.literal.atom.clone().into()]), condition]
+    });
+    let all = queries.chain(program.evidence.iter().map(|evidence| evidence.literal.atom.clone().into()));
+    let roots = Dependencies::new(program).below(roots.iter().copied());
+    all.filter(|question| question.preds().all(|pred| roots.contains(&pred))).collect()
 }
 
 /// The arguments for which the pattern has no constant.
@@ -183,19 +223,33 @@ impl<'a> Specialiser<'a> {
             return Ok(());
         }
         let steps = if copy == pred { self.steps(pred)?.clone() } else { Steps::default() };
-        let mut clauses = Vec::new();
-        for step in steps.values.into_iter().filter(|_| !steps.places.is_empty()) {
-            let head = Arg::parameters(step.len());
-            let (args, head) = (open(&head, &step), head.iter().map(|&arg| assigned(arg, &step)).collect());
-            let (body, place) = (Atom::new(self.copy(pred, step), args).into(), program[pred].clauses[0].span);
-            clauses.push(Clause::new(head, body, head_names(program, pred).into(), place));
-        }
+        let values = steps.values.into_iter().filter(|_| !steps.places.is_empty());
+        let mut clauses = values.map(|step| self.by_its_copy(pred, step)).collect_vec();
         let conditions = self.definitions[&pred].conditions.iter().filter(|_| steps.places.is_empty());
         for (clause, condition) in program[pred].clauses.iter().zip(conditions) {
             clauses.extend(self.clauses(clause, condition, pattern)?);
         }
         self.output[copy].clauses = clauses;
         Ok(())
+    }
+
+    /// Defines a predicate by the copies that it has, unless somebody needs all of it.
+    fn define_in_part(&mut self, pred: Pred) {
+        let own = self.copies.keys().filter(|(other, _)| *other == pred).map(|(_, step)| step.clone()).collect_vec();
+        if own.iter().all(|step| step.iter().any(Option::is_some)) {
+            self.output[pred].clauses = own.into_iter().map(|step| self.by_its_copy(pred, step)).collect();
+            if !self.output.reach.partial.contains(&pred) {
+                self.output.reach.partial.push(pred);
+            }
+        }
+    }
+
+    /// A clause like `ill(X,1) :- ill_1(X)`.
+    fn by_its_copy(&mut self, pred: Pred, step: Pattern) -> Clause {
+        let (program, head) = (self.structure.program, Arg::parameters(step.len()));
+        let (args, head) = (open(&head, &step), head.iter().map(|&arg| assigned(arg, &step)).collect());
+        let body = Atom::new(self.copy(pred, step), args).into();
+        Clause::new(head, body, head_names(program, pred).into(), program[pred].clauses[0].span)
     }
 
     fn define_aggregate(&mut self, aggregate: &Aggregate, pattern: &Pattern, holds: Pred) {

@@ -16,7 +16,7 @@ use crate::language::print::{Decimal, Subject, significant};
 use crate::language::program::{Atom, Clause, Const, Dependencies, Pred, Program, Role, Sizes};
 use crate::limit::cover::Request;
 use crate::limit::rewrite::limit_program;
-use crate::limit::sparse::specialised;
+use crate::limit::sparse::{Extent, specialised};
 use crate::logic::egraph::{Plan, Purpose};
 use crate::logic::undirected::{Among, ask_as_written, without_orders};
 
@@ -118,7 +118,8 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     // With one predicate for each time step, the links of a step are a list, and its negations are stratified.
     let is_sparse = inference.problem.program.is_sparse_limit;
     let may_have_steps = is_sparse || !program.populations.is_empty() && !program.builtins.is_empty();
-    let in_steps = may_have_steps.then(|| specialised(program, &roots, design.limits).ok().flatten()).flatten();
+    let extent = if design.check { Extent::All } else { Extent::Asked };
+    let in_steps = may_have_steps.then(|| specialised(program, &roots, extent, design.limits).ok().flatten()).flatten();
     let in_steps = in_steps.map(|own| (Plan::new(&own, &Dependencies::new(&own), &roots, Purpose::Finite), own));
     let (drawn_plan, drawn) = in_steps.as_ref().map_or((&plan, program), |(plan, own)| (plan, own));
     let probe = Probe {

@@ -77,7 +77,10 @@ impl Pair {
     /// Compares the diagrams of each atom.
     pub(super) fn compare(&self, sizes: Option<&Sizes>, limits: Limits) -> Result<Verdict> {
         let roots = self.compared.concat();
-        let problem = Problem::new(self.program.clone(), &roots, sizes.cloned(), limits, |structure| {
+        // A sparse limit could leave out the atoms that are not asked about.
+        let mut program = self.program.clone();
+        (program.queries, program.evidence) = Default::default();
+        let problem = Problem::new(program, &roots, sizes.cloned(), limits, |structure| {
             Ok(Goals { atoms: self.goals(structure, sizes)?, grounds: true })
         })?;
         diagrams::solve(&problem, |solution| {
