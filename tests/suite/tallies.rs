@@ -160,3 +160,10 @@ fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
     }
     assert!(hard[0] > 10 && hard[1] > 3, "{hard:?}");
 }
+
+#[test]
+fn one_body_may_name_several_counts() {
+    let text = ":- population(p). p(a). p(b). 0.5::u(X) :- p(X). 0.5::v(X) :- p(X).
+        q :- p(a), N = card([X], u(X)), M = card([X], v(X)), p(b), N >= 1, M >= 2. query(q).";
+    assert_gives("--size 1", text, 7.0 / 8.0 * 0.5);
+}

@@ -9,8 +9,10 @@ pub fn compound(name: &str, arguments: impl IntoIterator<Item = Term>, span: Spa
 
 /// The conjunction of the goals.
 pub fn all(goals: impl IntoIterator<Item = Term>, span: Span) -> Term {
-    goals
-        .into_iter()
-        .reduce(|earlier, goal| compound(",", [earlier, goal], span))
-        .unwrap_or_else(|| compound("true", [], span))
+    let mut goals = Vec::from_iter(goals);
+    if goals.len() > 1 {
+        Term::chain(",", goals, span)
+    } else {
+        goals.pop().unwrap_or_else(|| compound("true", [], span))
+    }
 }
