@@ -109,6 +109,7 @@ fn a_limit_that_cannot_be_justified_is_refused() {
         (format!("{ROUTES} q :- road(a,Y), route(Y,b)."), "paths of a neighbour"),
         (format!("{two_giants} {} q :- route(a,b).", ROUTES.replace("road", "s")), "several giant"),
         ("p(a). p(X) :- road(X,Y), r(Y). r(X) :- road(X,Y), p(Y). q :- p(b).".into(), "spread to many"),
+        ("p(a). p(X) :- road(X,Y), (p(Y) ; r(Y)). r(X) :- road(Y,X), (p(Y) ; r(Y)). q :- p(b).".into(), "spread to"),
         ("p(a). 0.5::p(X) :- road(X,Y), p(Y). q :- p(b).".into(), "critical"),
         ("1/size(town)::u(X,Y,Z) :- town(X), town(Y), town(Z). q :- u(a,_,_).".into(), "one or two individuals"),
         ("1/size(town)::u(X) :- town(X). u(X) :- road(X,Y), u(Y). q :- u(_).".into(), "only a few individuals"),
@@ -234,6 +235,28 @@ fn a_few_seeds_are_a_poisson_number() {
     assert_tends_to(&format!("{spread} query(major)."), at_least(1, 1.5 * giant(2.0)));
     assert_tends_to(&format!("{spread} evidence(ill(a)). query(ill(b))."), giant(2.0));
     assert_eq!(only("", &format!("{} query(ill(a)).", spread.replace("2/size", "0.8/size"))), 0.0);
+}
+
+/// A seed must pass it on, and only 80% of the links lead to somebody who does.
+#[test]
+fn a_few_seeds_spread_through_a_helper() {
+    let text = format!(
+        "{TOWNS}1/size(town)::ill(X) :- town(X). 0.2::shut(X) :- town(X).
+        ill(X) :- road(X,Y), spreads(Y). spreads(X) :- ill(X), \\+ shut(X).\n"
+    );
+    let (share, major) = (giant(1.6), at_least(1, 0.8 * giant(1.6)));
+    assert_tends_to(&format!("{text}query(ill(a))."), major * share);
+    assert_tends_to(&format!("{text}query(spreads(a))."), major * share * 0.8);
+}
+
+#[test]
+fn a_goal_may_compute_a_probability_from_a_size() {
+    let text = ":- population(n). n(a). degree(2). any(X) :- e(X,_). query(any(a)).
+        P::e(X,Y) :- degree(C), Others is size(n) - 1, P is C/Others, n(X), n(Y), X \\= Y.";
+    assert_tends_to(text, at_least(1, 2.0));
+    assert!((only("--size 4", text) - (1.0 - 0.5f64.powi(4))).abs() < 1e-12);
+    asym("prob - --size 4", ":- population(n). total(N) :- N is size(n). query(total(_)).")
+        .refuses(1, &["a size has a value only in a probability"]);
 }
 
 #[test]

@@ -97,7 +97,7 @@ impl Forest {
         };
         let Some((pred, linear, clauses)) = [pred].iter().chain(&members).find_map(alone) else {
             let reason = format!(
-                "a few individuals could make {} spread to many, and that is only understood where each rule has one recursive goal, and one predicate is on every cycle",
+                "a few individuals could make {} spread to many, and that is only understood for a linear recursion that comes back to one predicate after each link",
                 self.program.indicator(pred)
             );
             return Err(refusal(

@@ -136,8 +136,8 @@ fn questions(program: &Program, roots: &[Pred]) -> Vec<Formula> {
         [Formula::and([condition.clone(), query.literal.atom.clone().into()]), condition]
     });
     let all = queries.chain(program.evidence.iter().map(|evidence| evidence.literal.atom.clone().into()));
-    let roots = Dependencies::new(program).below(roots.iter().copied());
-    all.filter(|question| question.preds().all(|pred| roots.contains(&pred))).collect()
+    let needed = FxHashSet::from_iter(Dependencies::new(program).below(roots.iter().copied()));
+    all.filter(|question| question.preds().all(|pred| needed.contains(&pred))).collect()
 }
 
 /// The arguments for which the pattern has no constant.
@@ -166,9 +166,9 @@ impl<'a> Specialiser<'a> {
             let word = |&each: &Const| output.constants.text(each).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             let name = format!("{}_{}", own.name, pattern.iter().flatten().map(word).join("_"));
             let copy = if own.is_helper {
-                output.declare_helper(&name, arity, own.span)
+                output.declare_helper(name.trim_end_matches('_'), arity, own.span)
             } else {
-                output.declare_fresh(&name, arity)
+                output.declare_fresh(name.trim_end_matches('_'), arity)
             };
             output.define(copy);
             output[copy].span = own.span;

@@ -14,7 +14,8 @@ use crate::language::program::{Arg, Atom, Clause, Formula, Pred, Program};
 const MOST_CLAUSES: usize = 256;
 
 /// Clauses for `pred` that call no other of the `members` of its component. `None` unless every cycle passes through
-/// it, and each body has at most one recursive goal, in no disjunction or quantifier.
+/// it and moves to another individual at most once, and each body has at most one recursive goal, in no disjunction
+/// or quantifier.
 pub fn unfolded(program: &Program, pred: Pred, members: &[Pred]) -> Option<Vec<Clause>> {
     let mut waiting = program[pred].clauses.iter().rev().map(|clause| (clause.clone(), 0)).collect_vec();
     let mut done = Vec::new();
@@ -27,6 +28,10 @@ pub fn unfolded(program: &Program, pred: Pred, members: &[Pred]) -> Option<Vec<C
                     return None;
                 }
                 for other in program[called].clauses.iter().rev() {
+                    let moves = |(atom, _): (&Atom, _)| is_recursive(&atom) && atom.args != other.head;
+                    if call.args != clause.head && other.body.atoms().any(moves) {
+                        return None;
+                    }
                     waiting.push((resolvent(&clause, &call, other)?, depth + 1));
                 }
             }
