@@ -34,6 +34,9 @@ pub struct Epidemic {
     first: f64,
     /// The chance of a mask on each day, which protects its wearer.
     mask: f64,
+    /// Whether the days are listed, or else follow from the query. And whether a recovery is a fact of its own.
+    has_calendar: bool,
+    names_recovery: bool,
 }
 
 impl Epidemic {
@@ -49,6 +52,8 @@ impl Epidemic {
             transmission: if needed > 1 { 1.0 } else { pick(g, &[1.0, 0.7]) },
             first: pick(g, &[0.1, 0.3]),
             mask: pick(g, &[0.0, 0.0, 0.25]),
+            has_calendar: chance(g, 70),
+            names_recovery: chance(g, 60),
         }
     }
 
@@ -64,7 +69,7 @@ impl Epidemic {
         } else {
             format!("meets(X,Y{on}) :- person(X), person(Y){day}.")
         };
-        let step = "day(T), S is T-1, day(S)";
+        let step = if self.has_calendar { "day(T), S is T-1, day(S)" } else { "T > 0, S is T-1" };
         let open = match self.course {
             Course::Brief | Course::Lingering => ", \\+ had(X,S)",
             Course::Recurring => ", \\+ ill(X,S)",
@@ -75,6 +80,9 @@ impl Epidemic {
             _ => format!("ill(X,T) :- person(X), {step}, card([Y], (meets(X,Y{on}), ill(Y,S))) >= {needed}"),
         };
         let stays = match self.course {
+            Course::Lingering if self.names_recovery => {
+                format!("0.5::recovers(X,T) :- person(X), day(T).\nill(X,T) :- {step}, ill(X,S), \\+ recovers(X,S).\n")
+            }
             Course::Lingering => format!("0.5::ill(X,T) :- {step}, ill(X,S).\n"),
             Course::Lifelong => format!("ill(X,T) :- {step}, ill(X,S).\n"),
             _ => String::new(),

@@ -102,3 +102,48 @@ fn each_strain_spreads_at_the_rate_of_its_fact() {
         }
     }
 }
+
+#[test]
+fn only_the_query_need_name_the_step() {
+    let links = ":- population(p). 2/size(p)::meets(X,Y,T) :- p(X), p(Y).";
+    let next = |share: f64, _| -(-2.0 * share).exp_m1();
+    for (rules, expected) in [
+        ("ill(X,T) :- T > 0, S is T-1, meets(X,Y,S), ill(Y,S). query(ill(X,5)).", (0..5).fold(0.02, next)),
+        ("ill(X,s(T)) :- meets(X,Y,T), ill(Y,T). query(ill(X,s(s(0)))).", (0..2).fold(0.02, next)),
+        (
+            "ill(X,T) :- meets(X,Y,T), ill(Y,T). query(ill(X,0)).",
+            (0..500).fold(0.0, |share, round| 0.02 + 0.98 * next(share, round)),
+        ),
+    ] {
+        let text = format!("{links} 0.02::ill(X,0) :- p(X). {rules}");
+        let limit = asym("rewrite -", &text).ok();
+        assert!(limit.contains("% Only as far as the queries need: ill/2."), "{limit}");
+        for text in [text, limit] {
+            assert!((only("", &text) - expected).abs() < 1e-10, "{text}");
+        }
+    }
+}
+
+/// The number of the ill is a Markov chain, and each step adds two binomial numbers.
+#[test]
+fn a_recovery_coin_leaves_the_states_few() {
+    let text = ":- population(p). day(T) :- between(0,10,T). 2/size(p)::meets(X,Y,T) :- p(X), p(Y), day(T).
+        0.4::recovers(X,T) :- p(X), day(T). 0.05::ill(X,0) :- p(X).
+        ill(X,T) :- day(T), S is T-1, ill(X,S), \\+ recovers(X,S).
+        0.4::ill(X,T) :- day(T), S is T-1, meets(X,Y,S), ill(Y,S), \\+ ill(X,S). query(ill(X,10)).";
+    let one_more = |law: Vec<f64>, chance: f64| -> Vec<f64> {
+        let (without, with) = (law.iter().chain([&0.0]), [&0.0].into_iter().chain(&law));
+        without.zip(with).map(|(without, with)| without * (1.0 - chance) + with * chance).collect()
+    };
+    let mut law = [0.05; 40].into_iter().fold(vec![1.0], one_more);
+    for _ in 0..10 {
+        let mut next = vec![0.0; 41];
+        for (ill, weight) in (0..).zip(law) {
+            let chances = (0..40).map(|own| if own < ill { 0.6 } else { 1.0 - (1.0 - 0.4 * 0.05f64).powi(ill) });
+            next.iter_mut().zip(chances.fold(vec![weight], one_more)).for_each(|(sum, part)| *sum += part);
+        }
+        law = next;
+    }
+    let expected: f64 = (0..).zip(law).map(|(ill, weight)| f64::from(ill) / 40.0 * weight).sum();
+    assert!((only("--size 40 --method counting", text) - expected).abs() < 1e-12);
+}
