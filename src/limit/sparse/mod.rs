@@ -63,9 +63,10 @@ pub fn limit(program: Program, roots: &[Pred], limits: Limits) -> Result<Program
     }
     // A table beside the links would only multiply the copies. But as it is, a recursion through steps tells
     // neighbours apart by every set of them.
-    let extents = match specialise::has_steps(&program) {
-        true => [Some(Extent::All), Some(Extent::Asked), None],
-        false => [None, Some(Extent::All), Some(Extent::Asked)],
+    let extents = if specialise::has_steps(&program) {
+        [Some(Extent::All), Some(Extent::Asked), None]
+    } else {
+        [None, Some(Extent::All), Some(Extent::Asked)]
     };
     let mut refusals = Vec::new();
     for extent in extents {
