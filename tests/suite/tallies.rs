@@ -114,7 +114,7 @@ fn what_has_no_meaning_is_refused() {
     asym("rewrite -", "p(X) :- card([Y], (e(X,Y), p(Y))) < 3.").refuses(1, &["upper bound"]);
     asym("rewrite -", "p(X) :- proportion([Y], p(Y), e(X,Y)) > 0.5.").refuses(1, &["condition of a proportion"]);
     asym("rewrite -", "p :- card([Y], u(Y)) > card([Y], v(Y)).").refuses(1, &["compared with another"]);
-    asym("rewrite -", "p(N) :- N is card([Y], u(Y)).").refuses(1, &["anonymous individual"]);
+    asym("rewrite -", "p(N) :- N is card([Y], u(Y)).").refuses(1, &["give it a range"]);
     asym("rewrite -", "p :- card([Y,Y], u(Y)) > 1.").refuses(1, &["name of its own"]);
     asym("rewrite -", "n(1). p :- sum([Y], n(Y)) > 1.").refuses(1, &["one `card` or `proportion`"]);
     asym("normalize -", "u(a). p :- card([Y], u(Y)) > 1.").refuses(1, &["cannot take a count"]);
@@ -166,4 +166,9 @@ fn one_body_may_name_several_counts() {
     let text = ":- population(p). p(a). p(b). 0.5::u(X) :- p(X). 0.5::v(X) :- p(X).
         q :- p(a), N = card([X], u(X)), M = card([X], v(X)), p(b), N >= 1, M >= 2. query(q).";
     assert_gives("--size 1", text, 7.0 / 8.0 * 0.5);
+    // The count is 2 or 3, and neither is a constant.
+    let listed = "0.5::u(1). 0.5::u(5). 0.5::u(7). query(q). ";
+    assert_gives("", &format!("{listed}q :- N is card([X], u(X)), N > 1."), 0.5);
+    assert_gives("", &format!("{listed}k(2). q :- k(K), \\+ card([X], u(X)) =:= K."), 5.0 / 8.0);
+    asym("prob -", format!("{listed}q :- \\+ (N is card([X], u(X)), N > 1).")).refuses(1, &["give it a range"]);
 }

@@ -12,7 +12,6 @@
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::One;
-use rustc_hash::FxHashSet;
 
 use super::aggregate::compares_sets;
 use super::annotation::sized_expression;
@@ -23,9 +22,11 @@ use super::questions::visible;
 use super::reader::{Helper, Least, Reader, Sentence, Set};
 use super::scope::Scope;
 use super::sugar::FreshNames;
+use super::values::inline_counts;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{
-    Aggregate, Atom, Bound, Builtin, Comparison, Confined, Dependencies, Expression, Operation, Program, Threshold,
+    Aggregate, Atom, Bound, Builtin, Clause, Comparison, Confined, Dependencies, Expression, Operation, Pred, Program,
+    Symbol, Threshold,
 };
 use crate::language::syntax::{Kind, Number, Term};
 
@@ -225,6 +226,15 @@ impl Namer<'_> {
 
 /// New clauses go to the end, and so get their turn too.
 pub fn name_measures(reader: &mut Reader, sentences: &mut Vec<Sentence>) {
+    let names_a_count = |goal: &Term| {
+        Measure::compared(goal).is_some_and(|(_, how, bound)| how == Comparison::Equal && bound.variable().is_some())
+    };
+    for sentence in sentences.iter_mut() {
+        if !reader.is_theory && sentence.term.neck().1.is_some_and(|body| body.subterms().any(names_a_count)) {
+            let done = inline_counts(&mut sentence.term);
+            reader.report(done);
+        }
+    }
     let (mut names, mut number) = (FreshNames::default(), 0);
     while let Some(sentence) = sentences.get(number) {
         if let (head, Some(body)) = sentence.term.neck()
@@ -297,18 +307,30 @@ fn read_bound(program: &mut Program, head: &Term, value: &Term) -> Result<Atom> 
     Ok(Atom { symbol: program.add_builtin(Builtin { operation, span: value.span }), args })
 }
 
-/// Whether each recursive goal of a count has a step, as in `card([Y], ill(Y,S))` with a listed day S. Each step may
-/// then be a stratum of its own.
+/// Whether each recursive goal of a count has a step, as in `card([Y], ill(Y,S))` with a day S that is listed or
+/// computed. Each step may then be a stratum of its own.
 fn has_steps(program: &Program, dependencies: &Dependencies, aggregate: &Aggregate) -> bool {
     let (confined, cycle) = (Confined::new(program, dependencies), dependencies.component(aggregate.holds));
     let is_recursive = |atom: &&Atom| atom.pred().is_some_and(|pred| dependencies.component(pred) == cycle);
+    let callers = dependencies.members(cycle).flat_map(|pred| &program[pred].clauses);
+    let computed = callers.flat_map(|clause| computed_places(program, clause, aggregate.holds)).collect_vec();
     program[aggregate.member()].clauses.iter().all(|clause| {
         let outer = &clause.head[..program[aggregate.holds].arity];
+        let known = computed.iter().filter_map(|&at| outer[at].variable()).collect();
         clause.body.atoms().map(|(atom, _)| atom).filter(is_recursive).all(|atom| {
-            let listed = confined.variables(&atom.clone().into(), &FxHashSet::default());
-            atom.args.iter().any(|arg| arg.variable().is_none_or(|var| outer.contains(arg) && listed.contains(&var)))
+            let steps = confined.variables(&atom.clone().into(), &known);
+            atom.args.iter().any(|arg| arg.variable().is_none_or(|var| outer.contains(arg) && steps.contains(&var)))
         })
     })
+}
+
+/// The places at which the clause calls `pred` with a number that it computes with, as in `S is T-1`.
+fn computed_places(program: &Program, clause: &Clause, pred: Pred) -> Vec<usize> {
+    let atoms = || clause.body.atoms().map(|(atom, _)| atom);
+    let generates = |atom: &&Atom| matches!(atom.symbol, Symbol::Builtin(builtin) if program[builtin].generates());
+    let numbers = atoms().filter(generates).flat_map(|atom| &atom.args).collect_vec();
+    let calls = atoms().filter(|atom| atom.pred() == Some(pred));
+    calls.flat_map(|call| call.args.iter().positions(|arg| numbers.contains(&arg))).collect()
 }
 
 /// Within one step, recursion may only pass through the goal of a lower bound, for nothing else grows with the stages.

@@ -95,12 +95,14 @@ fn eliminate(
             gone.push(name.to_owned());
             next = 0;
         } else if !goals.iter().any(|other| binds(other, name)) {
-            let message = format!("{name} ranges over the constants, and the value of this aggregate need not be one");
-            return Err(
-                Diagnostic::input(message, format!("give it a range, as in `between(0,9,{name})`")).at(goal.span)
-            );
+            return Err(without_range(name, &goal));
         }
     }
+}
+
+fn without_range(name: &str, goal: &Term) -> Diagnostic {
+    let message = format!("{name} ranges over the constants, and the value of this aggregate need not be one");
+    Diagnostic::input(message, format!("give it a range, as in `between(0,9,{name})`")).at(goal.span)
 }
 
 /// Does that in a whole sentence.
@@ -111,6 +113,23 @@ pub fn inline_values(sentence: &mut Term) -> Result<()> {
         eliminate(body, false, |_| true, Some(head))?;
     }
     under_quantifiers(sentence)
+}
+
+/// The same for a clause outside a theory. A definition that is left, under a negation say, needs a range too.
+pub fn inline_counts(clause: &mut Term) -> Result<()> {
+    inline_values(clause)?;
+    let goals = || clause.neck().1.into_iter().flat_map(Term::subterms);
+    let gives_range = |goal: &Term, name: &str| match goal.functor() {
+        Some(("is", [result, value])) => result.variable() == Some(name) && !has_set(value),
+        Some((functor, arguments)) if !is_comparison(goal) && !is_function(functor, arguments.len()) => {
+            arguments.iter().any(|argument| argument.variable() == Some(name))
+        }
+        _ => false,
+    };
+    goals().try_for_each(|goal| match definition(goal) {
+        Some((name, _)) if !goals().any(|other| gives_range(other, name)) => Err(without_range(name, goal)),
+        _ => Ok(()),
+    })
 }
 
 fn under_quantifiers(term: &mut Term) -> Result<()> {
