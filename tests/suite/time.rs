@@ -117,7 +117,8 @@ fn only_the_query_need_name_the_step() {
     ] {
         let text = format!("{links} 0.02::ill(X,0) :- p(X). {rules}");
         let limit = asym("rewrite -", &text).ok();
-        assert!(limit.contains("% Only as far as the queries need: ill/2."), "{limit}");
+        let is_whole = rules.contains("ill(X,0)");
+        assert_eq!(limit.contains("% Only as far as the queries need: ill/2."), !is_whole, "{limit}");
         for text in [text, limit] {
             assert!((only("", &text) - expected).abs() < 1e-10, "{text}");
         }

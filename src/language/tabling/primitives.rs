@@ -124,22 +124,25 @@ fn stuck<'a>(
     next: Next<'_, 'a>,
 ) -> Step {
     derivation.rule.is_stuck.set(true);
-    if derivation.rule.is_random()
-        && inputs.len() == 2
-        && inputs.iter().all(|&each| is_member(solver, derivation, each))
-    {
-        // This may be one coin for each unordered pair, which no list of instances can stand for.
+    let has_results = inputs.len() < solver.terms.arguments(term).len();
+    // No list of instances can stand for one coin on each unordered pair. The clause stays, and the engine judges it.
+    let may_be_tie = derivation.rule.is_random()
+        && derivation.rule.fragment < Fragment::Structured
+        && (inputs.len(), has_results) == (2, false)
+        && inputs.iter().all(|&each| is_member(solver, derivation, each));
+    if may_be_tie {
         derivation.rule.must_stay.set(true);
     }
     let operand = solver.terms.variables(inputs.iter().copied())[0];
     let checkpoint = derivation.checkpoint();
-    let has_results = inputs.len() < solver.terms.arguments(term).len();
     for trial in if has_results || !derivation.goals.is_empty() { solver.trials.clone() } else { Vec::new() } {
         derivation.bindings.unify(&solver.terms, operand, trial);
         solver.solve_after(&[goal], derivation, next)?;
         derivation.restore(&checkpoint);
     }
-    derivation.spoil(on_anonymous("arithmetic", derivation.place(goal)));
+    if !may_be_tie {
+        derivation.spoil(on_anonymous("arithmetic", derivation.place(goal)));
+    }
     let variables = solver.terms.variables([term]).into();
     derivation.bindings.choose_someone(&mut solver.terms, variables);
     solver.solve(derivation, next)
