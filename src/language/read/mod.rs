@@ -26,6 +26,7 @@ mod ordering;
 mod portable;
 mod questions;
 mod reader;
+mod recursion;
 mod scope;
 mod select;
 mod sorts;
