@@ -129,3 +129,15 @@ Quantiles: 5%: 0, 25%: 0, 50%: 1, 75%: 1, 95%: 2.\n\ncount  probability
         "{table}"
     );
 }
+
+/// The mean of the law is the sum of the probabilities of the instances, which `prob` finds in another way.
+#[test]
+fn a_few_who_were_tested_are_counted_with_the_crowd() {
+    let text = ":- population(p). p(a). p(b). p(c). p(d). 0.05::ill(X) :- p(X). 0.1::e(X,Y) :- p(X), p(Y).
+        ill(X) :- e(X,Y), ill(Y). 0.9::pos(X) :- ill(X). 0.1::pos(X) :- p(X), \\+ ill(X).
+        evidence(pos(a)). evidence(pos(b)). evidence(pos(c), false). evidence(pos(d), false). query(ill(X)).";
+    let each = probabilities(asym("prob - --size 8 --format json", text));
+    let expected: f64 = each.iter().map(|(atom, chance)| if atom == "ill(A)" { 8.0 * chance } else { *chance }).sum();
+    let mean: f64 = frequencies("--size 8", text).iter().map(|(count, chance)| count * chance).sum();
+    assert!((mean - expected).abs() < 1e-7, "{mean} is not {expected}");
+}

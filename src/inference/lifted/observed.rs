@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::partition::{FEW, Partition};
+use super::partition::Partition;
 use crate::language::program::{Individual, Pred, Tuple};
 
 /// A ground atom, and the value that it is to have.
@@ -19,8 +19,8 @@ pub struct Observed<'a> {
 }
 
 impl<'a> Observed<'a> {
-    /// Those who are `apart` join no group.
-    pub fn new(partition: &Partition, evidence: &'a [Literal], apart: &FxHashSet<Individual>) -> Self {
+    /// Those who are `apart` join no group, and a group has more than `few` members.
+    pub fn new(partition: &Partition, evidence: &'a [Literal], apart: &FxHashSet<Individual>, few: usize) -> Self {
         let loners = &partition.loners(evidence.iter().map(|(_, args, _)| args)) - apart;
         let mut said = IndexMap::<_, Vec<_>>::new();
         for (pred, args, positive) in evidence {
@@ -35,7 +35,7 @@ impl<'a> Observed<'a> {
                 .or_default()
                 .push(own);
         }
-        let groups = alike.into_values().filter(|group| group.len() > FEW).collect_vec();
+        let groups = alike.into_values().filter(|group| group.len() > few).collect_vec();
         let group_of =
             groups.iter().zip(0..).flat_map(|(group, at)| group.iter().map(move |&each| (each, at))).collect();
         Self { evidence, groups, group_of }

@@ -73,7 +73,7 @@ pub fn chances(
     let rivals = |wanted| within(limits, wanted).and_then(|most| Some(rivals(wanted)?.min(most)));
     let budget = &Budget::new(&rivals);
     let counting = Counting { program, plan, partition, evidence, limits, budget, is_exact: task.is_exact };
-    let observed = Observed::new(partition, evidence, &counting.on_open());
+    let observed = Observed::new(partition, evidence, &counting.on_open(), FEW);
     let fixed: FxHashSet<_> = evidence.iter().flat_map(|(_, args, _)| args).copied().collect();
     // Instances that differ only in interchangeable constants are counted once.
     let mut queries = IndexSet::<_, FxBuildHasher>::default();

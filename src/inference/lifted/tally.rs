@@ -31,12 +31,15 @@ pub fn tally(
     let evidence = &evidence.iter().map(|&signed| problem.literal(signed)).collect_vec();
     let (program, plan) = (&problem.program, &problem.plan);
     let counting = Counting { program, plan, partition, evidence, limits, budget, is_exact: false };
-    counting.tally(tallied).map_err(|stop| declined(stop, limits))
+    // A tally has no marks, and in a recursion each link between two who are told apart is a case.
+    let few = if plan.planned.iter().any(|&pred| problem.dependencies.is_recursive(pred)) { 1 } else { FEW };
+    counting.tally(tallied, few).map_err(|stop| declined(stop, limits))
 }
 
 impl Counting<'_> {
-    fn tally(&self, tallied: Pred) -> Counted<Result<Vec<Frequency>, Pred>> {
-        let (groups, evidence) = Observed::new(self.partition, self.evidence, &self.on_open()).beside(&[]);
+    /// More than `few` of whom the evidence says the same are one kind.
+    fn tally(&self, tallied: Pred, few: usize) -> Counted<Result<Vec<Frequency>, Pred>> {
+        let (groups, evidence) = Observed::new(self.partition, self.evidence, &self.on_open(), few).beside(&[]);
         let crowd =
             &self.partition.crowd(evidence.iter().map(|(_, args, _)| args), &FxHashSet::default(), &groups, FEW);
         let finite = crowd.kinds.iter().positions(|kind| kind.members.is_some()).collect_vec();
