@@ -47,10 +47,10 @@ mod cli;
 mod ffi;
 
 pub use api::{
-    Answers, Bounds, Comparison, Control, ConvergeOptions, Curve, Dialect, Distribution, Error, ErrorKind,
-    ExpandOptions, ExplainOptions, Explanation, Input, Limit, Listing, Models, Point, Probability, ProbabilityOptions,
-    Program, Propagation, ReadOptions, Report, RewriteOptions, Target, Theory, Warning, eliminate,
-    eliminate_undirected, eliminate_with,
+    Answers, Bounds, Comparison, Control, ConvergeOptions, Curve, Dialect, Distribution, Error, ErrorKind, Estimate,
+    Estimates, ExpandOptions, ExplainOptions, Explanation, Histogram, Input, Limit, Listing, Models, Point,
+    Probability, ProbabilityOptions, Program, Propagation, ReadOptions, Report, RewriteOptions, Target, Theory,
+    Warning, eliminate, eliminate_undirected, eliminate_with,
 };
 pub use inference::Method;
 pub use language::program::Size;

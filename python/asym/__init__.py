@@ -8,7 +8,7 @@
 {'outbreak': 1.0}
 """
 
-from ._answers import Answers
+from ._answers import Answers, Estimates
 from ._call import Limits
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
 from ._native import VERSION
@@ -17,7 +17,9 @@ from ._results import (
     Comparison,
     Curve,
     Distribution,
+    Estimate,
     Explanation,
+    Histogram,
     Listing,
     Models,
     Parameter,
@@ -36,7 +38,10 @@ __all__ = [
     "Comparison",
     "Curve",
     "Distribution",
+    "Estimate",
+    "Estimates",
     "Explanation",
+    "Histogram",
     "InputError",
     "LimitError",
     "Limits",

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict, TypeVar
 
 from . import _native
-from ._answers import keys
+from ._answers import Estimates, keys
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
-from ._results import Curve
+from ._results import Curve, Histogram
 
 T = TypeVar("T")
 
@@ -71,5 +71,7 @@ def _error(description: dict[str, Any]) -> AsymError:
     if isinstance(error, LimitError):
         rows = description["bounds"]
         error.bounds = {key: (low, high) for key, (*_, (low, high)) in zip(keys(rows), rows, strict=True)}
+        error.estimates = description["estimates"] and Estimates._of(*description["estimates"])
+        error.histogram = description["histogram"] and Histogram._of(*description["histogram"])
         error.curve = description["curve"] and Curve._of(*description["curve"])
     return error

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from ._results import Curve
+from ._answers import Estimates
+from ._results import Curve, Histogram
 
 
 class AsymError(Exception):
@@ -25,11 +26,13 @@ class InputError(AsymError, ValueError):
 class LimitError(AsymError):
     """The work reached a limit of size, time or memory.
 
-    From `prob`, `bounds` has the least and the most that each probability can be. From `converge`, `curve` has the
-    points that were done.
+    From `prob`, `bounds` has the least and the most that each probability can be, and `estimates` what random worlds
+    say, if there was time for some. `distribution` leaves such a `histogram`, and `converge` the `curve` so far.
     """
 
     bounds: Mapping[str, tuple[float, float]] = MappingProxyType({})
+    estimates: Estimates | None = None
+    histogram: Histogram | None = None
     curve: Curve | None = None
 
 

@@ -13,10 +13,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, overload
 
 from . import _native, _problog
-from ._answers import Answers, keys
+from ._answers import Answers, Estimates, keys
 from ._call import Limits, Settings, call, warn
 from ._errors import AsymWarning
-from ._results import Comparison, Curve, Distribution, Explanation, Listing, Models, Parameter, Propagation, Rewrite
+from ._results import (
+    Comparison,
+    Curve,
+    Distribution,
+    Explanation,
+    Histogram,
+    Listing,
+    Models,
+    Parameter,
+    Propagation,
+    Rewrite,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -29,6 +40,7 @@ Names: TypeAlias = str | Iterable[str]
 Goals: TypeAlias = str | Iterable[Any] | Any
 Evidence: TypeAlias = Mapping[Any, bool] | Goals
 Size: TypeAlias = int | Mapping[str, int] | None
+Ladder: TypeAlias = Iterable[int] | Mapping[str, int | Iterable[int]]
 Method: TypeAlias = Literal["counting", "grounding", "tree", "search", "diagrams"] | None
 Dialect: TypeAlias = Literal["problog", "asp"]
 
@@ -84,6 +96,8 @@ class Program:
         evidence: Evidence = (),
         exact: Literal[False] = False,
         method: Method = None,
+        samples: int | None = None,
+        seed: int = 0,
         **limits: Unpack[Limits],
     ) -> Answers[float]: ...
 
@@ -96,8 +110,23 @@ class Program:
         evidence: Evidence = (),
         exact: Literal[True],
         method: Method = None,
+        samples: int | None = None,
+        seed: int = 0,
         **limits: Unpack[Limits],
     ) -> Answers[Fraction]: ...
+
+    @overload
+    def prob(
+        self,
+        *,
+        size: Size = None,
+        query: Goals = (),
+        evidence: Evidence = (),
+        method: Literal["sampling"],
+        samples: int | None = None,
+        seed: int = 0,
+        **limits: Unpack[Limits],
+    ) -> Estimates: ...
 
     def prob(
         self,
@@ -106,16 +135,24 @@ class Program:
         query: Goals = (),
         evidence: Evidence = (),
         exact: bool = False,
-        method: Method = None,
+        method: Method | Literal["sampling"] = None,
+        samples: int | None = None,
+        seed: int = 0,
         **limits: Unpack[Limits],
-    ) -> Answers[Any]:
+    ) -> Answers[Any] | Estimates:
         """The probability of each query, as a float or with `exact` as a `Fraction`.
 
         `size` is the number of anonymous individuals in each population, or a mapping from their names. The default
         is the limit. `query` takes the place of the queries in the text, and `evidence` adds to that in the text.
+
+        `method="sampling"` gives `Estimates` from so many `samples`. So does a `LimitError`, beside its bounds.
         """
-        model = self._asking(query, evidence)
-        text, used, rows = self._call(lambda settings: model.prob(settings, _sizes(size), exact, method), limits)
+        model, draws = self._asking(query, evidence), _draws(samples, seed)
+        if method == "sampling":
+            if exact:
+                raise ValueError('an estimate is never exact; leave out exact or method="sampling"')
+            return Estimates._of(*self._call(lambda settings: model.estimates(settings, _sizes(size), draws), limits))
+        text, used, rows = self._call(lambda settings: model.prob(settings, _sizes(size), exact, method, draws), limits)
         keyed = dict(zip(keys(rows), rows, strict=True))
         answers: Answers[Any] = Answers((key, _fraction(q) if q else float(p)) for key, (*_, p, q) in keyed.items())
         answers.method, answers.text = used, text
@@ -141,11 +178,50 @@ class Program:
             *self._call(lambda settings: self._model.rewrite(settings, names, form, undefined, thesis), limits)
         )
 
+    @overload
     def distribution(
-        self, *, size: Size = None, query: Goals = (), evidence: Evidence = (), **limits: Unpack[Limits]
-    ) -> Distribution:
-        """How many instances of the first query hold. In the limit, where they are endlessly many, what share does."""
-        model = self._asking(query, evidence)
+        self,
+        *,
+        size: Size = None,
+        query: Goals = (),
+        evidence: Evidence = (),
+        method: None = None,
+        **limits: Unpack[Limits],
+    ) -> Distribution: ...
+
+    @overload
+    def distribution(
+        self,
+        *,
+        size: Size = None,
+        query: Goals = (),
+        evidence: Evidence = (),
+        method: Literal["sampling"],
+        samples: int | None = None,
+        seed: int = 0,
+        **limits: Unpack[Limits],
+    ) -> Histogram: ...
+
+    def distribution(
+        self,
+        *,
+        size: Size = None,
+        query: Goals = (),
+        evidence: Evidence = (),
+        method: Literal["sampling"] | None = None,
+        samples: int | None = None,
+        seed: int = 0,
+        **limits: Unpack[Limits],
+    ) -> Distribution | Histogram:
+        """How many instances of the first query hold. In the limit, where they are endlessly many, what share does.
+
+        `method="sampling"` gives a `Histogram` from so many `samples`.
+        """
+        model, draws = self._asking(query, evidence), _draws(samples, seed)
+        if method == "sampling":
+            return Histogram._of(*self._call(lambda settings: model.histogram(settings, _sizes(size), draws), limits))
+        if (method, samples, seed) != (None, None, 0):
+            raise ValueError('the only method to ask for is "sampling", and samples and seed are for that')
         return Distribution._of(*self._call(lambda settings: model.distribution(settings, _sizes(size)), limits))
 
     def converge(
@@ -153,7 +229,7 @@ class Program:
         *,
         query: Goals = (),
         evidence: Evidence = (),
-        sizes: Iterable[int] = (),
+        sizes: Ladder = (),
         sample: bool = False,
         samples: int = 400,
         seed: int = 0,
@@ -161,11 +237,12 @@ class Program:
         check: bool = False,
         **limits: Unpack[Limits],
     ) -> Curve:
-        """How the probability of the first query approaches its limit, and from which size it is proved to be near."""
-        model, design = (
-            self._asking(query, evidence),
-            (list(map(_count, sizes)), sample, samples, seed, tolerance, check),
-        )
+        """How the probability of the first query approaches its limit, and from which size it is proved to be near.
+
+        `sizes={"person": [10, 100], "workshop": 20}` gives each population its own.
+        """
+        model = self._asking(query, evidence)
+        design = _ladder(sizes), sample, samples, seed, tolerance, check
         return Curve._of(*self._call(lambda settings: model.converge(settings, design), limits))
 
     def explain(self, *, predicate: Names = (), show: Names = (), **limits: Unpack[Limits]) -> Explanation:
@@ -299,6 +376,19 @@ def _sizes(size: Size) -> tuple[int | None, list[tuple[str, int]]] | None:
     if isinstance(size, Mapping):
         return None, [(name, _count(each)) for name, each in size.items()]
     return None if size is None else (_count(size), [])
+
+
+def _ladder(sizes: Ladder) -> tuple[list[int], list[tuple[str, list[int]]]]:
+    def counts(each: int | Iterable[int]) -> list[int]:
+        return list(map(_count, each if isinstance(each, Iterable) else [each]))
+
+    if isinstance(sizes, Mapping):
+        return [], [(name, counts(each)) for name, each in sizes.items()]
+    return counts(sizes), []
+
+
+def _draws(samples: int | None, seed: int) -> tuple[int | None, int]:
+    return None if samples is None else _count(samples), _count(seed)
 
 
 def _fraction(text: str) -> Fraction:

@@ -1,7 +1,7 @@
 """What the calls return. Each result prints as its command does, and shows itself in a notebook."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from html import escape
 from typing import Any
@@ -51,10 +51,24 @@ class Rewrite(Listing):
 
 
 @dataclass(frozen=True)
+class Estimate:
+    """An `estimate` from random worlds, with its 95% interval from `low` to `high`. It never passes for a number."""
+
+    estimate: float
+    low: float
+    high: float
+
+    @classmethod
+    def _of(cls, data: dict[str, Any]) -> "Estimate":
+        return cls(data["estimate"], data["low"], data["high"])
+
+
+@dataclass(frozen=True)
 class Point:
     """The probability at one size. If it is not `exact`, `low` and `high` are its 95% interval.
 
-    All three numbers are `None` if the evidence held in no sampled world.
+    All three numbers are `None` if the evidence left too few sampled worlds. `sizes` has the size of each population,
+    if those differ.
     """
 
     size: int
@@ -62,18 +76,32 @@ class Point:
     low: float | None
     high: float | None
     exact: bool
+    sizes: dict[str, int] | None = field(default=None, hash=False)
+
+
+class _Plot:
+    """A result that a notebook shows as its plot."""
+
+    svg: str
+
+    def _repr_html_(self) -> str | None:
+        """A notebook prefers HTML to a picture, so there is none."""
+        return None
+
+    def _repr_svg_(self) -> str:
+        return self.svg
 
 
 @dataclass(frozen=True, repr=False)
-class Curve(Listing):
-    """How the probability of `query` approaches its `limit`.
+class Curve(_Plot, Listing):
+    """How the probability of `query` approaches its `limit`, which is `None` if asym knows none.
 
     Every size from `proved_from` on is within the tolerance of the limit. `svg` is the plot, and `data` the JSON of
     `asym converge`.
     """
 
     query: str
-    limit: float
+    limit: float | None
     points: tuple[Point, ...]
     proved_from: int | None
     svg: str
@@ -82,7 +110,9 @@ class Curve(Listing):
     @classmethod
     def _of(cls, text: str, document: str, svg: str) -> "Curve":
         data = json.loads(document)
-        points = tuple(Point(p["size"], p["estimate"], p["low"], p["high"], p["exact"]) for p in data["points"])
+        points = tuple(
+            Point(p["size"], p["estimate"], p["low"], p["high"], p["exact"], p.get("sizes")) for p in data["points"]
+        )
         proved_from = data["proved_from"] and int(data["proved_from"])
         return cls(text, data["query"], data["limit"], points, proved_from, svg, data)
 
@@ -91,15 +121,9 @@ class Curve(Listing):
         """The population of each letter in the query, if the program declares any."""
         return dict(self.data.get("populations", {}))
 
-    def _repr_html_(self) -> None:
-        """A notebook prefers HTML to a picture, so a curve has none."""
-
-    def _repr_svg_(self) -> str:
-        return self.svg
-
 
 @dataclass(frozen=True, repr=False)
-class Distribution(Listing):
+class Distribution(_Plot, Listing):
     """The law of the number of instances of `query` that hold, or of their share if it `is_of_shares`.
 
     `probabilities` maps each count or share to its probability, and `quantiles` each level, such as 0.5, to a value.
@@ -123,11 +147,28 @@ class Distribution(Listing):
         quantiles = {int(level.removesuffix("%")) / 100: value for level, value in data["quantiles"].items()}
         return cls(text, data["query"], key == "share", values, data["mean"], data["variance"], quantiles, svg, data)
 
-    def _repr_html_(self) -> None:
-        """A notebook prefers HTML to a picture, so a distribution has none."""
 
-    def _repr_svg_(self) -> str:
-        return self.svg
+@dataclass(frozen=True, repr=False)
+class Histogram(_Plot, Listing):
+    """The law of the number of instances of `query` that hold, estimated from so many `samples`.
+
+    `estimates` has each count that some world had. `svg` is the plot, and `data` the JSON of `asym distribution`.
+    """
+
+    query: str
+    estimates: dict[int, Estimate]
+    mean: Estimate
+    samples: int
+    effective_samples: int
+    svg: str
+    data: dict[str, Any]
+
+    @classmethod
+    def _of(cls, text: str, document: str, svg: str) -> "Histogram":
+        data = json.loads(document)
+        counts = {each["count"]: Estimate._of(each) for each in data["counts"]}
+        mean = Estimate(data["mean"], data["mean_low"], data["mean_high"])
+        return cls(text, data["query"], counts, mean, data["samples"], data["effective_samples"], svg, data)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ use asym::{
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::settings::{Settings, parts, refusal};
+use crate::settings::{Estimated, Settings, estimated, parts, refusal};
 
 const FORMS: [(&str, Form); 2] = [("flat", Form::Flat), ("layered", Form::Layered)];
 const DIALECTS: [(&str, Dialect); 2] = [("problog", Dialect::Problog), ("asp", Dialect::Asp)];
@@ -36,6 +36,12 @@ enum Source {
 /// That of the populations which are not named, and of those which are.
 type Sizes = Option<(Option<usize>, Vec<(String, usize)>)>;
 
+/// The worlds to draw, and the seed.
+type Draws = (Option<usize>, u64);
+
+/// The sizes of the populations that are not named, and of those that are.
+type Ladder = (Vec<usize>, Vec<(String, Vec<usize>)>);
+
 /// An atom and its label, the populations of its letters, and its probability as a decimal and perhaps as a fraction.
 type Row = (String, String, Vec<(String, String)>, String, Option<String>);
 
@@ -56,6 +62,10 @@ fn one_of<T: Copy>(name: &str, choices: &[(&str, T)]) -> PyResult<T> {
 fn size(sizes: Sizes) -> Option<Size> {
     let (others, named) = sizes?;
     Some(named.into_iter().fold(others.map(Size::from).unwrap_or_default(), |all, (name, size)| all.with(name, size)))
+}
+
+fn at(sizes: Sizes, (samples, seed): Draws) -> ProbabilityOptions {
+    samples.into_iter().fold(ProbabilityOptions::default().at(size(sizes)).seed(seed), ProbabilityOptions::samples)
 }
 
 fn both(report: &dyn Report) -> [String; 2] {
@@ -121,9 +131,12 @@ impl Model {
         sizes: Sizes,
         exact: bool,
         method: Option<&str>,
+        draws: Draws,
     ) -> PyResult<(String, &'static str, Vec<Row>)> {
-        let method = method.map(|name| one_of(name, &METHODS.map(|method| (method.name(), method)))).transpose()?;
-        let options = ProbabilityOptions::default().at(size(sizes)).exact(exact);
+        // Estimates have a function of their own, but a slip is to list their method too.
+        let methods = METHODS.map(|method| (method.name(), Some(method))).into_iter().chain([("sampling", None)]);
+        let method = method.map(|name| one_of(name, &Vec::from_iter(methods))).transpose()?.flatten();
+        let options = at(sizes, draws).exact(exact);
         let options = method.into_iter().fold(options, ProbabilityOptions::method);
         settings.run(py, |control| {
             let answers = self.program(control).answers(&options)?;
@@ -133,6 +146,10 @@ impl Model {
             });
             Ok((answers.to_string(), answers.method().name(), rows.collect()))
         })
+    }
+
+    fn estimates(&self, py: Python, settings: Settings, sizes: Sizes, draws: Draws) -> PyResult<Estimated> {
+        settings.run(py, |control| Ok(estimated(&self.program(control).estimates(&at(sizes, draws))?)))
     }
 
     /// The text, the diff, whether anything changes, and the patch.
@@ -159,29 +176,33 @@ impl Model {
         })
     }
 
-    /// The text, the JSON and the plot.
     fn distribution(&self, py: Python, settings: Settings, sizes: Sizes) -> PyResult<[String; 3]> {
         settings.run(py, |control| {
-            let law = self.program(control).distribution(size(sizes).as_ref())?;
-            Ok([law.to_string(), law.to_json(), law.to_svg()])
+            self.program(control).distribution(size(sizes).as_ref()).map(|law| parts(&law, law.to_svg()))
         })
+    }
+
+    fn histogram(&self, py: Python, settings: Settings, sizes: Sizes, draws: Draws) -> PyResult<[String; 3]> {
+        settings
+            .run(py, |control| self.program(control).histogram(&at(sizes, draws)).map(|law| parts(&law, law.to_svg())))
     }
 
     fn converge(
         &self,
         py: Python,
         settings: Settings,
-        design: (Vec<usize>, bool, usize, u64, f64, bool),
+        design: (Ladder, bool, usize, u64, f64, bool),
     ) -> PyResult<[String; 3]> {
-        let (sizes, sample, samples, seed, tolerance, check) = design;
-        let options = ConvergeOptions::default()
-            .sizes(sizes)
+        let ((others, named), sample, samples, seed, tolerance, check) = design;
+        let options = named
+            .into_iter()
+            .fold(ConvergeOptions::default().sizes(others), |options, (name, sizes)| options.sizes_of(name, sizes))
             .sample(sample)
             .samples(samples)
             .seed(seed)
             .tolerance(tolerance)
             .check(check);
-        settings.run(py, |control| Ok(parts(&self.program(control).converge(&options)?)))
+        settings.run(py, |control| self.program(control).converge(&options).map(|curve| parts(&curve, curve.to_svg())))
     }
 
     fn explain(

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use asym::{Control, Error, ErrorKind, Report};
+use asym::{Control, Error, ErrorKind, Estimates, Report};
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
 
@@ -30,12 +30,22 @@ struct Description {
     position: Option<(usize, usize)>,
     /// Each atom with its label.
     bounds: Vec<(String, String, [f64; 2])>,
+    estimates: Option<Estimated>,
     curve: Option<[String; 3]>,
+    histogram: Option<[String; 3]>,
+}
+
+/// The text, the JSON, and each atom with its label.
+pub type Estimated = (String, String, Vec<(String, String)>);
+
+pub fn estimated(estimates: &Estimates) -> Estimated {
+    let labels = estimates.iter().map(|each| (each.atom().into(), each.label().into()));
+    (estimates.to_string(), estimates.to_json(), labels.collect())
 }
 
 /// The text, the JSON and the plot.
-pub fn parts(curve: &asym::Curve) -> [String; 3] {
-    [curve.to_string(), curve.to_json(), curve.to_svg()]
+pub fn parts(report: &dyn Report, svg: String) -> [String; 3] {
+    [report.to_string(), report.to_json(), svg]
 }
 
 pub fn refusal(error: Error) -> PyErr {
@@ -47,7 +57,9 @@ pub fn refusal(error: Error) -> PyErr {
         file: error.file().map(String::from),
         position: error.position(),
         bounds: bounds.map(|((atom, ends), label)| (atom.into(), label.into(), ends)).collect(),
-        curve: error.curve().map(parts),
+        estimates: error.estimates().map(estimated),
+        curve: error.curve().map(|curve| parts(curve, curve.to_svg())),
+        histogram: error.histogram().map(|law| parts(law, law.to_svg())),
     },))
 }
 

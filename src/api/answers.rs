@@ -1,7 +1,8 @@
 //! Probabilities, and bounds on them.
 
+use super::estimates::Estimates;
 use super::report::{Warning, report};
-use crate::inference::{Answer, Method};
+use crate::inference::{self, Answer, Method};
 use crate::language::print::{Decimal, Rounding, Subject, fraction};
 use crate::tasks::prob::{answers_json, answers_table, bounds_json, bounds_table};
 
@@ -78,12 +79,17 @@ impl Probability {
 #[derive(Clone)]
 pub struct Bounds {
     pub(super) answers: Vec<Answer>,
+    pub(super) estimates: Option<Estimates>,
     pub(super) warnings: Vec<Warning>,
 }
 
-report!(Bounds, |bounds| bounds_table(&bounds.answers), bounds_json(&bounds.answers));
+report!(Bounds, |own| bounds_table(&own.answers, own.sampled()), bounds_json(&own.answers, own.sampled()));
 
 impl Bounds {
+    fn sampled(&self) -> Option<&inference::Estimates> {
+        self.estimates.as_ref().map(|estimates| &estimates.estimates)
+    }
+
     /// Each instance, with the least and the most that its probability can be.
     pub fn iter(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
         self.answers.iter().map(|answer| (answer.subject.atom.as_str(), answer.ends()))

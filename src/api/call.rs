@@ -5,13 +5,17 @@ use std::time::Instant;
 
 use super::answers::Bounds;
 use super::control::Control;
-use super::error::{Error, ErrorKind, SoFar};
+use super::distribution::Histogram;
+use super::error::{Error, ErrorKind};
+use super::estimates::Estimates;
 use super::report::Warning;
+use super::so_far::SoFar;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::{self, Limits};
 use crate::base::runtime::{Interruption, Watch};
-use crate::inference::{Answer, Observer};
+use crate::inference::{self, Answer, Observer};
 use crate::language::syntax::Sources;
+use crate::tasks::distribution;
 
 pub struct Call<'a> {
     pub sources: Sources,
@@ -84,9 +88,13 @@ impl<'a> Call<'a> {
     }
 
     /// Keeps what the error is to carry if the call is cut short.
-    pub(super) fn keep(&self, so_far: SoFar) {
-        self.control.so_far.tell(so_far.report());
-        *lock(&self.so_far) = Some(so_far);
+    pub(super) fn keep(&self, so_far: Option<SoFar>) {
+        self.control.so_far.tell(&so_far);
+        *lock(&self.so_far) = so_far;
+    }
+
+    pub(super) fn keep_histogram(&self, law: Option<distribution::Distribution>) {
+        self.keep(law.map(|law| SoFar::Histogram(Histogram { law, warnings: self.warnings() })));
     }
 }
 
@@ -95,7 +103,8 @@ impl Observer for Call<'_> {
         self.tell([note]);
     }
 
-    fn bounds(&self, answers: Vec<Answer>) {
-        self.keep(SoFar::Bounds(Bounds { answers, warnings: self.warnings() }));
+    fn bounds(&self, answers: Vec<Answer>, estimates: Option<inference::Estimates>) {
+        let estimates = estimates.map(|estimates| Estimates { estimates, warnings: self.warnings() });
+        self.keep(Some(SoFar::Bounds(Bounds { answers, estimates, warnings: self.warnings() })));
     }
 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::report::{Report, Warning};
+use super::report::Warning;
+use super::so_far::SoFar;
 use crate::base::limits::Limits;
 
 /// The limits of a call, a way to cancel it, and who hears how it goes.
@@ -32,7 +33,7 @@ pub struct Control {
     pub(super) cancelled: Arc<AtomicBool>,
     pub(super) progress: Listener<str>,
     pub(super) warning: Listener<Warning>,
-    pub(super) so_far: Listener<dyn Report>,
+    pub(super) so_far: Listener<Option<SoFar>>,
 }
 
 /// A callback, if there is one. asym keeps no state that its panic could spoil.
@@ -65,7 +66,8 @@ impl<T: ?Sized> Default for Listener<T> {
 }
 
 impl Control {
-    /// Gives each call a deadline, so long after its start. There, probabilities come as [bounds](crate::Error::bounds).
+    /// Gives each call a deadline, so long after its start. There, probabilities come as [bounds](crate::Error::bounds)
+    /// and [estimates](crate::Error::estimates).
     #[must_use]
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.timeout = Some(timeout);
@@ -109,7 +111,7 @@ impl Control {
     }
 
     /// Hears what a call would have to show if it ended now.
-    pub(crate) fn on_so_far(mut self, listener: impl Fn(&(dyn Report + 'static)) + Send + Sync + 'static) -> Self {
+    pub(crate) fn on_so_far(mut self, listener: impl Fn(&Option<SoFar>) + Send + Sync + 'static) -> Self {
         self.so_far = Listener::new(Arc::new(listener));
         self
     }

@@ -18,9 +18,10 @@ report!(Curve, |own| converge::table(&own.curve, &own.sources), converge::json(&
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Point {
-    /// The anonymous individuals in each population.
+    /// The anonymous individuals in each population, or in those that lead if they
+    /// [differ](crate::ConvergeOptions::sizes_of).
     pub size: usize,
-    /// `None` if the evidence held in no sampled world.
+    /// `None` if the evidence left too few sampled worlds.
     pub probability: Option<f64>,
     /// The 95% interval, if the probability is an estimate from sampled worlds.
     pub interval: Option<[f64; 2]>,
@@ -37,15 +38,26 @@ impl Curve {
         &self.curve.query.populations
     }
 
-    /// The probability that the points tend to.
+    /// The probability that the points tend to, or NaN if there is no [`known_limit`](Self::known_limit).
     pub fn limit(&self) -> f64 {
-        self.curve.limit
+        self.known_limit().unwrap_or(f64::NAN)
+    }
+
+    /// The probability that the points tend to, if asym knows it.
+    pub fn known_limit(&self) -> Option<f64> {
+        self.curve.known_limit()
+    }
+
+    /// The size of one population at each point, if the populations differ in size.
+    pub fn sizes_of(&self, population: &str) -> Option<Vec<usize>> {
+        let number = self.curve.populations.iter().position(|name| name == population)?;
+        Some(self.curve.points.iter().map(|point| point.rung.sizes.of(number)).collect())
     }
 
     /// The points, by ascending size.
     pub fn points(&self) -> impl Iterator<Item = Point> {
         self.curve.points.iter().map(|point| Point {
-            size: point.size,
+            size: point.rung.size,
             probability: point.estimate().map(|estimate| estimate.mean),
             interval: point.estimate().filter(|_| point.exact.is_none()).map(|estimate| [estimate.low, estimate.high]),
         })

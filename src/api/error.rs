@@ -6,7 +6,10 @@ use itertools::Itertools;
 
 use super::answers::Bounds;
 use super::curve::Curve;
+use super::distribution::Histogram;
+use super::estimates::Estimates;
 use super::report::{Report, Warning};
+use super::so_far::SoFar;
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::language::syntax::Sources;
 
@@ -36,22 +39,6 @@ pub struct Error {
     /// There is at least one.
     causes: Vec<Warning>,
     pub(super) so_far: Option<Box<SoFar>>,
-}
-
-/// What a call found before it was cut short.
-#[derive(Clone, Debug)]
-pub(super) enum SoFar {
-    Bounds(Bounds),
-    Curve(Box<Curve>),
-}
-
-impl SoFar {
-    pub fn report(&self) -> &(dyn Report + 'static) {
-        match self {
-            Self::Bounds(bounds) => bounds,
-            Self::Curve(curve) => &**curve,
-        }
-    }
 }
 
 impl Error {
@@ -86,7 +73,17 @@ impl Error {
         if let SoFar::Bounds(bounds) = self.so_far.as_deref()? { Some(bounds) } else { None }
     }
 
-    /// The points that were done, if a curve was cut short.
+    /// Estimates of the probabilities, if their computation was cut short and there was time to draw some worlds.
+    pub fn estimates(&self) -> Option<&Estimates> {
+        self.so_far.as_deref()?.estimates()
+    }
+
+    /// The same for a distribution.
+    pub fn histogram(&self) -> Option<&Histogram> {
+        if let SoFar::Histogram(histogram) = self.so_far.as_deref()? { Some(histogram) } else { None }
+    }
+
+    /// The points that were done or begun, if a curve was cut short.
     pub fn curve(&self) -> Option<&Curve> {
         if let SoFar::Curve(curve) = self.so_far.as_deref()? { Some(curve) } else { None }
     }

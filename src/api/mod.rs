@@ -6,9 +6,11 @@ mod answers;
 mod curve;
 mod distribution;
 mod error;
+mod estimates;
 mod findings;
 mod models;
 mod report;
+mod so_far;
 
 // What it takes, and how it runs.
 mod call;
@@ -22,13 +24,15 @@ mod program;
 mod queries;
 mod reusable;
 mod rewriting;
+mod sampling;
 mod theory;
 
 pub use answers::{Answers, Bounds, Probability};
 pub use control::Control;
 pub use curve::{Curve, Point};
-pub use distribution::Distribution;
+pub use distribution::{Distribution, Histogram};
 pub use error::{Error, ErrorKind};
+pub use estimates::{Estimate, Estimates};
 pub use findings::{Comparison, Explanation};
 pub use formula::{eliminate, eliminate_undirected, eliminate_with};
 pub use input::Input;

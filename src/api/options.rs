@@ -6,6 +6,7 @@ use crate::inference::Method;
 use crate::language::program::Size;
 use crate::language::read::Declarations;
 use crate::limit::cover::Form;
+use crate::tasks::converge::Ladder;
 use crate::tasks::explain::Section;
 
 /// What to assume beyond the text of a program.
@@ -113,13 +114,15 @@ impl RewriteOptions {
     }
 }
 
-/// What [`Program::answers`](crate::Program::answers) computes.
+/// What [`Program::answers`](crate::Program::answers) and [`Program::estimates`](crate::Program::estimates) compute.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ProbabilityOptions {
     pub(super) size: Option<Size>,
     pub(super) exact: bool,
     pub(super) method: Option<Method>,
+    pub(super) samples: Option<usize>,
+    pub(super) seed: u64,
 }
 
 impl ProbabilityOptions {
@@ -157,13 +160,27 @@ impl ProbabilityOptions {
         self.exact = exact;
         self
     }
+
+    /// Makes estimates from so many worlds, from 2 to 10,000,000. The default is 100,000, or fewer if they are large.
+    #[must_use]
+    pub fn samples(mut self, worlds: usize) -> Self {
+        self.samples = Some(worlds);
+        self
+    }
+
+    /// The same seed gives the same estimates, on any number of threads. The default is 0.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
 }
 
 /// What [`Program::converge`](crate::Program::converge) computes.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ConvergeOptions {
-    pub(super) sizes: Vec<usize>,
+    pub(super) ladder: Ladder,
     pub(super) always_samples: bool,
     pub(crate) samples: usize,
     pub(super) seed: u64,
@@ -173,7 +190,7 @@ pub struct ConvergeOptions {
 
 impl Default for ConvergeOptions {
     fn default() -> Self {
-        Self { sizes: Vec::new(), always_samples: false, samples: 400, seed: 0, tolerance: 0.01, check: false }
+        Self { ladder: Ladder::default(), always_samples: false, samples: 400, seed: 0, tolerance: 0.01, check: false }
     }
 }
 
@@ -181,7 +198,15 @@ impl ConvergeOptions {
     /// Uses these sizes. By default they go up to the one from which the limit is proved.
     #[must_use]
     pub fn sizes(mut self, sizes: impl IntoIterator<Item = usize>) -> Self {
-        self.sizes = sizes.into_iter().collect();
+        self.ladder.others = sizes.into_iter().collect();
+        self
+    }
+
+    /// Gives one population its own sizes: one for all points, or one for each. The others lead, or if there are none,
+    /// the first with a size for each point. No limit is known for populations that differ in size.
+    #[must_use]
+    pub fn sizes_of(mut self, population: impl Into<String>, sizes: impl IntoIterator<Item = usize>) -> Self {
+        self.ladder.named.push((population.into(), sizes.into_iter().collect()));
         self
     }
 

@@ -3,22 +3,26 @@
 use itertools::Itertools;
 
 use super::answers::{Answers, Probability};
+use super::call::{Call, Done};
 use super::curve::Curve;
 use super::distribution::Distribution;
-use super::error::{Error, SoFar};
+use super::error::Error;
 use super::options::{ConvergeOptions, ProbabilityOptions, Target};
 use super::program::Program;
 use super::report::Listing;
+use super::so_far::SoFar;
 use crate::base::diagnostic::{self, Diagnostic};
 use crate::base::limits::{self, Limits};
 use crate::base::runtime;
 use crate::ground::propositional::diagram_dot;
-use crate::inference::{self, Inference, Method, Options, Variables};
-use crate::language::program::Size;
+use crate::inference::sampling::Design;
+use crate::inference::{self, Inference, Method, Options, Variables, with_estimate};
+use crate::language::program::{self, Size, Sizes};
 use crate::language::read::{Context, nothing_grows, require_queries};
 use crate::language::tabling::Need;
+use crate::tasks::distribution::Tallied;
 use crate::tasks::prob::reading;
-use crate::tasks::{compile, converge, distribution};
+use crate::tasks::{compile, converge};
 
 impl Program {
     /// The probability of each instance of each query, given the evidence.
@@ -33,7 +37,7 @@ impl Program {
     ///
     /// # Errors
     /// There is no query, one rests on an open predicate or an undefined atom, the evidence has probability 0,
-    /// or a limit is reached. At a limit, the error has [bounds](Error::bounds).
+    /// or a limit is reached. At a limit, the error has [bounds](Error::bounds) and [estimates](Error::estimates).
     pub fn answers(&self, options: &ProbabilityOptions) -> Result<Answers, Error> {
         self.answers_if(true, options)
     }
@@ -59,25 +63,32 @@ impl Program {
 
     fn answers_if(&self, needs_queries: bool, options: &ProbabilityOptions) -> Result<Answers, Error> {
         self.call(|call| {
-            let size = options.size.as_ref();
-            let context = Context { size, is_exact: options.exact, ..reading(call.limits, Need::Answers) };
-            let program = self.rules_in(call, context)?.into_owned();
-            if needs_queries {
-                require_queries(&program)?;
-            }
-            if size.map(|size| size.of(&program)).transpose()?.is_some_and(|sizes| sizes.largest() > 0) {
-                call.tell(nothing_grows(&program));
-            }
+            let (program, sizes) = self.asked(call, options, needs_queries)?;
             let asked = Options { method: options.method, is_exact: options.exact, limits: call.limits };
-            let (answers, method) = inference::answers(program, size, asked, call)?;
-            call.tell(answers.is_empty().then(|| {
-                Diagnostic::note(
-                    "no instance of the queries has a probability above 0",
-                    "ask about a ground atom to see its 0",
-                )
-            }));
+            let (answers, method) = inference::answers(program, sizes, (asked, sampling(options, call.limits)?), call)?;
+            call.tell(answers.is_empty().then(no_instances));
             Ok(Answers { answers, is_exact: options.exact, method, warnings: call.warnings() })
         })
+    }
+
+    /// The program for a question about probabilities, with its sizes.
+    pub(super) fn asked(
+        &self,
+        call: &mut Call,
+        options: &ProbabilityOptions,
+        needs_queries: bool,
+    ) -> Done<(program::Program, Option<Sizes>)> {
+        let size = options.size.as_ref();
+        let context = Context { size, is_exact: options.exact, ..reading(call.limits, Need::Answers) };
+        let program = self.rules_in(call, context)?.into_owned();
+        if needs_queries {
+            require_queries(&program)?;
+        }
+        let sizes = size.map(|size| size.of(&program)).transpose()?;
+        if sizes.as_ref().is_some_and(|sizes| sizes.largest() > 0) {
+            call.tell(nothing_grows(&program));
+        }
+        Ok((program, sizes))
     }
 
     /// How the probability of the first query approaches its limit, and from which size it is proved to be near.
@@ -93,7 +104,7 @@ impl Program {
     /// ```
     ///
     /// # Errors
-    /// As for [`answers`](Self::answers), or an option is out of its range. At a limit, the error has the
+    /// As for [`estimates`](Self::estimates). A program without a limit is no error. At a limit on the work, the error has the
     /// [curve so far](Error::curve).
     pub fn converge(&self, options: &ConvergeOptions) -> Result<Curve, Error> {
         self.call(|call| {
@@ -103,8 +114,9 @@ impl Program {
             call.tell(nothing_grows(program));
             runtime::doing("computing the limit");
             let whole = |curve| Curve { curve, sources: call.sources.clone(), warnings: call.warnings() };
-            let curve =
-                converge::curve(program, &design, &mut |curve| call.keep(SoFar::Curve(whole(curve.clone()).into())))?;
+            let curve = converge::curve(program, &design, &mut |curve| {
+                call.keep(Some(SoFar::Curve(whole(curve.clone()).into())));
+            })?;
             call.tell(curve.notes.clone());
             Ok(whole(curve))
         })
@@ -122,17 +134,23 @@ impl Program {
     /// ```
     ///
     /// # Errors
-    /// As for [`answers`](Self::answers).
+    /// As for [`answers`](Self::answers). At a limit, the error has a [histogram](Error::histogram).
     pub fn distribution(&self, size: Option<&Size>) -> Result<Distribution, Error> {
         self.call(|call| {
-            let program = self.rules_in(call, Context { size, ..reading(call.limits, Need::Answers) })?.into_owned();
-            require_queries(&program)?;
-            let sizes = size.map(|size| size.of(&program)).transpose()?;
-            call.tell(nothing_grows(&program).filter(|_| sizes.as_ref().is_some_and(|sizes| sizes.largest() > 0)));
-            runtime::doing("grounding");
-            let law = distribution::distribution(program, sizes, call.limits, &|note| call.tell([note]))?;
+            let options = ProbabilityOptions::default().at(size.cloned());
+            let (tallied, call) = (self.tallied(call, &options)?, &*call);
+            let estimate =
+                |design| call.keep_histogram(tallied.sampled(design, &mut |law| call.keep_histogram(law)).ok());
+            let law =
+                with_estimate(sampling(&options, call.limits)?, estimate, || tallied.exact(&|note| call.tell([note])))?;
             Ok(Distribution { law, warnings: call.warnings() })
         })
+    }
+
+    pub(super) fn tallied(&self, call: &mut Call, options: &ProbabilityOptions) -> Done<Tallied> {
+        let (program, sizes) = self.asked(call, options, true)?;
+        runtime::doing("grounding");
+        Ok(Tallied::new(program, sizes, call.limits, &|note| call.tell([note]))?)
     }
 
     /// The well-founded model of the queries, or else of all atoms of the rules, at a size or with `None` in the limit.
@@ -165,15 +183,30 @@ impl Program {
     }
 }
 
+pub(super) fn no_instances() -> Diagnostic {
+    Diagnostic::note("no instance of the queries has a probability above 0", "ask about a ground atom to see its 0")
+}
+
+fn worlds(samples: usize) -> diagnostic::Result<usize> {
+    if (2..=limits::SAMPLES).contains(&samples) {
+        return Ok(samples);
+    }
+    let help = format!("draw from 2 to {} worlds", limits::SAMPLES);
+    Err(Diagnostic::input(format!("the number of samples cannot be {samples}"), help))
+}
+
+pub(super) fn sampling(options: &ProbabilityOptions, limits: Limits) -> diagnostic::Result<Design> {
+    Ok(Design { worlds: options.samples.map(worlds).transpose()?, seed: options.seed, threads: usize::MAX, limits })
+}
+
 fn design(options: &ConvergeOptions, limits: Limits) -> diagnostic::Result<converge::Design> {
     let &ConvergeOptions { always_samples, samples, seed, tolerance, check, .. } = options;
-    if !(2..=limits::SAMPLES).contains(&samples) {
-        let help = format!("draw from 2 to {} worlds", limits::SAMPLES);
-        return Err(Diagnostic::input(format!("the number of samples cannot be {samples}"), help));
-    }
     if !(0.0..=1.0).contains(&tolerance) {
         return Err(Diagnostic::input(format!("the tolerance cannot be {tolerance}"), "give a number between 0 and 1"));
     }
-    let sizes = options.sizes.iter().copied().sorted().dedup().collect();
-    Ok(converge::Design { sizes, always_samples, worlds: samples, seed, tolerance, check, limits })
+    let (ladder, worlds) = (options.ladder.clone(), worlds(samples)?);
+    if let Some(name) = ladder.named.iter().map(|(name, _)| name).duplicates().next() {
+        return Err(Diagnostic::input(format!("{name} has two lists of sizes"), "give all of its sizes in one"));
+    }
+    Ok(converge::Design { ladder, always_samples, worlds, seed, tolerance, check, limits })
 }

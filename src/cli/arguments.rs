@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use super::flags::{Asked, At, Common, Domain, Files, Format, one_of};
+use super::flags::{Asked, At, Common, Domain, Draws, Files, Format, one_of};
 use crate::api::{ConvergeOptions, Target};
 use crate::base::limits::SAMPLES;
 use crate::inference::Method;
 use crate::limit::cover::Form;
+use crate::tasks::converge::Ladder;
 use crate::tasks::explain::Section;
 
 /// What a probabilistic logic program does on large domains
@@ -35,7 +36,7 @@ pub enum Command {
     /// Print the quantifier-free limit of a first-order or LFP formula
     #[command(after_help = "Example:\n  asym eliminate 'exists([z], e-[x,z] and not(e-[y,z]))'")]
     Eliminate(Eliminate),
-    /// Compute exact probabilities, in the limit or at a size
+    /// Compute or estimate probabilities, in the limit or at a size
     #[command(after_help = "Example:\n  asym prob smokers.pl --population person --query 'smokes(X)' --size 5")]
     Prob(Prob),
     /// Compute how many instances of a query hold, or in the limit what share
@@ -96,12 +97,21 @@ const SECTIONS: [(Section, &str, &str); 7] = [
     (Section::Parameters, "parameters", "Each probability, and whether the limit of the queries depends on it"),
 ];
 
-const METHODS: [(Method, &str, &str); 5] = [
-    (Method::Counting, "counting", "Count the individuals that nothing tells apart"),
-    (Method::Grounding, "grounding", "List all individuals, and take whichever of the next three suits"),
-    (Method::Tree, "tree", "Count along a tree decomposition of the ground program"),
-    (Method::Search, "search", "Search the ground program, if it asks what can be reached"),
-    (Method::Diagrams, "diagrams", "Compile the ground program to decision diagrams"),
+#[derive(Clone, Copy, PartialEq)]
+pub enum Way {
+    Exact(Method),
+    Sampling,
+}
+
+const SAMPLING: (Way, &str, &str) = (Way::Sampling, "sampling", "Estimate from random worlds, with 95% intervals");
+
+const METHODS: [(Way, &str, &str); 6] = [
+    (Way::Exact(Method::Counting), "counting", "Count the individuals that nothing tells apart"),
+    (Way::Exact(Method::Grounding), "grounding", "List all individuals, and take whichever of the next three suits"),
+    (Way::Exact(Method::Tree), "tree", "Count along a tree decomposition of the ground program"),
+    (Way::Exact(Method::Search), "search", "Search the ground program, if it asks what can be reached"),
+    (Way::Exact(Method::Diagrams), "diagrams", "Compile the ground program to decision diagrams"),
+    SAMPLING,
 ];
 
 const TARGETS: [(Target, &str, &str); 4] = [
@@ -179,9 +189,11 @@ pub struct Prob {
     /// Print rationals
     #[arg(long)]
     pub exact: bool,
-    /// How to compute on a finite domain [default: whichever suits]
+    /// How to compute [default: whichever exact method suits]
     #[arg(long, value_parser = one_of(&METHODS))]
-    pub method: Option<Method>,
+    pub method: Option<Way>,
+    #[command(flatten)]
+    pub draws: Draws,
     #[arg(long, default_value = "text")]
     pub format: Format,
     #[command(flatten)]
@@ -196,6 +208,11 @@ pub struct Distribution {
     pub asked: Asked,
     #[command(flatten)]
     pub at: At,
+    /// How to compute [default: whichever exact method suits]
+    #[arg(long, value_parser = one_of(&[SAMPLING]))]
+    pub method: Option<Way>,
+    #[command(flatten)]
+    pub draws: Draws,
     /// Draw the distribution as SVG
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
@@ -244,9 +261,10 @@ pub struct Converge {
     pub input: Files,
     #[command(flatten)]
     pub asked: Asked,
-    /// Anonymous individuals in each population [default: up to the size from which the limit is proved]
-    #[arg(long, value_name = "N,...", value_delimiter = ',')]
-    pub sizes: Vec<usize>,
+    /// Anonymous individuals in each population; one may have its own, as in 10,100,workshop=20
+    /// [default: up to the size from which the limit is proved]
+    #[arg(long, value_name = "N,...")]
+    pub sizes: Vec<Ladder>,
     /// Estimate each point from random worlds, even where it could be exact
     #[arg(long)]
     pub sample: bool,

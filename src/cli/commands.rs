@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::arguments::{
     Command, Compile, Converge, Distribution, Eliminate, Equiv, Expand, Explain, LimitFormat, Normalize, Prob,
-    Propagate, Rewrite, RulesFormat, usage_error,
+    Propagate, Rewrite, RulesFormat, Way, usage_error,
 };
-use super::flags::{Asked, Format};
+use super::flags::{Asked, At, Draws, Format};
 use super::output;
 use super::session::{Content, Ended, Printed, Session, load};
 use crate::api::{
-    ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, Input, ProbabilityOptions, RewriteOptions, Target,
-    eliminate_undirected,
+    ConvergeOptions, Curve, Dialect, Error, ExpandOptions, ExplainOptions, Histogram, Input, ProbabilityOptions,
+    RewriteOptions, Target, eliminate_undirected,
 };
 use crate::language::print::json_text;
 use crate::limit::cover::Form;
@@ -65,17 +65,38 @@ pub fn equiv(arguments: &Equiv, session: &Session) -> Ended {
 }
 
 pub fn prob(arguments: &Prob, session: &Session) -> Ended {
-    let options = ProbabilityOptions::default().at(arguments.at.size.clone()).exact(arguments.exact);
-    let options = arguments.method.into_iter().fold(options, ProbabilityOptions::method);
-    Ok(arguments.format.print(&session.program(&arguments.input, &arguments.asked)?.answers(&options)?))
+    let Prob { input, asked, at, exact, method, draws, format, .. } = arguments;
+    if *exact && *method == Some(Way::Sampling) {
+        usage_error("an estimate is never exact; leave out --exact or --method sampling");
+    }
+    let (program, options) = (session.program(input, asked)?, draws.at(at).exact(*exact));
+    Ok(match *method {
+        Some(Way::Sampling) => format.print(&program.estimates(&options)?),
+        Some(Way::Exact(method)) => format.print(&program.answers(&options.method(method))?),
+        None => format.print(&program.answers(&options)?),
+    })
 }
 
 pub fn distribution(arguments: &Distribution, session: &Session) -> Ended {
-    let law = session.program(&arguments.input, &arguments.asked)?.distribution(arguments.at.size.as_ref())?;
-    if let Some(path) = &arguments.plot {
-        output::write(Some(path), law.to_svg().as_bytes())?;
+    let Distribution { input, asked, at, method, draws, plot, format, .. } = arguments;
+    if method.is_none() && (draws.samples.is_some() || draws.seed.is_some()) {
+        usage_error("--samples and --seed are for --method sampling");
     }
-    Ok(arguments.format.print(&law))
+    let program = session.program(input, asked)?;
+    let plotted = match method {
+        Some(_) => program.histogram(&draws.at(at)).map(|law| (format.print(&law), law.to_svg())),
+        None => program.distribution(at.size.as_ref()).map(|law| (format.print(&law), law.to_svg())),
+    };
+    with_plot(plot.as_deref(), plotted)
+}
+
+/// Writes the plot of a result, or of what there is to show for one that was cut short.
+fn with_plot(path: Option<&Path>, plotted: Result<(Printed, String), Error>) -> Ended {
+    let so_far = |error: &Error| error.curve().map(Curve::to_svg).or_else(|| error.histogram().map(Histogram::to_svg));
+    if let Some((path, svg)) = path.zip(plotted.as_ref().map_or_else(so_far, |(_, svg)| Some(svg.clone()))) {
+        output::write(Some(path), svg.as_bytes())?;
+    }
+    plotted.map(|(printed, _)| printed)
 }
 
 pub fn compile(arguments: &Compile, session: &Session) -> Ended {
@@ -89,18 +110,17 @@ pub fn compile(arguments: &Compile, session: &Session) -> Ended {
 }
 
 pub fn converge(arguments: &Converge, session: &Session) -> Ended {
-    let options = ConvergeOptions::default()
-        .sizes(arguments.sizes.iter().copied())
+    let named = arguments.sizes.iter().flat_map(|ladder| ladder.named.clone());
+    let options = named
+        .fold(ConvergeOptions::default(), |options, (name, sizes)| options.sizes_of(name, sizes))
+        .sizes(arguments.sizes.iter().flat_map(|ladder| ladder.others.clone()))
         .sample(arguments.sample)
         .samples(arguments.samples as usize)
         .seed(arguments.seed)
         .tolerance(arguments.tolerance)
         .check(arguments.check);
-    let curve = session.program(&arguments.input, &arguments.asked)?.converge(&options)?;
-    if let Some(path) = &arguments.plot {
-        output::write(Some(path), curve.to_svg().as_bytes())?;
-    }
-    Ok(arguments.format.print(&curve))
+    let curve = session.program(&arguments.input, &arguments.asked)?.converge(&options);
+    with_plot(arguments.plot.as_deref(), curve.map(|curve| (arguments.format.print(&curve), curve.to_svg())))
 }
 
 pub fn normalize(arguments: &Normalize, session: &Session) -> Ended {
@@ -149,6 +169,13 @@ impl Command {
             Self::Converge(Converge { plot, .. }) | Self::Distribution(Distribution { plot, .. }) => plot.as_deref(),
             _ => None,
         }
+    }
+}
+
+impl Draws {
+    fn at(&self, at: &At) -> ProbabilityOptions {
+        let options = ProbabilityOptions::default().at(at.size.clone()).seed(self.seed.unwrap_or(0));
+        self.samples.into_iter().fold(options, |options, worlds| options.samples(worlds as usize))
     }
 }
 

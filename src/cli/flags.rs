@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use crate::base::limits::Limits;
+use crate::base::limits::{Limits, SAMPLES};
 use crate::language::program::Size;
 
 #[derive(Args)]
@@ -68,6 +68,16 @@ pub struct At {
     /// [default: the limit]
     #[arg(long, value_name = "N")]
     pub size: Option<Size>,
+}
+
+#[derive(Args)]
+pub struct Draws {
+    /// Worlds to draw for an estimate [default: 100000, or fewer if they are large]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(2..=SAMPLES as i64))]
+    pub samples: Option<u32>,
+    /// The same seed gives the same estimates, on any number of threads [default: 0]
+    #[arg(long)]
+    pub seed: Option<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

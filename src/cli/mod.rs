@@ -28,7 +28,7 @@ pub fn run() -> ExitCode {
 
 /// Runs the command in `words`, of which the first is the name of the program, and returns its exit status.
 pub fn status_of(words: impl IntoIterator<Item = OsString>) -> u8 {
-    // Only probabilities and curves have something to show when they are cut short.
+    // Only probabilities, distributions and curves have something to show when they are cut short.
     let text = Format::Text;
     let command = &Cli::parse_from(words).command;
     match command {
@@ -37,7 +37,7 @@ pub fn status_of(words: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Eliminate(flags) => in_session(command, commands::eliminate, flags, &flags.common, text),
         Command::Equiv(flags) => in_session(command, commands::equiv, flags, &flags.common, text),
         Command::Prob(flags) => in_session(command, commands::prob, flags, &flags.common, flags.format),
-        Command::Distribution(flags) => in_session(command, commands::distribution, flags, &flags.common, text),
+        Command::Distribution(flags) => in_session(command, commands::distribution, flags, &flags.common, flags.format),
         Command::Compile(flags) => in_session(command, commands::compile, flags, &flags.common, text),
         Command::Converge(flags) => in_session(command, commands::converge, flags, &flags.common, flags.format),
         Command::Normalize(flags) => in_session(command, commands::normalize, flags, &flags.common, text),

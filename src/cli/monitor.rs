@@ -1,12 +1,17 @@
 //! The thread that shows progress. It also ends the process where the library cannot keep to a limit of time or
-//! memory: in a read that blocks, or while a large result is formatted or freed.
+//! memory: in a read that blocks, or while a large result is formatted or freed. At Ctrl-C, it prints what is known.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use itertools::Itertools;
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
+use signal_hook::low_level::emulate_default_handler;
 
 use super::output;
 use crate::api::Error;
@@ -21,12 +26,20 @@ const QUIET: Duration = Duration::from_secs(1);
 const GRACE: Duration = Duration::from_millis(100);
 const TICK: Duration = Duration::from_millis(50);
 
+/// Ctrl-C sets this. If it is set already, Ctrl-C ends the process as usual.
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let flag = Arc::new(AtomicBool::new(true));
+    let _ = flag::register_conditional_default(SIGINT, flag.clone()).and_then(|_| flag::register(SIGINT, flag.clone()));
+    flag
+});
+
 #[derive(Default)]
 pub struct State {
     /// What is being done.
     pub activity: String,
-    /// What to print if time or memory runs out.
-    pub so_far: Option<String>,
+    /// What to print if the work is cut short, and the first estimate in that.
+    so_far: Option<String>,
+    headline: Option<String>,
     finished: bool,
     spinner: Option<ProgressBar>,
 }
@@ -38,13 +51,21 @@ impl Monitor {
     pub fn start(timeout: Option<Duration>, path: Option<PathBuf>) -> Self {
         let monitor = Self(Arc::new(Mutex::new(State { activity: "reading".into(), ..State::default() })));
         let (own, start) = (monitor.clone(), Instant::now());
-        // Without this thread, the library still keeps its limits.
-        let _ = std::thread::Builder::new().spawn(move || own.run(start, timeout, path));
+        // Without this thread, the library still keeps its limits, and Ctrl-C ends the process at once.
+        INTERRUPTED.store(false, SeqCst);
+        if std::thread::Builder::new().spawn(move || own.run(start, timeout, path)).is_err() {
+            monitor.finish();
+        }
         monitor
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn show(&self, shown: Option<(String, Option<String>)>) {
+        let (mut state, (so_far, headline)) = (self.state(), shown.unzip());
+        (state.so_far, state.headline) = (so_far, headline.flatten());
     }
 
     /// From here on the time limit no longer applies, so that a result is written whole.
@@ -68,14 +89,18 @@ impl Monitor {
             if state.finished {
                 return;
             }
+            if INTERRUPTED.load(SeqCst) {
+                state.interrupt();
+            }
             let late = timeout.filter(|&timeout| start.elapsed().saturating_sub(GRACE) >= timeout);
             if late.is_some() || memory.is_spent() {
                 let reason = exhausted(late, &state.activity);
                 state.give_up(reason, path.as_deref());
             }
             if shows && start.elapsed() > QUIET {
-                let message = format!("{} ({} s)", state.activity, start.elapsed().as_secs());
-                let style = ProgressStyle::default_spinner();
+                let headline = state.headline.iter().map(|headline| format!("; so far {headline}")).join("");
+                let message = format!("{} ({} s){headline}", state.activity, start.elapsed().as_secs());
+                let style = ProgressStyle::with_template("{spinner} {wide_msg}").expect("the template is valid");
                 state.spinner.get_or_insert_with(|| ProgressBar::new_spinner().with_style(style)).set_message(message);
             }
         }
@@ -93,7 +118,25 @@ impl State {
         std::process::exit(3)
     }
 
+    /// Prints what is known so far, leaves the file for the result as it is, and ends as Ctrl-C does.
+    fn interrupt(&mut self) -> ! {
+        self.stop();
+        if let Some(so_far) = self.so_far.take() {
+            let _ = output::write(None, &output::shown(so_far, None));
+        }
+        let _ = emulate_default_handler(SIGINT);
+        std::process::exit(130)
+    }
+
     fn finish(&mut self) {
+        // A Ctrl-C within the last tick counts too.
+        if INTERRUPTED.swap(true, SeqCst) && !self.finished {
+            self.interrupt();
+        }
+        self.stop();
+    }
+
+    fn stop(&mut self) {
         self.finished = true;
         if let Some(spinner) = self.spinner.take() {
             spinner.finish_and_clear();

@@ -68,9 +68,9 @@ impl Session {
             .max_memory(common.max_memory)
             .on_progress(move |activity| activity.clone_into(&mut for_progress.state().activity))
             .on_warning(move |warning| for_warnings.tell(&warning.render(output::has_colour(&io::stderr()))))
-            .on_so_far(move |report| {
-                let text = format.text(report);
-                for_results.state().so_far = Some(text);
+            .on_so_far(move |so_far| {
+                let shown = so_far.as_ref().map(|so_far| (format.text(so_far.report()), so_far.headline()));
+                for_results.show(shown);
             });
         Self { control, monitor, format, output: common.output.clone(), targets: Vec::new() }
     }

@@ -1,6 +1,7 @@
 //! The C interface, declared in `include/asym.h`: text in, text out, and an explicit free.
 
 mod options;
+mod terms;
 
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -8,11 +9,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use itertools::Itertools;
 
 use self::options::{Options, Question};
-use crate::api::{
-    Answers, Control, Error, ErrorKind, Input, Probability, Program, ReadOptions, Report, eliminate_with,
-};
+use crate::api::{Control, Error, ErrorKind, Input, Program, ReadOptions, Report, eliminate_with};
 use crate::base::limits;
-use crate::language::syntax::{Operators, Parser, Sources, quote};
 use crate::language::tabling::Need;
 
 const OK: c_int = 0;
@@ -32,10 +30,12 @@ pub struct Outcome {
 type Reply = Result<(String, String), (c_int, String)>;
 
 fn refusal(error: Error) -> (c_int, String) {
-    let bounds = error.bounds().filter(|bounds| bounds.iter().next().is_some());
-    let bounds =
-        bounds.map(|bounds| format!("\nThe probabilities are within these bounds:\n{bounds}")).unwrap_or_default();
-    (if error.kind() == ErrorKind::Input { BAD_INPUT } else { LIMIT }, format!("{error}{bounds}"))
+    let so_far = match (error.bounds().filter(|bounds| bounds.iter().next().is_some()), error.estimates()) {
+        (Some(bounds), _) => format!("\nThe probabilities are within these bounds:\n{bounds}"),
+        (None, Some(estimates)) => format!("\nThese are the estimates so far:\n{estimates}"),
+        (None, None) => String::new(),
+    };
+    (if error.kind() == ErrorKind::Input { BAD_INPUT } else { LIMIT }, format!("{error}{so_far}"))
 }
 
 /// Runs `work` on the caller's texts, and lets no panic out.
@@ -91,36 +91,20 @@ fn rewrite(input: Result<Input, Error>, options: &str) -> Reply {
 
 fn prob(input: Result<Input, Error>, options: &str) -> Reply {
     let (program, options) = program(input, options, Question::Prob)?;
-    let answers = program.answers(&options.prob).map_err(refusal)?;
-    let text = match options.format.as_str() {
-        "json" => answers.to_json(),
-        "terms" => limits::on_large_stack(|| pairs(&answers)),
-        _ => answers.to_string(),
-    };
-    Ok((text, answers.warnings().iter().join("\n")))
-}
-
-/// A Prolog list of `Atom-Probability`. What a float cannot hold is an expression: `rdiv(7,8)` or `1.5*10.0** -4000`.
-fn pairs(answers: &Answers) -> String {
-    let float = |digits: &str| if digits.contains('.') { digits.into() } else { format!("{digits}.0") };
-    let answers = answers.iter().collect_vec();
-    let counts = answers.iter().map(Probability::atom).counts();
-    let pairs = answers.iter().map(|answer| {
-        // Only its populations tell such an answer from another: `(late(A),pupil(A))`.
-        let members = answer.populations().iter().filter(|_| counts[answer.atom()] > 1);
-        let members = members.map(|(letter, name)| format!(", {}({letter})", quote(name))).join("");
-        let text = format!("{}{members}", answer.atom());
-        let term = Parser::new(Sources::default().add("", &text), Operators::standard()).only_term();
-        let probability = match (answer.fraction(), answer.decimal().split_once('e')) {
-            (Some(fraction), _) if fraction.contains('/') => format!("rdiv({})", fraction.replace('/', ",")),
-            (Some(whole), _) => whole.into(),
-            (None, Some((digits, power))) if answer.value().is_normal() => format!("{}e{power}", float(digits)),
-            (None, Some((digits, power))) => format!("*({},**(10.0,{power}))", float(digits)),
-            (None, None) => float(answer.decimal()),
+    let reply = |report: &dyn Report, terms: &dyn Fn() -> String| {
+        let text = match options.format.as_str() {
+            "json" => report.to_json(),
+            "terms" => limits::on_large_stack(terms),
+            _ => report.to_string(),
         };
-        format!("-({},{probability})", term.map_or_else(|_| quote(answer.atom()), |term| term.to_string()))
-    });
-    format!("[{}]", pairs.format(","))
+        Ok((text, report.warnings().iter().join("\n")))
+    };
+    if options.samples {
+        let estimates = program.estimates(&options.prob).map_err(refusal)?;
+        return reply(&estimates, &|| terms::estimates(&estimates));
+    }
+    let answers = program.answers(&options.prob).map_err(refusal)?;
+    reply(&answers, &|| terms::answers(&answers))
 }
 
 fn eliminate(formula: &str) -> Reply {

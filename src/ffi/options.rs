@@ -19,6 +19,8 @@ pub struct Options {
     pub control: Control,
     pub rewrite: RewriteOptions,
     pub prob: ProbabilityOptions,
+    /// Whether the probabilities are to be estimates.
+    pub samples: bool,
     pub format: String,
 }
 
@@ -26,7 +28,9 @@ impl Options {
     pub fn parse(text: &str, question: Question) -> Result<Self, String> {
         let own = match question {
             Question::Rewrite => "predicate(P), form(F), undefined(Bool)",
-            Question::Prob => "size(N), size(Population=N), exact(Bool), query(Goal), evidence(Literal)",
+            Question::Prob => {
+                "size(N), size(Population=N), exact(Bool), method(sampling), samples(K), seed(S), query(Goal), evidence(Literal)"
+            }
         };
         let known = format!(
             "{own}, population(P), random(P/N), random(P/N=Probability), undirected(P/2), format(F), load_files(Bool) and timeout(Seconds)"
@@ -49,7 +53,7 @@ impl Options {
         use Question::{Prob, Rewrite};
 
         let (name, [value]) = option.functor()? else { return None };
-        let Self { mut read, mut control, mut rewrite, mut prob, mut format } = self;
+        let Self { mut read, mut control, mut rewrite, mut prob, mut samples, mut format } = self;
         let (text, flag) = (value.to_string(), || value.atom()?.parse::<bool>().ok());
         // A goal stays as it was written, for asym warns of a name that is spelt in two ways.
         let goal = || Some(written.split_once('(')?.1.strip_suffix(')')?.to_owned());
@@ -75,10 +79,13 @@ impl Options {
             }
             (Prob, "size", ..) => prob = prob.size(text.parse().ok()?),
             (Prob, "exact", ..) => prob = prob.exact(flag()?),
+            (Prob, "method", Some("sampling"), _) => samples = true,
+            (Prob, "samples", ..) => prob = prob.samples(text.parse().ok()?),
+            (Prob, "seed", ..) => prob = prob.seed(text.parse().ok()?),
             (Prob, "query", ..) => read = read.query(goal()?).replace_queries(true),
             (Prob, "evidence", ..) => read = read.evidence(goal()?),
             _ => return None,
         }
-        Some(Self { read, control, rewrite, prob, format })
+        Some(Self { read, control, rewrite, prob, samples, format })
     }
 }

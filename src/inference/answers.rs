@@ -1,23 +1,20 @@
 //! The answers to a program's queries, whichever method finds the probabilities.
 
 use std::cell::OnceCell;
-use std::time::Duration;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bounds::{refine, trivial_bounds};
 use super::compiled::Compiled;
-use super::lifted::{self, Frequency, Partition};
+use super::lifted::{self, FEW, Frequency, Partition};
 use super::portfolio::{self, Method, Setting, Solution};
 use super::problem::{Goals, Problem};
 use super::questions::{Answer, Question, Questions, Variables};
 use super::task::{Chance, Decline, Obstacle, Signed, Task};
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::{self, Limits};
-use crate::base::runtime;
 use crate::ground::structure::Structure;
-use crate::language::program::{Pred, Program, Size, Sizes, grows};
+use crate::language::program::{Pred, Program, Sizes, grows};
 
 /// What is asked of the answers.
 #[derive(Clone, Copy)]
@@ -29,14 +26,6 @@ pub struct Options {
     pub limits: Limits,
 }
 
-/// Hears what is found on the way.
-pub trait Observer: Sync {
-    fn note(&self, note: Diagnostic);
-
-    /// Sound bounds on the answers, in case the work is cut short.
-    fn bounds(&self, bounds: Vec<Answer>);
-}
-
 /// A problem whose goals are the instances of the queries and the evidence.
 pub struct Inference {
     pub problem: Problem,
@@ -46,45 +35,8 @@ pub struct Inference {
     partition: Option<Partition>,
 }
 
-/// Most work ends sooner than this, and then no bounds are needed.
-const HEAD_START: Duration = Duration::from_millis(20);
 /// What each test gets in the search for the evidence that clashes.
 const STEPS_FOR_A_CLASH: u64 = 1 << 26;
-
-/// The answers to the queries, and the method that found them. Before a deadline another thread finds bounds
-/// meanwhile, and after a limit this one does.
-pub fn answers(
-    program: Program,
-    size: Option<&Size>,
-    options: Options,
-    observer: &dyn Observer,
-) -> Result<(Vec<Answer>, Method)> {
-    observer.bounds(trivial_bounds(&program));
-    let sizes = size.map(|size| size.of(&program)).transpose()?;
-    runtime::doing("grounding");
-    let inference = Inference::new(program, sizes, options, Variables::Any)?;
-    if options.is_exact && inference.problem.program.is_sparse_limit {
-        let help = "leave out --exact, or ask at a finite size, with --size N";
-        return Err(Diagnostic::input("a limit over sparse relations is not a rational number", help));
-    }
-    let Inference { problem, questions, .. } = &inference;
-    let bound = || limits::on_large_stack(|| refine(problem, questions, |bounds| observer.bounds(bounds)));
-    let bound_once_grounded = || {
-        runtime::wait_until(|| problem.ground_so_far().is_some());
-        bound();
-    };
-    let answers = || inference.answers(&|note| observer.note(note));
-    let answered = if runtime::has_deadline() {
-        runtime::with_sideline(HEAD_START, bound_once_grounded, answers)
-    } else {
-        answers()
-    };
-    if answered.as_ref().is_err_and(|error| error.severity != Severity::Input) && problem.ground_so_far().is_some() {
-        runtime::doing("computing bounds");
-        bound();
-    }
-    answered
-}
 
 impl Options {
     pub fn within(limits: Limits) -> Self {
@@ -105,7 +57,8 @@ impl Inference {
         let mut partition = None;
         let (problem, questions) = Questions::pose(program, sizes.clone(), options.limits, variables, |structure| {
             partition = options.partition(structure, sizes.as_ref());
-            partition.as_ref().is_none_or(|partition| options.method.is_none() && !partition.has_crowd())
+            let is_small = sizes.as_ref().is_none_or(|sizes| sizes.largest() <= FEW);
+            is_small && partition.as_ref().is_none_or(|partition| options.method.is_none() && !partition.has_crowd())
         })?;
         Ok(Self { problem, questions, options, partition })
     }
@@ -260,13 +213,21 @@ impl Inference {
         Ok(guards.into_iter().zip(is_impossible).filter(|(_, is)| *is).map(|(guard, _)| guard).collect())
     }
 
+    /// The error for evidence of probability 0, if a little exact work shows that.
+    pub fn impossible_evidence(&self) -> Option<Diagnostic> {
+        self.clashes(&self.questions.observed()).then(|| self.error(Decline::Impossible))
+    }
+
+    fn clashes(&self, evidence: &[Signed]) -> bool {
+        let limits = Limits { steps: self.options.limits.steps.min(STEPS_FOR_A_CLASH), ..self.options.limits };
+        let task = Task { evidence, wanted: &[], is_exact: false };
+        !evidence.is_empty() && matches!(portfolio::solve(self.setting(), task, limits), Err(Decline::Impossible))
+    }
+
     /// Evidence that cannot hold together, none of which can be left out.
     fn clash(&self) -> Vec<&Question> {
-        let limits = Limits { steps: self.options.limits.steps.min(STEPS_FOR_A_CLASH), ..self.options.limits };
         let is_impossible = |culprits: &[&Question], others: &[Question]| {
-            let evidence = culprits.iter().copied().chain(others).map(Question::signed).collect_vec();
-            let task = Task { evidence: &evidence, wanted: &[], is_exact: false };
-            !evidence.is_empty() && matches!(portfolio::solve(self.setting(), task, limits), Err(Decline::Impossible))
+            self.clashes(&culprits.iter().copied().chain(others).map(Question::signed).collect_vec())
         };
         let (mut culprits, mut suspects) = (Vec::new(), &self.questions.evidence[..]);
         while !suspects.is_empty() && !is_impossible(&culprits, &[]) {

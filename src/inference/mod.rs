@@ -1,4 +1,4 @@
-//! Exact probabilities: the methods, and the portfolio that runs them.
+//! Probabilities: the exact methods, the portfolio that runs them, and what stands in where none will do.
 //!
 //! | File or folder | Job |
 //! | --- | --- |
@@ -7,22 +7,30 @@
 //! | `lifted`, `junction_tree`, `reachability`, `diagrams` | One method each |
 //! | `compiled` | What the junction tree and the diagrams leave behind, to be evaluated with any values |
 //! | `portfolio` | The methods in turns, with growing budgets |
-//! | `answers`, `bounds` | The answers to the queries, and bounds on them if a limit ends the work |
+//! | `answers` | The exact answers to the queries |
+//! | `bounds` | Sound bounds on them |
+//! | `sampling`, `estimates` | Weighted random worlds, and the estimates of the answers |
+//! | `anytime` | Exact work, with bounds and estimates in case it is cut short |
 
 mod answers;
-mod bounds;
+mod anytime;
+pub mod bounds;
 mod compiled;
 pub mod diagrams;
+mod estimates;
 mod junction_tree;
 mod lifted;
 mod portfolio;
 mod problem;
 mod questions;
 mod reachability;
+pub mod sampling;
 mod task;
 
-pub use answers::{Inference, Observer, Options, answers};
+pub use answers::{Inference, Options};
+pub use anytime::{Observer, answers, trivial_bounds, with_estimate};
 pub use compiled::Compiled;
+pub use estimates::Estimates;
 pub use lifted::Frequency;
 pub use portfolio::Method;
 pub use problem::{Goals, Problem};

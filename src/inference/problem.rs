@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 
 use super::task::Signed;
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::ground::propositional::{Ground, ground};
 use crate::ground::structure::Structure;
@@ -30,6 +30,8 @@ pub struct Problem {
     pub goals: Vec<(Pred, Tuple)>,
     /// Once it is known, the ground program. There is none if a new individual could be a witness.
     ground: OnceLock<Option<Ground>>,
+    /// The limit that grounding reached at once. It ends only the methods that need a ground program.
+    too_large: Option<Diagnostic>,
 }
 
 /// The goals, and whether to ground them at once. That reuses the joins that found them.
@@ -57,9 +59,12 @@ impl Problem {
             Plan::new(&program, &dependencies, roots, if sizes.is_some() { Purpose::Finite } else { Purpose::Limit });
         let mut structure = Structure::new(&program, &plan, limits);
         let Goals { atoms: goals, grounds } = choose(&mut structure)?;
-        let ground = if grounds { grounded(&mut structure, sizes.as_ref(), &goals)?.into() } else { OnceLock::new() };
+        let (ground, too_large) = match grounds.then(|| grounded(&mut structure, sizes.as_ref(), &goals)) {
+            Some(Err(error)) if error.severity == Severity::Limit => (OnceLock::new(), Some(error)),
+            outcome => (outcome.transpose()?.map_or_else(OnceLock::new, OnceLock::from), None),
+        };
         drop(structure);
-        Ok(Self { program, sized, dependencies, plan, sizes, limits, goals, ground })
+        Ok(Self { program, sized, dependencies, plan, sizes, limits, goals, ground, too_large })
     }
 
     /// The ground program, unless the goals need the random structure.
@@ -67,12 +72,21 @@ impl Problem {
         if let Some(known) = self.ground_so_far() {
             return Ok(known);
         }
-        let ground =
-            grounded(&mut Structure::new(&self.program, &self.plan, limits), self.sizes.as_ref(), &self.goals)?;
+        let ground = self.ground_afresh(limits)?;
         Ok(self.ground.get_or_init(|| ground).as_ref())
     }
 
-    /// The same, if that has been found out.
+    /// The same, without keeping it.
+    pub fn ground_afresh(&self, limits: Limits) -> Result<Option<Ground>> {
+        self.too_large.clone().map_or_else(|| self.ground_at(self.sizes.as_ref(), limits), Err)
+    }
+
+    /// The ground program of the goals at other sizes, with the probabilities of these.
+    pub fn ground_at(&self, sizes: Option<&Sizes>, limits: Limits) -> Result<Option<Ground>> {
+        grounded(&mut Structure::new(&self.program, &self.plan, limits), sizes, &self.goals)
+    }
+
+    /// The ground program, if it has been found out whether there is one.
     pub fn ground_so_far(&self) -> Option<Option<&Ground>> {
         self.ground.get().map(Option::as_ref)
     }

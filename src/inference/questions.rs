@@ -8,7 +8,7 @@ use super::task::Signed;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::Limits;
 use crate::ground::structure::{Patterns, Structure, Symmetry};
-use crate::language::print::{Decimal, Subject};
+use crate::language::print::{Decimal, Rounding, Subject};
 use crate::language::program::{
     Arg, Atom, Clause, Const, Formula, Individual, Literal, Pred, Program, Query, Sizes, Tuple, Var, anonymous_count,
     canonical, without_double_closures,
@@ -188,6 +188,20 @@ impl Instances {
             }
             Variables::Any => Ok(possible),
         }
+    }
+}
+
+impl Answer {
+    /// The bounds as they are printed. They are rounded outwards, and so are still bounds.
+    pub fn texts(&self) -> [String; 2] {
+        [self.low.printed(Rounding::Down), self.high.printed(Rounding::Up)]
+    }
+
+    /// The same as doubles.
+    pub fn ends(&self) -> [f64; 2] {
+        let [lower, upper] = self.texts().map(|end| end.parse::<f64>().unwrap_or(0.0));
+        // A bound below the range of a double must not claim that the query is impossible.
+        [lower, if self.high.is_zero() { upper } else { upper.max(f64::MIN_POSITIVE) }]
     }
 }
 

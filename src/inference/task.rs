@@ -23,6 +23,9 @@ pub struct Task<'a> {
 /// A probability, or the open predicate that it depends on. Then it lies strictly between 0 and 1.
 pub type Chance = Result<Decimal, Pred>;
 
+/// The least and the most that a probability can be.
+pub type Interval = [BigRational; 2];
+
 /// The weighted model counts that answer a task.
 pub struct Masses<S> {
     /// Their product is the weight of the evidence.

@@ -1,5 +1,6 @@
 //! One folder for each question that users ask of a program.
 
+mod axis;
 pub mod compile;
 pub mod converge;
 pub mod distribution;

@@ -3,6 +3,8 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+use super::axis::Axis;
+
 /// A blue and a red that readers with any kind of colour vision tell from each other, and from grey.
 pub const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub const RED: RGBColor = RGBColor(213, 94, 0);
@@ -25,9 +27,9 @@ pub fn svg(draw: impl FnOnce(&Canvas) -> Drawn) -> String {
 }
 
 /// A chart with room for the labels of its axes.
-pub fn chart<'a, 'b>(root: &'a Canvas<'b>) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
+pub fn chart<'a, 'b>(root: &'a Canvas<'b>, axis: &Axis) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
     let mut builder = ChartBuilder::on(root);
-    builder.margin(16).x_label_area_size(48).y_label_area_size(72);
+    builder.margin(16).x_label_area_size(48).y_label_area_size(40 + 8 * axis.width().max(4) as u32);
     builder
 }
 

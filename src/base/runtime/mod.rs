@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 pub use memory::{Memory, address_space};
-pub use threads::{in_parallel, wait_until, with_sideline};
+pub use threads::{in_parallel, threads, wait_until, with_sideline};
 
 /// The clock is read at one checkpoint in so many.
 const STRIDE: u32 = 64;
@@ -151,9 +151,9 @@ pub fn doing(activity: impl Into<String>) {
     }
 }
 
-/// Says how far the step is. That is reported when a report is next due.
+/// Says how far the step is. That is reported when a report is next due. Only the caller's thread is heard.
 pub fn still_doing(activity: String) {
-    if let Some(post) = Post::current() {
+    if let Some(post) = Post::current().filter(|post| post.dismissed.is_none()) {
         *post.watch.activity() = activity;
     }
 }

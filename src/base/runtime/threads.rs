@@ -41,17 +41,17 @@ impl<T> Drop for Crew<'_, '_, T> {
     }
 }
 
-/// How many threads to start beside the caller's.
-fn spare_threads() -> usize {
+/// How many threads can work at once, with the caller's.
+pub fn threads() -> usize {
     static CORES: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| {
         let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|threads| threads.parse().ok());
         asked.filter(|&threads| threads > 0).unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from))
     });
-    (*CORES - 1).min(address_space().map_or(usize::MAX, |space| space.left / 2 / THREAD_BYTES))
+    1 + (*CORES - 1).min(address_space().map_or(usize::MAX, |space| space.left / 2 / THREAD_BYTES))
 }
 
 /// `job(0)` to `job(count - 1)`, on at most so many threads.
-pub fn in_parallel<T: Send>(count: usize, threads: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
+pub fn in_parallel<T: Send>(count: usize, most_threads: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let (next, busy, caller) = (AtomicUsize::new(0), AtomicUsize::new(0), thread::current());
     let take_jobs = || {
         let numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&number| number < count);
@@ -59,7 +59,7 @@ pub fn in_parallel<T: Send>(count: usize, threads: usize, job: impl Fn(usize) ->
     };
     let mut done = thread::scope(|scope| {
         let mut crew = Crew::new(scope);
-        for _ in 1..threads.min(count).min(1 + spare_threads()) {
+        for _ in 1..most_threads.min(count).min(threads()) {
             crew.start(|| {
                 busy.fetch_add(1, Relaxed);
                 let done = take_jobs();

@@ -40,6 +40,10 @@ impl Expr {
         }
     }
 
+    pub fn signed(self, positive: bool) -> Self {
+        if positive { self } else { self.negated() }
+    }
+
     /// Takes parts only until one decides.
     pub fn junction<E>(conjunctive: bool, parts: impl IntoIterator<Item = Result<Self, E>>) -> Result<Self, E> {
         let mut kept = Vec::new();
@@ -89,7 +93,7 @@ impl Expr {
             .filter_map(|(leaf, positive)| if let Self::Atom(atom) = leaf { Some((*atom, positive)) } else { None })
     }
 
-    pub(super) fn substituted(&self, known: &[Option<bool>]) -> Result<Self> {
+    pub fn substituted(&self, known: &[Option<bool>]) -> Result<Self> {
         match self {
             Self::Atom(atom) => Ok(known[*atom].map_or_else(|| self.clone(), Self::Constant)),
             Self::Not(inner) => Ok(inner.substituted(known)?.negated()),

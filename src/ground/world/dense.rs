@@ -14,7 +14,7 @@ use crate::base::runtime;
 use crate::ground::structure::{Side, Sides};
 use crate::language::program::{Aggregate, Formula, Pred, Threshold, Var};
 
-/// The relations of one finite world, as bit matrices. The seed fixes every random atom, whether or not it is looked
+/// The relations of one finite world, as bit matrices. The draws fix every random atom, whether or not it is looked
 /// at.
 pub struct World<'a> {
     pub(super) schedule: &'a Schedule<'a>,
@@ -30,14 +30,14 @@ pub struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    /// A world whose random atoms follow from `seed`. Call `solve` before reading it.
-    pub fn new(schedule: &'a Schedule, domain: &'a Domain, seed: u64) -> Self {
+    /// Call `solve` before reading it.
+    pub fn new(schedule: &'a Schedule, domain: &'a Domain, draws: Draws) -> Self {
         let everyone = Bits::of(domain.size(), 0..domain.size());
         let relations = vec![Default::default(); schedule.plan.preds().len()];
         let mut world = Self {
             schedule,
             domain,
-            draws: RefCell::new(Draws::new(seed)),
+            draws: RefCell::new(draws),
             listed_sets: <_>::default(),
             everyone,
             relations,

@@ -14,21 +14,30 @@ pub type Element = usize;
 pub struct Domain {
     pub named: Vec<Const>,
     elements: FxHashMap<Const, Element>,
-    populations: usize,
-    per_population: usize,
+    /// Where each population starts, and where the last one ends.
+    starts: Vec<Element>,
 }
 
 impl Domain {
-    pub fn new(named: Vec<Const>, populations: usize, per_population: usize) -> Self {
-        Self { elements: named.iter().copied().zip(0..).collect(), named, populations, per_population }
+    pub fn new(named: Vec<Const>, sizes: impl IntoIterator<Item = usize>) -> Self {
+        let mut starts = vec![named.len()];
+        for size in sizes {
+            starts.push(starts[starts.len() - 1].saturating_add(size));
+        }
+        Self { elements: named.iter().copied().zip(0..).collect(), named, starts }
     }
 
     pub fn size(&self) -> usize {
-        self.populations.saturating_mul(self.per_population).saturating_add(self.named.len())
+        self.starts[self.starts.len() - 1]
     }
 
     pub fn element(&self, constant: Const) -> Element {
         self.elements[&constant]
+    }
+
+    /// The same for a constant that may be outside the domain.
+    pub fn position(&self, constant: Const) -> Option<Element> {
+        self.elements.get(&constant).copied()
     }
 
     pub fn constant(&self, element: Element) -> Option<Const> {
@@ -57,7 +66,6 @@ impl Domain {
     }
 
     pub fn members(&self, population: usize) -> Range<Element> {
-        let first = self.named.len() + population * self.per_population;
-        first..first + self.per_population
+        self.starts[population]..self.starts[population + 1]
     }
 }

@@ -14,10 +14,18 @@ use crate::language::program::{ChoiceId, Program, Symbol};
 /// Binary choices are remembered up to this domain size, where their two matrices take 16 MiB.
 const REMEMBERED_SIZE: usize = 8_192;
 
+type Elements = SmallVec<[Element; 4]>;
+/// The head that an event picks, if any.
+type Head = Option<u32>;
+pub type FixedPairs = FxHashMap<[u32; 2], Head>;
+
 /// Each random atom is a hash of the seed, the choice and its arguments, so it
 /// costs nothing until it is looked at, and is the same whoever looks and whenever.
+#[derive(Clone)]
 pub struct Draws {
-    seed: u64,
+    pub(super) seed: u64,
+    /// The events that are not left to the hash: by their choice, all arguments but the last, and the last.
+    fixed: FxHashMap<(ChoiceId, Elements), FxHashMap<Element, Head>>,
     /// For each head of a choice, the share of all hashes below which it is picked.
     bounds: FxHashMap<ChoiceId, Vec<u128>>,
     /// Which atoms of a binary outcome were looked at, and which of those hold.
@@ -38,12 +46,16 @@ fn hash(seed: u64, choice: ChoiceId, args: &[Element]) -> u64 {
 
 /// An undirected link takes the hash of its ascending pair.
 fn draw(seed: u64, program: &Program, choice: ChoiceId, args: &[Element]) -> u64 {
-    let Some([a, b]) = program[choice].unordered.filter(|&[a, b]| args[a] > args[b]) else {
-        return hash(seed, choice, args);
-    };
-    let mut mirrored = SmallVec::<[_; 4]>::from_slice(args);
+    match program[choice].unordered.filter(|&[a, b]| args[a] > args[b]) {
+        Some(ends) => hash(seed, choice, &mirrored(args, ends)),
+        None => hash(seed, choice, args),
+    }
+}
+
+fn mirrored(args: &[Element], [a, b]: [usize; 2]) -> Elements {
+    let mut mirrored = Elements::from_slice(args);
     mirrored.swap(a, b);
-    hash(seed, choice, &mirrored)
+    mirrored
 }
 
 impl Draws {
@@ -52,7 +64,26 @@ impl Draws {
     }
 
     pub fn new(seed: u64) -> Self {
-        Self { seed, bounds: FxHashMap::default(), remembered: FxHashMap::default() }
+        Self { seed, fixed: FxHashMap::default(), bounds: FxHashMap::default(), remembered: FxHashMap::default() }
+    }
+
+    /// Decides one event, before any is looked at.
+    pub fn fix(&mut self, program: &Program, choice: ChoiceId, args: &[Element], head: Head) {
+        for args in program[choice].unordered.map(|ends| mirrored(args, ends)).into_iter().chain([args.into()]) {
+            let (last, first) = args.split_last().unwrap_or((&0, &[]));
+            self.fixed.entry((choice, first.into())).or_default().insert(*last, head);
+        }
+    }
+
+    pub(super) fn fixed_pairs(&self, choice: ChoiceId) -> FixedPairs {
+        let rows = self.fixed.iter().filter(|((own, _), _)| *own == choice);
+        rows.flat_map(|((_, first), row)| row.iter().map(|(&last, &head)| ([first[0] as u32, last as u32], head)))
+            .collect()
+    }
+
+    fn fixed_head(&self, choice: ChoiceId, args: &[Element]) -> Option<Head> {
+        let (last, first) = args.split_last().unwrap_or((&0, &[]));
+        (!self.fixed.is_empty()).then(|| self.fixed.get(&(choice, first.into()))?.get(last).copied())?
     }
 
     /// The hashes for which a choice picks this head; `None` if its probability fails.
@@ -82,10 +113,11 @@ impl Draws {
         match symbol {
             Symbol::Same => Some(args[0] == args[1]),
             Symbol::Builtin(builtin) => program[builtin].holds(&domain.constants(args), &program.constants).ok(),
-            Symbol::Outcome(choice, head) => Some(
-                self.share(program, domain, (choice, head), args)?
-                    .contains(&draw(self.seed, program, choice, args).into()),
-            ),
+            Symbol::Outcome(choice, head) => {
+                let share = self.share(program, domain, (choice, head), args)?;
+                let is_drawn = || share.contains(&draw(self.seed, program, choice, args).into());
+                Some(self.fixed_head(choice, args).map_or_else(is_drawn, |fixed| fixed == Some(head)))
+            }
             Symbol::Pred(_) => None,
         }
     }
@@ -103,10 +135,11 @@ impl Draws {
         let size = domain.size();
         let (first, seed) = (&args[..args.len() - 1], self.seed);
         let (state, is_unordered) = (hash(seed, choice, first), program[choice].unordered.is_some());
-        let unordered =
-            |last| draw(seed, program, choice, &first.iter().copied().chain([last]).collect::<SmallVec<[_; 4]>>());
-        let is_picked = |last: Element| {
-            share.contains(&if is_unordered { unordered(last) } else { mix(state, last as u64) }.into())
+        let unordered = |last| draw(seed, program, choice, &first.iter().copied().chain([last]).collect::<Elements>());
+        let row = self.fixed.get(&(choice, first.into()));
+        let is_picked = |last: Element| match row.and_then(|row| row.get(&last)) {
+            Some(&fixed) => fixed == Some(head),
+            None => share.contains(&if is_unordered { unordered(last) } else { mix(state, last as u64) }.into()),
         };
         if args.len() != 2 || size > REMEMBERED_SIZE {
             return mask.retain(is_picked);

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
+use super::draws::FixedPairs;
 use super::{Element, mix};
 use crate::base::runtime;
 use crate::language::program::{Choice, Program};
@@ -27,8 +28,9 @@ impl Links {
         (any < 0.5 && any * size as f64 <= MOST_LINKS).then_some(chances)
     }
 
-    /// The gaps between picked pairs are geometric. An undirected link takes the draw of its ascending pair.
-    pub fn draw(chances: &[f64], is_undirected: bool, size: usize, seed: u64) -> Self {
+    /// The gaps between picked pairs are geometric. An undirected link takes the draw of its ascending pair. The
+    /// `fixed` pairs get the head that is given, or none.
+    pub fn draw(chances: &[f64], is_undirected: bool, size: usize, seed: u64, fixed: &FixedPairs) -> Self {
         let mut uniform = (0..).map(|count| ((mix(seed, count) >> 11) as f64 + 0.5) / (1u64 << 53) as f64);
         let (any, pairs) = (chances.iter().sum::<f64>(), size as u64 * size as u64);
         let (mut forwards, mut next) = (Vec::new(), 0u64);
@@ -49,6 +51,11 @@ impl Links {
             let ascending = forwards.into_iter().filter(|[first, _, second]| first <= second);
             let both = ascending.flat_map(|[first, head, second]| [[first, head, second], [second, head, first]]);
             forwards = both.sorted_unstable().dedup().collect();
+        }
+        if !fixed.is_empty() {
+            forwards.retain(|&[first, _, second]| !fixed.contains_key(&[first, second]));
+            forwards.extend(fixed.iter().filter_map(|(&[first, second], &head)| Some([first, head?, second])));
+            forwards.sort_unstable_by_key(|&[first, _, second]| (first, second));
         }
         let backwards = forwards.iter().map(|&[first, head, second]| [second, head, first]).sorted_unstable().collect();
         let lists: [Vec<_>; 2] = [forwards, backwards];

@@ -13,6 +13,7 @@ mod sparse;
 
 pub use dense::World;
 pub use domain::{Domain, Element};
-pub use draws::mix;
+pub use draws::{Draws, mix};
+pub use links::Links;
 pub use schedule::Schedule;
 pub use sparse::SparseWorld;

@@ -8,7 +8,7 @@ use super::draws::Draws;
 use super::links::Links;
 use super::{Domain, Element, mix};
 use crate::base::{limits, runtime};
-use crate::language::program::{Aggregate, Arg, Choice, Formula, Pred, Program, Symbol, Threshold};
+use crate::language::program::{Aggregate, Arg, Choice, ChoiceId, Formula, Pred, Program, Symbol, Threshold};
 use crate::logic::egraph::Plan;
 
 type Elements = SmallVec<[Element; 3]>;
@@ -53,17 +53,18 @@ fn is_kept(program: &Program, plan: &Plan, pred: Pred) -> bool {
 }
 
 impl<'a> SparseWorld<'a> {
-    pub fn new(program: &'a Program, plan: &'a Plan, domain: &'a Domain, seed: u64) -> Self {
-        let draw = |(number, choice): (u64, &Choice)| {
+    pub fn new(program: &'a Program, plan: &'a Plan, domain: &'a Domain, draws: Draws) -> Self {
+        let draw = |(number, choice): (usize, &Choice)| {
             let chances = Links::chances(program, choice, domain.size())?;
-            Some(Links::draw(&chances, choice.unordered.is_some(), domain.size(), mix(!seed, number)))
+            let (seed, fixed) = (mix(!draws.seed, (1 << 32) + number as u64), draws.fixed_pairs(ChoiceId::new(number)));
+            Some(Links::draw(&chances, choice.unordered.is_some(), domain.size(), seed, &fixed))
         };
-        let links = (1 << 32..).zip(&program.choices).map(draw).collect();
+        let links = program.choices.iter().enumerate().map(draw).collect();
         Self {
             program,
             plan,
             domain,
-            draws: Draws::new(seed),
+            draws,
             links,
             is_kept: plan.preds().map(|pred| is_kept(program, plan, pred)).collect(),
             numbers: <_>::default(),

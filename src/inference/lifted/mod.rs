@@ -37,6 +37,6 @@ mod wmc;
 mod work;
 
 pub use digits::Frequency;
-pub use partition::Partition;
+pub use partition::{FEW, Partition};
 pub use question::chances;
 pub use tally::tally;

@@ -30,6 +30,8 @@ impl Decimal {
     /// The digits in a table, which are as many as ProbLog prints, and in a double.
     pub const PRINTED: usize = 8;
     pub const DIGITS: usize = 15;
+    /// Every method gets so many right.
+    pub const CERTAIN: usize = 12;
 
     pub fn is_zero(&self) -> bool {
         self.fraction.is_zero()
@@ -43,9 +45,29 @@ impl Decimal {
         self.text(Self::DIGITS, Rounding::Nearest).parse().unwrap_or(0.0)
     }
 
+    /// As a table has it. Near 1, there are more digits, so that three of the distance show: `0.9999999986`.
+    pub fn printed(&self, rounding: Rounding) -> String {
+        let (gap, whole) = (self.fraction.denom() - self.fraction.numer(), self.fraction.denom());
+        let shows = |&digits: &usize| self.zeros > 0 || &gap * BigInt::from(10).pow(digits as u32 - 2) >= *whole;
+        self.text((Self::PRINTED..Self::CERTAIN).find(shows).unwrap_or(Self::CERTAIN), rounding)
+    }
+
     pub fn prints_like(&self, other: &Self) -> bool {
-        let is_alike = |digits| self.text(digits, Rounding::Nearest) == other.text(digits, Rounding::Nearest);
-        is_alike(Self::PRINTED) && is_alike(Self::DIGITS)
+        let texts = |own: &Self| [own.printed(Rounding::Nearest), own.text(Self::DIGITS, Rounding::Nearest)];
+        texts(self) == texts(other)
+    }
+
+    /// Minus infinity for 0.
+    pub fn log10(&self) -> f64 {
+        let text = self.text(Self::DIGITS, Rounding::Nearest);
+        let (digits, power) = text.split_once('e').unwrap_or((&text, "0"));
+        digits.parse().map_or(0.0, f64::log10) + power.parse().unwrap_or(0.0)
+    }
+}
+
+impl From<f64> for Decimal {
+    fn from(probability: f64) -> Self {
+        BigRational::from_float(probability).unwrap_or_default().into()
     }
 }
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Choice, Expression, Program};
+use super::{Choice, Expression, Individual, Program};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::syntax::Number;
 
@@ -34,6 +34,22 @@ impl Sizes {
 
     pub fn of(&self, population: usize) -> usize {
         self.0[population]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().copied()
+    }
+
+    /// The same, with no population above `most`.
+    pub fn at_most(&self, most: usize) -> Self {
+        Self(self.iter().map(|size| size.min(most)).collect())
+    }
+
+    /// How many tuples have a pattern.
+    pub fn tuples(&self, pattern: &[Individual]) -> usize {
+        let populations = pattern.iter().unique().filter_map(|each| each.population()).counts();
+        let choices = |(population, taken): (usize, usize)| (0..taken).map(move |at| self.of(population) - at);
+        populations.into_iter().flat_map(choices).fold(1, usize::saturating_mul)
     }
 
     pub fn largest(&self) -> usize {

@@ -53,7 +53,7 @@ use crate::language::program::{Atom, Dependencies, Pred, Program};
 use crate::limit::stages::Model;
 use crate::logic::egraph::{Plan, Purpose};
 
-const NO_LIMIT: &str = "asym knows no limit for this program: ";
+pub const NO_LIMIT: &str = "asym knows no limit for this program: ";
 
 /// A program without sizes whose `roots` tend to the same distribution, on any fixed individuals. A root that the
 /// program asks about may come out partial.

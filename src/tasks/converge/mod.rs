@@ -1,15 +1,14 @@
 //! How a probability approaches its limit: exact or sampled points, and a proved size.
 
+mod check;
 mod curve;
-mod interval;
-mod needs;
+mod design;
 mod plot;
-mod proof;
+mod points;
 mod report;
-mod sampler;
-mod worlds;
 
-pub use curve::{Curve, curve};
+pub use curve::Curve;
+pub use design::{Design, Ladder};
 pub use plot::plot;
+pub use points::curve;
 pub use report::{json, table};
-pub use sampler::Design;

@@ -5,29 +5,44 @@ use num_rational::BigRational;
 use serde_json::{Map, Value, json};
 
 use super::curve::{Curve, Point};
-use super::interval::Estimate;
-use super::proof::{Proof, RareEvent};
-use crate::language::print::{Rounding, significant};
+use crate::inference::bounds::{Proof, RareEvent};
+use crate::language::print::{Decimal, Rounding, significant};
 use crate::language::syntax::Sources;
 
 pub fn table(curve: &Curve, sources: &Sources) -> String {
-    let tolerance = curve.tolerance;
-    let tried = match curve.settled_at() {
-        Some(size) => format!("Of the sizes tried, {size} and those above it are within {tolerance} of the limit."),
-        None => format!("The largest size tried is not within {tolerance} of the limit."),
-    };
-    let mut text = format!("{} tends to {}.\n\n{}\n{tried}\n", curve.query.label, curve.limit_text(8), points(curve));
-    text += &match &curve.proof {
-        Ok(Proof { from, slowest }) => {
-            let cause = slowest.as_ref().map(|event| cause(event, sources)).unwrap_or_default();
-            format!("Proved: every size from {from} on is within {tolerance} of the limit.\n{cause}")
+    let (query, points) = (&curve.query.label, points(curve));
+    let mut text = match &curve.limit {
+        Ok(limit) => {
+            format!("{query} tends to {}.\n\n{points}\n{}", limit.printed(Rounding::Nearest), verdict(curve, sources))
         }
-        Err(reason) => format!("No size is proved, for {reason}.\n"),
+        Err(reason) => format!("No limit is known for {query}: {reason}.\n\n{points}"),
     };
     if !curve.checked.is_empty() {
         text += &format!("\nShare of tuples on which the rewritten program disagrees:\n\n{}", disagreements(curve));
     }
     text
+}
+
+/// How near the points are to the limit, and what is proved.
+fn verdict(curve: &Curve, sources: &Sources) -> String {
+    let near = format!("within {} of the limit", curve.tolerance);
+    let is_sampled = curve.points.last().is_some_and(|point| point.exact.is_none());
+    let tried = match (curve.settled_at(true), curve.settled_at(false)) {
+        _ if !curve.grows => return "Nothing grows, so every size has the probability of the limit.\n".into(),
+        (Some(size), _) => format!("Of the sizes tried, {size} and those above it are {near}."),
+        (None, Some(size)) => {
+            format!("From size {size} on, the estimates are {near}, but too rough to be sure of that.")
+        }
+        (None, None) if is_sampled => format!("The largest size tried has no estimate {near}."),
+        (None, None) => format!("The largest size tried is not {near}."),
+    };
+    match &curve.proof {
+        Ok(Proof { from, slowest }) => {
+            let cause = slowest.as_ref().map(|event| cause(event, sources)).unwrap_or_default();
+            format!("{tried}\nProved: every size from {from} on is {near}.\n{cause}")
+        }
+        Err(reason) => format!("{tried}\nNo size is proved, for {reason}.\n"),
+    }
 }
 
 fn cause(RareEvent { rule, literals, chance, needs_many }: &RareEvent, sources: &Sources) -> String {
@@ -42,60 +57,82 @@ fn cause(RareEvent { rule, literals, chance, needs_many }: &RareEvent, sources: 
 }
 
 fn points(curve: &Curve) -> String {
+    let sampled = || curve.points.iter().filter(|point| point.exact.is_none()).map(|point| point.sample.worlds);
+    let shows_worlds = sampled().any(|worlds| worlds.are_discounted() || worlds.drawn < curve.worlds);
     let row = |point: &Point| {
-        let distance = |mean: f64| format!("{:.4}", (mean - curve.limit).abs());
-        let measured = match (&point.exact, point.sample.estimate) {
-            (Some((value, _)), _) => [value.text(8, Rounding::Nearest), "exact".into(), distance(value.double())],
-            (None, Some(Estimate { mean, low, high })) => {
-                // The ends are rounded outwards.
-                let interval = format!("[{:.4}, {:.4}]", (low * 1e4).floor() / 1e4, (high * 1e4).ceil() / 1e4);
-                [format!("{mean:.4}"), interval, distance(mean)]
-            }
-            (None, None) => ["-", "evidence never sampled", "-"].map(String::from),
+        let [value, interval] = match (&point.exact, point.sample.estimate.map(|estimate| estimate.texts())) {
+            (Some((value, _)), _) => [value.printed(Rounding::Nearest), "exact".into()],
+            (None, Some([mean, low, high])) => [mean, format!("[{low}, {high}]")],
+            (None, None) if point.sample.worlds.accepted == 0 => ["-", "evidence never sampled"].map(String::from),
+            (None, None) => ["-", "evidence too unlikely"].map(String::from),
         };
-        let worlds = if point.exact.is_some() { "-".into() } else { point.sample.worlds.to_string() };
-        chain!([point.size.to_string()], measured, [worlds]).collect_vec()
+        let distance = curve.limit.iter().map(|limit| distance(point, limit).unwrap_or("-".into()));
+        let worlds = if point.exact.is_some() { "-".into() } else { format!("{:.0}", point.sample.worlds.effective) };
+        chain!(sizes(curve, point), [value, interval], distance, shows_worlds.then_some(worlds)).collect_vec()
     };
-    let is_sampled = curve.points.iter().any(|point| point.exact.is_none());
-    let header = ["size", "probability", if is_sampled { "95% interval" } else { "" }, "distance", "worlds"];
-    let header = header.map(String::from)[..4 + usize::from(curve.has_evidence && is_sampled)].to_vec();
-    aligned(header, curve.points.iter().map(row).collect())
+    let worlds = if sampled().any(|worlds| worlds.are_discounted()) { "effective worlds" } else { "worlds" };
+    let interval = if sampled().next().is_some() { "95% interval" } else { "" };
+    let header =
+        chain!(["probability", interval], curve.limit.iter().map(|_| "distance"), shows_worlds.then_some(worlds));
+    aligned(curve, header.map(String::from), curve.points.iter().map(row).collect())
+}
+
+/// To four places, or to two digits if it is small. A difference keeps only the digits that are certain.
+fn distance(point: &Point, limit: &Decimal) -> Option<String> {
+    let value = point.value()?;
+    let (gap, noise) = ((value.double() - limit.double()).abs(), limit.double() * 0.1f64.powi(Decimal::CERTAIN as i32));
+    Some(match () {
+        () if gap >= 0.001 => format!("{gap:.4}"),
+        () if limit.is_zero() => value.text(2, Rounding::Nearest),
+        () if point.exact.is_some() && gap < noise => format!("< {}", Decimal::from(noise).text(1, Rounding::Nearest)),
+        () => Decimal::from(gap).text(2, Rounding::Nearest),
+    })
+}
+
+fn sizes(curve: &Curve, point: &Point) -> Vec<String> {
+    let sizes = if curve.populations.is_empty() { vec![point.rung.size] } else { point.rung.sizes.iter().collect() };
+    sizes.iter().map(usize::to_string).collect()
 }
 
 fn disagreements(curve: &Curve) -> String {
     let row = |point: &Point| {
-        chain!([point.size.to_string()], point.sample.disagreements.iter().map(|share| format!("{share:.6}"))).collect()
+        chain!(sizes(curve, point), point.disagreements.iter().map(|share| format!("{share:.6}"))).collect()
     };
-    aligned(chain!(["size".to_owned()], curve.checked.clone()).collect(), curve.points.iter().map(row).collect())
+    aligned(curve, curve.checked.iter().cloned(), curve.points.iter().map(row).collect())
 }
 
-fn aligned(header: Vec<String>, mut rows: Vec<Vec<String>>) -> String {
-    rows.insert(0, header);
+/// The first columns are the sizes.
+fn aligned(curve: &Curve, header: impl Iterator<Item = String>, mut rows: Vec<Vec<String>>) -> String {
+    rows.insert(0, curve.populations.iter().cloned().pad_using(1, |_| "size".into()).chain(header).collect());
     let widths = (0..rows[0].len())
         .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))
         .collect_vec();
     let padded = |(cell, &width): (&String, &usize)| " ".repeat(width - cell.chars().count()) + cell;
-    rows.iter().map(|row| row.iter().zip(&widths).map(padded).join("  ") + "\n").collect()
+    rows.iter().map(|row| row.iter().zip(&widths).map(padded).join("  ").trim_end().to_owned() + "\n").collect()
 }
 
 pub fn json(curve: &Curve, sources: &Sources) -> Value {
     let point = |point: &Point| {
         let mut value = json!({
-            "size": point.size,
+            "size": point.rung.size,
             "estimate": point.estimate().map(|estimate| estimate.mean),
             "low": point.estimate().map(|estimate| estimate.low),
             "high": point.estimate().map(|estimate| estimate.high),
             "exact": point.exact.is_some(),
             "method": point.exact.as_ref().map_or("sampling", |(_, method)| method.name()),
-            "worlds": point.sample.worlds,
+            "worlds": point.sample.worlds.accepted,
+            "effective_worlds": point.sample.worlds.effective.round() as u64,
             "undefined": point.sample.undefined,
         });
+        if !curve.populations.is_empty() {
+            value["sizes"] = curve.populations.iter().cloned().zip(point.rung.sizes.iter()).collect();
+        }
         if !curve.checked.is_empty() {
             value["disagreement"] = curve
                 .checked
                 .iter()
                 .cloned()
-                .zip(point.sample.disagreements.iter().map(|&share| share.into()))
+                .zip(point.disagreements.iter().map(|&share| share.into()))
                 .collect::<Map<_, _>>()
                 .into();
         }
@@ -109,10 +146,11 @@ pub fn json(curve: &Curve, sources: &Sources) -> Value {
     };
     curve.query.describe(json!({
         "query": curve.query.atom,
-        "limit": curve.limit,
+        "limit": curve.known_limit(),
+        "no_limit": curve.limit.as_ref().err(),
         "points": curve.points.iter().map(point).collect_vec(),
         "tolerance": curve.tolerance,
-        "within_tolerance_from": curve.settled_at(),
+        "within_tolerance_from": curve.settled_at(false),
         "proved_from": curve.proved_from().map(whole),
         "rarest_witness": slowest.map(event),
     }))

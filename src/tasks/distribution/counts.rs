@@ -1,13 +1,15 @@
-//! The law of the number of instances: by counting if that applies, and else as one query for each number.
+//! The law of the number of instances: by counting if that applies, or else as one query for each number, or from
+//! random worlds.
 
 use itertools::Itertools;
 
-use super::law::{Distribution, Scale, moments};
+use super::law::{Distribution, Origin, Scale, moments};
 use super::shares::shares;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::Limits;
 use crate::base::runtime;
-use crate::inference::{Frequency, Inference, Method, Options, Variables};
+use crate::inference::sampling::{Design, Sample, Wanted};
+use crate::inference::{Frequency, Inference, Method, Options, Problem, Question, Variables};
 use crate::language::print::Prolog;
 use crate::language::program::{
     Aggregate, Arg, Atom, Clause, Formula, Individual, Pred, Program, Query, Sizes, Threshold, anonymous_count,
@@ -18,39 +20,78 @@ const CERTAIN: f64 = 1e-8;
 /// What the methods on a ground program can be off by, relatively.
 const ROUNDING: f64 = 1e-14;
 
-/// The law for the first query, at some sizes or in the limit.
-pub fn distribution(
-    mut program: Program,
-    sizes: Option<Sizes>,
-    limits: Limits,
-    tell: &dyn Fn(Diagnostic),
-) -> Result<Distribution> {
-    let query = program.queries[0].clone();
-    let text = Prolog::new(&program).query(&query);
-    tell_of_others(&program, &text, tell);
-    let tallied = instances_of(&mut program, &query);
-    program.queries = vec![Query { span: query.span, ..program.query_all(tallied) }];
-    let options = Options { method: Some(Method::Counting), ..Options::within(limits) };
-    let inference = Inference::new(program.clone(), sizes.clone(), options, Variables::Any)?;
-    let patterns =
-        inference.questions.queries.iter().map(|each| &inference.problem.goals[each.goal].1[..]).collect_vec();
-    if sizes.is_none() && patterns.iter().any(|pattern| anonymous_count(pattern) > 0) {
-        let values = shares(&inference)?;
-        let (mean, variance) = moments(&values);
-        return Ok(Distribution { query: text, scale: Scale::Shares, values, mean, variance, method: Method::Limit });
+/// The first query, as a predicate whose true atoms are to be counted.
+pub struct Tallied {
+    program: Program,
+    pred: Pred,
+    /// The query as it was written.
+    text: String,
+    inference: Inference,
+}
+
+impl Tallied {
+    /// At some sizes, or in the limit.
+    pub fn new(mut program: Program, sizes: Option<Sizes>, limits: Limits, tell: &dyn Fn(Diagnostic)) -> Result<Self> {
+        let query = program.queries[0].clone();
+        let text = Prolog::new(&program).query(&query);
+        tell_of_others(&program, &text, tell);
+        let pred = instances_of(&mut program, &query);
+        program.queries = vec![Query { span: query.span, ..program.query_all(pred) }];
+        let options = Options { method: Some(Method::Counting), ..Options::within(limits) };
+        Ok(Self { inference: Inference::new(program.clone(), sizes, options, Variables::Any)?, program, pred, text })
     }
-    runtime::doing("counting");
-    let (frequencies, method) = if let Some(frequencies) = inference.tally(tallied, tell)? {
-        (frequencies, Method::Counting)
-    } else {
-        let most = patterns.iter().map(|pattern| tuples(pattern, sizes.as_ref())).fold(0, usize::saturating_add);
-        limits.check_ground(most.saturating_mul(most) / 2, "ground atoms")?;
-        by_thresholds(program, (tallied, most), sizes, limits)?
-    };
-    let value = |each: &Frequency| (each.count as f64, each.probability);
-    let (mean, variance) = moments(&frequencies.iter().map(value).collect_vec());
-    let values = frequencies.iter().filter(|each| each.error < CERTAIN * each.probability).map(value).collect();
-    Ok(Distribution { query: text, scale: Scale::Counts, values, mean, variance, method })
+
+    fn patterns(&self) -> impl Iterator<Item = &[Individual]> {
+        self.inference.questions.queries.iter().map(|each| &self.inference.problem.goals[each.goal].1[..])
+    }
+
+    fn is_endless(&self) -> bool {
+        self.inference.problem.sizes.is_none() && self.patterns().any(|pattern| anonymous_count(pattern) > 0)
+    }
+
+    pub fn exact(&self, tell: &dyn Fn(Diagnostic)) -> Result<Distribution> {
+        let (inference, query) = (&self.inference, self.text.clone());
+        let Problem { sizes, limits, .. } = &inference.problem;
+        if self.is_endless() {
+            let values = shares(inference)?;
+            let ((mean, variance), origin) = (moments(&values), Origin::Exact(Method::Limit));
+            return Ok(Distribution { query, scale: Scale::Shares, values, mean, variance, origin });
+        }
+        runtime::doing("counting");
+        let (frequencies, method) = if let Some(frequencies) = inference.tally(self.pred, tell)? {
+            (frequencies, Method::Counting)
+        } else {
+            let tuples = |pattern| sizes.as_ref().map_or(1, |sizes| sizes.tuples(pattern));
+            let most = self.patterns().map(tuples).fold(0, usize::saturating_add);
+            limits.check_ground(most.saturating_mul(most) / 2, "ground atoms")?;
+            by_thresholds(self.program.clone(), (self.pred, most), sizes.clone(), *limits)?
+        };
+        let value = |each: &Frequency| (each.count as f64, each.probability);
+        let (mean, variance) = moments(&frequencies.iter().map(value).collect_vec());
+        let values = frequencies.iter().filter(|each| each.error < CERTAIN * each.probability).map(value).collect();
+        Ok(Distribution { query, scale: Scale::Counts, values, mean, variance, origin: Origin::Exact(method) })
+    }
+
+    /// `on_round` hears the law so far, or that there is none.
+    pub fn sampled(&self, design: Design, on_round: &mut dyn FnMut(Option<Distribution>)) -> Result<Distribution> {
+        if self.is_endless() {
+            let message = "in the limit there are endlessly many instances, and no world has them all";
+            return Err(Diagnostic::input(
+                message,
+                "ask at a size, with --size N, or leave out --method for their share",
+            ));
+        }
+        let read = |Sample { tally, literals, .. }: &Sample| {
+            let values = tally.frequencies().map(|(count, share)| (count as f64, share)).collect_vec();
+            let ((mean, variance), estimate) = (moments(&values), tally.estimates()?[0].scaled(*literals as f64));
+            let origin = Origin::Sampled(tally.clone().into(), estimate);
+            Some(Distribution { query: self.text.clone(), scale: Scale::Counts, values, mean, variance, origin })
+        };
+        let literals = self.inference.questions.asked(|_| true).map(Question::signed).collect_vec();
+        let sample =
+            self.inference.sample(Wanted::Count(&literals), design, &mut |sample| on_round(sample.and_then(read)))?;
+        Ok(read(&sample).expect("it was checked"))
+    }
 }
 
 fn tell_of_others(program: &Program, first: &str, tell: &dyn Fn(Diagnostic)) {
@@ -70,14 +111,6 @@ fn instances_of(program: &mut Program, query: &Query) -> Pred {
     let body = Formula::and([query.condition.clone(), query.literal.clone().into()]);
     program.add_clause(pred, Clause::new(head, body, query.names.clone(), query.span));
     pred
-}
-
-/// How many tuples have a pattern.
-fn tuples(pattern: &[Individual], sizes: Option<&Sizes>) -> usize {
-    let populations = pattern.iter().unique().filter_map(|each| each.population()).counts();
-    let choices =
-        |(population, taken): (usize, usize)| (0..taken).map(move |at| sizes.map_or(0, |all| all.of(population)) - at);
-    populations.into_iter().flat_map(choices).fold(1, usize::saturating_mul)
 }
 
 /// Asks for "at least k, and not k + 1" for each k up to `most`. The thresholds share their ground atoms.

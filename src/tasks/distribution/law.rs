@@ -1,6 +1,9 @@
 //! A law on numbers, and what sums it up.
 
+use std::ops::Bound;
+
 use crate::inference::Method;
+use crate::inference::sampling::{Estimate, Tally};
 
 /// The levels of the quantiles that are reported, in percent.
 pub const QUANTILES: [u8; 5] = [5, 25, 50, 75, 95];
@@ -26,7 +29,21 @@ pub struct Distribution {
     pub values: Vec<(f64, f64)>,
     pub mean: f64,
     pub variance: f64,
-    pub method: Method,
+    pub origin: Origin,
+}
+
+#[derive(Clone)]
+pub enum Origin {
+    Exact(Method),
+    /// The values are the counts that some world had. With the estimate of their mean.
+    Sampled(Box<Tally>, Estimate),
+}
+
+/// A range of counts, by its first, with its probability.
+pub struct Bin {
+    pub first: u64,
+    pub probability: f64,
+    pub estimate: Option<Estimate>,
 }
 
 /// The mean and the variance of values with these probabilities.
@@ -51,8 +68,8 @@ impl Distribution {
     }
 
     /// The probabilities of at most `most` ranges of counts, which have one round width and cover all but a `tail`
-    /// at each end. The first range takes in the lower tail, and the last the upper one. Each comes with its first count.
-    pub fn bins(&self, most: usize, tail: f64) -> (u64, Vec<(u64, f64)>) {
+    /// at each end. The first range takes in the lower tail, and the last the upper one.
+    pub fn bins(&self, most: usize, tail: f64) -> (u64, Vec<Bin>) {
         let [low, high] = [tail, 1.0 - tail].map(|level| self.quantile(level) as u64);
         let mut widths = (0..19).flat_map(|power| [1, 2, 5].map(|step| step * 10u64.pow(power)));
         let width = widths.find(|width| high / width - low / width < most as u64).unwrap_or(u64::MAX);
@@ -60,6 +77,25 @@ impl Distribution {
         for &(count, probability) in &self.values {
             bins[((count as u64).clamp(low, high) / width - low / width) as usize].1 += probability;
         }
-        (width, bins)
+        let bin = |(first, probability): (u64, f64)| {
+            let (start, end) =
+                (if first <= low { 0 } else { first }, Some(first + (width - 1)).filter(|&end| end < high));
+            Bin { first, probability, estimate: self.estimate(start, end) }
+        };
+        (width, bins.into_iter().map(bin).collect())
+    }
+
+    /// For one count, if the law is sampled.
+    pub fn estimate_at(&self, count: f64) -> Option<Estimate> {
+        self.estimate(count as u64, Some(count as u64))
+    }
+
+    /// The same for the counts from the first to the last, or from the first on.
+    fn estimate(&self, first: u64, last: Option<u64>) -> Option<Estimate> {
+        let Origin::Sampled(tally, _) = &self.origin else { return None };
+        Some(tally.estimate_of((
+            Bound::Included(first as usize),
+            last.map_or(Bound::Unbounded, |last| Bound::Included(last as usize)),
+        )))
     }
 }

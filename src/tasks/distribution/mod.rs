@@ -6,7 +6,7 @@ mod plot;
 mod report;
 mod shares;
 
-pub use counts::distribution;
-pub use law::{Distribution, Scale};
+pub use counts::Tallied;
+pub use law::{Distribution, Origin, Scale};
 pub use plot::plot;
 pub use report::{json, table};

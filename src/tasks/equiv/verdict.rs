@@ -11,7 +11,7 @@ use crate::base::limits::Limits;
 use crate::ground::structure::{Patterns, Source, Structure, Symmetry};
 use crate::inference::diagrams::{self, Interpretation};
 use crate::inference::{Goals, Problem};
-use crate::language::print::{Decimal, double, ground_atom, significant};
+use crate::language::print::{Decimal, Rounding, double, ground_atom};
 use crate::language::program::{Pred, Size, Sizes, Tuple};
 
 pub enum Verdict {
@@ -52,7 +52,9 @@ impl Verdict {
                 format!("{atom} is true in {yes} and false in {no}, {when}")
             }
             Self::Distributions { atom, probabilities } => {
-                let [p, q] = probabilities.each_ref().map(|probability| significant(probability, Decimal::PRINTED));
+                let [p, q] = probabilities
+                    .each_ref()
+                    .map(|probability| Decimal::from(probability.clone()).printed(Rounding::Nearest));
                 format!("{atom} has probability {p} in {first} and {q} in {second}")
             }
         };

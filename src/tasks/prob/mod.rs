@@ -3,5 +3,5 @@
 mod report;
 mod subquery;
 
-pub use report::{answers_json, answers_table, bounds_json, bounds_table};
+pub use report::{answers_json, answers_table, bounds_json, bounds_table, estimates_json, estimates_table};
 pub use subquery::reading;

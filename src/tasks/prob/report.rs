@@ -1,63 +1,67 @@
-//! Probabilities and bounds as text and as JSON.
+//! Probabilities, bounds and estimates as text and as JSON.
 
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::inference::{Answer, Method};
-use crate::language::print::{Decimal, Rounding, fraction};
-
-const DIGITS: usize = Decimal::PRINTED;
+use crate::inference::{Answer, Estimates, Method};
+use crate::language::print::{Decimal, Rounding, Subject, fraction};
 
 pub fn answers_table(answers: &[Answer], exact: bool) -> String {
-    table(
-        answers,
-        |Answer { low, .. }| if exact { fraction(&low.fraction) } else { low.text(DIGITS, Rounding::Nearest) },
-    )
+    let value = |low: &Decimal| if exact { fraction(&low.fraction) } else { low.printed(Rounding::Nearest) };
+    table(answers.iter().map(|answer| (&answer.subject, value(&answer.low))).collect())
 }
 
 pub fn answers_json(answers: &[Answer], exact: bool, method: Method) -> Value {
     let query = |Answer { subject, low, .. }: &Answer| {
-        let mut query = subject.describe(json!({ "atom": subject.atom }));
+        let mut query = about(subject);
         query["probability"] = low.double().into();
         if exact {
             query["exact"] = fraction(&low.fraction).into();
         }
         if !low.is_zero() && !low.double().is_normal() {
-            query["decimal"] = low.text(DIGITS, Rounding::Nearest).into();
+            query["decimal"] = low.printed(Rounding::Nearest).into();
         }
         query
     };
     json!({ "queries": answers.iter().map(query).collect_vec(), "method": method.name() })
 }
 
-pub fn bounds_table(answers: &[Answer]) -> String {
-    table(answers, |answer| format!("[{}]", ends(answer).join(", ")))
+pub fn estimates_table(Estimates { queries, worlds }: &Estimates) -> String {
+    table(queries.iter().map(|(subject, estimate)| (subject, estimate.to_string())).collect())
+        + &format!("% Estimated from {worlds}.\n")
 }
 
-pub fn bounds_json(answers: &[Answer]) -> Value {
-    let query = |answer: &Answer| {
-        let [lower, upper] = answer.ends();
-        answer.subject.describe(json!({ "atom": answer.subject.atom, "lower": lower, "upper": upper }))
+pub fn estimates_json(Estimates { queries, worlds }: &Estimates) -> Value {
+    let queries = queries.iter().map(|(subject, estimate)| estimate.describe(about(subject)));
+    worlds.describe(json!({ "queries": queries.collect_vec(), "method": "sampling" }))
+}
+
+/// The estimates are for the same instances as the bounds.
+pub fn bounds_table(answers: &[Answer], estimates: Option<&Estimates>) -> String {
+    let bounds = answers.iter().map(|answer| format!("[{}]", answer.texts().join(", "))).collect_vec();
+    let subjects = answers.iter().map(|answer| &answer.subject);
+    let Some(Estimates { queries, worlds }) = estimates else { return table(subjects.zip(bounds).collect()) };
+    let width = bounds.iter().map(String::len).max().unwrap_or(0);
+    let both = bounds.iter().zip(queries).map(|(bounds, (_, estimate))| format!("{bounds:width$}  {estimate}"));
+    table(subjects.zip(both).collect()) + &format!("% The bounds are certain. The rest is estimated from {worlds}.\n")
+}
+
+pub fn bounds_json(answers: &[Answer], estimates: Option<&Estimates>) -> Value {
+    let query = |(number, answer): (usize, &Answer)| {
+        let mut query = about(&answer.subject);
+        [query["lower"], query["upper"]] = answer.ends().map(Value::from);
+        estimates.iter().fold(query, |query, all| all.queries[number].1.describe(query))
     };
-    json!({ "queries": answers.iter().map(query).collect_vec() })
+    let queries = json!({ "queries": answers.iter().enumerate().map(query).collect_vec() });
+    estimates.iter().fold(queries, |queries, all| all.worlds.describe(queries))
 }
 
-impl Answer {
-    /// The bounds as they are printed.
-    pub fn ends(&self) -> [f64; 2] {
-        let [lower, upper] = ends(self).map(|end| end.parse::<f64>().unwrap_or(0.0));
-        // A bound below the range of a double must not claim that the query is impossible.
-        [lower, if self.high.is_zero() { upper } else { upper.max(f64::MIN_POSITIVE) }]
-    }
-}
-
-/// Rounds outwards, so that the printed bounds are still bounds.
-fn ends(answer: &Answer) -> [String; 2] {
-    [answer.low.text(DIGITS, Rounding::Down), answer.high.text(DIGITS, Rounding::Up)]
+fn about(subject: &Subject) -> Value {
+    subject.describe(json!({ "atom": subject.atom }))
 }
 
 /// Atoms aligned on their colons, as ProbLog prints them.
-fn table(answers: &[Answer], value: impl Fn(&Answer) -> String) -> String {
-    let width = answers.iter().map(|answer| answer.subject.label.chars().count()).max().unwrap_or(0).min(60);
-    answers.iter().map(|answer| format!("{:>width$}:\t{}\n", answer.subject.label, value(answer))).collect()
+fn table(rows: Vec<(&Subject, String)>) -> String {
+    let width = rows.iter().map(|(subject, _)| subject.label.chars().count()).max().unwrap_or(0).min(60);
+    rows.into_iter().map(|(subject, value)| format!("{:>width$}:\t{value}\n", subject.label)).collect()
 }

@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::ground::propositional::ground;
 use crate::ground::structure::Structure;
-use crate::inference::{Answer, Observer, Options, answers};
+use crate::inference::{Answer, Inference, Options, Variables};
 use crate::language::program::{Atom, Dependencies, Expression, Individual, Program, Size, places_below};
 use crate::language::read::Context;
 use crate::language::syntax::Number;
@@ -21,15 +21,6 @@ const SMALL: usize = 16;
 /// What a program is read with, if the command has no size.
 pub fn reading(limits: Limits, need: Need) -> Context<'static> {
     Context { limits, need, size: None, is_exact: false, probability: of_subquery }
-}
-
-/// The bounds and the notes of a subquery are not those of the command.
-struct Unheard;
-
-impl Observer for Unheard {
-    fn note(&self, _: Diagnostic) {}
-
-    fn bounds(&self, _: Vec<Answer>) {}
 }
 
 /// The one answer. Without a size, it must be the same at every size.
@@ -54,7 +45,8 @@ fn of_subquery(mut program: Program, context: Context) -> Result<BigRational> {
         Diagnostic { severity: Severity::Unsized, ..error }
     })?;
     let is_exact = context.is_exact || size.of(&program)?.largest() <= SMALL;
-    let (answers, _) = answers(program, Some(size), Options { method: None, is_exact, limits }, &Unheard)?;
+    let (sizes, options) = (size.of(&program)?, Options { method: None, is_exact, limits });
+    let (answers, _) = Inference::new(program, Some(sizes), options, Variables::Any)?.answers(&drop)?;
     let Some(Answer { low, .. }) = answers.first() else { return Ok(BigRational::zero()) };
     if is_exact || low.is_zero() {
         return Ok(low.fraction.reduced());

@@ -9,7 +9,7 @@ use super::theory::{Outcome, Premise, Theory, Valued};
 use crate::base::diagnostic::{Result, Span};
 use crate::base::runtime;
 use crate::ground::structure::Side;
-use crate::ground::world::{Domain, Element, Schedule, World};
+use crate::ground::world::{Domain, Draws, Element, Schedule, World};
 use crate::language::program::{Aggregate, Arg, Atom, Clause, Dependencies, Formula, Pred, Set};
 use crate::logic::egraph::{Plan, Purpose};
 use crate::logic::lfp::Equation;
@@ -61,13 +61,13 @@ fn fixed_point<T>(theory: &Theory, premises: &[Premise], read: impl FnOnce(&Stat
     let roots = founded.iter().map(|&(_, founded)| founded).chain([rules.inconsistent]).collect_vec();
     let plan = Plan::new(&rules.program, &Dependencies::new(&rules.program), &roots, Purpose::Finite);
     let schedule = Schedule::new(&rules.program, &plan, &parts);
-    let domain = Domain::new(theory.domain.clone(), 1, 0);
+    let domain = Domain::new(theory.domain.clone(), [0]);
     Schedule::check_memory(
         schedule.bytes(domain.size()),
         &format!("propagation over {} constants", domain.size()),
         &theory.limits,
     )?;
-    let mut state = State { theory, rules: &rules, world: World::new(&schedule, &domain, 0) };
+    let mut state = State { theory, rules: &rules, world: World::new(&schedule, &domain, Draws::new(0)) };
     loop {
         runtime::checkpoint();
         for &(_, founded) in &founded {

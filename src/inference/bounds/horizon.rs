@@ -1,31 +1,30 @@
-//! Sound bounds on probabilities, for when the exact answer is out of reach.
+//! Bounds from a part of the work: the coins beyond a horizon, or the later stages, count as undefined.
 
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
-use super::diagrams::{Interpretation, by_stages, on_ground};
-use super::problem::Problem;
-use super::questions::{Answer, Question, Questions};
 use crate::base::bdd::Bdd;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::Limits;
 use crate::base::number::{Scaled, ratio};
 use crate::ground::propositional::Order;
 use crate::ground::structure::{Side, Sides};
-use crate::language::print::Subject;
-use crate::language::program::{Individual, Literal, Program, Query, Tuple};
+use crate::inference::diagrams::{Interpretation, by_stages, on_ground};
+use crate::inference::problem::Problem;
+use crate::inference::questions::{Question, Questions};
+use crate::inference::task::{Interval, Signed};
 use crate::logic::egraph::{Plan, Purpose};
 
 /// Bounds are a stopgap, and get a smaller store than the answer itself.
 const BOUND_NODES: usize = 1 << 22;
 
 /// Reports ever closer bounds, until they meet or outgrow their store. It does not ground the problem.
-pub fn refine(problem: &Problem, questions: &Questions, mut report: impl FnMut(Vec<Answer>)) {
+pub fn refine(problem: &Problem, questions: &Questions, mut report: impl FnMut(Vec<(Signed, Interval)>)) {
     let Some(ground) = problem.ground_so_far() else { return };
     let limits = Limits { nodes: problem.limits.nodes.min(BOUND_NODES), ..problem.limits };
-    let read = |values: &Interpretation| bounds(problem, questions, values);
-    let mut deepen = |last: usize, at: &dyn Fn(usize) -> Result<Vec<Answer>>| {
+    let read = |values: &Interpretation| bounds(questions, values);
+    let mut deepen = |last: usize, at: &dyn Fn(usize) -> Result<Vec<(Signed, Interval)>>| {
         let efforts = std::iter::successors(Some(1), |&effort| (effort < last).then_some(effort + 1 + effort / 4));
         efforts.map_while(|effort| at(effort).ok()).for_each(&mut report);
     };
@@ -41,7 +40,7 @@ pub fn refine(problem: &Problem, questions: &Questions, mut report: impl FnMut(V
 
 /// The probability is `q / (q + n)`, for the weights of the evidence with the query and with
 /// its negation. It grows with `q` and falls with `n`, so their bounds bound it.
-fn bounds(problem: &Problem, questions: &Questions, values: &Interpretation) -> Result<Vec<Answer>> {
+fn bounds(questions: &Questions, values: &Interpretation) -> Result<Vec<(Signed, Interval)>> {
     let evidence = Sides::try_from_fn(|side: Side| values.conjunction(&questions.observed(), side))?;
     let (weights, mut done) = (values.parameters.weights(Scaled::of), FxHashMap::default());
     let mut weigh = |event: Bdd| {
@@ -55,18 +54,7 @@ fn bounds(problem: &Problem, questions: &Questions, values: &Interpretation) -> 
         let Sides { certain, possible } = values.literal(query.signed());
         let low = share(weigh(evidence.certain.and(&certain)?)?, weigh(evidence.possible.and_not(&certain)?)?);
         let high = share(weigh(evidence.possible.and(&possible)?)?, weigh(evidence.certain.and_not(&possible)?)?);
-        let (low, high) = (low.unwrap_or_default().into(), high.unwrap_or_else(BigRational::one).into());
-        Ok(Answer { subject: query.subject(problem), low, high })
+        Ok((query.signed(), [low.unwrap_or_default(), high.unwrap_or_else(BigRational::one)]))
     };
     questions.asked(|guard| values.values[guard].possible.is_satisfiable()).map(answer).collect()
-}
-
-/// What is known of the ground queries before any work is done.
-pub fn trivial_bounds(program: &Program) -> Vec<Answer> {
-    let answer = |Query { literal: Literal { positive, atom }, .. }: &Query| {
-        let args: Tuple = atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect::<Option<_>>()?;
-        let subject = Subject::new(program, atom.pred()?, &args, *positive);
-        Some(Answer { subject, low: BigRational::zero().into(), high: BigRational::one().into() })
-    };
-    program.queries.iter().filter_map(answer).collect()
 }

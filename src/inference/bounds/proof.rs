@@ -1,4 +1,4 @@
-//! A size from which a probability is proved to stay near its limit.
+//! How far a probability at a size can be from its limit, and a size from which it is proved to stay near.
 //!
 //! Take an exclusive quantifier with k anonymous individuals in its scope. If one new individual is a witness
 //! with chance q, then n - k of them, who use different coins, all fail with chance (1 - q)^(n - k). Where no
@@ -10,20 +10,29 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use num_traits::ToPrimitive;
+use num_rational::BigRational;
+use num_traits::{One, ToPrimitive};
 use rustc_hash::FxHashSet;
 
 use super::needs::{self, Who};
-use crate::base::bdd::{Bdd, Diagrams};
+use crate::base::bdd::{Bdd, Diagrams, Fold};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::Limits;
-use crate::ground::structure::{Side, Situation};
-use crate::language::program::{Choice, Pred, Program, Symbol, Threshold, Tuple, anonymous_count};
+use crate::ground::structure::{Side, Sides, Situation};
+use crate::inference::problem::Problem;
+use crate::inference::questions::{Question, Questions};
+use crate::inference::task::{Interval, Signed};
+use crate::language::program::{Choice, Pred, Program, Role, Sizes, Symbol, Threshold, Tuple, anonymous_count, grows};
 use crate::limit::stages::{Demand, Evaluation, Model, Search, Trace};
 use crate::logic::egraph::Plan;
 
 /// Past this many cases of the known atoms, the worst conceivable one stands for all.
 const MOST_CASES: usize = 4_096;
+/// The proof is not to take much longer than the limit did, and bounds are only a stopgap.
+const PROOF_NODES: usize = 1 << 22;
+const STEPS_FOR_BOUNDS: u64 = 1 << 24;
+/// More queries than this share their proofs, and so their distances.
+const MOST_PROOFS: usize = 16;
 /// Far more than the doubles here can be off by.
 const SLACK: f64 = 1e-9;
 
@@ -56,6 +65,8 @@ struct Risk {
     /// The individuals in scope who could be anybody, and those who are no candidates.
     free: i32,
     taken: f64,
+    /// That of the candidates.
+    population: usize,
 }
 
 /// `exp(start - rate * candidates)`.
@@ -65,12 +76,16 @@ struct Decay {
 }
 
 impl Risk {
-    /// The most that the search can fail with at this size or any greater one, with `named` more individuals.
+    /// The most that the search can fail with, among so many members of its population, if anybody is one of `others`.
+    fn at(&self, Decay { start, rate }: &Decay, members: f64, others: f64) -> f64 {
+        (start + f64::from(self.free) * others.ln() - rate * (members - self.taken)).exp()
+    }
+
+    /// The same at this size or any greater one, with `named` more individuals.
     fn bound(&self, size: f64, named: f64) -> f64 {
-        let bound = |&Decay { start, rate }: &Decay| {
-            let peak = if self.free > 0 { f64::from(self.free) / rate - named } else { 0.0 };
-            let size = size.max(peak);
-            (start + f64::from(self.free) * (size + named).ln() - rate * (size - self.taken)).exp()
+        let bound = |decay: &Decay| {
+            let size = size.max(if self.free > 0 { f64::from(self.free) / decay.rate - named } else { 0.0 });
+            self.at(decay, size, size + named)
         };
         self.decays.iter().map(bound).fold(f64::INFINITY, f64::min)
     }
@@ -116,15 +131,9 @@ pub fn prove(
         let what = if program.choices.iter().any(Choice::depends_on_size) { "probability" } else { "threshold" };
         return Err(Diagnostic::note(format!("a {what} depends on the size, and the proof needs fixed ones"), ""));
     }
-    let diagrams = &Diagrams::new(limits);
-    let mut model = Model::new(program, plan, limits, diagrams)?;
-    model.trace = Some(Trace { open: vec![Evaluation::default()], ..Trace::default() });
-    let mut evidence = diagrams.constant(true);
-    for (number, (pred, args, positive)) in goals.iter().enumerate() {
-        model.value(Symbol::Pred(*pred), args.clone(), Side::Possible)?;
-        let value = model.value(Symbol::Pred(*pred), args.clone(), Side::Certain)?;
-        evidence = if number > 0 { evidence.and(&value.signed(*positive))? } else { evidence };
-    }
+    let diagrams = &Diagrams::new(Limits { nodes: limits.nodes.min(PROOF_NODES), ..limits });
+    let (model, values) = traced(program, plan, goals, limits, diagrams)?;
+    let evidence = Fold::all(diagrams, true, values.into_iter().skip(1).map(|value| Ok(value.certain)))?;
     // A set of worlds with chance d moves a conditional probability by at most d / (P(evidence) - d).
     let share = if goals.len() > 1 { chance(&model, &evidence)? / (1.0 + tolerance) } else { 1.0 };
     let named = program.constants.domain().len() as f64;
@@ -144,6 +153,70 @@ pub fn prove(
         from,
         slowest: slowest.filter(|risk| risk.chance < 1.0 || risk.decays.len() > 1).map(event).transpose()?,
     })
+}
+
+/// Reports bounds on the answers at a size: their limits, give or take the chance that some search fails.
+pub fn near_the_limit(problem: &Problem, questions: &Questions, mut report: impl FnMut(Vec<(Signed, Interval)>)) {
+    let Problem { program, plan, sizes: Some(sizes), sized: None, .. } = problem else { return };
+    if sizes.largest() == 0 || !grows(program) || plan.planned.iter().any(|&pred| program[pred].role == Role::Open) {
+        return;
+    }
+    let (asked, observed) = (questions.asked(|_| true).map(Question::signed).collect_vec(), questions.observed());
+    for asked in asked.chunks(asked.len().div_ceil(MOST_PROOFS).max(1)) {
+        let Ok(bounds) = bounds_at(problem, sizes, asked, &observed) else { return };
+        report(asked.iter().copied().zip(bounds).collect());
+    }
+}
+
+fn bounds_at(problem: &Problem, sizes: &Sizes, asked: &[Signed], observed: &[Signed]) -> Result<Vec<Interval>> {
+    let limits = Limits { nodes: problem.limits.nodes.min(PROOF_NODES), steps: STEPS_FOR_BOUNDS, ..problem.limits };
+    let diagrams = &Diagrams::new(limits);
+    let goals = asked.iter().chain(observed).map(|&literal| problem.literal(literal)).collect_vec();
+    let (model, values) = traced(&problem.program, &problem.plan, &goals, limits, diagrams)?;
+    let evidence = Fold::all(diagrams, true, values[asked.len()..].iter().map(|value| Ok(value.certain.clone())))?;
+    let whole = chance(&model, &evidence)?;
+    if !values.iter().all(Sides::is_total) || !whole.is_normal() {
+        return Err(Diagnostic::note("the limit says nothing about the queries", ""));
+    }
+    let named = problem.program.constants.domain().len() as f64;
+    let failure = |risk: &Risk| {
+        let (members, others) = (sizes.of(risk.population) as f64, sizes.largest() as f64 + named);
+        risk.decays.iter().map(|decay| risk.at(decay, members, others)).fold(1.0, f64::min).max(f64::MIN_POSITIVE)
+    };
+    // Worlds with chance d can leave the query with the evidence, and join its negation with the evidence.
+    let distance = risks(&model, named)?.iter().map(failure).sum::<f64>() * (1.0 + SLACK) / whole;
+    // An end is worked out from whichever of the query and its negation is rarer, so that it keeps its digits.
+    let ends = |event: Bdd| -> Result<_> {
+        let (share, lost) =
+            (chance(&model, &event)? / whole, if event.is_satisfiable() { f64::MIN_POSITIVE / whole } else { 0.0 });
+        let ends = [share * (1.0 - SLACK) - distance, share * (1.0 + SLACK) + distance + lost];
+        Ok(ends.map(|end| BigRational::from_float(end.clamp(0.0, 1.0)).unwrap_or_default()))
+    };
+    let bounds = |value: &Sides<Bdd>| {
+        let ([low, high], [least, most]) =
+            (ends(evidence.and(&value.certain)?)?, ends(evidence.and_not(&value.certain)?)?);
+        Ok([low.max(BigRational::one() - most), high.min(BigRational::one() - least)])
+    };
+    values[..asked.len()].iter().map(bounds).collect()
+}
+
+/// The values of some literals in the limit, and a model that has kept each search on the way to those.
+fn traced<'a>(
+    program: &'a Program,
+    plan: &'a Plan,
+    goals: &[(Pred, Tuple, bool)],
+    limits: Limits,
+    diagrams: &'a Diagrams,
+) -> Result<(Model<'a>, Vec<Sides<Bdd>>)> {
+    let mut model = Model::new(program, plan, limits, diagrams)?;
+    model.trace = Some(Trace { open: vec![Evaluation::default()], ..Trace::default() });
+    let mut values = Vec::new();
+    for (pred, args, positive) in goals {
+        let [possible, certain] =
+            [Side::Possible, Side::Certain].map(|side| model.value(Symbol::Pred(*pred), args.clone(), side));
+        values.push(Sides { possible: possible?, certain: certain? }.signed(*positive, Bdd::not));
+    }
+    Ok((model, values))
 }
 
 /// The least whole number from `start` on that passes a test which all greater ones pass too.
@@ -211,7 +284,15 @@ fn risks(model: &Model, named: f64) -> Result<Vec<Risk>> {
                 for decay in &mut decays {
                     decay.start += case.ln();
                 }
-                risks.push(Risk { chance, decays, witness, rule, free, taken });
+                risks.push(Risk {
+                    chance,
+                    decays,
+                    witness,
+                    rule,
+                    free,
+                    taken,
+                    population: new.population().unwrap_or(0),
+                });
             }
         }
     }

@@ -1,0 +1,47 @@
+//! What a call has to show if it is cut short.
+
+use super::answers::Bounds;
+use super::curve::Curve;
+use super::distribution::Histogram;
+use super::estimates::Estimates;
+use super::report::Report;
+
+#[derive(Clone, Debug)]
+pub enum SoFar {
+    Bounds(Bounds),
+    Estimates(Estimates),
+    Histogram(Histogram),
+    Curve(Box<Curve>),
+}
+
+impl SoFar {
+    pub fn report(&self) -> &(dyn Report + 'static) {
+        match self {
+            Self::Bounds(bounds) => bounds,
+            Self::Estimates(estimates) => estimates,
+            Self::Histogram(histogram) => histogram,
+            Self::Curve(curve) => &**curve,
+        }
+    }
+
+    pub fn estimates(&self) -> Option<&Estimates> {
+        match self {
+            Self::Bounds(bounds) => bounds.estimates.as_ref(),
+            Self::Estimates(estimates) => Some(estimates),
+            _ => None,
+        }
+    }
+
+    /// Its first estimate, or for a curve its latest, for a line of progress.
+    pub fn headline(&self) -> Option<String> {
+        let (what, estimate) = match self {
+            Self::Histogram(histogram) => ("the mean".into(), histogram.sampled().1),
+            Self::Curve(curve) => {
+                let point = curve.curve.points.last()?;
+                (format!("size {}", point.rung.size), point.sample.estimate?)
+            }
+            _ => self.estimates()?.estimates.queries.first().map(|(subject, own)| (subject.label.clone(), *own))?,
+        };
+        Some(format!("{what}: {estimate}"))
+    }
+}

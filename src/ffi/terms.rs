@@ -1,0 +1,52 @@
+//! Probabilities and estimates as a Prolog list that needs no operator declarations.
+
+use itertools::Itertools;
+
+use crate::api::{Answers, Estimates, Probability};
+use crate::language::syntax::{Operators, Parser, Sources, quote};
+
+/// An atom, the population of each of its letters, and what is said of it.
+type Pair<'a> = (&'a str, &'a [(String, String)], String);
+
+/// `Atom-Probability`. What a float cannot hold is an expression: `rdiv(7,8)` or `1.5*10.0** -4000`.
+pub fn answers(answers: &Answers) -> String {
+    let probability = |answer: &Probability| match (answer.fraction(), answer.decimal().split_once('e')) {
+        (Some(fraction), _) if fraction.contains('/') => format!("rdiv({})", fraction.replace('/', ",")),
+        (Some(whole), _) => whole.into(),
+        (None, Some((digits, power))) if !answer.value().is_normal() => {
+            format!("*({},**(10.0,{power}))", float(digits))
+        }
+        (None, _) => float(answer.decimal()),
+    };
+    let answers = answers.iter().collect_vec();
+    list(&answers.iter().map(|answer| (answer.atom(), answer.populations(), probability(answer))).collect_vec())
+}
+
+/// `Atom-estimate(Value,Low,High)`, which arithmetic does not take for a number.
+pub fn estimates(estimates: &Estimates) -> String {
+    let estimates = estimates.iter().collect_vec();
+    let pairs = estimates.iter().map(|own| {
+        let numbers = [own.estimate()].into_iter().chain(own.interval()).map(|number| float(&format!("{number:?}")));
+        (own.atom(), own.populations(), format!("estimate({})", numbers.format(",")))
+    });
+    list(&pairs.collect_vec())
+}
+
+/// Prolog wants a point before an exponent.
+fn float(text: &str) -> String {
+    let (digits, power) = text.split_at(text.find('e').unwrap_or(text.len()));
+    format!("{digits}{}{power}", if digits.contains('.') { "" } else { ".0" })
+}
+
+fn list(pairs: &[Pair]) -> String {
+    let counts = pairs.iter().map(|(atom, ..)| atom).counts();
+    let pairs = pairs.iter().map(|(atom, populations, value)| {
+        // Only its populations tell such an answer from another: `(late(A),pupil(A))`.
+        let members = populations.iter().filter(|_| counts[atom] > 1);
+        let members = members.map(|(letter, name)| format!(", {}({letter})", quote(name))).join("");
+        let text = format!("{atom}{members}");
+        let term = Parser::new(Sources::default().add("", &text), Operators::standard()).only_term();
+        format!("-({},{value})", term.map_or_else(|_| quote(atom), |term| term.to_string()))
+    });
+    format!("[{}]", pairs.format(","))
+}

@@ -1,0 +1,287 @@
+//! Picks the source of worlds for a problem, and draws from it.
+
+use std::cell::OnceCell;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::coins::is_open;
+use super::in_worlds::{InWorlds, Traits, widest_body};
+use super::on_ground::OnGround;
+use super::source::{Probe, Source, TUPLES, instances};
+use super::tally::Tally;
+use crate::base::diagnostic::{Diagnostic, Result, Severity};
+use crate::base::limits::{Limits, STEPS_PER_ATOM};
+use crate::base::runtime;
+use crate::ground::propositional::{Expr, Ground, ground};
+use crate::ground::structure::{self, Structure};
+use crate::ground::world::Domain;
+use crate::inference::problem::Problem;
+use crate::inference::task::Signed;
+use crate::language::print::ground_atom;
+use crate::language::program::{Dependencies, Pred, Program, Role, Sizes, Tuple};
+use crate::limit::sparse::{Extent, specialised};
+use crate::logic::egraph::{Plan, Purpose};
+
+/// Unless the user says how many, as many worlds are drawn as take about two seconds, within these bounds.
+const USUAL_STEPS: f64 = 5e7;
+const USUAL_WORLDS: [usize; 2] = [100, 100_000];
+/// A population is grounded if that takes no more atoms, and there is evidence to weigh or so many worlds to share the cost.
+const MODEST_GROUND: usize = 300_000;
+const MANY_WORLDS: usize = 4_096;
+/// All patterns together are judged on about so many tuples.
+const ALL_TUPLES: usize = 1 << 18;
+/// The work that a thread takes at a time.
+const STEPS_PER_JOB: f64 = 50_000.0;
+
+/// How to draw. The result is the same on any number of threads.
+#[derive(Clone, Copy)]
+pub struct Design {
+    /// `None` for as many as take a few seconds.
+    pub worlds: Option<usize>,
+    pub seed: u64,
+    pub threads: usize,
+    /// Nothing is drawn if all worlds together would take more than its steps.
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    /// The probability of each literal.
+    Each(&'a [Signed]),
+    /// The law of the number of tuples for which these hold.
+    Count(&'a [Signed]),
+}
+
+/// What some worlds say.
+pub struct Sample {
+    pub tally: Tally,
+    /// The literals of the first measure.
+    pub literals: usize,
+    /// The goals that hold in no world, as far as grounding shows that.
+    pub impossible: FxHashSet<usize>,
+    /// The error for an atom that was neither true nor false in some world.
+    pub undefined: Option<Diagnostic>,
+}
+
+struct Sampler<'a> {
+    problem: &'a Problem,
+    evidence: &'a [Signed],
+    wanted: Wanted<'a>,
+    design: Design,
+    on_round: &'a mut dyn FnMut(&Sample),
+}
+
+/// Draws worlds of a problem. `on_round` hears the sample so far, each time that it has grown by about a quarter.
+pub fn sample(
+    problem: &Problem,
+    (evidence, wanted): (&[Signed], Wanted),
+    design: Design,
+    on_round: &mut dyn FnMut(&Sample),
+) -> Result<Sample> {
+    let mut sampler = Sampler { problem, evidence, wanted, design, on_round };
+    let Some(sizes) = &problem.sizes else { return sampler.of_goals() };
+    let is_too_large = |error: &Diagnostic| matches!(error.severity, Severity::Limit | Severity::Steps(_));
+    if sizes.largest() == 0 {
+        return match sampler.of_goals() {
+            Err(error) if is_too_large(&error) => sampler.of_population(sizes, None).map_err(|_| error),
+            outcome => outcome,
+        };
+    }
+    let tuples = widest_body(&problem.plan, sizes.largest());
+    let is_worth_grounding = !evidence.is_empty() || design.worlds.is_none_or(|worlds| worlds >= MANY_WORLDS);
+    let first = (is_worth_grounding && tuples <= MODEST_GROUND as f64).then(|| modest(design.limits));
+    let last = (tuples <= design.limits.ground as f64).then_some(design.limits);
+    if let Some(outcome) = first.map(|limits| sampler.of_population(sizes, Some(limits)))
+        && !outcome.as_ref().is_err_and(is_too_large)
+    {
+        return outcome;
+    }
+    // A table with many columns, or an open predicate in the evidence, suits only a ground program.
+    sampler.of_population(sizes, None).or_else(|error| match last {
+        Some(limits) => sampler.of_population(sizes, Some(limits)).map_err(|_| error),
+        None => Err(error),
+    })
+}
+
+fn modest(limits: Limits) -> Limits {
+    Limits { steps: limits.steps.min(MODEST_GROUND as u64 * STEPS_PER_ATOM), ..limits }
+}
+
+/// The refusal for some open predicates, if there are any.
+pub fn lacks_probabilities(program: &Program, preds: impl Iterator<Item = Pred>) -> Result<()> {
+    let open = preds.filter(|&pred| program[pred].role == Role::Open).sorted().dedup().collect_vec();
+    let Some(&first) = open.first() else { return Ok(()) };
+    let flags = open.iter().map(|&pred| format!("--random {}=0.5", program.indicator(pred))).join(" ");
+    let message =
+        format!("worlds cannot be drawn, for the open predicate {} has no probability", program.indicator(first));
+    Err(Diagnostic::input(message, format!("give probabilities with {flags}")).at(program[first].span))
+}
+
+/// The first arithmetic that fails anywhere in a ground program.
+fn fault(ground: &Ground) -> Option<Diagnostic> {
+    let atoms = (0..ground.atoms.len()).map(Expr::Atom);
+    ground.faults.first().and_then(|_| ground.fault(&ground.goals.iter().cloned().chain(atoms).collect_vec()))
+}
+
+fn impossible(ground: &Ground) -> impl Iterator<Item = usize> {
+    ground.goals.iter().positions(|goal| *goal == Expr::Constant(false))
+}
+
+impl Sampler<'_> {
+    fn probe<L>(&self, instances: impl Fn(Signed) -> Vec<L>) -> Probe<L> {
+        let evidence = self.evidence.iter().flat_map(|&each| instances(each)).collect();
+        let (measures, counts) = match self.wanted {
+            Wanted::Each(literals) => (literals.iter().map(|&each| instances(each)).collect(), false),
+            Wanted::Count(literals) => (vec![literals.iter().flat_map(|&each| instances(each)).collect()], true),
+        };
+        Probe { evidence, measures, counts }
+    }
+
+    /// Over listed data, and in the limit. There, the rewrite is determinate, and so has a finite ground program.
+    fn of_goals(&mut self) -> Result<Sample> {
+        let (problem, limits, own) = (self.problem, self.design.limits, OnceCell::new());
+        // To fill in the problem's own would change the course of the exact methods, which may be running.
+        let ground = match problem.ground_so_far() {
+            Some(known) => known,
+            None => problem.ground_afresh(limits)?.map(|ground| own.get_or_init(|| ground)),
+        };
+        let rewritten = if ground.is_none() { problem.ground_rewrite(limits)? } else { None };
+        let Some(ground) = ground.or(rewritten.as_ref()) else {
+            lacks_probabilities(&problem.program, problem.goals.iter().map(|(pred, _)| *pred))?;
+            let message = "in the limit, worlds are drawn from the rewrite, and arithmetic fails in that";
+            return Err(Diagnostic::input(message, "leave out --method, or ask at a finite size, with --size N"));
+        };
+        let probe = self.probe(|(goal, positive)| vec![ground.goals[goal].clone().signed(positive)]);
+        self.on_ground(ground, &probe, impossible(ground).collect())
+    }
+
+    /// From a ground program within some limits, or with `None` from the evaluators.
+    fn of_population(&mut self, sizes: &Sizes, grounding: Option<Limits>) -> Result<Sample> {
+        let problem @ Problem { program, goals, .. } = self.problem;
+        let most = match self.wanted {
+            Wanted::Each(literals) => (ALL_TUPLES / literals.len().max(1)).clamp(64, TUPLES),
+            Wanted::Count(literals) => {
+                let all = literals.iter().map(|&(goal, _)| sizes.tuples(&goals[goal].1)).fold(0, usize::saturating_add);
+                self.design.limits.check_ground(all, "ground atoms").map(|()| usize::MAX)?
+            }
+        };
+        let probe = self.probe(|(goal, positive)| {
+            let (pred, pattern) = &goals[goal];
+            instances(pattern, sizes, most).into_iter().map(|args| (*pred, args, positive)).collect()
+        });
+        // Without counts, rules cannot tell a population from one with as many members as they have variables.
+        let clauses = problem.plan.planned.iter().flat_map(|&pred| &program[pred].clauses);
+        let variables = clauses.map(|clause| clause.names.len()).chain(goals.iter().map(|(_, args)| args.len()));
+        let few = sizes.at_most(variables.fold(1, usize::max));
+        let miniature = problem.ground_at(Some(&few), modest(self.design.limits)).ok().flatten();
+        let counting = problem.dependencies.above(program.aggregates.keys().copied());
+        let impossible =
+            miniature.iter().flat_map(impossible).filter(|&goal| !counting.contains(&goals[goal].0)).collect();
+        let Some(limits) = grounding else { return self.in_worlds(sizes, &probe, miniature.as_ref(), impossible) };
+        let atoms = probe.literals().map(|(pred, args, _)| (*pred, args.clone())).collect_vec();
+        let ground = ground(&mut Structure::new(program, &problem.plan, limits), Some(sizes), &atoms)?;
+        let ground = ground.expect("a finite domain has an end");
+        let mut goals = ground.goals.iter().cloned();
+        let probe = probe.map(|(.., positive)| goals.next().expect("each literal is a goal").signed(*positive));
+        self.on_ground(&ground, &probe, impossible)
+    }
+
+    fn on_ground(&mut self, ground: &Ground, probe: &Probe<Expr>, impossible: FxHashSet<usize>) -> Result<Sample> {
+        if ground.tosses.iter().any(is_open) {
+            let goals = probe.literals().cloned().collect_vec();
+            let bodies =
+                ground.atoms.iter().zip(ground.reachable(&goals)).filter(|(_, is)| *is).map(|((_, body), _)| body);
+            let observed: FxHashSet<_> = probe.evidence.iter().flat_map(Expr::leaves).map(|(leaf, _)| leaf).collect();
+            let open = bodies.chain(&goals).flat_map(Expr::leaves).filter_map(|(leaf, _)| match *leaf {
+                Expr::Coin(coin) if !observed.contains(leaf) => match ground.tosses[coin].event.source {
+                    structure::Source::Open(pred) => Some(pred),
+                    structure::Source::Choice(_) => None,
+                },
+                _ => None,
+            });
+            lacks_probabilities(&self.problem.program, open)?;
+        }
+        self.run(&OnGround::new(ground, probe)?, probe, fault(ground), impossible)
+    }
+
+    fn in_worlds(
+        &mut self,
+        sizes: &Sizes,
+        probe: &Probe<(Pred, Tuple, bool)>,
+        miniature: Option<&Ground>,
+        impossible: FxHashSet<usize>,
+    ) -> Result<Sample> {
+        let (Problem { program, sized, .. }, limits) = (self.problem, self.design.limits);
+        let conditions = program.queries.iter().flat_map(|query| query.condition.preds());
+        let roots = probe.literals().map(|(pred, ..)| *pred).chain(conditions).unique().collect_vec();
+        // With one predicate for each time step, the links of a step are a list, and its negations are stratified.
+        let may_have_steps = sized.is_some() || !program.populations.is_empty() && !program.builtins.is_empty();
+        let in_steps =
+            may_have_steps.then(|| specialised(sized.as_ref().unwrap_or(program), &roots, Extent::Asked, limits));
+        let in_steps = in_steps.and_then(|own| own.ok()?).map(|own| sizes.applied(own)).transpose()?;
+        let drawn = in_steps.as_ref().unwrap_or(program);
+        let plan = &Plan::new(drawn, &Dependencies::new(drawn), &roots, Purpose::Finite);
+        lacks_probabilities(drawn, plan.planned.iter().copied())?;
+        let fault = miniature.and_then(fault);
+        let may_fail = plan.has_arithmetic && (miniature.is_none() || fault.is_some());
+        let (domain, traits) =
+            (Domain::new(program.named_individuals()?, sizes.iter()), Traits { is_sized: sized.is_some(), may_fail });
+        self.run(&InWorlds::new((drawn, plan), domain, probe, traits, limits)?, probe, fault, impossible)
+    }
+
+    /// The jobs are the same on any number of threads, and are added up in order.
+    fn run<L>(
+        &mut self,
+        source: &dyn Source,
+        probe: &Probe<L>,
+        fault: Option<Diagnostic>,
+        impossible: FxHashSet<usize>,
+    ) -> Result<Sample> {
+        let Design { worlds, seed, threads, limits } = self.design;
+        let worlds = worlds.unwrap_or_else(|| usual_worlds(source.cost()));
+        limits.check_steps((worlds as f64 * source.cost()) as u64)?;
+        let job = ((STEPS_PER_JOB / source.cost()) as usize).clamp(1, worlds).next_multiple_of(source.stride());
+        let (jobs, threads) = (worlds.div_ceil(job), threads.min(source.most_threads()).min(runtime::threads()).max(1));
+        let literals = probe.measures.first().map_or(0, Vec::len);
+        let (mut sample, mut done) =
+            (Sample { tally: Tally::new(probe.measures.len()), literals, impossible, undefined: None }, 0);
+        while done < jobs {
+            runtime::still_doing(format!("drawing world {} of {worlds}", done * job + 1));
+            // The tallies of a round are all held at once.
+            let round = (done / 4).min(ALL_TUPLES / probe.measures.len().max(1)).max(1).next_multiple_of(threads);
+            let draw = |number: usize| source.draw(seed, (done + number) * job..worlds.min((done + number + 1) * job));
+            for own in runtime::in_parallel(round.min(jobs - done), threads, draw) {
+                sample.tally.merge(own);
+            }
+            done += round;
+            sample.undefined = self.undefined(&sample.tally, probe.measures.len(), fault.as_ref());
+            (self.on_round)(&sample);
+        }
+        Ok(sample)
+    }
+
+    fn undefined(&self, tally: &Tally, measures: usize, fault: Option<&Diagnostic>) -> Option<Diagnostic> {
+        let (Wanted::Each(wanted) | Wanted::Count(wanted)) = self.wanted;
+        let asked = || (0..measures).find(|&measure| tally.undefined(measure) > 0.0).map(|measure| wanted[measure]);
+        let (goal, _) = tally.undefined_evidence.map(|number| self.evidence[number]).or_else(asked)?;
+        let (Problem { program, dependencies, .. }, (pred, args)) = (self.problem, &self.problem.goals[goal]);
+        let message =
+            format!("{} is undefined, neither true nor false, in a sampled world", ground_atom(program, *pred, args));
+        Some(match (fault, dependencies.negative_cycle_below(*pred)) {
+            (Some(fault), _) => fault.clone(),
+            (None, Some(cycle)) => {
+                let help = "break the cycle through negation, or see what is certain with `asym rewrite --undefined`";
+                dependencies.show_cycle(program, cycle, Diagnostic::input(message, help))
+            }
+            (None, None) => Diagnostic::input(message + ", for arithmetic fails", "ask at a small size to see where"),
+        })
+    }
+}
+
+/// A round number.
+fn usual_worlds(cost: f64) -> usize {
+    let [fewest, most] = USUAL_WORLDS;
+    let round = (2..).flat_map(|power| [1, 2, 5].map(|step| step * 10usize.pow(power)));
+    round.take_while(|&worlds| worlds <= most && worlds as f64 * cost <= USUAL_STEPS).last().unwrap_or(fewest)
+}

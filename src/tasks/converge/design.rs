@@ -1,0 +1,105 @@
+//! Which points to compute, and how.
+
+use std::str::FromStr;
+
+use itertools::Itertools;
+
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::limits::Limits;
+use crate::language::program::{Program, Size, Sizes};
+
+/// Without a proved size, the points go up to this.
+pub const USUAL_SIZE: usize = 500;
+
+pub struct Design {
+    pub ladder: Ladder,
+    pub always_samples: bool,
+    pub worlds: usize,
+    pub seed: u64,
+    /// How near to the limit counts as there.
+    pub tolerance: f64,
+    /// Whether to run the rewritten program too.
+    pub check: bool,
+    pub limits: Limits,
+}
+
+/// The sizes that were asked for: `10,100,workshop=20` keeps the workshops at 20, and `person=10,100,workshop=2,5`
+/// lets both grow, side by side.
+#[derive(Clone, Debug, Default)]
+pub struct Ladder {
+    /// For the populations that are not named. If there are none, they are chosen to show the whole approach.
+    pub others: Vec<usize>,
+    pub named: Vec<(String, Vec<usize>)>,
+}
+
+/// The sizes at one point.
+#[derive(Clone)]
+pub struct Rung {
+    /// That of the populations that lead: those without a list of their own, or else the first with a longest list.
+    pub size: usize,
+    pub sizes: Sizes,
+}
+
+impl Ladder {
+    /// Whether the user chose the points, and did not only keep some populations fixed.
+    pub fn is_given(&self, program: &Program) -> bool {
+        !self.others.is_empty() || self.named.iter().any(|(_, sizes)| sizes.len() > 1) || self.leader(program).is_some()
+    }
+
+    /// The population that leads, if each has a list of its own.
+    pub fn leader(&self, program: &Program) -> Option<&(String, Vec<usize>)> {
+        let is_named = |name: &str| self.named.iter().any(|(own, _)| own == name);
+        let longest = self.named.iter().rev().max_by_key(|(_, sizes)| sizes.len());
+        longest.filter(|_| program.populations.iter().all(|&pred| is_named(&program[pred].name)))
+    }
+
+    /// In ascending order. Unless the points are given, they are round sizes up to the first from which the limit is proved.
+    pub fn rungs(&self, program: &Program, proved_from: Option<f64>) -> Result<Vec<Rung>> {
+        let others = if self.is_given(program) { self.others.clone() } else { round_sizes(proved_from) };
+        let lists = || self.named.iter().map(|(_, sizes)| sizes).chain([&others]).filter(|sizes| !sizes.is_empty());
+        let points = lists().map(Vec::len).max().unwrap_or(0);
+        if let Some(uneven) = lists().find(|sizes| ![1, points].contains(&sizes.len())) {
+            let message = format!("one list of sizes has {points} numbers, and another has {}", uneven.len());
+            return Err(Diagnostic::input(message, "give a population one size, or one for each point"));
+        }
+        let rung = |point: usize| {
+            let at = |sizes: &[usize]| sizes.get(point).or(sizes.first()).copied();
+            let named = self.named.iter().filter_map(|(name, sizes)| Some((name, at(sizes)?)));
+            let size =
+                named.fold(at(&others).map(Size::from).unwrap_or_default(), |all, (name, own)| all.with(name, own));
+            let leading = self.leader(program).map_or(&others, |(_, sizes)| sizes);
+            Ok(Rung { sizes: size.of(program)?, size: at(leading).unwrap_or(0) })
+        };
+        let key = |rung: &Rung| (rung.size, rung.sizes.iter().collect_vec());
+        let rungs: Vec<_> = (0..points).map(rung).collect::<Result<_>>()?;
+        Ok(rungs.into_iter().sorted_by_key(key).dedup_by(|a, b| key(a) == key(b)).collect())
+    }
+}
+
+/// At most about twenty.
+fn round_sizes(proved_from: Option<f64>) -> Vec<usize> {
+    let end = proved_from.map_or(USUAL_SIZE as f64, |from| from.clamp(10.0, 1e18));
+    let steps: &[usize] = match end {
+        ..=1e5 => &[1, 2, 5],
+        ..=1e10 => &[1, 3],
+        _ => &[1],
+    };
+    let round = (0..=18).flat_map(|power| steps.iter().map(move |step| step * 10usize.pow(power)));
+    round.take_while_inclusive(|&size| (size as f64) < end).collect()
+}
+
+impl FromStr for Ladder {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let mut ladder = Self::default();
+        for part in text.split(',') {
+            let (name, number) = part.rsplit_once('=').map_or((None, part), |(name, number)| (Some(name), number));
+            ladder.named.extend(name.map(|name| (name.trim().to_owned(), Vec::new())));
+            let number =
+                number.trim().parse().map_err(|_| "expected whole numbers, as in 10,100 or 10,100,workshop=20")?;
+            ladder.named.last_mut().map_or(&mut ladder.others, |(_, sizes)| sizes).push(number);
+        }
+        Ok(ladder)
+    }
+}
