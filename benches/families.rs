@@ -223,6 +223,21 @@ pub fn network(k: usize) -> String {
     text + "query(smokes(X)).\n"
 }
 
+/// An outbreak on a ring with shortcuts, asked about everyone: too wide to be exact.
+pub fn small_world(k: usize) -> String {
+    let mut draws = Draws(1);
+    let tie = |(i, step): (usize, usize)| {
+        let other = if draws.fraction(5) == 0 { draws.fraction(k) } else { (i + step) % k };
+        (i.min(other), i.max(other))
+    };
+    let ties = (0..k).cartesian_product(1..=3).map(tie).filter(|(a, b)| a != b).sorted().dedup();
+    format!(
+        "0.02::ill(X) :- person(X).\n0.15::ill(X) :- tie(X,Y), ill(Y).\n{}{}query(ill(_)).\n",
+        lines(0..k, |i| format!("person({i}).")),
+        ties.map(|(a, b)| format!("tie({a},{b}). tie({b},{a}).\n")).join("")
+    )
+}
+
 /// A Bayesian network of nodes with three values and up to three parents among the last nine, with evidence.
 pub fn bayes(k: usize) -> String {
     let (mut text, mut draws) = (String::new(), Draws(1));

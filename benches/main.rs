@@ -160,6 +160,7 @@ fn main() {
     }
     if wanted("sample") {
         sampling();
+        estimates();
     }
     if wanted("expand") {
         puzzles::run();
@@ -216,6 +217,21 @@ fn sampling() {
         "10,000 worlds of 30",
         &ratio.map_or(String::new(), |ratio| format!("{ratio:.0} times as fast per world as `problog sample`")),
     );
+}
+
+/// A million worlds of a contact network, with all its queries. ProbLog's start is taken off; asym's is not.
+fn estimates() {
+    let file = program(&families::small_world(500));
+    let command = "prob --method sampling --samples 1000000";
+    let ours = measure(&ASYM, command, Some(file.path())).expect("asym succeeds");
+    let theirs =
+        |worlds: usize| Some(measure("problog", &format!("sample --estimate -N {worlds}"), Some(file.path()))?.seconds);
+    let ratio = theirs(6).zip(theirs(1)).map(|(more, one)| (more - one) / 5.0 / (ours.seconds / 1e6));
+    let comparison = ratio.map(|ratio| format!("{ratio:.0} times as fast per world as `problog sample --estimate`"));
+    ours.print(command, "1,000,000 worlds of small_world 500", &comparison.unwrap_or_default());
+    let command = "prob --method sampling --samples 1000000 -q ill(9)";
+    let tested = measure(&ASYM, command, Some(Path::new("fixtures/estimates/tested.pl"))).expect("asym succeeds");
+    tested.print(command, "the same with ten tests", &format!("{:.1} times the time", tested.seconds / ours.seconds));
 }
 
 /// A compiled model with other values, beside its first answers from the text. Both run within this process.

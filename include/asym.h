@@ -25,7 +25,8 @@ enum {
 asym_result *asym_rewrite(const char *program, const char *options);
 asym_result *asym_rewrite_file(const char *path, const char *options);
 
-/* The probability of each query, with options such as "[size(1000), exact(true), format(json)]". */
+/* The probability of each query, with options such as "[size(1000), exact(true), format(json)]".
+ * With "[method(sampling)]", an estimate and its 95% interval. */
 asym_result *asym_prob(const char *program, const char *options);
 asym_result *asym_prob_file(const char *path, const char *options);
 

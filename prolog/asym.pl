@@ -63,7 +63,8 @@ asym_rewrite_file(File, Determinate, Options) :-
 % Answers has a pair `Atom-Probability` for each instance of each query. Variables stand for distinct
 % anonymous individuals. The options are `size(N)`, `size(Population=N)`, `exact(true)`, `query(Goal)`,
 % `evidence(Literal)`, `population(P)`, `random(P/N=Probability)`, `undirected(P/2)`, `load_files(true)` and
-% `timeout(Seconds)`.
+% `timeout(Seconds)`. With `method(sampling)`, and perhaps `samples(K)` and `seed(S)`, each pair is
+% `Atom-estimate(Value, Low, High)`, with a 95% interval.
 asym_prob(Clauses, Answers, Options) :-
     must_be(list, Clauses),
     phrase(clauses(Clauses), Program),

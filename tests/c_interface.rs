@@ -80,6 +80,7 @@ fn calls_give_statuses_and_leave_nothing_behind() {
     let prob = |options| call(asym_prob, b"0.5::ill(_).  outbreak :- ill(_).  query(outbreak).", Some(options));
     assert_eq!(prob(c"[size(3), exact(true)]"), (0, "outbreak:\t7/8\n".into()));
     assert!(prob(c"[size(3), format(json)]").1.contains("\"probability\": 0.875"));
+    assert!(prob(c"[size(3), method(sampling), samples(1000), seed(1)]").1.starts_with("outbreak:\tabout 0.8"));
     assert_eq!([prob(c"[size(-1)]").0, prob(c"[form(flat)]").0, prob(c"[size(town=3)]").0], [2, 2, 1]);
     assert_eq!([prob(c"[timeout(0)]").0, prob(c"[timeout(60.5)]").0], [3, 0]);
 

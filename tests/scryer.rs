@@ -112,6 +112,8 @@ fn probabilities(machine: &mut Machine) {
     ] {
         holds(machine, &format!("asym_prob({outbreak}, Result, {options}), {}", is(expected)));
     }
+    let sampled = "[size(3), method(sampling)]";
+    holds(machine, &format!("asym_prob({outbreak}, [outbreak-estimate(_,L,H)], {sampled}), L > 0.86, H < 0.89"));
     let towns = "[(0.5::big(T) :- town(T)), (any :- big(_)), query(any)]";
     holds(machine, &format!("asym_prob({towns}, [any-0.75], [population(town), size(town=2)])"));
     let file = format!("'{}/examples/phishing.pl'", env!("CARGO_MANIFEST_DIR"));

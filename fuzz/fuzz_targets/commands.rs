@@ -4,13 +4,16 @@
 
 use std::ffi::OsString;
 
-const COMMANDS: [&str; 18] = [
+const COMMANDS: [&str; 21] = [
     "rewrite --diff",
     "rewrite --form flat",
     "explain",
     "explain --show parameters",
     "prob",
     "prob --size 1 --exact",
+    "prob --method sampling --samples 70",
+    "prob --size 3 --method sampling --samples 5",
+    "distribution --size 2 --method sampling --samples 70",
     "distribution",
     "distribution --size 5",
     "compile --to dimacs",

@@ -23,13 +23,15 @@ def test_a_limit_leaves_bounds(limit):
         asym.Program(CLIQUE).prob(method="diagrams", **limit)
     low, high = caught.value.bounds["knows(p1)"]
     assert low <= 0.75 and high >= 0.5
+    assert low <= caught.value.estimates["knows(p1)"].estimate <= high
 
 
 def test_a_time_limit_leaves_the_curve_so_far():
     well = asym.Program("0.5::ill(_).  well(X) :- \\+ ill(X).  query(well(X)).", timeout=2)
     with pytest.raises(asym.LimitError, match="time limit") as caught:
         well.converge(sizes=[1, 100_000_000], sample=True, samples=20_000)
-    assert [point.size for point in caught.value.curve.points] == [1]
+    first, *begun = caught.value.curve.points
+    assert first.size == 1 and all(point.low < 0.5 < point.high for point in begun)
 
 
 def test_an_exception_in_progress_ends_the_call():

@@ -65,7 +65,8 @@ impl Program {
         self.call(|call| {
             let (program, sizes) = self.asked(call, options, needs_queries)?;
             let asked = Options { method: options.method, is_exact: options.exact, limits: call.limits };
-            let (answers, method) = inference::answers(program, sizes, (asked, sampling(options, call.limits)?), call)?;
+            let (answers, method) =
+                inference::answers_or_bounds(program, sizes, (asked, sampling(options, call.limits)?), call)?;
             call.tell(answers.is_empty().then(no_instances));
             Ok(Answers { answers, is_exact: options.exact, method, warnings: call.warnings() })
         })

@@ -37,6 +37,7 @@ const LARGE_STACK: usize = 64 << 20;
 
 /// What a ground atom or an argument pattern costs.
 pub const STEPS_PER_ATOM: u64 = 64;
+pub const BYTES_PER_ATOM: usize = 1_000;
 /// A method that cannot tell its cost asks for so many times the steps that it has spent.
 const GROWTH: u64 = 2;
 
@@ -67,7 +68,7 @@ impl Limits {
         let usable = |bytes: usize| bytes.saturating_sub(2 * LARGE_STACK).max(bytes / 8);
         // Small things can reuse what the host's allocator holds, but a world needs new space.
         Self {
-            ground: self.ground.min(usable(whole) / 1_000),
+            ground: self.ground.min(usable(whole) / BYTES_PER_ATOM),
             nodes: self.nodes.min(usable(whole) / 128),
             memory: self.memory.min(usable(left) / 3),
             steps: self.steps,

@@ -17,7 +17,7 @@ use super::questions::{Answer, Question, Variables};
 use super::sampling::Design;
 use super::task::{Interval, Signed};
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
-use crate::base::limits::{self, Limits};
+use crate::base::limits::{self, BYTES_PER_ATOM, Limits};
 use crate::base::runtime;
 use crate::language::print::Subject;
 use crate::language::program::{Individual, Literal, Program, Query, Sizes, Tuple};
@@ -51,7 +51,7 @@ struct Known {
 }
 
 /// The answers to the queries, and the method that found them.
-pub fn answers(
+pub fn answers_or_bounds(
     program: Program,
     sizes: Option<Sizes>,
     (options, design): (Options, Design),
@@ -97,7 +97,9 @@ pub fn with_estimate<T>(
     work: impl FnOnce() -> Result<T>,
 ) -> Result<T> {
     let limits = design.limits;
-    let modest = Design { threads: 1, limits: Limits { memory: limits.memory / SHARE_OF_MEMORY, ..limits }, ..design };
+    let memory = limits.memory / SHARE_OF_MEMORY;
+    let ground = limits.ground.min(memory / BYTES_PER_ATOM);
+    let modest = Design { threads: 1, limits: Limits { memory, ground, ..limits }, ..design };
     let outcome = beside(|| estimate(modest), work);
     if is_cut_short(&outcome) {
         runtime::doing("estimating");

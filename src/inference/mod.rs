@@ -28,7 +28,7 @@ pub mod sampling;
 mod task;
 
 pub use answers::{Inference, Options};
-pub use anytime::{Observer, answers, trivial_bounds, with_estimate};
+pub use anytime::{Observer, answers_or_bounds, trivial_bounds, with_estimate};
 pub use compiled::Compiled;
 pub use estimates::Estimates;
 pub use lifted::Frequency;

@@ -48,9 +48,9 @@ impl Axis {
         let all = || values.iter().chain(others);
         let is_squashed = |logarithm: &dyn Fn(&Decimal) -> f64| {
             let top = all().map(logarithm).fold(f64::NEG_INFINITY, f64::max);
-            let below =
-                |digits| values.iter().map(logarithm).filter(|own| own.is_finite() && *own < top - digits).count();
-            5 * below(2.0) >= 2 * values.len().max(1) || below(4.0) >= 2
+            let finite = || values.iter().map(logarithm).filter(|own| own.is_finite());
+            let below = |digits| finite().filter(|&own| own < top - digits).count();
+            5 * below(2.0) >= 2 * finite().count().max(1) || below(4.0) >= 2
         };
         let scale = if all().all(|value| value.double() >= 0.9) && is_squashed(&|value| -Scale::NearOne.place(value)) {
             Scale::NearOne
@@ -115,7 +115,8 @@ impl Axis {
     fn ticks(&self) -> Vec<f64> {
         let least = ((self.high - self.low) / MOST_TICKS).max(if self.is_linear() { f64::MIN_POSITIVE } else { 1.0 });
         let unit = 10f64.powf(least.log10().floor());
-        let step = [1.0, 2.0, 5.0].into_iter().find(|step| step * unit >= least).unwrap_or(10.0) * unit;
+        let steps: &[f64] = if self.is_linear() { &[1.0, 2.0, 5.0] } else { &[1.0, 2.0, 3.0, 5.0] };
+        let step = steps.iter().find(|&step| step * unit >= least).unwrap_or(&10.0) * unit;
         let top = if self.is_linear() { self.high.min(1.0) } else { self.high };
         ((self.low / step).ceil() as i64..=(top / step + 1e-9).floor() as i64)
             .map(|count| count as f64 * step)

@@ -127,10 +127,11 @@ fn what_cannot_be_sampled_is_said() {
     closure
         .run("converge --query t(X,Y) --random e/2=0.5 --sample --sizes 5,10000000")
         .refuses(3, &["GiB", "--max-memory"]);
-    asym("converge - --sample", "1e-9::a. 0.5::b(_). evidence(a, true). query(b(X)).").refuses(1, &["never sampled"]);
+    asym("converge - --sample", "1e-9::a. c :- a. d :- a, c. 0.5::b(_). evidence(d, true). query(b(X)).")
+        .refuses(1, &["never sampled"]);
     let table = asym(
         "converge - --sizes 1,5000 --sample --samples 20",
-        "0.001::c(_). o :- c(_). 0.5::b. evidence(o, true). query(b).",
+        "0.001::c(_). d(X) :- c(X). o :- c(X), d(X). 0.5::b. evidence(o, true). query(b).",
     )
     .ok();
     assert!(table.contains("evidence never sampled") && !table.contains("NaN"), "{table}");

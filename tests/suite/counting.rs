@@ -113,7 +113,9 @@ fn what_prevents_counting_is_named_and_bounds_still_come() {
 #[test]
 fn a_long_count_obeys_the_timeout() {
     let text = SMOKERS.replace("0.2::", "0.00000001::") + "query(smokes(X)).";
-    asym("prob - --size 100000000 --timeout 0.5", text).refuses(3, &["time limit", "counting"]);
+    let run = asym("prob - --size 100000000 --timeout 0.5", text);
+    run.refuses(3, &["time limit", "counting"]);
+    assert!(run.out.starts_with("smokes(A):\t["), "{run:?}");
 }
 
 #[test]

@@ -3,39 +3,8 @@
 use std::fmt::Write;
 
 use itertools::Itertools;
-use serde_json::Value;
 
-use crate::support::{Fixture, asym, only, probabilities};
-
-/// An item of a list is found by its atom or its count, or else by its position.
-fn field<'v>(value: &'v Value, path: &str) -> &'v Value {
-    path.split('.').fold(value, |value, step| {
-        let Some(items) = value.as_array() else { return &value[step] };
-        let named = items
-            .iter()
-            .find(|item| item["atom"] == step || step.parse::<u64>().is_ok_and(|count| item["count"] == count));
-        named.unwrap_or_else(|| &items[step.parse::<usize>().unwrap()])
-    })
-}
-
-#[test]
-fn fixtures_give_their_answers() {
-    for fixture in Fixture::all("crowds") {
-        for question in fixture.text.split("% run: ").skip(1) {
-            let (words, lines) = question.split_once('\n').unwrap();
-            let run = asym(&format!("{} - --format json", words.replace('\'', "")), &fixture.text);
-            if let Some(word) = fixture.notes("says").first() {
-                run.refuses(1, &[word]);
-                continue;
-            }
-            let result = run.json();
-            for (path, expected) in lines.lines().filter_map(|line| line.strip_prefix("% gives ")?.split_once(": ")) {
-                let (found, expected) = (field(&result, path).as_f64().unwrap(), expected.parse::<f64>().unwrap());
-                assert!((found / expected - 1.0).abs() < 1e-8, "{}: {path} is {found}", fixture.path.display());
-            }
-        }
-    }
-}
+use crate::support::{asym, only, probabilities};
 
 /// People who were seen to be exposed or not, and who have these further facts.
 fn tested(exposed: usize, spared: usize, facts: &str) -> String {

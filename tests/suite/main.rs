@@ -11,13 +11,16 @@ mod support;
 mod theories;
 
 mod builtins;
+mod cases;
 mod compile;
 mod converge;
 mod counting;
+mod coverage;
 mod crowds;
 mod distribution;
 mod eliminate;
 mod equiv;
+mod estimates;
 mod expand;
 mod explain;
 mod files;

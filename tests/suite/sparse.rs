@@ -150,21 +150,22 @@ fn counting_agrees_with_all_worlds() {
     assert!(counted > 40, "{counted}");
 }
 
+/// The limit of a curve, if it has one. That and its point must agree with the oracle's mean and standard error.
+fn agreed_limit(text: &str, curve: &serde_json::Value, (mean, error): (f64, f64), slack: f64) -> Option<f64> {
+    let [low, high] = ["low", "high"].map(|end| curve["points"][0][end].as_f64().unwrap());
+    assert!((mean - low.midpoint(high)).abs() < 4.5 * error + high - low, "{mean} is not in {low}..{high}\n{text}");
+    let limit = curve["limit"].as_f64()?;
+    assert!((mean - limit).abs() < 4.5 * error + slack, "{mean} is not {limit}\n{text}");
+    Some(limit)
+}
+
 #[test]
 fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
     let (g, mut compared, mut hard) = (&mut Gen::from_size_and_seed(100, 83), 0, [0; 3]);
     for model in (0..120).map(|_| Graphs::random(g, Kind::Sparse)).collect::<Vec<_>>() {
         let text = model.text();
-        let run = asym("converge - --sizes 1500 --sample --samples 40 --format json", &text);
-        if run.status != 0 {
-            run.refuses(1, &["no limit"]);
-            continue;
-        }
-        let (curve, (mean, error)) = (run.json(), model.sampled(g, 1_500, 150));
-        let [limit, low, high] = [&curve["limit"], &curve["points"][0]["low"], &curve["points"][0]["high"]]
-            .map(|value| value.as_f64().unwrap());
-        assert!((mean - limit).abs() < 4.5 * error + 0.006, "{mean} is not {limit}\n{text}");
-        assert!((mean - low.midpoint(high)).abs() < 4.5 * error + high - low, "{mean} is not in {low}..{high}\n{text}");
+        let curve = asym("converge - --sizes 1500 --sample --samples 40 --format json", &text).json();
+        let Some(limit) = agreed_limit(&text, &curve, model.sampled(g, 1_500, 150), 0.006) else { continue };
         assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
         compared += 1;
         for (count, has) in hard.iter_mut().zip([model.is_recursive(), model.is_two_way(), model.negates_a_recursion()])
@@ -189,16 +190,8 @@ fn the_limits_of_counts_and_shares_agree_with_sampled_worlds() {
     let (g, mut compared, mut recursive) = (&mut Gen::from_size_and_seed(100, 238), 0, 0);
     for model in (0..70).map(|_| Graphs::random(g, Kind::Cascades)).collect::<Vec<_>>() {
         let text = model.text();
-        let run = asym("converge - --sizes 1500 --sample --samples 20 --max-nodes 50000 --format json", &text);
-        if run.status != 0 {
-            run.refuses(run.status, &[if run.status == 1 { "no limit" } else { "limit" }]);
-            continue;
-        }
-        let (curve, (mean, error)) = (run.json(), model.sampled(g, 1_500, 100));
-        let [limit, low, high] = [&curve["limit"], &curve["points"][0]["low"], &curve["points"][0]["high"]]
-            .map(|value| value.as_f64().unwrap());
-        assert!((mean - limit).abs() < 4.5 * error + 0.01, "{mean} is not {limit}\n{text}");
-        assert!((mean - low.midpoint(high)).abs() < 4.5 * error + high - low, "{mean} is not in {low}..{high}\n{text}");
+        let curve = asym("converge - --sizes 1500 --sample --samples 20 --max-nodes 50000 --format json", &text).json();
+        let Some(limit) = agreed_limit(&text, &curve, model.sampled(g, 1_500, 100), 0.01) else { continue };
         assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
         (compared, recursive) = (compared + 1, recursive + usize::from(model.is_recursive()));
     }

@@ -141,12 +141,11 @@ fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
     while compared < 80 {
         let model = Graphs::random(g, Kind::Tallies);
         let text = model.text();
-        let run = asym("converge - --sizes 40 --sample --samples 200 --tolerance 0.05 --format json", &text);
-        if run.status != 0 {
-            run.refuses(1, &["its own threshold"]);
+        let curve = asym("converge - --sizes 40 --sample --samples 200 --tolerance 0.05 --format json", &text).json();
+        if let Some(reason) = curve["no_limit"].as_str() {
+            assert!(reason.contains("its own threshold"), "{reason}\n{text}");
             continue;
         }
-        let curve = run.json();
         let (limit, point) = (curve["limit"].as_f64().unwrap(), &curve["points"][0]);
         let (mean, error) = model.sampled(g, 40, 200);
         assert!((point["estimate"].as_f64().unwrap() - mean).abs() < 6.0 * error + 0.03, "{mean} {point}\n{text}");

@@ -29,12 +29,12 @@ fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
     let (g, mut compared) = (&mut Gen::from_size_and_seed(100, 231), 0);
     for model in (0..50).map(|_| Epidemic::random(g, 4)).collect::<Vec<_>>() {
         let text = model.text(true);
-        let run = asym("converge - --sizes 600 --sample --samples 20 --format json", &text);
-        if run.status != 0 {
-            run.refuses(3, &["too many neighbourhoods"]);
+        let curve = asym("converge - --sizes 600 --sample --samples 20 --format json", &text).json();
+        if let Some(reason) = curve["no_limit"].as_str() {
+            assert!(reason.contains("too many neighbourhoods"), "{reason}\n{text}");
             continue;
         }
-        let (curve, (mean, error)) = (run.json(), model.sampled(g, 600, 60));
+        let (mean, error) = model.sampled(g, 600, 60);
         let [limit, drawn] = [&curve["limit"], &curve["points"][0]["estimate"]].map(|value| value.as_f64().unwrap());
         assert!((mean - limit).abs() < 4.5 * error + 0.003, "{mean} is not {limit}\n{text}");
         assert!((mean - drawn).abs() < 9.0 * error + 0.001, "{mean} is not {drawn}\n{text}");

@@ -56,12 +56,12 @@ fn the_limit_and_its_rewrites_agree_with_sampled_worlds() {
     while compared < 40 {
         let model = Graphs::random(g, Kind::Tallies).undirected();
         let text = model.text();
-        let run = asym("converge - --sizes 40 --sample --samples 100 --tolerance 0.05 --format json", &text);
-        if run.status != 0 {
-            run.refuses(1, &["its own threshold"]);
+        let curve = asym("converge - --sizes 40 --sample --samples 100 --tolerance 0.05 --format json", &text).json();
+        if let Some(reason) = curve["no_limit"].as_str() {
+            assert!(reason.contains("its own threshold"), "{reason}\n{text}");
             continue;
         }
-        let (curve, (mean, error)) = (run.json(), model.sampled(g, 40, 100));
+        let (mean, error) = model.sampled(g, 40, 100);
         let [limit, drawn] = [&curve["limit"], &curve["points"][0]["estimate"]].map(|value| value.as_f64().unwrap());
         assert!((drawn - mean).abs() < 6.0 * error + 0.04, "{mean} is not {drawn}\n{text}");
         for form in ["layered", "flat"] {

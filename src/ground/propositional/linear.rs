@@ -53,6 +53,11 @@ impl<A: Algebra> Induction<'_, A> {
             let mut form = forms.remove(&atom).unwrap_or_default();
             // In a least fixed point, an atom gains nothing from itself.
             form.remove(&Some(atom));
+            // Beyond the horizon of some bounds, most coefficients are constants, and would only fill the forms.
+            let is_settled = form.get(&None) == Some(&self.algebra.constant(true));
+            form.retain(|key, coefficient| {
+                *coefficient != self.algebra.constant(false) && !(is_settled && key.is_some())
+            });
             for reader in readers.remove(&atom).unwrap_or_default() {
                 let Some((target, factor)) =
                     forms.get_mut(&reader).and_then(|target| target.remove(&Some(atom)).map(|factor| (target, factor)))

@@ -35,8 +35,10 @@ impl Estimate {
         let scale = 10f64.powf(places);
         let text = |value: f64, rounding, round: fn(f64) -> f64| match round(value * scale) {
             _ if self.high < SMALL => Decimal::from(value).text(2, rounding),
-            0.0 => "0".into(),
-            units if units == scale && self.high <= 1.0 => "1".into(),
+            // A mean that is only rounded to 0 or 1 keeps its zeros.
+            units if (units == 0.0 || units == scale) && (rounding != Rounding::Nearest || value * scale == units) => {
+                (units / scale).to_string()
+            }
             units => format!("{:.*}", places as usize, units / scale),
         };
         [

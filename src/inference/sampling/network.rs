@@ -1,6 +1,5 @@
 //! A ground program as gates on words, which give its well-founded model in 64 worlds at once.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use itertools::Itertools;
@@ -42,8 +41,8 @@ pub struct Network {
 /// For each node, the worlds in which it is true, and those in which it is false. In any others it is undefined.
 pub struct Values {
     nodes: Vec<[Lanes; 2]>,
-    /// The gates that have grown since their uses last heard of them.
-    waiting: VecDeque<u32>,
+    /// A ring for the gates that have grown since their uses last heard of them. Its length is a power of two.
+    waiting: Vec<u32>,
     is_waiting: Vec<bool>,
 }
 
@@ -208,7 +207,7 @@ impl Network {
         let gates = gates.max(self.gates.len());
         let mut nodes = vec![[0; 2]; self.first_gate + gates];
         nodes[0][0] = Lanes::MAX;
-        Values { nodes, waiting: VecDeque::new(), is_waiting: vec![false; gates] }
+        Values { nodes, waiting: vec![0; (gates + 1).next_power_of_two()], is_waiting: vec![false; gates] }
     }
 
     /// Gives the gates of some components their values, in ascending order. All below those must have theirs.
@@ -256,24 +255,25 @@ impl Network {
 
     /// Raises one side to its least fixed point, and says whether it changed.
     fn ascend<const POSSIBLE: bool>(&self, members: &[usize], values: &mut Values) -> bool {
-        let raise = |values: &mut Values, gate: usize, lanes| {
-            if values.raise::<POSSIBLE>(self.first_gate + gate, lanes)
-                && !std::mem::replace(&mut values.is_waiting[gate], true)
-            {
-                values.waiting.push_back(gate as u32);
-            }
+        let (ring, mut taken, mut added) = (values.waiting.len() - 1, 0, 0);
+        // Whether a gate grows is as good as random, so nothing here branches on that.
+        let raise = |values: &mut Values, added: &mut usize, gate: usize, lanes| {
+            let grew = values.raise::<POSSIBLE>(self.first_gate + gate, lanes);
+            values.waiting[*added & ring] = gate as u32;
+            *added += usize::from(grew & !values.is_waiting[gate]);
+            values.is_waiting[gate] |= grew;
         };
         for &member in members {
-            raise(values, member, self.derived::<POSSIBLE>(member, values));
+            raise(values, &mut added, member, self.derived::<POSSIBLE>(member, values));
         }
-        let grew = !values.waiting.is_empty();
-        while let Some(gate) = values.waiting.pop_front().map(|gate| gate as usize) {
-            values.is_waiting[gate] = false;
+        while taken < added {
+            let gate = values.waiting[taken & ring] as usize;
+            (taken, values.is_waiting[gate]) = (taken + 1, false);
             let own = values.read::<POSSIBLE>(Wire::of(self.first_gate + gate));
             for &(user, other) in &self.uses[gate] {
-                raise(values, user as usize, own & values.read::<POSSIBLE>(other));
+                raise(values, &mut added, user as usize, own & values.read::<POSSIBLE>(other));
             }
         }
-        grew
+        added > 0
     }
 }

@@ -1,7 +1,7 @@
 //! A probability at a ladder of sizes, beside its limit.
 
 use super::design::Rung;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Span};
 use crate::inference::Method;
 use crate::inference::bounds::Proof;
 use crate::inference::sampling::{Estimate, Worlds};
@@ -11,8 +11,7 @@ use crate::language::print::{Decimal, Subject};
 #[derive(Clone)]
 pub struct Curve {
     pub query: Subject,
-    /// Or why none is known.
-    pub limit: Result<Decimal, String>,
+    pub limit: Result<Decimal, NoLimit>,
     pub tolerance: f64,
     /// Or why there is none.
     pub proof: Result<Proof, String>,
@@ -27,6 +26,13 @@ pub struct Curve {
     pub checked: Vec<String>,
     pub points: Vec<Point>,
     pub notes: Vec<Diagnostic>,
+}
+
+/// Why no limit is known, and what in the program is to blame.
+#[derive(Clone)]
+pub struct NoLimit {
+    pub reason: String,
+    pub place: Option<Span>,
 }
 
 #[derive(Clone)]

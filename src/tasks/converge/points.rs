@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::check::Check;
-use super::curve::{Curve, Point, Sampled};
+use super::curve::{Curve, NoLimit, Point, Sampled};
 use super::design::{Design, Rung, USUAL_SIZE};
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
@@ -61,7 +61,8 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     let in_the_limit = match (are_separate, grows) {
         (true, _) => Err(Diagnostic::note("a limit has all populations grow alike, and these do not", "")),
         (false, true) => pose(None, STEPS_FOR_THE_LIMIT),
-        (false, false) => pose(None, STEPS_FOR_A_POINT),
+        // Listed data alone is often far too hard, and then its only point should not wait long.
+        (false, false) => pose(None, STEPS_FOR_A_POINT / 2),
     };
     let limit = in_the_limit.as_ref().map_err(Clone::clone).and_then(|inference| inference.answers(&drop));
     let limit =
@@ -109,11 +110,12 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     Ok(curve)
 }
 
-fn without_limit(error: &Diagnostic) -> String {
-    match error.severity {
+fn without_limit(error: &Diagnostic) -> NoLimit {
+    let reason = match error.severity {
         Severity::Steps(_) => "it would take too long to compute".into(),
         _ => error.message.trim_start_matches(NO_LIMIT).lines().next().unwrap_or_default().into(),
-    }
+    };
+    NoLimit { reason, place: error.labels.first().map(|(span, _)| *span) }
 }
 
 fn too_small(rungs: &[Rung], query: &str) -> Diagnostic {

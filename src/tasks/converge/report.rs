@@ -4,7 +4,8 @@ use itertools::{Itertools, chain};
 use num_rational::BigRational;
 use serde_json::{Map, Value, json};
 
-use super::curve::{Curve, Point};
+use super::curve::{Curve, NoLimit, Point};
+use crate::base::diagnostic::Span;
 use crate::inference::bounds::{Proof, RareEvent};
 use crate::language::print::{Decimal, Rounding, significant};
 use crate::language::syntax::Sources;
@@ -13,10 +14,17 @@ pub fn table(curve: &Curve, sources: &Sources) -> String {
     let (query, points) = (&curve.query.label, points(curve));
     let mut text = match &curve.limit {
         Ok(limit) => {
-            format!("{query} tends to {}.\n\n{points}\n{}", limit.printed(Rounding::Nearest), verdict(curve, sources))
+            format!("{query} tends to {}.\n\n{points}{}", limit.printed(Rounding::Nearest), verdict(curve, sources))
         }
-        Err(reason) => format!("No limit is known for {query}: {reason}.\n\n{points}"),
+        Err(NoLimit { reason, place }) => {
+            let place = place
+                .map(|place| format!("That is on line {}:\n    {}\n", sources.lines()(place), quoted(place, sources)));
+            format!("No limit is known for {query}: {reason}.\n{}\n{points}", place.unwrap_or_default())
+        }
     };
+    if !curve.grows {
+        text += "\nNothing grows, so every size has the same probability.\n";
+    }
     if !curve.checked.is_empty() {
         text += &format!("\nShare of tuples on which the rewritten program disagrees:\n\n{}", disagreements(curve));
     }
@@ -28,7 +36,7 @@ fn verdict(curve: &Curve, sources: &Sources) -> String {
     let near = format!("within {} of the limit", curve.tolerance);
     let is_sampled = curve.points.last().is_some_and(|point| point.exact.is_none());
     let tried = match (curve.settled_at(true), curve.settled_at(false)) {
-        _ if !curve.grows => return "Nothing grows, so every size has the probability of the limit.\n".into(),
+        _ if !curve.grows => return String::new(),
         (Some(size), _) => format!("Of the sizes tried, {size} and those above it are {near}."),
         (None, Some(size)) => {
             format!("From size {size} on, the estimates are {near}, but too rough to be sure of that.")
@@ -39,15 +47,19 @@ fn verdict(curve: &Curve, sources: &Sources) -> String {
     match &curve.proof {
         Ok(Proof { from, slowest }) => {
             let cause = slowest.as_ref().map(|event| cause(event, sources)).unwrap_or_default();
-            format!("{tried}\nProved: every size from {from} on is {near}.\n{cause}")
+            format!("\n{tried}\nProved: every size from {from} on is {near}.\n{cause}")
         }
-        Err(reason) => format!("{tried}\nNo size is proved, for {reason}.\n"),
+        Err(reason) => format!("\n{tried}\nNo size is proved, for {reason}.\n"),
     }
+}
+
+fn quoted(place: Span, sources: &Sources) -> String {
+    sources.text(place).split_whitespace().join(" ")
 }
 
 fn cause(RareEvent { rule, literals, chance, needs_many }: &RareEvent, sources: &Sources) -> String {
     let chance = significant(&BigRational::from_float(*chance).unwrap_or_default(), 3);
-    let (line, text) = (sources.lines()(*rule), sources.text(*rule).split_whitespace().join(" "));
+    let (line, text) = (sources.lines()(*rule), quoted(*rule, sources));
     if *needs_many {
         return format!("The comparison on line {line} is the last to settle:\n    {text}\n");
     }
@@ -147,7 +159,7 @@ pub fn json(curve: &Curve, sources: &Sources) -> Value {
     curve.query.describe(json!({
         "query": curve.query.atom,
         "limit": curve.known_limit(),
-        "no_limit": curve.limit.as_ref().err(),
+        "no_limit": curve.limit.as_ref().err().map(|none| &none.reason),
         "points": curve.points.iter().map(point).collect_vec(),
         "tolerance": curve.tolerance,
         "within_tolerance_from": curve.settled_at(false),
