@@ -161,7 +161,8 @@ impl ProbabilityOptions {
         self
     }
 
-    /// Makes estimates from so many worlds, from 2 to 10,000,000. The default is 100,000, or fewer if they are large.
+    /// Makes estimates from so many worlds, from 2 to 10,000,000. The default is 100,000, or fewer if they are
+    /// large, or more if the evidence is unlikely.
     #[must_use]
     pub fn samples(mut self, worlds: usize) -> Self {
         self.samples = Some(worlds);

@@ -72,7 +72,7 @@ pub struct At {
 
 #[derive(Args)]
 pub struct Draws {
-    /// Worlds to draw for an estimate [default: 100000, or fewer if they are large]
+    /// Worlds to draw for an estimate [default: 100000; fewer if they are large, more if the evidence is unlikely]
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(2..=SAMPLES as i64))]
     pub samples: Option<u32>,
     /// The same seed gives the same estimates, on any number of threads [default: 0]

@@ -18,7 +18,7 @@ use crate::api::Error;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::exhausted;
 use crate::base::runtime::Memory;
-use crate::language::syntax::Sources;
+use crate::language::syntax::{Sources, visible};
 
 /// Quick work shows no progress at all.
 const QUIET: Duration = Duration::from_secs(1);
@@ -98,7 +98,7 @@ impl Monitor {
                 state.give_up(reason, path.as_deref());
             }
             if shows && start.elapsed() > QUIET {
-                let headline = state.headline.iter().map(|headline| format!("; so far {headline}")).join("");
+                let headline = state.headline.iter().map(|headline| format!("; so far {}", visible(headline))).join("");
                 let message = format!("{} ({} s){headline}", state.activity, start.elapsed().as_secs());
                 let style = ProgressStyle::with_template("{spinner} {wide_msg}").expect("the template is valid");
                 state.spinner.get_or_insert_with(|| ProgressBar::new_spinner().with_style(style)).set_message(message);
@@ -111,7 +111,7 @@ impl State {
     /// Writes what is known so far, and ends the process.
     fn give_up(&mut self, reason: Diagnostic, path: Option<&Path>) -> ! {
         self.finish();
-        let unwritten = self.so_far.as_ref().and_then(|so_far| output::write(path, so_far.as_bytes()).err());
+        let unwritten = self.so_far.take().and_then(|so_far| output::write(path, &output::shown(so_far, path)).err());
         for error in unwritten.into_iter().chain([Error::new(&Sources::default(), vec![reason])]) {
             output::tell(&error.render(output::has_colour(&std::io::stderr())));
         }

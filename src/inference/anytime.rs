@@ -22,9 +22,11 @@ use crate::base::runtime;
 use crate::language::print::Subject;
 use crate::language::program::{Individual, Literal, Program, Query, Sizes, Tuple};
 
-/// Most work ends sooner than this, and then needs no help. Before a deadline there is less time to lose.
-const HEAD_START: Duration = Duration::from_millis(500);
-const HEAD_START_BEFORE_A_DEADLINE: Duration = Duration::from_millis(20);
+/// Most work ends sooner than this, and then needs no help. Without a deadline, only Ctrl-C or a line of progress could
+/// want the help, and it waits longer.
+const HEAD_START: Duration = Duration::from_millis(20);
+const ESTIMATE_WITHOUT_DEADLINE: Duration = Duration::from_millis(700);
+const BOUNDS_WITHOUT_DEADLINE: Duration = Duration::from_secs(3);
 /// An estimate beside exact work leaves it most of the memory.
 const SHARE_OF_MEMORY: usize = 4;
 /// After a limit, an estimate that nobody asked for takes no more than about 20 seconds.
@@ -80,7 +82,9 @@ pub fn answers_or_bounds(
         let last = inference.estimates(design, &mut |so_far| findings.update(|known| known.estimates = so_far));
         findings.update(|known| known.estimates = last.ok());
     };
-    let answered = with_estimate(design, estimate, || beside(bound, || inference.answers(&|note| observer.note(note))));
+    let answered = with_estimate(design, estimate, || {
+        beside(BOUNDS_WITHOUT_DEADLINE, bound, || inference.answers(&|note| observer.note(note)))
+    });
     if is_cut_short(&answered) {
         runtime::doing("computing bounds");
         prove();
@@ -100,7 +104,7 @@ pub fn with_estimate<T>(
     let memory = limits.memory / SHARE_OF_MEMORY;
     let ground = limits.ground.min(memory / BYTES_PER_ATOM);
     let modest = Design { threads: 1, limits: Limits { memory, ground, ..limits }, ..design };
-    let outcome = beside(|| estimate(modest), work);
+    let outcome = beside(ESTIMATE_WITHOUT_DEADLINE, || estimate(modest), work);
     if is_cut_short(&outcome) {
         runtime::doing("estimating");
         let steps = if design.worlds.is_some() { limits.steps } else { STEPS_AFTER_A_LIMIT };
@@ -109,8 +113,8 @@ pub fn with_estimate<T>(
     outcome
 }
 
-fn beside<T>(sideline: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
-    let head_start = if runtime::has_deadline() { HEAD_START_BEFORE_A_DEADLINE } else { HEAD_START };
+fn beside<T>(without_deadline: Duration, sideline: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+    let head_start = if runtime::has_deadline() { HEAD_START } else { without_deadline };
     runtime::with_sideline(head_start, || limits::on_large_stack(sideline), work)
 }
 

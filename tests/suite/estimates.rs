@@ -77,21 +77,40 @@ fn tests_are_weighed_in_a_population_too_large_to_ground() {
         evidence(chosen(p0)). evidence(meets(p0,p1)). evidence(ill(p1)). query(season). query(chosen(p0))."
     );
     let odds = 1.5f64.powi(10);
-    assert_covers(&first("--size 2000 --samples 400", &text), odds / (1.0 + odds), 0.06);
+    assert_covers(&first("--size 2000 --samples 400 --max-ground 1000", &text), odds / (1.0 + odds), 0.06);
     let sparse = text.replace("0.00001::", "0.02/size(person)::");
-    assert_covers(&first("--size 2000 --samples 400 -q meets(p0,p1)", &sparse), 1.0, 0.05);
+    assert_covers(&first("--size 2000 --samples 400 --max-ground 1000 -q meets(p0,p1)", &sparse), 1.0, 0.05);
+}
+
+/// The links of an observed person are summed out, even though there are a million pairs.
+#[test]
+fn observed_links_are_weighed_where_the_goals_need_few_of_them() {
+    let crowd = Fixture::at("fixtures/crowds/tested_crowd.pl").text;
+    assert_covers(&first("--size 960 --samples 200", &crowd), 0.03306295412, 0.1);
 }
 
 /// A cause of one in a million explains the evidence. No world has it, and those that were drawn all agree.
 #[test]
 fn worlds_that_were_missed_leave_no_estimate() {
     let tests = (0..10).map(|n| format!("0.9::t{n} :- ill. 0.05::t{n} :- \\+ ill. evidence(t{n}).")).join(" ");
-    asym("prob - --method sampling", format!("0.000001::ill. {tests} query(ill)."))
+    asym("prob - --method sampling --samples 9000", format!("0.000001::ill. {tests} query(ill)."))
         .refuses(3, &["too unlikely", "--samples"]);
-    asym("prob - --method sampling", "1e-9::a. b :- a, c. c :- a. evidence(b). query(a).")
+    asym("prob - --method sampling --samples 9000", "1e-9::a. b :- a, c. c :- a. evidence(b). query(a).")
         .refuses(3, &["never sampled"]);
-    asym("prob - --method sampling", "0.5::a. b :- a. evidence(a). evidence(b, false). query(a).")
+    asym("prob - --method sampling --samples 9000", "0.5::a. b :- a. evidence(a). evidence(b, false). query(a).")
         .refuses(1, &["contradictory"]);
+}
+
+/// One world in 500 passes, so 100,000 leave about 200, and 500,000 about 1,000.
+#[test]
+fn unlikely_evidence_gets_more_worlds() {
+    let text = "0.002::a. b :- a, c. c :- a. 0.3::q. evidence(b). query(q).";
+    let run = |threads| {
+        let words = "prob - --method sampling --format json".split(' ');
+        finish(command().env("RAYON_NUM_THREADS", threads).args(words), text).json()
+    };
+    assert!(run("1") == run("3") && run("2")["samples"].as_u64() > Some(100_000));
+    assert_covers(&run("2")["queries"][0], 0.3, 0.1);
 }
 
 #[test]

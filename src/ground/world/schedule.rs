@@ -76,7 +76,11 @@ impl<'a> Schedule<'a> {
         }
         let definition = &self.plan[pred];
         let general = self.inline(&definition.general);
+        // Arithmetic is slow, and a caller would repeat it for each value of its other variables.
+        let computes =
+            definition.arity == 1 && general.atoms().any(|(atom, _)| matches!(atom.symbol, Symbol::Builtin(_)));
         if !must_store
+            && !computes
             && definition.rows.is_empty()
             && !self.plan.is_recursive(pred)
             && !general.has_quantifier()

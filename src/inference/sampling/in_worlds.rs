@@ -50,18 +50,22 @@ pub struct Traits {
     pub may_fail: bool,
 }
 
-/// The most tuples that a body ranges over, among so many individuals.
-pub fn widest_body(plan: &Plan, individuals: usize) -> f64 {
-    let width = |pred| plan[pred].arity + usize::from(plan[pred].bodies().any(Formula::has_quantifier));
-    let widest = plan.preds().filter(|&pred| !plan[pred].general.is_false()).map(width).max().unwrap_or(0);
-    (individuals as f64).powi(widest.max(1) as i32)
+/// The tuples that the general clauses of a predicate range over, among so many individuals.
+pub fn tuples_of(plan: &Plan, pred: Pred, individuals: usize) -> f64 {
+    let arity = if plan[pred].general.is_false() { 0 } else { plan[pred].arity };
+    let width = arity + usize::from(plan[pred].bodies().any(Formula::has_quantifier));
+    (individuals as f64).powi(width.max(1) as i32)
 }
 
 /// About the steps for one world on bit matrices.
-pub fn dense_cost(Schedule { plan, aggregates, .. }: &Schedule, individuals: usize) -> f64 {
-    // A recursion through an aggregate counts its tuples again in each round.
-    let rounds = if aggregates.keys().any(|&pred| plan.is_recursive(pred)) { 16.0 } else { 1.0 };
-    rounds * widest_body(plan, individuals) * STEPS_PER_TUPLE
+pub fn dense_cost(Schedule { program, plan, components, .. }: &Schedule, individuals: usize) -> f64 {
+    let stored = |&pred: &Pred| {
+        let Some((aggregate, _)) = program.counted(pred) else { return tuples_of(plan, pred, individuals) };
+        // A recursion through an aggregate counts its tuples again in each round.
+        let rounds = if plan.is_recursive(pred) { 16.0 } else { 1.0 };
+        rounds * (individuals as f64).powi(plan[aggregate.member()].arity as i32)
+    };
+    components.iter().flatten().map(stored).sum::<f64>() * STEPS_PER_TUPLE
 }
 
 impl<'a> InWorlds<'a> {

@@ -7,7 +7,7 @@
 //! | `weighing` | Observed atoms are made to hold, and each world is weighed by the chance of that |
 //! | `source`, `on_ground`, `in_worlds` | Where worlds come from: the ground program, or the evaluators for populations |
 //! | `local` | The part of the evidence that is grounded and weighed where the rest is too large to ground |
-//! | `sampler` | Which source, how many worlds, and the threads |
+//! | `rounds`, `sampler` | How many worlds, on which threads; and from which source |
 
 mod coins;
 mod estimate;
@@ -15,6 +15,7 @@ mod in_worlds;
 mod local;
 mod network;
 mod on_ground;
+mod rounds;
 mod sampler;
 mod source;
 mod tally;
@@ -22,6 +23,7 @@ mod weighing;
 
 pub use estimate::Estimate;
 pub use in_worlds::dense_cost;
-pub use sampler::{Design, Sample, Wanted, lacks_probabilities, sample};
+pub use rounds::Design;
+pub use sampler::{Sample, Wanted, lacks_probabilities, sample};
 pub use source::{TUPLES, tuples};
 pub use tally::{Tally, Worlds};

@@ -1,4 +1,4 @@
-//! Picks the source of worlds for a problem, and draws from it.
+//! Picks the source of worlds for a problem.
 
 use std::cell::OnceCell;
 
@@ -6,13 +6,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::coins::is_open;
-use super::in_worlds::{InWorlds, Traits, widest_body};
+use super::in_worlds::{InWorlds, Traits, tuples_of};
 use super::on_ground::OnGround;
+use super::rounds::{Design, Rounds};
 use super::source::{Probe, Source, TUPLES, instances};
 use super::tally::Tally;
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::{Limits, STEPS_PER_ATOM};
-use crate::base::runtime;
 use crate::ground::propositional::{Expr, Ground, ground};
 use crate::ground::structure::{self, Structure};
 use crate::ground::world::Domain;
@@ -23,27 +23,11 @@ use crate::language::program::{Dependencies, Pred, Program, Role, Sizes, Tuple};
 use crate::limit::sparse::{Extent, specialised};
 use crate::logic::egraph::{Plan, Purpose};
 
-/// Unless the user says how many, as many worlds are drawn as take about two seconds, within these bounds.
-const USUAL_STEPS: f64 = 5e7;
-const USUAL_WORLDS: [usize; 2] = [100, 100_000];
 /// A population is grounded if that takes no more atoms, and there is evidence to weigh or so many worlds to share the cost.
 const MODEST_GROUND: usize = 300_000;
 const MANY_WORLDS: usize = 4_096;
 /// All patterns together are judged on about so many tuples.
 const ALL_TUPLES: usize = 1 << 18;
-/// The work that a thread takes at a time.
-const STEPS_PER_JOB: f64 = 50_000.0;
-
-/// How to draw. The result is the same on any number of threads.
-#[derive(Clone, Copy)]
-pub struct Design {
-    /// `None` for as many as take a few seconds.
-    pub worlds: Option<usize>,
-    pub seed: u64,
-    pub threads: usize,
-    /// Nothing is drawn if all worlds together would take more than its steps.
-    pub limits: Limits,
-}
 
 #[derive(Clone, Copy)]
 pub enum Wanted<'a> {
@@ -72,7 +56,7 @@ struct Sampler<'a> {
     on_round: &'a mut dyn FnMut(&Sample),
 }
 
-/// Draws worlds of a problem. `on_round` hears the sample so far, each time that it has grown by about a quarter.
+/// Draws worlds of a problem. `on_round` hears the sample so far.
 pub fn sample(
     problem: &Problem,
     (evidence, wanted): (&[Signed], Wanted),
@@ -88,9 +72,11 @@ pub fn sample(
             outcome => outcome,
         };
     }
-    let tuples = widest_body(&problem.plan, sizes.largest());
-    let is_worth_grounding = !evidence.is_empty() || design.worlds.is_none_or(|worlds| worlds >= MANY_WORLDS);
-    let first = (is_worth_grounding && tuples <= MODEST_GROUND as f64).then(|| modest(design.limits));
+    let tuples = problem.plan.preds().map(|pred| tuples_of(&problem.plan, pred, sizes.largest())).fold(0.0, f64::max);
+    // Only a ground program weighs all that can be weighed, and the goals may need few of the tuples.
+    let is_worth_grounding = !evidence.is_empty() && sizes.largest() <= MODEST_GROUND
+        || tuples <= MODEST_GROUND as f64 && design.worlds.is_none_or(|worlds| worlds >= MANY_WORLDS);
+    let first = is_worth_grounding.then(|| modest(design.limits));
     let last = (tuples <= design.limits.ground as f64).then_some(design.limits);
     if let Some(outcome) = first.map(|limits| sampler.of_population(sizes, Some(limits)))
         && !outcome.as_ref().is_err_and(is_too_large)
@@ -230,7 +216,6 @@ impl Sampler<'_> {
         self.run(&InWorlds::new((drawn, plan), domain, probe, traits, limits)?, probe, fault, impossible)
     }
 
-    /// The jobs are the same on any number of threads, and are added up in order.
     fn run<L>(
         &mut self,
         source: &dyn Source,
@@ -238,24 +223,11 @@ impl Sampler<'_> {
         fault: Option<Diagnostic>,
         impossible: FxHashSet<usize>,
     ) -> Result<Sample> {
-        let Design { worlds, seed, threads, limits } = self.design;
-        let worlds = worlds.unwrap_or_else(|| usual_worlds(source.cost()));
-        limits.check_steps((worlds as f64 * source.cost()) as u64)?;
-        let job = ((STEPS_PER_JOB / source.cost()) as usize).clamp(1, worlds).next_multiple_of(source.stride());
-        let (jobs, threads) = (worlds.div_ceil(job), threads.min(source.most_threads()).min(runtime::threads()).max(1));
-        let literals = probe.measures.first().map_or(0, Vec::len);
-        let (mut sample, mut done) =
-            (Sample { tally: Tally::new(probe.measures.len()), literals, impossible, undefined: None }, 0);
-        while done < jobs {
-            runtime::still_doing(format!("drawing world {} of {worlds}", done * job + 1));
-            // The tallies of a round are all held at once.
-            let round = (done / 4).min(ALL_TUPLES / probe.measures.len().max(1)).max(1).next_multiple_of(threads);
-            let draw = |number: usize| source.draw(seed, (done + number) * job..worlds.min((done + number + 1) * job));
-            for own in runtime::in_parallel(round.min(jobs - done), threads, draw) {
-                sample.tally.merge(own);
-            }
-            done += round;
-            sample.undefined = self.undefined(&sample.tally, probe.measures.len(), fault.as_ref());
+        let (measures, literals) = (probe.measures.len(), probe.measures.first().map_or(0, Vec::len));
+        let mut sample = Sample { tally: Tally::new(measures), literals, impossible, undefined: None };
+        let mut rounds = Rounds::new(source, measures, self.design)?;
+        while rounds.add_to(&mut sample.tally) {
+            sample.undefined = self.undefined(&sample.tally, measures, fault.as_ref());
             (self.on_round)(&sample);
         }
         Ok(sample)
@@ -277,11 +249,4 @@ impl Sampler<'_> {
             (None, None) => Diagnostic::input(message + ", for arithmetic fails", "ask at a small size to see where"),
         })
     }
-}
-
-/// A round number.
-fn usual_worlds(cost: f64) -> usize {
-    let [fewest, most] = USUAL_WORLDS;
-    let round = (2..).flat_map(|power| [1, 2, 5].map(|step| step * 10usize.pow(power)));
-    round.take_while(|&worlds| worlds <= most && worlds as f64 * cost <= USUAL_STEPS).last().unwrap_or(fewest)
 }

@@ -28,7 +28,7 @@ pub trait Source: Sync {
     /// How many threads can draw within the limit on memory.
     fn most_threads(&self) -> usize;
 
-    /// The number of the first world in any call of `draw` is a multiple of this.
+    /// So many worlds are drawn at once.
     fn stride(&self) -> usize;
 
     fn draw(&self, seed: u64, worlds: Range<usize>) -> Tally;
