@@ -33,5 +33,5 @@ pub use compiled::Compiled;
 pub use estimates::Estimates;
 pub use lifted::Frequency;
 pub use portfolio::Method;
-pub use problem::{Goals, Problem};
+pub use problem::{Goals, Problem, is_sizeless};
 pub use questions::{Answer, Question, Variables};

@@ -9,7 +9,7 @@ use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::ground::propositional::{Ground, ground};
 use crate::ground::structure::Structure;
-use crate::language::program::{Dependencies, Individual, Pred, Program, Role, Sizes, Tuple, anonymous_count};
+use crate::language::program::{Atom, Dependencies, Individual, Pred, Program, Role, Sizes, Tuple, anonymous_count};
 use crate::limit::cover::Request;
 use crate::limit::rewrite::limit_program;
 use crate::limit::sparse;
@@ -119,6 +119,16 @@ impl Problem {
         };
         within_populations(pattern).iter().all(exists)
     }
+}
+
+/// Whether the queries and the evidence have the same values at every size, for no anonymous individual could be a
+/// witness. The plan is for finite domains.
+pub fn is_sizeless(program: &Program, plan: &Plan, limits: Limits) -> Result<bool> {
+    let goal = |atom: &Atom| {
+        Some((atom.pred()?, atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect::<Option<_>>()?))
+    };
+    let goals = program.questioned().map(goal).collect::<Option<Vec<_>>>().filter(|_| !program.depends_on_size());
+    goals.map_or(Ok(false), |goals| Ok(ground(&mut Structure::new(program, plan, limits), None, &goals)?.is_some()))
 }
 
 fn grounded(structure: &mut Structure, sizes: Option<&Sizes>, goals: &[(Pred, Tuple)]) -> Result<Option<Ground>> {

@@ -226,7 +226,12 @@ fn a_curve_needs_no_limit() {
         curve.to_string().starts_with("No limit is known for won: ") && curve.to_svg().contains("no limit is known")
     );
     let text = asym("converge -", "0.3::a. b :- a. query(b).").ok();
-    assert!(text.contains("Nothing grows") && !text.contains("Proved"), "{text}");
+    assert!(text.contains("every size has the same") && !text.contains("Proved"), "{text}");
+    // Only listed facts are mentioned here, and yet one more individual decides.
+    let run = asym("converge - --sizes 0,1 --format json", "p(a). 0.5::c. q :- c, forall([X], p(X)). query(q).");
+    assert_eq!(run.err, "");
+    let curve = run.json();
+    assert!(curve["points"][0]["estimate"] == 0.5 && curve["points"][1]["estimate"] == 0.0, "{curve}");
 }
 
 #[test]

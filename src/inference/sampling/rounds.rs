@@ -53,7 +53,8 @@ impl<'a> Rounds<'a> {
 
     /// Adds one round to the tally, job by job. Says whether there was one.
     pub fn add_to(&mut self, tally: &mut Tally) -> bool {
-        let (Self { source, design: Design { seed, threads, .. }, per_job, .. }, so_far) = (*self, tally.worlds());
+        let Self { source, design: Design { seed, threads, .. }, per_job, .. } = *self;
+        let so_far = tally.worlds();
         if so_far.drawn == self.target
             && self.design.worlds.is_none()
             && so_far.are_discounted()

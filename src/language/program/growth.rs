@@ -20,6 +20,16 @@ fn has_unbound_variable(program: &Program, clause: &Clause, with_head: bool) -> 
     let bound = bound_variables(program, &clause.body);
     let in_head = clause.head.iter().filter_map(|arg| arg.variable()).filter(|_| with_head);
     in_head.chain(clause.body.free_variables()).any(|var| !bound.contains(&var))
+        || has_unbound_witness(program, &clause.body.without_forall())
+}
+
+/// As in `forall([X], p(X))`, which one more individual refutes.
+fn has_unbound_witness(program: &Program, formula: &Formula) -> bool {
+    let is_own = matches!(formula, Formula::Quantified(_, vars, body) if {
+        let bound = bound_variables(program, body);
+        vars.iter().any(|var| body.mentions(*var) && !bound.contains(var))
+    });
+    is_own || formula.children().iter().any(|part| has_unbound_witness(program, part))
 }
 
 /// The variables that a positive atom mentions, whichever branch is taken. An order binds none.

@@ -15,7 +15,7 @@ pub struct Curve {
     pub tolerance: f64,
     /// Or why there is none.
     pub proof: Result<Proof, String>,
-    /// If not, every size is the limit.
+    /// Whether the query or the evidence could depend on the size. If not, every size is the limit.
     pub grows: bool,
     /// The names of the populations, if they differ in size.
     pub populations: Vec<String>,

@@ -11,9 +11,9 @@ use crate::base::runtime;
 use crate::ground::world::mix;
 use crate::inference::bounds::{Proof, prove};
 use crate::inference::sampling::{self, Sample, Wanted, lacks_probabilities, sample};
-use crate::inference::{Inference, Method, Options, Problem, Question, Variables};
+use crate::inference::{Inference, Method, Options, Problem, Question, Variables, is_sizeless};
 use crate::language::print::Decimal;
-use crate::language::program::{Atom, Dependencies, Program, grows};
+use crate::language::program::{Atom, Dependencies, Program};
 use crate::limit::sparse::NO_LIMIT;
 use crate::logic::egraph::{Plan, Purpose};
 use crate::logic::undirected::{Among, ask_as_written, without_orders};
@@ -26,7 +26,7 @@ const STEPS_FOR_THE_LIMIT: u64 = 10 * STEPS_FOR_A_POINT;
 /// Above the usual sizes, worlds that nobody asked for are drawn only if each takes no more.
 const STEPS_FOR_A_WORLD: u64 = 250_000;
 
-type Exact = Option<(Decimal, Method)>;
+type Exact = (Decimal, Method);
 
 /// A curve under way.
 struct Ascent<'a> {
@@ -52,24 +52,10 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     lacks_probabilities(&first, plan.planned.iter().copied())?;
     let check = design.check.then(|| Check::new(program, design.limits)).transpose()?;
 
-    let (grows, rungs) = (grows(&first), design.ladder.rungs(&first, None)?);
-    let are_separate = !rungs.iter().all(|rung| rung.sizes.iter().all_equal());
-    let pose = |rung: Option<&Rung>, steps| {
-        let options = Options::within(Limits { steps, ..design.limits });
-        Inference::new(first.clone(), rung.map(|rung| rung.sizes.clone()), options, Variables::Distinct)
-    };
-    let in_the_limit = match (are_separate, grows) {
-        (true, _) => Err(Diagnostic::note("a limit has all populations grow alike, and these do not", "")),
-        (false, true) => pose(None, STEPS_FOR_THE_LIMIT),
-        // Listed data alone is often far too hard, and then its only point should not wait long.
-        (false, false) => pose(None, STEPS_FOR_A_POINT / 2),
-    };
-    let limit = in_the_limit.as_ref().map_err(Clone::clone).and_then(|inference| inference.answers(&drop));
-    let limit =
-        limit.map(|(answers, method)| (answers.into_iter().next().map(|own| own.low).unwrap_or_default(), method));
-    let inference = in_the_limit.or_else(|_| pose(rungs.last(), u64::MAX))?;
-    let Some(question) = inference.questions.queries.first() else { return Err(too_small(&rungs, "the query")) };
-
+    let grows = !is_sizeless(&first, &plan, Limits { steps: STEPS_FOR_A_POINT, ..design.limits }).unwrap_or(false);
+    let rungs = design.ladder.rungs(&first, None)?;
+    let (inference, limit) = posed(&first, &rungs, grows, design.limits)?;
+    let question = inference.questions.queries.first().ok_or_else(|| too_small(&rungs, "the query"))?;
     let literal = |each: &Question| inference.problem.literal(each.signed());
     let goals = [question].into_iter().chain(&inference.questions.evidence).map(literal).collect_vec();
     let proof = match &limit {
@@ -80,7 +66,7 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
             prove(&first, &plan, &goals, design.tolerance, design.limits).map_err(|error| error.message)
         }
     };
-    let populations = first.populations.iter().map(|&pred| first[pred].name.clone()).filter(|_| are_separate);
+    let populations = first.populations.iter().map(|&pred| first[pred].name.clone()).filter(|_| !are_alike(&rungs));
     let leads = |&(number, _): &(usize, _)| rungs.iter().all(|rung| rung.sizes.of(number) == rung.size);
     let curve = Curve {
         query: question.subject(&inference.problem),
@@ -97,17 +83,36 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     };
     let failures = if design.always_samples { MOST_FAILURES } else { 0 };
     let mut ascent = Ascent { curve, design, inference: &inference, check, failures, on_point };
-    ascent.climb(&first, limit.as_ref().ok().cloned())?;
+    ascent.climb(&first, limit.ok())?;
+    ascent.require_evidence()?;
     let mut curve = ascent.curve;
-    if curve.points.iter().all(|point| point.exact.is_none() && point.sample.worlds.accepted == 0) {
-        let message = format!("the evidence was never sampled, in {} worlds at each size", design.worlds);
-        let unseen =
-            Diagnostic::input(message, "draw more with --samples, or compute exactly with `asym prob --size N`");
-        let largest = inference.at(curve.points[curve.points.len() - 1].rung.sizes.clone(), STEPS_FOR_A_POINT)?;
-        return Err(largest.impossible_evidence().unwrap_or(unseen));
-    }
     curve.notes.extend(remarks(program, &curve, &program.indicator(goals[0].0)));
     Ok(curve)
+}
+
+fn are_alike(rungs: &[Rung]) -> bool {
+    rungs.iter().all(|rung| rung.sizes.iter().all_equal())
+}
+
+/// The question in the limit, or else at the greatest size; and the limit, or why none is known.
+fn posed(program: &Program, rungs: &[Rung], grows: bool, limits: Limits) -> Result<(Inference, Result<Exact>)> {
+    let pose = |rung: Option<&Rung>, steps| {
+        let options = Options::within(Limits { steps, ..limits });
+        Inference::new(program.clone(), rung.map(|rung| rung.sizes.clone()), options, Variables::Distinct)
+    };
+    let in_the_limit = match (are_alike(rungs), grows) {
+        (false, true) => Err(Diagnostic::note("a limit has all populations grow alike, and these do not", "")),
+        (true, true) => pose(None, STEPS_FOR_THE_LIMIT),
+        // Listed data alone is often far too hard, and then its only point should not wait long.
+        (_, false) => pose(None, STEPS_FOR_A_POINT / 2),
+    };
+    let limit = in_the_limit.as_ref().map_err(Clone::clone).and_then(exactly);
+    Ok((in_the_limit.or_else(|_| pose(rungs.last(), u64::MAX))?, limit))
+}
+
+fn exactly(inference: &Inference) -> Result<Exact> {
+    let (answers, method) = inference.answers(&drop)?;
+    Ok((answers.into_iter().next().map(|answer| answer.low).unwrap_or_default(), method))
 }
 
 fn without_limit(error: &Diagnostic) -> NoLimit {
@@ -124,7 +129,7 @@ fn too_small(rungs: &[Rung], query: &str) -> Diagnostic {
 }
 
 impl Ascent<'_> {
-    fn climb(&mut self, program: &Program, limit: Exact) -> Result<()> {
+    fn climb(&mut self, program: &Program, limit: Option<Exact>) -> Result<()> {
         let is_asked = self.design.ladder.is_given(program);
         let pattern = &self.inference.problem.goals[self.inference.questions.queries[0].goal].1;
         let is_valid = |rung: &Rung| program.depends_on_size().then(|| rung.sizes.applied(program.clone())).transpose();
@@ -148,11 +153,7 @@ impl Ascent<'_> {
             } else {
                 STEPS_FOR_A_WORLD * self.design.worlds as u64
             };
-            let point = match self.curve.points.first().filter(|_| !self.curve.grows) {
-                Some(first) => Ok(Point { rung: rung.clone(), ..first.clone() }),
-                None => self.point(&rung, limit.as_ref(), steps),
-            };
-            match point {
+            match self.point(&rung, limit.as_ref(), steps) {
                 Ok(point) => self.curve.points.push(point),
                 Err(error) if is_asked || error.severity == Severity::Input => return Err(error),
                 Err(error) => too_large = too_large.or(Some((rung.size, error))),
@@ -173,7 +174,7 @@ impl Ascent<'_> {
     }
 
     /// Its worlds may take so many steps.
-    fn point(&mut self, rung: &Rung, limit: Option<&(Decimal, Method)>, steps: u64) -> Result<Point> {
+    fn point(&mut self, rung: &Rung, limit: Option<&Exact>, steps: u64) -> Result<Point> {
         let (design, at_size) = (self.design, self.inference.at(rung.sizes.clone(), STEPS_FOR_A_POINT)?);
         let exact = match (self.failures < MOST_FAILURES, self.curve.grows) {
             (false, _) => None,
@@ -187,6 +188,9 @@ impl Ascent<'_> {
         }
         if point.exact.is_some() {
             return Ok(point);
+        }
+        if let Some(first) = self.curve.points.first().filter(|_| !self.curve.grows) {
+            return Ok(Point { sample: first.sample, ..point });
         }
         let has_limit = limit.is_some();
         // Where the limit is defined, a small size may still leave some atom undefined, and a warning says so.
@@ -212,16 +216,20 @@ impl Ascent<'_> {
         Ok(point)
     }
 
-    fn exact(&mut self, at_size: &Inference) -> Exact {
-        match at_size.answers(&drop) {
-            Ok((answers, method)) => answers.into_iter().next().map(|answer| (answer.low, method)),
-            // An atom is undefined or the evidence is impossible, and samples can say so.
-            Err(error) if error.severity == Severity::Input => None,
-            Err(_) => {
-                self.failures += 1;
-                None
-            }
+    fn exact(&mut self, at_size: &Inference) -> Option<Exact> {
+        // For an input error, an atom is undefined or the evidence is impossible, and samples can say so.
+        exactly(at_size).inspect_err(|error| self.failures += usize::from(error.severity != Severity::Input)).ok()
+    }
+
+    fn require_evidence(&self) -> Result<()> {
+        let points = &self.curve.points;
+        if points.iter().any(|point| point.exact.is_some() || point.sample.worlds.accepted > 0) {
+            return Ok(());
         }
+        let largest = self.inference.at(points[points.len() - 1].rung.sizes.clone(), STEPS_FOR_A_POINT)?;
+        let message = format!("the evidence was never sampled, in {} worlds at each size", self.design.worlds);
+        let help = "draw more with --samples, or compute exactly with `asym prob --size N`";
+        Err(largest.impossible_evidence().unwrap_or_else(|| Diagnostic::input(message, help)))
     }
 }
 

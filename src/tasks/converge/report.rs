@@ -23,7 +23,7 @@ pub fn table(curve: &Curve, sources: &Sources) -> String {
         }
     };
     if !curve.grows {
-        text += "\nNothing grows, so every size has the same probability.\n";
+        text += "\nNothing that the query depends on grows, so every size has the same probability.\n";
     }
     if !curve.checked.is_empty() {
         text += &format!("\nShare of tuples on which the rewritten program disagrees:\n\n{}", disagreements(curve));

@@ -6,10 +6,8 @@ use num_traits::Zero;
 
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
-use crate::ground::propositional::ground;
-use crate::ground::structure::Structure;
-use crate::inference::{Answer, Inference, Options, Variables};
-use crate::language::program::{Atom, Dependencies, Expression, Individual, Program, Size, places_below};
+use crate::inference::{Answer, Inference, Options, Variables, is_sizeless};
+use crate::language::program::{Atom, Dependencies, Expression, Program, Size, places_below};
 use crate::language::read::Context;
 use crate::language::syntax::Number;
 use crate::language::tabling::Need;
@@ -26,9 +24,7 @@ pub fn reading(limits: Limits, need: Need) -> Context<'static> {
 /// The one answer. Without a size, it must be the same at every size.
 fn of_subquery(mut program: Program, context: Context) -> Result<BigRational> {
     let (limits, place) = (context.limits, program.queries.first().map(|query| query.span).unwrap_or_default());
-    let goal = |atom: &Atom| Some((atom.pred()?, atom.args.iter().map(|&arg| Individual::of(arg, &[])).collect()));
-    let goals = program.questioned().filter_map(goal).collect_vec();
-    let roots = goals.iter().map(|(pred, _)| *pred).collect_vec();
+    let roots = program.questioned().filter_map(Atom::pred).collect_vec();
     let used = places_below(&program, roots.iter().copied());
     for choice in
         program.choices.iter_mut().filter(|choice| choice.depends_on_size() && !used.contains(&choice.places[0]))
@@ -36,8 +32,7 @@ fn of_subquery(mut program: Program, context: Context) -> Result<BigRational> {
         choice.weights = choice.weights.iter().map(|_| Expression::Number(Number::Integer(0.into()))).collect();
     }
     let plan = Plan::new(&program, &Dependencies::new(&program), &roots, Purpose::Finite);
-    let is_sizeless =
-        !program.depends_on_size() && ground(&mut Structure::new(&program, &plan, limits), None, &goals)?.is_some();
+    let is_sizeless = is_sizeless(&program, &plan, limits)?;
     let nobody = Size::from(0);
     let size = if is_sizeless { Some(&nobody) } else { context.size }.ok_or_else(|| {
         let help = "ask at one size, with `asym prob --size N`, or about a goal that only named individuals decide";
