@@ -89,6 +89,12 @@ fn observed_links_are_weighed_where_the_goals_need_few_of_them() {
     assert_covers(&first("--size 960 --samples 200", &crowd), 0.03306295412, 0.1);
 }
 
+#[test]
+fn listed_data_that_is_too_large_to_ground_is_evaluated_world_by_world() {
+    let crowd = Fixture::at("fixtures/sizes/named_people.pl").text;
+    assert_covers(&first("--samples 300 --max-ground 5000", &crowd), 0.78323921816, 0.1);
+}
+
 /// A cause of one in a million explains the evidence. No world has it, and those that were drawn all agree.
 #[test]
 fn worlds_that_were_missed_leave_no_estimate() {

@@ -33,7 +33,8 @@ pub fn layers(program: &Program, domain: &Domain, evidence: &[(Pred, Tuple, bool
         return Vec::new();
     }
     let dependencies = &Dependencies::new(program);
-    let wide = &wide_predicates(program, dependencies);
+    let confined = Confined::new(program, dependencies);
+    let wide = &program.preds().filter(|&pred| !confined.is_narrow(pred)).collect();
     let shared = |roots: &[Pred]| shared_below(program, dependencies, wide, roots);
     let observed = evidence.iter().map(|(pred, ..)| *pred).unique();
     let is_local = |&pred: &Pred| dependencies.negative_cycle_below(pred).is_none() && !shared(&[pred]).contains(&pred);
@@ -62,20 +63,8 @@ fn choices(program: &Program, pred: Pred) -> impl Iterator<Item = usize> {
     program[pred].clauses.iter().flat_map(own).map(|choice| choice.index())
 }
 
-/// Those whose rules look at anonymous individuals, even for an atom about named ones.
-fn wide_predicates(program: &Program, dependencies: &Dependencies) -> FxHashSet<Pred> {
-    let confined = Confined::new(program, dependencies);
-    let is_narrow = |clause: &Clause| {
-        let (condition, head) =
-            (clause.condition().without_forall(), clause.head.iter().filter_map(|arg| arg.variable()));
-        let known = confined.variables(&condition, &head.collect());
-        condition.free_variables().iter().all(|var| known.contains(var)) && confined.covers(&condition, &known)
-    };
-    let is_wide = |pred: &Pred| program.aggregates.contains_key(pred) || !program[*pred].clauses.iter().all(is_narrow);
-    program.preds().filter(is_wide).collect()
-}
-
-/// What the wide predicates below the roots depend on, and all that shares a choice with that.
+/// What the `wide` predicates below the roots depend on, and all that shares a choice with that. They are those whose
+/// rules range over a population.
 fn shared_below(
     program: &Program,
     dependencies: &Dependencies,

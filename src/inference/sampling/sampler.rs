@@ -19,7 +19,7 @@ use crate::ground::world::Domain;
 use crate::inference::problem::Problem;
 use crate::inference::task::Signed;
 use crate::language::print::ground_atom;
-use crate::language::program::{Dependencies, Pred, Program, Role, Sizes, Tuple};
+use crate::language::program::{Confined, Dependencies, Pred, Program, Role, Sizes, Tuple, anonymous_count};
 use crate::limit::sparse::{Extent, specialised};
 use crate::logic::egraph::{Plan, Purpose};
 
@@ -64,14 +64,15 @@ pub fn sample(
     on_round: &mut dyn FnMut(&Sample),
 ) -> Result<Sample> {
     let mut sampler = Sampler { problem, evidence, wanted, design, on_round };
-    let Some(sizes) = &problem.sizes else { return sampler.of_goals() };
     let is_too_large = |error: &Diagnostic| matches!(error.severity, Severity::Limit | Severity::Steps(_));
-    if sizes.largest() == 0 {
+    let Some(sizes) = problem.sizes.as_ref().filter(|sizes| sizes.largest() > 0) else {
         return match sampler.of_goals() {
-            Err(error) if is_too_large(&error) => sampler.of_population(sizes, None).map_err(|_| error),
+            Err(error) if is_too_large(&error) && (problem.sizes.is_some() || is_about_the_named(problem)) => {
+                sampler.of_population(&Sizes::uniform(&problem.program, 0), None).map_err(|_| error)
+            }
             outcome => outcome,
         };
-    }
+    };
     let tuples = problem.plan.preds().map(|pred| tuples_of(&problem.plan, pred, sizes.largest())).fold(0.0, f64::max);
     // Only a ground program weighs all that can be weighed, and the goals may need few of the tuples.
     let is_worth_grounding = !evidence.is_empty() && sizes.largest() <= MODEST_GROUND
@@ -88,6 +89,14 @@ pub fn sample(
         Some(limits) => sampler.of_population(sizes, Some(limits)).map_err(|_| error),
         None => Err(error),
     })
+}
+
+/// Whether anonymous individuals make no difference to the goals, so that a world without any is one of the limit.
+fn is_about_the_named(Problem { program, sized, dependencies, plan, goals, .. }: &Problem) -> bool {
+    let confined = Confined::new(program, dependencies);
+    sized.is_none()
+        && goals.iter().all(|(_, args)| anonymous_count(args) == 0)
+        && plan.planned.iter().all(|&pred| confined.is_narrow(pred))
 }
 
 fn modest(limits: Limits) -> Limits {

@@ -78,6 +78,19 @@ impl<'a> Confined<'a> {
         (0..atom.args.len()).filter(|&position| confines(position)).filter_map(|at| atom.args[at].variable()).collect()
     }
 
+    /// Whether the rules of a predicate look only at named individuals, for an atom that is about those.
+    pub fn is_narrow(&self, pred: Pred) -> bool {
+        let is_narrow = |formula: &Formula, given: &Variables| {
+            let known = self.variables(formula, given);
+            formula.free_variables().iter().all(|var| known.contains(var)) && self.covers(formula, &known)
+        };
+        let in_head = |head: &[Arg]| head.iter().filter_map(|arg| arg.variable()).collect();
+        let (own, mut sets) =
+            (&self.program[pred], self.program.aggregates.get(&pred).into_iter().flat_map(|it| &it.atoms));
+        own.clauses.iter().all(|clause| is_narrow(&clause.condition().without_forall(), &in_head(&clause.head)))
+            && sets.all(|set| is_narrow(set, &in_head(&Arg::parameters(own.arity))))
+    }
+
     /// Whether all that `formula` quantifies or computes with is confined. It must have no `forall`.
     pub fn covers(&self, formula: &Formula, known: &Variables) -> bool {
         match formula {

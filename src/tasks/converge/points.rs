@@ -54,7 +54,7 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
 
     let grows = !is_sizeless(&first, &plan, Limits { steps: STEPS_FOR_A_POINT, ..design.limits }).unwrap_or(false);
     let rungs = design.ladder.rungs(&first, None)?;
-    let (inference, limit) = posed(&first, &rungs, grows, design.limits)?;
+    let (inference, limit) = posed(&first, &rungs, grows, design)?;
     let question = inference.questions.queries.first().ok_or_else(|| too_small(&rungs, "the query"))?;
     let literal = |each: &Question| inference.problem.literal(each.signed());
     let goals = [question].into_iter().chain(&inference.questions.evidence).map(literal).collect_vec();
@@ -95,16 +95,16 @@ fn are_alike(rungs: &[Rung]) -> bool {
 }
 
 /// The question in the limit, or else at the greatest size; and the limit, or why none is known.
-fn posed(program: &Program, rungs: &[Rung], grows: bool, limits: Limits) -> Result<(Inference, Result<Exact>)> {
+fn posed(program: &Program, rungs: &[Rung], grows: bool, design: &Design) -> Result<(Inference, Result<Exact>)> {
     let pose = |rung: Option<&Rung>, steps| {
-        let options = Options::within(Limits { steps, ..limits });
+        let options = Options::within(Limits { steps, ..design.limits });
         Inference::new(program.clone(), rung.map(|rung| rung.sizes.clone()), options, Variables::Distinct)
     };
     let in_the_limit = match (are_alike(rungs), grows) {
         (false, true) => Err(Diagnostic::note("a limit has all populations grow alike, and these do not", "")),
         (true, true) => pose(None, STEPS_FOR_THE_LIMIT),
         // Listed data alone is often far too hard, and then its only point should not wait long.
-        (_, false) => pose(None, STEPS_FOR_A_POINT / 2),
+        (_, false) => pose(None, STEPS_FOR_A_POINT / if design.always_samples { 8 } else { 2 }),
     };
     let limit = in_the_limit.as_ref().map_err(Clone::clone).and_then(exactly);
     Ok((in_the_limit.or_else(|_| pose(rungs.last(), u64::MAX))?, limit))
