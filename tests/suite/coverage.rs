@@ -47,13 +47,15 @@ impl Trials {
     /// Neither refusing nor wide intervals may pass for honesty. An answer of 0 or 1 is too easy to count.
     #[track_caller]
     fn assert_honest(&self, percent_refused: usize, median_width: f64) {
-        assert!(100 * self.refused <= percent_refused * self.programs, "{} of {} refused", self.refused, self.programs);
+        println!("{} of {} programs are refused", self.refused, self.programs);
+        assert!(100 * self.refused <= percent_refused * self.programs);
         let open = self.intervals.iter().filter(|(truth, _)| *truth > 0.0 && *truth < 1.0 - 1e-12).collect_vec();
         let (rare, common): (Vec<(f64, [f64; 2])>, Vec<_>) =
             open.into_iter().partition(|(truth, _)| truth.min(1.0 - truth) < 0.01);
         for intervals in [&rare, &common] {
             let held = intervals.iter().filter(|(truth, [low, high])| low <= truth && truth <= high).count();
-            assert!(100 * held >= 92 * intervals.len(), "{held} of {} intervals hold the truth", intervals.len());
+            println!("{held} of {} intervals hold the truth", intervals.len());
+            assert!(100 * held >= 92 * intervals.len());
         }
         let widths = common.iter().map(|(_, [low, high])| high - low).sorted_by(f64::total_cmp).collect_vec();
         assert!(rare.len() >= 20 && common.len() >= 200, "{} rare and {} common", rare.len(), common.len());

@@ -101,6 +101,11 @@ fn worlds_that_were_missed_leave_no_estimate() {
     let tests = (0..10).map(|n| format!("0.9::t{n} :- ill. 0.05::t{n} :- \\+ ill. evidence(t{n}).")).join(" ");
     asym("prob - --method sampling --samples 9000", format!("0.000001::ill. {tests} query(ill)."))
         .refuses(3, &["too unlikely", "--samples"]);
+    // No world has the third mode, which makes the failure a thousand times as likely: 0.01 / (0.01 + 0.99999).
+    let modes = "0.5::mode(a); 0.49999::mode(b); 0.00001::mode(c). 0.999::works :- mode(a). 0.999::works :- mode(b).";
+    assert!(
+        first("--samples 9000 -q mode(c)", &format!("{modes} evidence(works, false)."))["high"].as_f64() > Some(0.0099)
+    );
     asym("prob - --method sampling --samples 9000", "1e-9::a. b :- a, c. c :- a. evidence(b). query(a).")
         .refuses(3, &["never sampled"]);
     asym("prob - --method sampling --samples 9000", "0.5::a. b :- a. evidence(a). evidence(b, false). query(a).")

@@ -20,6 +20,7 @@ pub const LANES: usize = Lanes::BITS as usize;
 const Z: f64 = 1.959_963_984_540_054;
 /// If evidence leaves fewer effective worlds than this, and less than a tenth of those drawn, there is no estimate.
 const FEWEST: f64 = 10.0;
+const SMALL_GAIN: f64 = 3.0;
 
 pub fn each_lane(lanes: Lanes) -> impl Iterator<Item = usize> {
     let others = |&left: &Lanes| Some(left & (left - 1)).filter(|&left| left != 0);
@@ -32,6 +33,8 @@ pub struct Likelihoods {
     pub factors: [f64; LANES],
     /// The values of the atoms that this chance depends on.
     pub inputs: Vec<Lanes>,
+    /// The most that the chance can be multiplied by if one clause stops working against it.
+    pub most_gain: f64,
 }
 
 /// The worlds in which the evidence held, with their weights unless those are all 1.
@@ -50,6 +53,7 @@ struct Spread {
     sum: f64,
     squares: f64,
     most: f64,
+    most_gain: f64,
     /// For each input, whether it was ever false and ever true.
     seen: Vec<[bool; 2]>,
 }
@@ -99,7 +103,7 @@ impl Moments {
 impl Spread {
     fn add(&mut self, other: &Self) {
         (self.sum, self.squares) = (self.sum + other.sum, self.squares + other.squares);
-        self.most = self.most.max(other.most);
+        (self.most, self.most_gain) = (self.most.max(other.most), self.most_gain.max(other.most_gain));
         self.see(other.seen.iter().copied());
     }
 
@@ -110,9 +114,12 @@ impl Spread {
         }
     }
 
-    /// An input that never changed may hide a clause that would explain the observation far better.
+    /// The greatest factor to reckon with. An input that never changed may hide a case that explains the observation far
+    /// better. So may a combination of the others, though most that seem a little better are impossible.
     fn best(&self) -> f64 {
-        if self.seen.iter().all(|seen| seen[0] && seen[1]) { self.most } else { self.most.max(1.0) }
+        let possible = (self.most * self.most_gain).min(1.0).max(self.most);
+        let is_explored = self.seen.iter().all(|seen| seen[0] && seen[1]);
+        if is_explored && possible < SMALL_GAIN * self.most { self.most } else { possible }
     }
 }
 
@@ -145,7 +152,8 @@ impl Tally {
         self.accepted += accepted.count_ones() as usize;
         self.spreads.resize_with(observations.len().max(self.spreads.len()), Spread::default);
         let mut logarithms = [0.0; LANES];
-        for (spread, Likelihoods { factors, inputs }) in self.spreads.iter_mut().zip(observations) {
+        for (spread, Likelihoods { factors, inputs, most_gain }) in self.spreads.iter_mut().zip(observations) {
+            spread.most_gain = *most_gain;
             spread.see(inputs.iter().map(|&input| [!input, input].map(|lanes| lanes & accepted != 0)));
             for lane in each_lane(accepted) {
                 let factor = factors[lane];

@@ -46,8 +46,9 @@ struct Tree {
     /// The components of those gates.
     components: Vec<usize>,
     inputs: Vec<Wire>,
-    /// The chance of the observation if the inputs suit it, and only its best clause counts.
-    potential: f64,
+    /// The chances that the observation fails and that it holds, each if the inputs suit that and only the best clause
+    /// counts.
+    potential: Odds<f64>,
 }
 
 /// With whether it occurs positively.
@@ -109,13 +110,14 @@ impl Weighing {
                 for lane in each_lane(*lanes) {
                     let chance = tree.sum_out(coins, values, lane, &mut odds);
                     if chance > 0.0 {
-                        factors[lane] = chance / tree.potential;
+                        factors[lane] = chance / tree.potential[1].max(f64::MIN_POSITIVE);
                         tree.draw(coins, rng, (values, lane), &odds, &mut demands);
                     } else {
                         *lanes &= !(1 << lane);
                     }
                 }
-                all.push(Likelihoods { factors, inputs: tree.inputs.iter().map(|&input| values.get(input)).collect() });
+                let inputs = tree.inputs.iter().map(|&input| values.get(input)).collect();
+                all.push(Likelihoods { factors, inputs, most_gain: 1.0 / (1.0 - tree.potential[0]) });
                 self.network.evaluate(tree.components.iter().copied(), values);
             }
             *lanes &= values.get(*goal);
@@ -203,7 +205,7 @@ impl Planner<'_> {
             _ => None,
         };
         tree.inputs = tree.gates.iter().flat_map(|gate| gate.as_flattened()).filter_map(input).unique().collect();
-        tree.potential = tree.potential(coins, network).max(f64::MIN_POSITIVE);
+        tree.potential = tree.potential(coins, network);
         Some(tree)
     }
 }
@@ -225,7 +227,7 @@ impl Branch {
 
 impl Tree {
     /// The sum of `sum_out`, with a maximum in place of each addition, and with each input as it suits.
-    fn potential(&self, coins: &Coins, network: &Network) -> f64 {
+    fn potential(&self, coins: &Coins, network: &Network) -> Odds<f64> {
         let given = |wire: Wire| match network.node(wire) {
             Node::Constant => [!wire.is_positive(), wire.is_positive()].map(f64::from),
             _ => [1.0; 2],
@@ -235,7 +237,7 @@ impl Tree {
             let sides = clauses.iter().map(|clause| clause.map(|branch| branch.odds(coins, &odds, given)));
             odds.push(sides.fold([1.0, 0.0], |[no, yes], [a, b]| [no * a[0].max(b[0]), yes.max(a[1] * b[1])]));
         }
-        odds[odds.len() - 1][1]
+        odds[odds.len() - 1]
     }
 
     /// The chance of the observation in one world. It leaves the `odds` of each gate.
