@@ -14,8 +14,8 @@ use crate::inference::sampling::Design;
 use crate::inference::{Inference, Observer, Options, Variables, trivial_bounds};
 
 impl Program {
-    /// An estimate for each instance of each query, with a 95% interval. The cost is linear in the size of a world,
-    /// however hard the exact [`answers`](Self::answers) are.
+    /// An estimate for each instance of each query, with a 95% interval. The cost is that of evaluating the rules in
+    /// each world, however hard the exact [`answers`](Self::answers) are.
     ///
     /// ```
     /// use asym::{ProbabilityOptions, Program};

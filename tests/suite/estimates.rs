@@ -259,6 +259,12 @@ fn a_curve_takes_separate_sizes() {
             assert!((point["estimate"].as_f64().unwrap() - 1.0 + 0.9f64.powi(workshops)).abs() < 1e-12);
         }
     }
+    let options = ConvergeOptions::default().sizes([10, 100]).sizes_of("workshop", [3]);
+    let curve = Program::parse(WORKSHOPS).unwrap().converge(&options).unwrap();
+    assert_eq!(
+        ["person", "workshop", "town"].map(|name| curve.sizes_of(name)),
+        [Some(vec![10, 100]), Some(vec![3, 3]), None]
+    );
     assert_eq!(asym("converge - --sizes person=4,workshop=4 --format json", WORKSHOPS).json()["limit"], 1.0);
     asym("converge - --sizes 1,2,3,workshop=1,2", WORKSHOPS).refuses(1, &["3 numbers", "another has 2"]);
     asym("converge - --sizes 1,town=2", WORKSHOPS).refuses(1, &["town", "no population"]);

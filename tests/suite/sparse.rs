@@ -154,6 +154,8 @@ fn counting_agrees_with_all_worlds() {
 fn agreed_limit(text: &str, curve: &serde_json::Value, (mean, error): (f64, f64), slack: f64) -> Option<f64> {
     let [low, high] = ["low", "high"].map(|end| curve["points"][0][end].as_f64().unwrap());
     assert!((mean - low.midpoint(high)).abs() < 4.5 * error + high - low, "{mean} is not in {low}..{high}\n{text}");
+    // A limit may be refused, but none of these small models may run out of the budget for it.
+    assert!(!curve["no_limit"].as_str().is_some_and(|reason| reason.contains("too long")), "{text}");
     let limit = curve["limit"].as_f64()?;
     assert!((mean - limit).abs() < 4.5 * error + slack, "{mean} is not {limit}\n{text}");
     Some(limit)

@@ -1,13 +1,12 @@
 //! A curve as a table and as JSON.
 
 use itertools::{Itertools, chain};
-use num_rational::BigRational;
 use serde_json::{Map, Value, json};
 
 use super::curve::{Curve, NoLimit, Point};
 use crate::base::diagnostic::Span;
 use crate::inference::bounds::{Proof, RareEvent};
-use crate::language::print::{Decimal, Rounding, significant};
+use crate::language::print::{Decimal, Rounding};
 use crate::language::syntax::Sources;
 
 pub fn table(curve: &Curve, sources: &Sources) -> String {
@@ -58,7 +57,7 @@ fn quoted(place: Span, sources: &Sources) -> String {
 }
 
 fn cause(RareEvent { rule, literals, chance, needs_many }: &RareEvent, sources: &Sources) -> String {
-    let chance = significant(&BigRational::from_float(*chance).unwrap_or_default(), 3);
+    let chance = Decimal::from(*chance).text(3, Rounding::Nearest);
     let (line, text) = (sources.lines()(*rule), quoted(*rule, sources));
     if *needs_many {
         return format!("The comparison on line {line} is the last to settle:\n    {text}\n");
@@ -92,11 +91,11 @@ fn points(curve: &Curve) -> String {
 /// To four places, or to two digits if it is small. A difference keeps only the digits that are certain.
 fn distance(point: &Point, limit: &Decimal) -> Option<String> {
     let value = point.value()?;
-    let (gap, noise) = ((value.double() - limit.double()).abs(), limit.double() * 0.1f64.powi(Decimal::CERTAIN as i32));
+    let (gap, noise) = ((value.double() - limit.double()).abs(), limit.log10().ceil() - Decimal::CERTAIN as f64);
     Some(match () {
         () if gap >= 0.001 => format!("{gap:.4}"),
         () if limit.is_zero() => value.text(2, Rounding::Nearest),
-        () if point.exact.is_some() && gap < noise => format!("< {}", Decimal::from(noise).text(1, Rounding::Nearest)),
+        () if point.exact.is_some() && gap.log10() < noise => format!("< 1e{noise}"),
         () => Decimal::from(gap).text(2, Rounding::Nearest),
     })
 }
