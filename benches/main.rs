@@ -210,13 +210,14 @@ fn sampling() {
     let population = program(&families::smokers(0));
     let command = "converge --population person --query smokes(X) --sample --sizes 30 --samples 10000";
     let ours = measure(&ASYM, command, Some(population.path())).expect("asym succeeds");
-    let theirs = |worlds: usize| Some(measure("problog", &format!("sample -N {worlds}"), Some(file.path()))?.seconds);
-    let ratio = theirs(11).zip(theirs(1)).map(|(more, one)| (more - one) / 10.0 / (ours.seconds / 10_000.0));
-    ours.print(
-        command,
-        "10,000 worlds of 30",
-        &ratio.map_or(String::new(), |ratio| format!("{ratio:.0} times as fast per world as `problog sample`")),
-    );
+    ours.print(command, "10,000 worlds of 30", &per_world(ours.seconds / 1e4, "sample", file.path(), 10));
+}
+
+/// Compares the seconds for a world with ProbLog's, over so many worlds after its first. Empty if it is not installed.
+fn per_world(seconds: f64, command: &str, file: &Path, worlds: usize) -> String {
+    let theirs = |worlds: usize| Some(measure("problog", &format!("{command} -N {worlds}"), Some(file))?.seconds);
+    let ratio = theirs(1 + worlds).zip(theirs(1)).map(|(more, one)| (more - one) / worlds as f64 / seconds);
+    ratio.map(|ratio| format!("{ratio:.0} times as fast per world as `problog {command}`")).unwrap_or_default()
 }
 
 /// A million worlds of a contact network, with all its queries. ProbLog's start is taken off; asym's is not.
@@ -224,11 +225,8 @@ fn estimates() {
     let file = program(&families::small_world(500));
     let command = "prob --method sampling --samples 1000000";
     let ours = measure(&ASYM, command, Some(file.path())).expect("asym succeeds");
-    let theirs =
-        |worlds: usize| Some(measure("problog", &format!("sample --estimate -N {worlds}"), Some(file.path()))?.seconds);
-    let ratio = theirs(6).zip(theirs(1)).map(|(more, one)| (more - one) / 5.0 / (ours.seconds / 1e6));
-    let comparison = ratio.map(|ratio| format!("{ratio:.0} times as fast per world as `problog sample --estimate`"));
-    ours.print(command, "1,000,000 worlds of small_world 500", &comparison.unwrap_or_default());
+    let comparison = per_world(ours.seconds / 1e6, "sample --estimate", file.path(), 5);
+    ours.print(command, "1,000,000 worlds of small_world 500", &comparison);
     let command = "prob --method sampling --samples 1000000 -q ill(9)";
     let tested = measure(&ASYM, command, Some(Path::new("fixtures/estimates/tested.pl"))).expect("asym succeeds");
     tested.print(command, "the same with ten tests", &format!("{:.1} times the time", tested.seconds / ours.seconds));

@@ -10,8 +10,8 @@ use super::flags::{Asked, At, Draws, Format};
 use super::output;
 use super::session::{Content, Ended, Printed, Session, load};
 use crate::api::{
-    ConvergeOptions, Curve, Dialect, Error, ExpandOptions, ExplainOptions, Histogram, Input, ProbabilityOptions,
-    RewriteOptions, Target, eliminate_undirected,
+    self, ConvergeOptions, Curve, Dialect, Error, ExpandOptions, ExplainOptions, Histogram, Input, ProbabilityOptions,
+    Report, RewriteOptions, Target, eliminate_undirected,
 };
 use crate::language::print::json_text;
 use crate::limit::cover::Form;
@@ -83,20 +83,24 @@ pub fn distribution(arguments: &Distribution, session: &Session) -> Ended {
         usage_error("--samples and --seed are for --method sampling");
     }
     let program = session.program(input, asked)?;
-    let plotted = match method {
-        Some(_) => program.histogram(&draws.at(at)).map(|law| (format.print(&law), law.to_svg())),
-        None => program.distribution(at.size.as_ref()).map(|law| (format.print(&law), law.to_svg())),
-    };
-    with_plot(plot.as_deref(), plotted)
+    match method {
+        Some(_) => with_plot(program.histogram(&draws.at(at)), Histogram::to_svg, plot.as_deref(), *format),
+        None => with_plot(program.distribution(at.size.as_ref()), api::Distribution::to_svg, plot.as_deref(), *format),
+    }
 }
 
 /// Writes the plot of a result, or of what there is to show for one that was cut short.
-fn with_plot(path: Option<&Path>, plotted: Result<(Printed, String), Error>) -> Ended {
+fn with_plot<R: Report>(
+    result: Result<R, Error>,
+    draw: fn(&R) -> String,
+    path: Option<&Path>,
+    format: Format,
+) -> Ended {
     let so_far = |error: &Error| error.curve().map(Curve::to_svg).or_else(|| error.histogram().map(Histogram::to_svg));
-    if let Some((path, svg)) = path.zip(plotted.as_ref().map_or_else(so_far, |(_, svg)| Some(svg.clone()))) {
-        output::write(Some(path), svg.as_bytes())?;
+    if let Some(svg) = path.and_then(|_| result.as_ref().map_or_else(so_far, |report| Some(draw(report)))) {
+        output::write(path, svg.as_bytes())?;
     }
-    plotted.map(|(printed, _)| printed)
+    Ok(format.print(&result?))
 }
 
 pub fn compile(arguments: &Compile, session: &Session) -> Ended {
@@ -120,7 +124,7 @@ pub fn converge(arguments: &Converge, session: &Session) -> Ended {
         .tolerance(arguments.tolerance)
         .check(arguments.check);
     let curve = session.program(&arguments.input, &arguments.asked)?.converge(&options);
-    with_plot(arguments.plot.as_deref(), curve.map(|curve| (arguments.format.print(&curve), curve.to_svg())))
+    with_plot(curve, Curve::to_svg, arguments.plot.as_deref(), arguments.format)
 }
 
 pub fn normalize(arguments: &Normalize, session: &Session) -> Ended {

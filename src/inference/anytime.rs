@@ -20,7 +20,7 @@ use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::{self, BYTES_PER_ATOM, Limits};
 use crate::base::runtime;
 use crate::language::print::Subject;
-use crate::language::program::{Individual, Literal, Program, Query, Sizes, Tuple};
+use crate::language::program::{Literal, Program, Query, Sizes, ground_tuple};
 
 /// Most work ends sooner than this, and then needs no help. Without a deadline, only Ctrl-C or a line of progress could
 /// want the help, and it waits longer.
@@ -125,8 +125,7 @@ fn is_cut_short<T>(outcome: &Result<T>) -> bool {
 /// What is known of the ground queries before any work is done.
 pub fn trivial_bounds(program: &Program) -> Vec<Answer> {
     let answer = |Query { literal: Literal { positive, atom }, .. }: &Query| {
-        let args: Tuple = atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect::<Option<_>>()?;
-        let subject = Subject::new(program, atom.pred()?, &args, *positive);
+        let subject = Subject::new(program, atom.pred()?, &ground_tuple(&atom.args)?, *positive);
         Some(Answer { subject, low: BigRational::zero().into(), high: BigRational::one().into() })
     };
     program.queries.iter().filter_map(answer).collect()

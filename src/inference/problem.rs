@@ -9,7 +9,9 @@ use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::ground::propositional::{Ground, ground};
 use crate::ground::structure::Structure;
-use crate::language::program::{Atom, Dependencies, Individual, Pred, Program, Role, Sizes, Tuple, anonymous_count};
+use crate::language::program::{
+    Atom, Dependencies, Individual, Pred, Program, Role, Sizes, Tuple, anonymous_count, ground_tuple,
+};
 use crate::limit::cover::Request;
 use crate::limit::rewrite::limit_program;
 use crate::limit::sparse;
@@ -124,9 +126,7 @@ impl Problem {
 /// Whether the queries and the evidence have the same values at every size, for no anonymous individual could be a
 /// witness. The plan is for finite domains.
 pub fn is_sizeless(program: &Program, plan: &Plan, limits: Limits) -> Result<bool> {
-    let goal = |atom: &Atom| {
-        Some((atom.pred()?, atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect::<Option<_>>()?))
-    };
+    let goal = |atom: &Atom| atom.pred().zip(ground_tuple(&atom.args));
     let goals = program.questioned().map(goal).collect::<Option<Vec<_>>>().filter(|_| !program.depends_on_size());
     goals.map_or(Ok(false), |goals| Ok(ground(&mut Structure::new(program, plan, limits), None, &goals)?.is_some()))
 }

@@ -4,6 +4,7 @@ mod circuit;
 mod fixed;
 mod odds;
 mod residue;
+mod round;
 mod scaled;
 mod semiring;
 
@@ -11,5 +12,6 @@ pub use circuit::{ArithmeticCircuit, Node, Recorder, Symbolic};
 pub use fixed::Fixed;
 pub use odds::{Odds, certain, joined, odds, ratio};
 pub use residue::Residue;
+pub use round::{ONE_TWO_FIVE, round_numbers};
 pub use scaled::Scaled;
 pub use semiring::{Field, Ring, Semiring};

@@ -35,7 +35,7 @@ pub struct Network {
     uses: Vec<Vec<(u32, Wire)>>,
     pub goals: Vec<Wire>,
     /// Whether no atom can be undefined.
-    pub is_total: bool,
+    is_total: bool,
 }
 
 /// For each node, the worlds in which it is true, and those in which it is false. In any others it is undefined.

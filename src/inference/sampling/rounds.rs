@@ -4,6 +4,7 @@ use super::source::Source;
 use super::tally::Tally;
 use crate::base::diagnostic::Result;
 use crate::base::limits::{Limits, SAMPLES};
+use crate::base::number::{ONE_TWO_FIVE, round_numbers};
 use crate::base::runtime;
 
 /// Unless the user says how many, as many worlds are drawn as take about two seconds, within these bounds.
@@ -42,7 +43,7 @@ impl<'a> Rounds<'a> {
     pub fn new(source: &'a dyn Source, measures: usize, design: Design) -> Result<Self> {
         let ([fewest, most], cost) = (USUAL_WORLDS, source.cost());
         let usual =
-            || round_numbers().take_while(|&worlds| worlds <= most && worlds as f64 * cost <= USUAL_STEPS).last();
+            || sample_sizes().take_while(|&worlds| worlds <= most && worlds as f64 * cost <= USUAL_STEPS).last();
         let target = design.worlds.or_else(usual).unwrap_or(fewest);
         design.limits.check_steps((target as f64 * cost) as u64)?;
         let per_job = ((STEPS_PER_JOB / cost) as usize).clamp(1, target).next_multiple_of(source.stride());
@@ -60,7 +61,7 @@ impl<'a> Rounds<'a> {
             && so_far.are_discounted()
             && so_far.effective < ENOUGH
         {
-            let more = round_numbers().find(|&worlds| worlds > self.target);
+            let more = sample_sizes().find(|&worlds| worlds > self.target);
             self.target = more.filter(|&more| more as f64 * source.cost() <= MOST_STEPS).unwrap_or(self.target);
         }
         let (first, target) = (so_far.drawn, self.target);
@@ -78,6 +79,8 @@ impl<'a> Rounds<'a> {
 }
 
 /// 100, 200, 500, 1000 and so on, up to the limit on samples.
-fn round_numbers() -> impl Iterator<Item = usize> {
-    (2..).flat_map(|power| [1, 2, 5].map(|step| step * 10usize.pow(power))).take_while(|&worlds| worlds <= SAMPLES)
+fn sample_sizes() -> impl Iterator<Item = usize> {
+    round_numbers(ONE_TWO_FIVE)
+        .map(|worlds| worlds as usize)
+        .filter(|worlds| (USUAL_WORLDS[0]..=SAMPLES).contains(worlds))
 }

@@ -20,7 +20,7 @@ use crate::inference::problem::Problem;
 use crate::inference::task::Signed;
 use crate::language::print::ground_atom;
 use crate::language::program::{Confined, Dependencies, Pred, Program, Role, Sizes, Tuple, anonymous_count};
-use crate::limit::sparse::{Extent, specialised};
+use crate::limit::sparse::{Extent, in_steps};
 use crate::logic::egraph::{Plan, Purpose};
 
 /// A population is grounded if that takes no more atoms, and there is evidence to weigh or so many worlds to share the cost.
@@ -48,6 +48,15 @@ pub struct Sample {
     pub undefined: Option<Diagnostic>,
 }
 
+/// What each source needs to know of a problem at some sizes.
+struct Population<'a> {
+    sizes: &'a Sizes,
+    probe: Probe<(Pred, Tuple, bool)>,
+    /// The ground program with a few members in each population, unless even that is large.
+    miniature: Option<Ground>,
+    impossible: FxHashSet<usize>,
+}
+
 struct Sampler<'a> {
     problem: &'a Problem,
     evidence: &'a [Signed],
@@ -68,7 +77,8 @@ pub fn sample(
     let Some(sizes) = problem.sizes.as_ref().filter(|sizes| sizes.largest() > 0) else {
         return match sampler.of_goals() {
             Err(error) if is_too_large(&error) && (problem.sizes.is_some() || is_about_the_named(problem)) => {
-                sampler.of_population(&Sizes::uniform(&problem.program, 0), None).map_err(|_| error)
+                let nobody = &Sizes::uniform(&problem.program, 0);
+                sampler.population(nobody).and_then(|population| sampler.in_worlds(&population)).map_err(|_| error)
             }
             outcome => outcome,
         };
@@ -77,18 +87,20 @@ pub fn sample(
     // Only a ground program weighs all that can be weighed, and the goals may need few of the tuples.
     let is_worth_grounding = !evidence.is_empty() && sizes.largest() <= MODEST_GROUND
         || tuples <= MODEST_GROUND as f64 && design.worlds.is_none_or(|worlds| worlds >= MANY_WORLDS);
-    let first = is_worth_grounding.then(|| modest(design.limits));
-    let last = (tuples <= design.limits.ground as f64).then_some(design.limits);
-    if let Some(outcome) = first.map(|limits| sampler.of_population(sizes, Some(limits)))
-        && !outcome.as_ref().is_err_and(is_too_large)
-    {
-        return outcome;
+    let population = &sampler.population(sizes)?;
+    if is_worth_grounding {
+        match sampler.grounded(population, modest(design.limits)) {
+            Err(error) if is_too_large(&error) => {}
+            outcome => return outcome,
+        }
     }
-    // A table with many columns, or an open predicate in the evidence, suits only a ground program.
-    sampler.of_population(sizes, None).or_else(|error| match last {
-        Some(limits) => sampler.of_population(sizes, Some(limits)).map_err(|_| error),
-        None => Err(error),
-    })
+    match sampler.in_worlds(population) {
+        // A table with many columns, or an open predicate in the evidence, suits only a ground program.
+        Err(error) if tuples <= design.limits.ground as f64 => {
+            sampler.grounded(population, design.limits).map_err(|_| error)
+        }
+        outcome => outcome,
+    }
 }
 
 /// Whether anonymous individuals make no difference to the goals, so that a world without any is one of the limit.
@@ -151,8 +163,7 @@ impl Sampler<'_> {
         self.on_ground(ground, &probe, impossible(ground).collect())
     }
 
-    /// From a ground program within some limits, or with `None` from the evaluators.
-    fn of_population(&mut self, sizes: &Sizes, grounding: Option<Limits>) -> Result<Sample> {
+    fn population<'s>(&self, sizes: &'s Sizes) -> Result<Population<'s>> {
         let problem @ Problem { program, goals, .. } = self.problem;
         let most = match self.wanted {
             Wanted::Each(literals) => (ALL_TUPLES / literals.len().max(1)).clamp(64, TUPLES),
@@ -173,13 +184,17 @@ impl Sampler<'_> {
         let counting = problem.dependencies.above(program.aggregates.keys().copied());
         let impossible =
             miniature.iter().flat_map(impossible).filter(|&goal| !counting.contains(&goals[goal].0)).collect();
-        let Some(limits) = grounding else { return self.in_worlds(sizes, &probe, miniature.as_ref(), impossible) };
+        Ok(Population { sizes, probe, miniature, impossible })
+    }
+
+    fn grounded(&mut self, Population { sizes, probe, impossible, .. }: &Population, limits: Limits) -> Result<Sample> {
+        let Problem { program, plan, .. } = self.problem;
         let atoms = probe.literals().map(|(pred, args, _)| (*pred, args.clone())).collect_vec();
-        let ground = ground(&mut Structure::new(program, &problem.plan, limits), Some(sizes), &atoms)?;
+        let ground = ground(&mut Structure::new(program, plan, limits), Some(sizes), &atoms)?;
         let ground = ground.expect("a finite domain has an end");
         let mut goals = ground.goals.iter().cloned();
         let probe = probe.map(|(.., positive)| goals.next().expect("each literal is a goal").signed(*positive));
-        self.on_ground(&ground, &probe, impossible)
+        self.on_ground(&ground, &probe, impossible.clone())
     }
 
     fn on_ground(&mut self, ground: &Ground, probe: &Probe<Expr>, impossible: FxHashSet<usize>) -> Result<Sample> {
@@ -200,29 +215,20 @@ impl Sampler<'_> {
         self.run(&OnGround::new(ground, probe)?, probe, fault(ground), impossible)
     }
 
-    fn in_worlds(
-        &mut self,
-        sizes: &Sizes,
-        probe: &Probe<(Pred, Tuple, bool)>,
-        miniature: Option<&Ground>,
-        impossible: FxHashSet<usize>,
-    ) -> Result<Sample> {
+    fn in_worlds(&mut self, Population { sizes, probe, miniature, impossible }: &Population) -> Result<Sample> {
         let (Problem { program, sized, .. }, limits) = (self.problem, self.design.limits);
         let conditions = program.queries.iter().flat_map(|query| query.condition.preds());
         let roots = probe.literals().map(|(pred, ..)| *pred).chain(conditions).unique().collect_vec();
-        // With one predicate for each time step, the links of a step are a list, and its negations are stratified.
-        let may_have_steps = sized.is_some() || !program.populations.is_empty() && !program.builtins.is_empty();
-        let in_steps =
-            may_have_steps.then(|| specialised(sized.as_ref().unwrap_or(program), &roots, Extent::Asked, limits));
-        let in_steps = in_steps.and_then(|own| own.ok()?).map(|own| sizes.applied(own)).transpose()?;
-        let drawn = in_steps.as_ref().unwrap_or(program);
+        let copy = in_steps(sized.as_ref().unwrap_or(program), &roots, Extent::Asked, limits);
+        let copy = copy.map(|own| sizes.applied(own)).transpose()?;
+        let drawn = copy.as_ref().unwrap_or(program);
         let plan = &Plan::new(drawn, &Dependencies::new(drawn), &roots, Purpose::Finite);
         lacks_probabilities(drawn, plan.planned.iter().copied())?;
-        let fault = miniature.and_then(fault);
+        let fault = miniature.as_ref().and_then(fault);
         let may_fail = plan.has_arithmetic && (miniature.is_none() || fault.is_some());
         let (domain, traits) =
             (Domain::new(program.named_individuals()?, sizes.iter()), Traits { is_sized: sized.is_some(), may_fail });
-        self.run(&InWorlds::new((drawn, plan), domain, probe, traits, limits)?, probe, fault, impossible)
+        self.run(&InWorlds::new((drawn, plan), domain, probe, traits, limits)?, probe, fault, impossible.clone())
     }
 
     fn run<L>(

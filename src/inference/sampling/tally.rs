@@ -20,6 +20,7 @@ pub const LANES: usize = Lanes::BITS as usize;
 const Z: f64 = 1.959_963_984_540_054;
 /// If evidence leaves fewer effective worlds than this, and less than a tenth of those drawn, there is no estimate.
 const FEWEST: f64 = 10.0;
+/// A case that would raise a factor by less counts only if some input never changed.
 const SMALL_GAIN: f64 = 3.0;
 
 pub fn each_lane(lanes: Lanes) -> impl Iterator<Item = usize> {

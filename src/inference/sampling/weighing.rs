@@ -128,14 +128,10 @@ impl Weighing {
 
 /// For each atom, the most components on a way down from it.
 fn heights(ground: &Ground) -> Vec<usize> {
-    let (edges, mut heights) = (ground.edges(), vec![0; ground.atoms.len()]);
-    for members in Components::new(&edges).members {
-        let below = members.iter().flat_map(|&member| &edges[member]).map(|&(used, _)| heights[used]).max();
-        for member in members {
-            heights[member] = 1 + below.unwrap_or(0);
-        }
-    }
-    heights
+    let edges = ground.edges();
+    let components = Components::new(&edges);
+    let heights = components.heights(&edges, |_, _| true);
+    components.of.iter().map(|&component| heights[component]).collect()
 }
 
 impl Planner<'_> {

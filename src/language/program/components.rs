@@ -45,6 +45,19 @@ impl Components {
         Self { members, of, recursive, negative_cycle }
     }
 
+    /// For each component, the most edges that `counts` accepts on a path down from it.
+    pub fn heights(&self, edges: &[Vec<(usize, bool)>], counts: impl Fn(usize, bool) -> bool) -> Vec<usize> {
+        let mut heights = vec![0; self.members.len()];
+        for (component, members) in self.members.iter().enumerate() {
+            for &(used, positive) in members.iter().flat_map(|&member| &edges[member]) {
+                let lower = self.of[used];
+                let step = lower != component && counts(used, positive);
+                heights[component] = heights[component].max(heights[lower] + usize::from(step));
+            }
+        }
+        heights
+    }
+
     /// The components, each before those it depends on, in an order that keeps few of them
     /// waiting: next comes the one that brings up the fewest new ones, and of those the latest.
     pub fn narrow_order(&self, edges: &[Vec<(usize, bool)>]) -> Vec<usize> {

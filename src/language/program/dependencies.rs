@@ -80,15 +80,7 @@ impl Dependencies {
 
     /// For each component, the most edges that `counts` accepts on a path down from it.
     pub fn heights(&self, counts: impl Fn(Pred, bool) -> bool) -> Vec<usize> {
-        let mut heights = vec![0; self.components.members.len()];
-        for (component, members) in self.components.members.iter().enumerate() {
-            for &(used, positive) in members.iter().flat_map(|&member| &self.edges[member]) {
-                let lower = self.components.of[used];
-                let step = lower != component && counts(Pred::new(used), positive);
-                heights[component] = heights[component].max(heights[lower] + usize::from(step));
-            }
-        }
-        heights
+        self.components.heights(&self.edges, |used, positive| counts(Pred::new(used), positive))
     }
 
     /// Marks on `error` each rule of a shortest cycle through negation in the component of `pred`.

@@ -54,6 +54,11 @@ impl Individual {
     }
 }
 
+/// The individuals that some arguments name, unless one is a variable.
+pub fn ground_tuple(args: &[Arg]) -> Option<Tuple> {
+    args.iter().map(|arg| arg.constant().map(Individual::Named)).collect()
+}
+
 /// The least number that no anonymous individual in the tuple has reached.
 pub fn anonymous_count(tuple: &[Individual]) -> usize {
     tuple.iter().filter_map(|individual| individual.number()).max().map_or(0, |number| number + 1)

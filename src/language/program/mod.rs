@@ -37,7 +37,7 @@ pub use dependencies::{Dependencies, places_below};
 pub use formula::{Formula, Quantifier};
 pub use growth::grows;
 pub use id::{BuiltinId, ChoiceId, Pred};
-pub use individual::{Individual, Tuple, anonymous_count, canonical};
+pub use individual::{Individual, Tuple, anonymous_count, canonical, ground_tuple};
 pub use passage::{LpadHead, Manuscript, Passage, Readers, UNDIRECTED};
 pub use predicates::{Program, Role};
 pub use reach::{Label, PARTIAL, Reach};

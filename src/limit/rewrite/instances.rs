@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::base::diagnostic::Result;
 use crate::base::runtime;
 use crate::ground::structure::{Leaf, Structure};
-use crate::language::program::{Arg, Atom, ChoiceId, Clause, Const, Formula, Individual, Symbol, Tuple, Var};
+use crate::language::program::{Arg, Atom, ChoiceId, Clause, Const, Formula, Symbol, Var, ground_tuple};
 
 /// A constant for some of a clause's variables.
 type Assignment = Vec<Option<Const>>;
@@ -126,8 +126,7 @@ fn junction(conjunctive: bool, parts: Vec<Option<Formula>>) -> Option<Formula> {
 /// `None` for arithmetic that fails, or that has a variable left.
 fn decided(structure: &mut Structure, atom: Atom) -> Result<Option<Formula>> {
     runtime::checkpoint();
-    let args: Option<Tuple> = atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect();
-    let Some(args) = args else {
+    let Some(args) = ground_tuple(&atom.args) else {
         let is_ready = structure.program.operands(&atom).iter().all(|arg| arg.constant().is_some());
         let constants = atom.args.iter().map(|arg| arg.constant()).collect_vec();
         let has_probability = |choice: ChoiceId| {

@@ -18,7 +18,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::instances::{Instances, size};
 use crate::base::diagnostic::Span;
 use crate::base::runtime;
-use crate::language::program::{Arg, Atom, Clause, Components, Formula, Individual, Pred, Program, Tuple};
+use crate::language::program::{
+    Arg, Atom, Clause, Components, Formula, Individual, Pred, Program, Tuple, ground_tuple,
+};
 use crate::logic::lfp::head_names;
 
 /// A graph with more atoms than this is left to the diagrams, which can use symmetry.
@@ -69,7 +71,7 @@ impl Unrolling {
 
     /// The ground atoms of the component that could be true, if none has an anonymous individual.
     pub fn ground_atoms(&self) -> Option<Vec<(Pred, Tuple)>> {
-        let head = |(pred, clause): (Pred, &Clause)| Some((pred, ground(&clause.head)?));
+        let head = |(pred, clause): (Pred, &Clause)| Some((pred, ground_tuple(&clause.head)?));
         Some(self.full().map(head).collect::<Option<Vec<_>>>()?.into_iter().unique().collect())
     }
 
@@ -133,7 +135,7 @@ impl Unrolling {
     }
 
     fn number(&self, pred: Pred, args: &[Arg]) -> Option<usize> {
-        self.atoms.get_index_of(&(pred, ground(args)?))
+        self.atoms.get_index_of(&(pred, ground_tuple(args)?))
     }
 
     fn ground_size(&self) -> Option<usize> {
@@ -226,10 +228,6 @@ impl Unrolling {
             None => atom.clone().into(),
         })
     }
-}
-
-fn ground(args: &[Arg]) -> Option<Tuple> {
-    args.iter().map(|arg| arg.constant().map(Individual::Named)).collect()
 }
 
 /// The predicates for the stages, each made when it gets its first clause.

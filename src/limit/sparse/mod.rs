@@ -39,13 +39,14 @@ mod specialise;
 mod unfold;
 
 pub use rates::has_links;
-pub use specialise::{Extent, specialised};
+pub use specialise::{Extent, in_steps};
 
 use itertools::Itertools;
 
 use self::coins::Fact;
 use self::forest::Forest;
 use self::neighbours::Neighbours;
+use self::specialise::specialised;
 use crate::base::bdd::Diagrams;
 use crate::base::diagnostic::{Diagnostic, Result, Severity, Span};
 use crate::base::limits::Limits;

@@ -18,8 +18,8 @@ use crate::base::limits::Limits;
 use crate::ground::propositional::{Expr, ground};
 use crate::ground::structure::{Leaf, Structure};
 use crate::language::program::{
-    Aggregate, Arg, Atom, Bound, Choice, ChoiceId, Clause, Confined, Const, Dependencies, Expression, Formula,
-    Individual, Pred, Program, Symbol, Var,
+    Aggregate, Arg, Atom, Bound, Choice, ChoiceId, Clause, Confined, Const, Dependencies, Expression, Formula, Pred,
+    Program, Symbol, Var, ground_tuple,
 };
 use crate::logic::egraph::{Plan, Purpose};
 use crate::logic::lfp::head_names;
@@ -127,6 +127,13 @@ pub fn specialised(program: &Program, roots: &[Pred], extent: Extent, limits: Li
         specialiser.define_in_part(root);
     }
     Ok(specialiser.is_changed.then_some(specialiser.output))
+}
+
+/// The same for finite worlds, if the program may have time steps and that works out. With one predicate for each step,
+/// the links of a step are a list, and its negations are stratified.
+pub fn in_steps(program: &Program, roots: &[Pred], extent: Extent, limits: Limits) -> Option<Program> {
+    let may_have_steps = program.depends_on_size() || !program.populations.is_empty() && !program.builtins.is_empty();
+    may_have_steps.then(|| specialised(program, roots, extent, limits).ok()?)?
 }
 
 /// What the queries and the evidence about the `roots` need the value of.
@@ -337,8 +344,7 @@ impl<'a> Specialiser<'a> {
             }
             _ => {}
         }
-        let args = atom.args.iter().map(|arg| arg.constant().map(Individual::Named)).collect::<Option<_>>();
-        let value = match args.map(|args| self.structure.ground_leaf(atom.symbol, args)) {
+        let value = match ground_tuple(&atom.args).map(|args| self.structure.ground_leaf(atom.symbol, args)) {
             Some(Leaf::Constant(value)) => Some(value),
             Some(Leaf::Call(pred, args)) => *self.certain.entry(atom.clone()).or_insert_with(|| {
                 let goals = ground(&mut self.structure, None, &[(pred, args)]).ok()??.goals;

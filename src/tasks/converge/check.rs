@@ -11,7 +11,7 @@ use crate::inference::sampling::{TUPLES, dense_cost, lacks_probabilities, tuples
 use crate::language::program::{Clause, Const, Dependencies, Pred, Program, Sizes};
 use crate::limit::cover::Request;
 use crate::limit::rewrite::limit_program;
-use crate::limit::sparse::{Extent, specialised};
+use crate::limit::sparse::{Extent, in_steps};
 use crate::logic::egraph::{Plan, Purpose};
 
 pub struct Check {
@@ -46,14 +46,12 @@ impl Check {
                 "bind the operands of `is` with listed facts, or leave out --check",
             ));
         }
-        // With one predicate for each time step, the negations of a step are stratified.
-        let may_have_steps = !program.populations.is_empty() && !program.builtins.is_empty();
-        let in_steps = may_have_steps.then(|| specialised(program, &preds, Extent::All, limits).ok()?).flatten();
+        let original = in_steps(program, &preds, Extent::All, limits).unwrap_or_else(|| program.clone());
         let planned = |own: Program| {
             let plan = Plan::new(&own, &Dependencies::new(&own), &preds, Purpose::Finite);
             (own, plan)
         };
-        Ok(Self { programs: [in_steps.unwrap_or_else(|| program.clone()), limit].map(planned), preds, named })
+        Ok(Self { programs: [original, limit].map(planned), preds, named })
     }
 
     /// For each predicate, the share of tuples on which the two disagree.

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::Limits;
+use crate::base::number::{ONE_TWO_FIVE, round_numbers};
 use crate::language::program::{Program, Size, Sizes};
 
 /// Without a proved size, the points go up to this.
@@ -79,13 +80,12 @@ impl Ladder {
 /// At most about twenty.
 fn round_sizes(proved_from: Option<f64>) -> Vec<usize> {
     let end = proved_from.map_or(USUAL_SIZE as f64, |from| from.clamp(10.0, 1e18));
-    let steps: &[usize] = match end {
-        ..=1e5 => &[1, 2, 5],
+    let steps: &[u64] = match end {
+        ..=1e5 => ONE_TWO_FIVE,
         ..=1e10 => &[1, 3],
         _ => &[1],
     };
-    let round = (0..=18).flat_map(|power| steps.iter().map(move |step| step * 10usize.pow(power)));
-    round.take_while_inclusive(|&size| (size as f64) < end).collect()
+    round_numbers(steps).take_while_inclusive(|&size| (size as f64) < end).map(|size| size as usize).collect()
 }
 
 impl FromStr for Ladder {

@@ -2,6 +2,7 @@
 
 use std::ops::Bound;
 
+use crate::base::number::{ONE_TWO_FIVE, round_numbers};
 use crate::inference::Method;
 use crate::inference::sampling::{Estimate, Tally};
 
@@ -71,7 +72,7 @@ impl Distribution {
     /// at each end. The first range takes in the lower tail, and the last the upper one.
     pub fn bins(&self, most: usize, tail: f64) -> (u64, Vec<Bin>) {
         let [low, high] = [tail, 1.0 - tail].map(|level| self.quantile(level) as u64);
-        let mut widths = (0..19).flat_map(|power| [1, 2, 5].map(|step| step * 10u64.pow(power)));
+        let mut widths = round_numbers(ONE_TWO_FIVE);
         let width = widths.find(|width| high / width - low / width < most as u64).unwrap_or(u64::MAX);
         let mut bins: Vec<_> = (low / width..=high / width).map(|bin| (bin * width, 0.0)).collect();
         for &(count, probability) in &self.values {
