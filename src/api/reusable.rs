@@ -27,7 +27,7 @@ impl Reusable {
     /// The answers if each coin's bias is multiplied by so many hundredths. `None` if one has no number.
     pub fn answers(&self, hundredths: u32) -> Option<Vec<f64>> {
         let scaled = |bias: &BigRational| BigRational::new_raw(bias.numer() * hundredths, bias.denom() * 100u32);
-        let chances = self.0.chances(&self.0.parameters.map(scaled), false, Limits::default()).ok()?;
+        let chances = self.0.chances(&self.0.biases.map(scaled), false, Limits::default()).ok()?;
         chances.into_iter().map(|chance| Some(chance.ok()?.double())).collect()
     }
 }

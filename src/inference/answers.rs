@@ -135,7 +135,7 @@ impl Inference {
         Ok(self.questions.asked(|guard| !unasked.contains(&(guard, true))).collect())
     }
 
-    /// The weights of the evidence and of some literals, as functions of the parameters.
+    /// The weights of the evidence and of some literals, as functions of the biases.
     pub fn compile(&self, wanted: &[Signed]) -> Result<Compiled> {
         let task = Task { evidence: &self.questions.observed(), wanted, is_exact: false };
         let solution = portfolio::solve(
@@ -289,23 +289,23 @@ mod tests {
         }
     }
 
-    /// Each parameter has one coin, so a weight is linear in it, and a difference is its derivative.
+    /// Each bias has one coin, so a weight is linear in it, and a difference is its derivative.
     #[test]
     fn the_backward_pass_gives_the_differences_of_the_forward_one() {
         let text = "0.2::a; 0.3::b; 0.5::c.  0.6::d :- a.  0.7::d :- e.  0.1::e :- b.  0.4::e :- d.  0.9::f :- e, \\+ a.
             0.8::g.  0.3::h :- g.  evidence(h, false).  evidence(f, false).  query(d).  query(\\+ b).  query(f).  query(g).";
         let more_cycles = format!("{text}  0.5::f :- d, g.  0.3::d :- f.  0.2::g :- e, f.");
         let methods = [Method::Tree, Method::Diagrams];
-        for ((text, parameters), method) in [(text, 9), (&more_cycles, 12)].into_iter().cartesian_product(methods) {
+        for ((text, biases), method) in [(text, 9), (&more_cycles, 12)].into_iter().cartesian_product(methods) {
             let compiled = compiled(text, method);
-            let weights = compiled.parameters.weights(BigRational::clone);
-            assert_eq!(weights.len(), parameters);
+            let weights = compiled.biases.weights(BigRational::clone);
+            assert_eq!(weights.len(), biases);
             for wanted in [None, Some(0), Some(1), Some(2), Some(3)] {
                 let (before, slopes) = compiled.gradient(&weights, wanted);
                 assert_eq!(before, weight(compiled.evaluate_signed(&weights), wanted));
-                for (parameter, slope) in slopes.iter().enumerate() {
+                for (bias, slope) in slopes.iter().enumerate() {
                     let (mut moved, step) = (weights.clone(), BigRational::new(1.into(), 100.into()));
-                    moved[parameter] = [moved[parameter][0].sub(&step), moved[parameter][1].add(&step)];
+                    moved[bias] = [moved[bias][0].sub(&step), moved[bias][1].add(&step)];
                     assert_eq!(weight(compiled.evaluate_signed(&moved), wanted) - &before, slope * step, "{method:?}");
                 }
             }
@@ -343,7 +343,7 @@ mod tests {
         let text = "0.5::a. 0.5::b. 0.5::c. 0.5::p :- a, b, c. 0.5::p :- a. 0.5::q :- p. evidence(q).";
         let fewest = |text: &str, method| {
             let compiled = compiled(text, method);
-            let masses = compiled.evaluate(&vec![[Fewest::one(), Fewest(Some(1))]; compiled.parameters.count()])?;
+            let masses = compiled.evaluate(&vec![[Fewest::one(), Fewest(Some(1))]; compiled.biases.count()])?;
             masses.evidence.iter().fold(Fewest::one(), |all, part| all.mul(part)).0
         };
         let cyclic = format!("{text} p :- q, b.");

@@ -1,4 +1,4 @@
-//! A task that is compiled once, and evaluated with any values of the parameters, in any semiring.
+//! A task that is compiled once, and evaluated with any values of the biases, in any semiring.
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -9,14 +9,14 @@ use super::junction_tree::JunctionTree;
 use super::task::{Chance, Decline, Mass, Masses};
 use crate::base::limits::Limits;
 use crate::base::number::{ArithmeticCircuit, Fixed, Node, Odds, Residue, Ring, Scaled, Semiring};
-use crate::ground::structure::Parameters;
+use crate::ground::structure::Biases;
 
-/// The weighted model counts of a task as functions of the parameters. It borrows nothing, and holds no diagram.
+/// The weighted model counts of a task as functions of the biases. It borrows nothing, and holds no diagram.
 ///
-/// The two weights of each parameter must add up to one, for a coin that does not matter is never visited.
+/// The two weights of each bias must add up to one, for a coin that does not matter is never visited.
 pub struct Compiled {
     /// The values that the program has.
-    pub parameters: Parameters,
+    pub biases: Biases,
     pub circuit: ArithmeticCircuit,
     pub form: Form,
 }
@@ -57,7 +57,7 @@ impl Compiled {
     }
 
     /// The backward pass. The weight of the evidence, together with a wanted literal if one is given, and its
-    /// derivative in each parameter.
+    /// derivative in each bias.
     pub fn gradient<R: Ring + Send + Sync>(&self, weights: &[Odds<R>], wanted: Option<usize>) -> (R, Vec<R>) {
         let values = self.circuit.forward(weights);
         let (weight, derivatives) = match &self.form {
@@ -75,7 +75,7 @@ impl Compiled {
     }
 
     /// The probability of each wanted literal under these values, in the cheapest numbers that keep the digits.
-    pub fn chances(&self, values: &Parameters, is_exact: bool, limits: Limits) -> Result<Vec<Chance>, Decline> {
+    pub fn chances(&self, values: &Biases, is_exact: bool, limits: Limits) -> Result<Vec<Chance>, Decline> {
         let rounded = || match self.evaluate(&values.weights(Scaled::of)) {
             Some(masses) => Some(masses.probabilities()),
             None => Some(self.in_fixed_point(values)?.probabilities()),
@@ -84,11 +84,11 @@ impl Compiled {
         let mut chances = probabilities.into_iter().map(|probability| Ok(probability.into())).collect_vec();
         // An answer depends on an open predicate if another probability for that changes it.
         let mut before = None;
-        for (parameter, pred) in values.open() {
+        for (bias, pred) in values.open() {
             let mut weights = values.weights(Residue::of);
             let before = before.get_or_insert_with(|| self.evaluate_signed(&weights).wanted);
             let other = Residue::from(0x9e37_79b9_7f4a_7c15);
-            weights[parameter] = [Residue::one().sub(&other), other];
+            weights[bias] = [Residue::one().sub(&other), other];
             for ((chance, old), new) in chances.iter_mut().zip(&*before).zip(self.evaluate_signed(&weights).wanted) {
                 if chance.is_ok() && old.differs_from(&new) {
                     *chance = Err(pred);
@@ -101,7 +101,7 @@ impl Compiled {
     /// Sums in fixed point are exact, so their terms may cancel. `None` if a result is too small for that.
     ///
     /// All tables hold probabilities, so no rounding error grows on its way to a result.
-    fn in_fixed_point(&self, values: &Parameters) -> Option<Masses<Fixed>> {
+    fn in_fixed_point(&self, values: &Biases) -> Option<Masses<Fixed>> {
         let least = Fixed::ERROR * 2.0 * self.work() * 2f64.powi(CERTAIN_BITS);
         let mut masses = self.evaluate_signed(&values.weights(Fixed::of));
         if masses.numerators().any(|weight| weight.double() < least) {
@@ -116,7 +116,7 @@ impl Compiled {
     }
 
     /// Along a tree, each table is scaled to whole numbers, which spares all divisions.
-    fn exactly(&self, values: &Parameters, limits: Limits) -> Result<Vec<BigRational>, Decline> {
+    fn exactly(&self, values: &Biases, limits: Limits) -> Result<Vec<BigRational>, Decline> {
         let weights = values.weights(BigRational::clone);
         let afford = |steps: f64| (steps as u64 <= limits.steps).then_some(()).ok_or(Decline::OverBudget(steps as u64));
         let Form::Tree(tree) = &self.form else {

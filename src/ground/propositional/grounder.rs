@@ -170,9 +170,7 @@ pub fn ground_over<'a>(
     let (atoms, first_coins, partial_sums) = Default::default();
     let mut grounder = Grounder { structure, domain, ground, atoms, first_coins, partial_sums, depth: 0, leaves: 0 };
     match grounder.goals(goals) {
-        Ok(()) => {
-            Ground { parameters: grounder.structure.parameters.clone(), ..grounder.ground }.simplified().map(Some)
-        }
+        Ok(()) => Ground { biases: grounder.structure.biases.clone(), ..grounder.ground }.simplified().map(Some),
         Err(Stop::Grows) => Ok(None),
         Err(Stop::Error(error)) => Err(error),
     }

@@ -1,7 +1,7 @@
 //! Ground programs.
 
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::ground::structure::{Parameters, Toss};
+use crate::ground::structure::{Biases, Toss};
 use crate::language::program::{Components, Pred};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -25,7 +25,7 @@ pub struct Ground {
     pub atoms: Vec<(Pred, Expr)>,
     /// The coins of one event are neighbours.
     pub tosses: Vec<Toss>,
-    pub parameters: Parameters,
+    pub biases: Biases,
     pub faults: Vec<Diagnostic>,
     /// What was asked for.
     pub goals: Vec<Expr>,

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::support::Support;
 use super::value::{Value, Values};
-use super::{Coin, Event, Parameters, Source};
+use super::{Biases, Coin, Event, Source};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::Limits;
 use crate::language::program::{Atom, Const, Formula, Individual, Pred, Program, Symbol, Tuple};
@@ -46,7 +46,7 @@ pub struct Structure<'a> {
     pub limits: Limits,
     pub(super) support: Support<'a>,
     named: Option<Rc<[Const]>>,
-    pub parameters: Parameters,
+    pub biases: Biases,
     /// By the constants too, where a probability is computed from them.
     coins: FxHashMap<(Source, Constants), Arc<[Coin]>>,
 }
@@ -59,7 +59,7 @@ impl<'a> Structure<'a> {
             limits,
             support: Support::new(program, plan, limits),
             named: None,
-            parameters: Parameters::default(),
+            biases: Biases::default(),
             coins: FxHashMap::default(),
         }
     }
@@ -126,10 +126,10 @@ impl<'a> Structure<'a> {
         let key = (event.source, if is_flexible { constants(&event.args) } else { Constants::new() });
         let coins = match (self.coins.get(&key), event.source) {
             (Some(coins), _) => return Ok(coins.clone()),
-            (_, Source::Open(pred)) => self.parameters.add_open(pred),
+            (_, Source::Open(pred)) => self.biases.add_open(pred),
             (_, Source::Choice(choice)) => {
                 let probabilities = self.program[choice].probabilities(&key.1, &self.program.constants)?;
-                self.parameters.add_choice(event.source, probabilities)
+                self.biases.add_choice(event.source, probabilities)
             }
         };
         Ok(self.coins.entry(key).or_insert(coins).clone())

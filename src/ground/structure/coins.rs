@@ -24,15 +24,15 @@ pub struct Event {
     unordered: Option<[u8; 2]>,
 }
 
-/// The number of a probability among the [`Parameters`](super::Parameters). Many coins can share one.
-pub type Parameter = usize;
+/// The number of a probability among the [`Biases`](super::Biases). Many coins can share one.
+pub type Bias = usize;
 
 /// An independent Boolean variable. An event has one for each head, tossed in turn: `0.2::a; 0.4::b` has a coin of 0.2,
 /// and then one of 0.5 that counts if the first fails.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Coin {
     Certain(bool),
-    Biased(Parameter),
+    Biased(Bias),
     /// It stands for a derived atom or a quantifier, and is never weighed.
     Placeholder,
 }
@@ -71,8 +71,8 @@ impl Source {
 }
 
 impl Coin {
-    pub fn parameter(self) -> Option<Parameter> {
-        if let Self::Biased(parameter) = self { Some(parameter) } else { None }
+    pub fn bias(self) -> Option<Bias> {
+        if let Self::Biased(bias) = self { Some(bias) } else { None }
     }
 }
 

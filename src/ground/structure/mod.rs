@@ -1,8 +1,8 @@
 //! What the limit and a finite domain share: individuals, coins, and which atoms could be true.
 
 mod atoms;
+mod biases;
 mod coins;
-mod parameters;
 mod patterns;
 mod sides;
 mod situation;
@@ -11,8 +11,8 @@ mod symmetry;
 mod value;
 
 pub use atoms::{Candidates, Leaf, Structure, WIDE};
+pub use biases::Biases;
 pub use coins::{Coin, Event, Source, Toss};
-pub use parameters::Parameters;
 pub use patterns::Patterns;
 pub use sides::{Side, Sides};
 pub use situation::Situation;

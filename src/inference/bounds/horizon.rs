@@ -42,7 +42,7 @@ pub fn refine(problem: &Problem, questions: &Questions, mut report: impl FnMut(V
 /// its negation. It grows with `q` and falls with `n`, so their bounds bound it.
 fn bounds(questions: &Questions, values: &Interpretation) -> Result<Vec<(Signed, Interval)>> {
     let evidence = Sides::try_from_fn(|side: Side| values.conjunction(&questions.observed(), side))?;
-    let (weights, mut done) = (values.parameters.weights(Scaled::of), FxHashMap::default());
+    let (weights, mut done) = (values.biases.weights(Scaled::of), FxHashMap::default());
     let mut weigh = |event: Bdd| {
         if !values.can_weigh(&event) {
             return Err(Diagnostic::input("an open predicate leaves no bounds", "give it a probability"));

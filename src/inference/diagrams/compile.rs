@@ -17,8 +17,8 @@ pub fn compile(values: &Interpretation, task: Task) -> Result<Option<(Arithmetic
         return Ok(None);
     }
     task.evidence.iter().chain(task.wanted).try_for_each(|&(goal, _)| values.require_total(goal, &evidence))?;
-    let (recorder, mut done) = (Recorder::new(values.parameters.count()), FxHashMap::default());
-    let odds = |level| recorder.input(values.toss(level).coin().parameter().expect("only biased coins are tested"));
+    let (recorder, mut done) = (Recorder::new(values.biases.count()), FxHashMap::default());
+    let odds = |level| recorder.input(values.toss(level).coin().bias().expect("only biased coins are tested"));
     let mut count = |event: &Bdd| event.weighted_count(odds, &mut done).map(|weight| weight.node);
     let whole = count(&evidence)?;
     let mass = |&literal| -> Result<_> {

@@ -6,7 +6,7 @@ use crate::base::bdd::{Bdd, Diagrams, Fold, Level};
 use crate::base::diagnostic::Result;
 use crate::base::limits::Limits;
 use crate::ground::propositional::{Ground, OnDiagrams, Order, well_founded};
-use crate::ground::structure::{Parameters, Side, Sides, Situation, Toss};
+use crate::ground::structure::{Biases, Side, Sides, Situation, Toss};
 use crate::inference::problem::{Problem, within_populations};
 use crate::inference::task::Signed;
 use crate::language::program::{Individual, Pred, Symbol};
@@ -17,7 +17,7 @@ use crate::logic::egraph::Plan;
 pub struct Interpretation<'a, 'm> {
     pub diagrams: &'a Diagrams,
     pub values: Vec<Sides<Bdd>>,
-    pub parameters: &'a Parameters,
+    pub biases: &'a Biases,
     problem: &'a Problem,
     origin: Origin<'a, 'm>,
 }
@@ -54,13 +54,7 @@ pub fn by_stages<T>(
         Sides::try_from_fn(|side| model.value(Symbol::Pred(*pred), Clone::clone(args), side))
     };
     let values = problem.goals.iter().map(sides).collect::<Result<_>>()?;
-    read(&Interpretation {
-        diagrams,
-        values,
-        parameters: &model.structure.parameters,
-        problem,
-        origin: Origin::Stages(&model),
-    })
+    read(&Interpretation { diagrams, values, biases: &model.structure.biases, problem, origin: Origin::Stages(&model) })
 }
 
 /// Only the `horizon` events nearest to the goals are looked at. If there are more, the two sides are only bounds.
@@ -81,7 +75,7 @@ pub fn on_ground<T>(
         read(&Interpretation {
             diagrams,
             values,
-            parameters: &ground.parameters,
+            biases: &ground.biases,
             problem,
             origin: Origin::Ground(ground, coins),
         })
@@ -109,19 +103,19 @@ impl Interpretation<'_, '_> {
 
     /// Whether every coin that the event depends on has a probability.
     pub fn can_weigh(&self, event: &Bdd) -> bool {
-        self.parameters.open().next().is_none()
-            || event.support().into_iter().all(|level| self.parameters.bias(self.toss(level)).is_some())
+        self.biases.open().next().is_none()
+            || event.support().into_iter().all(|level| self.biases.of(self.toss(level)).is_some())
     }
 
     /// The open predicate whose coin is at a level, if that has no probability.
     pub fn open_at(&self, level: Level) -> Option<Pred> {
-        let own = self.toss(level).coin().parameter()?;
-        self.parameters.open().find(|each| each.0 == own).map(|each| each.1)
+        let own = self.toss(level).coin().bias()?;
+        self.biases.open().find(|each| each.0 == own).map(|each| each.1)
     }
 
-    /// The odds at a level, among those of all parameters.
+    /// The odds at a level, among those of all biases.
     pub fn odds<S: Clone>(&self, weights: &[[S; 2]], level: Level) -> [S; 2] {
-        weights[self.toss(level).coin().parameter().expect("only biased coins are tested")].clone()
+        weights[self.toss(level).coin().bias().expect("only biased coins are tested")].clone()
     }
 
     /// A predicate on the negative cycle that leaves a goal undefined, or else failed arithmetic.

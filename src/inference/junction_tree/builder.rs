@@ -38,11 +38,11 @@ impl<'r> Builder<'r> {
     pub fn new(relevant: &'r Relevant, recorder: &'r Recorder, limits: Limits) -> Self {
         let (ground, mut outcomes) = (relevant.ground, Vec::new());
         while let Some(first) = ground.tosses.get(outcomes.len()) {
-            let biased = first.coins.iter().filter(|coin| coin.parameter().is_some()).count();
+            let biased = first.coins.iter().filter(|coin| coin.bias().is_some()).count();
             let (event, mut earlier) = (Variable::Value { id: outcomes.len() as u32, size: biased as u32 + 1 }, 0);
             for coin in first.coins.iter() {
                 outcomes.push((event, earlier));
-                earlier += u32::from(coin.parameter().is_some());
+                earlier += u32::from(coin.bias().is_some());
             }
         }
         Self {
@@ -77,12 +77,12 @@ impl<'r> Builder<'r> {
     }
 
     fn coin(&self, coin: usize) -> Gate<'r> {
-        if let [Coin::Biased(parameter)] = self.relevant.ground.tosses[coin].coins[..] {
+        if let [Coin::Biased(bias)] = self.relevant.ground.tosses[coin].coins[..] {
             if let Some(&value) = self.relevant.observed.get(&Expr::Coin(coin)) {
                 return Gate::Constant(value);
             }
             if self.relevant.uses[coin] == 1 {
-                return Gate::Chance(self.recorder.input(parameter));
+                return Gate::Chance(self.recorder.input(bias));
             }
         }
         let (event, outcome) = self.outcomes[coin];
@@ -92,8 +92,8 @@ impl<'r> Builder<'r> {
     /// The chance of each outcome of an event: that each of its coins is the first to come up, and that none is.
     fn prior(&self, event: Variable) -> Vec<Symbolic<'r>> {
         let (mut left, mut chances) = (Symbolic::one(), Vec::new());
-        for parameter in self.relevant.ground.tosses[event.id()].coins.iter().filter_map(|coin| coin.parameter()) {
-            let [no, yes] = self.recorder.input(parameter);
+        for bias in self.relevant.ground.tosses[event.id()].coins.iter().filter_map(|coin| coin.bias()) {
+            let [no, yes] = self.recorder.input(bias);
             chances.push(left.mul(&yes));
             left = left.mul(&no);
         }

@@ -53,7 +53,7 @@ const STEPS_OF_A_DISJUNCTION: usize = 1024;
 
 impl Network {
     pub fn new(relevant: &Relevant, long: Long, limits: Limits) -> Built<Self> {
-        let recorder = Recorder::new(relevant.ground.parameters.count());
+        let recorder = Recorder::new(relevant.ground.biases.count());
         let (mut builder, mut splitter) = (Builder::new(relevant, &recorder, limits), Splitter::new(long));
         for group in &relevant.groups {
             match group {

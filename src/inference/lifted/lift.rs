@@ -270,7 +270,7 @@ impl<'c> Lifted<'c> {
     fn add(&self, vocabulary: &mut Vocabulary, coin: &Toss, is_observed: &dyn Fn(&Event) -> bool) -> Level {
         let roles = coin.event.args.iter().filter_map(|&arg| self.crowd.role(arg)).unique().collect_vec();
         let is_quantifier = self.quantifiers.iter().any(|each| each.event.source == coin.event.source);
-        let chance = match (self.ground.parameters.bias(coin), coin.event.source) {
+        let chance = match (self.ground.biases.of(coin), coin.event.source) {
             (Some(bias), _) => Ok(bias.clone()),
             // What is observed may have any probability.
             (_, Source::Open(pred)) if !is_quantifier && !is_observed(&coin.event) => Err(pred),

@@ -47,7 +47,7 @@ impl Solver for Tree<'_> {
         evaluated(compiled, Method::Tree, task, limits, || {
             let mut own = planner.take().map_or_else(|| Planner::new(ground, task), Ok)?;
             let (circuit, tree) = own.plan(limits).inspect_err(|_| *planner = Some(own))?;
-            Ok(Compiled { parameters: ground.parameters.clone(), circuit, form: Form::Tree(tree) })
+            Ok(Compiled { biases: ground.biases.clone(), circuit, form: Form::Tree(tree) })
         })
     }
 }
@@ -86,9 +86,9 @@ impl Solver for Stages<'_> {
 
 /// `None` if the evidence is impossible.
 fn compiled(values: &Interpretation, task: Task) -> Result<Option<Compiled>, Diagnostic> {
-    let parameters = values.parameters.clone();
+    let biases = values.biases.clone();
     Ok(diagrams::compile(values, task)?.map(|(circuit, outputs)| Compiled {
-        parameters,
+        biases,
         circuit,
         form: Form::Diagrams(outputs),
     }))
@@ -104,6 +104,6 @@ fn evaluated(
 ) -> Result<Solution, Decline> {
     let compiled = kept.take().map_or_else(compile, Ok)?;
     let compiled = kept.insert(compiled);
-    let chances = compiled.chances(&compiled.parameters, task.is_exact, limits)?;
+    let chances = compiled.chances(&compiled.biases, task.is_exact, limits)?;
     Ok(Solution { chances, method, compiled: kept.take() })
 }

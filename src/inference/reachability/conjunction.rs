@@ -44,7 +44,7 @@ pub struct Searches<'a> {
 
 impl<'a> Searches<'a> {
     pub fn new(ground: &'a Ground, task: Task<'a>) -> Result<Self, Decline> {
-        let (rounded, (exact, fixed, observed, known)) = (ground.parameters.weights(Scaled::of), Default::default());
+        let (rounded, (exact, fixed, observed, known)) = (ground.biases.weights(Scaled::of), Default::default());
         let mut search = Self { ground, task, rounded, exact, fixed, observed, known, steps: 0 };
         for &(goal, positive) in task.evidence {
             match ground.goals[goal] {
@@ -132,7 +132,7 @@ impl<'a> Searches<'a> {
 
     fn odds(&mut self, goal: &Expr, is_exact: bool) -> Result<Odds<BigRational>, Decline> {
         if is_exact {
-            let weights = self.exact.get_or_init(|| self.ground.parameters.weights(BigRational::clone));
+            let weights = self.exact.get_or_init(|| self.ground.biases.weights(BigRational::clone));
             return odds(self.ground, weights, goal, &self.fixed, &mut self.steps);
         }
         Ok(odds(self.ground, &self.rounded, goal, &self.fixed, &mut self.steps)?.map(BigRational::from))

@@ -146,7 +146,7 @@ impl<'a, W: Semiring> Graph<'a, W> {
     /// The odds that a coin is the first of its event to come up, unless it has no probability.
     fn outcome(&self, toss: &Toss) -> Option<Odds<W>> {
         let odds = |coin: Coin| match coin {
-            Coin::Biased(parameter) => self.weights[parameter].clone(),
+            Coin::Biased(bias) => self.weights[bias].clone(),
             _ => certain(coin == Coin::Certain(true)),
         };
         let earlier = toss.coins[..toss.position].iter().map(|&coin| odds(coin));

@@ -33,11 +33,11 @@ pub fn is_open(toss: &Toss) -> bool {
 
 impl Coins {
     pub fn new(ground: &Ground) -> Self {
-        let weights = ground.parameters.weights(|weight| weight.to_f64().unwrap_or(0.0));
+        let weights = ground.biases.weights(|weight| weight.to_f64().unwrap_or(0.0));
         let (mut all, mut any, mut none) = (Self { coins: Vec::new(), odds: Vec::new(), events: Vec::new() }, 0.0, 1.0);
         for (number, toss) in ground.tosses.iter().enumerate() {
             let [fails, bias] = match toss.coin() {
-                Coin::Biased(parameter) if !is_open(toss) => weights[parameter],
+                Coin::Biased(bias) if !is_open(toss) => weights[bias],
                 Coin::Certain(true) => [0.0, 1.0],
                 _ => [1.0, 0.0],
             };

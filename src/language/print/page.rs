@@ -60,7 +60,7 @@ impl<'a> Page<'a> {
                 None => page.last.push(prolog.statement(&group)),
             }
         }
-        let needed = if manuscript.parameters.is_empty() { Readers::All } else { Readers::ProbLog };
+        let needed = if manuscript.annotations.is_empty() { Readers::All } else { Readers::ProbLog };
         for ((fate, groups), passage) in page.fates.iter_mut().zip(placed).zip(&manuscript.passages) {
             let clauses = || groups.iter().flatten().map(|(_, clause)| clause);
             fate.is_unchanged = if passage.is_directive {

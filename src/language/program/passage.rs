@@ -51,7 +51,7 @@ pub struct Manuscript {
     /// In the order of the text.
     pub passages: Vec<Passage>,
     /// Each probability in the text, and its head.
-    pub parameters: Vec<[Span; 2]>,
+    pub annotations: Vec<[Span; 2]>,
     /// The places of the probabilities that are 0 or 1, in some instance of their clause.
     pub certain: FxHashSet<Span>,
     /// The places of those that a subquery rests on.

@@ -78,8 +78,8 @@ fn read_clause(reader: &mut Reader, head: &Term, body: Option<&Term>, span: Span
     // A body loses goals that stand beside `fail`, and the text may have variables that it lacks.
     let as_written = as_written && is_intact && scope.atoms == formula.atoms().count();
     let shared = Clause { as_written, ..Clause::new(Vec::new(), formula, names, span) };
-    let parameters = annotated.iter().filter_map(|(head, probability)| Some([(*probability)?.span, head.span]));
-    reader.manuscript.parameters.extend(parameters);
+    let annotations = annotated.iter().filter_map(|(head, probability)| Some([(*probability)?.span, head.span]));
+    reader.manuscript.annotations.extend(annotations);
     let places = probabilities.iter().map(|term| term.span).collect();
     let clauses = choose(reader, &heads, weights, places, &vars, shared)?;
     for (pred, clause) in heads.iter().filter_map(|head| head.atom.pred()).zip(clauses) {

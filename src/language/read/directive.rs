@@ -181,7 +181,7 @@ pub fn random_flag(reader: &mut Reader, term: &Term) -> Result<()> {
             Diagnostic::input("this probability is not a number", "write one, such as 0.1").at(probability.span)
         );
     }
-    reader.manuscript.parameters.extend(term.children().next().map(|relation| [probability.span, relation.span]));
+    reader.manuscript.annotations.extend(term.children().next().map(|relation| [probability.span, relation.span]));
     let place = reader.first_replaced.get(&pred).copied().unwrap_or_default();
     let vars: Vec<_> = (0..arity).map(Var::new).collect();
     let fact = Clause::new(Vec::new(), Formula::TRUE, vec!["_".to_owned(); arity].into(), place);

@@ -33,7 +33,7 @@ pub(super) struct Subqueries<'a> {
 #[derive(Default)]
 pub(super) struct Findings {
     warnings: Vec<Diagnostic>,
-    parameters: FxHashSet<[Span; 2]>,
+    annotations: FxHashSet<[Span; 2]>,
     certain: FxHashSet<Span>,
 }
 
@@ -67,7 +67,7 @@ impl Subqueries<'_> {
         let (mut findings, manuscript) = (self.findings.borrow_mut(), &program.manuscript);
         let used = places_below(&program, program.questioned().filter_map(Atom::pred));
         let is_used = |[place, _]: &&[Span; 2]| used.contains(place) || manuscript.subqueried.contains(place);
-        findings.parameters.extend(manuscript.parameters.iter().filter(is_used));
+        findings.annotations.extend(manuscript.annotations.iter().filter(is_used));
         findings.certain.extend(&manuscript.certain);
         // What is wrong with the question itself was said of the text.
         findings
@@ -81,8 +81,8 @@ impl Subqueries<'_> {
 impl Findings {
     pub fn hand_to(self, reader: &mut Reader) {
         reader.diagnostics.extend(self.warnings);
-        reader.manuscript.subqueried.extend(self.parameters.iter().map(|[place, _]| place));
-        reader.manuscript.parameters.extend(self.parameters);
+        reader.manuscript.subqueried.extend(self.annotations.iter().map(|[place, _]| place));
+        reader.manuscript.annotations.extend(self.annotations);
         reader.manuscript.certain.extend(self.certain);
     }
 }

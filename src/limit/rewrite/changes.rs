@@ -86,7 +86,7 @@ fn must_change(program: &Program, needed: &[Pred]) -> FxHashSet<(Pred, usize)> {
     let dependencies = Dependencies::new(program);
     let portability = Portability::of(program);
     let confined = Confined::new(program, &dependencies);
-    let is_prolog = program.manuscript.parameters.is_empty();
+    let is_prolog = program.manuscript.annotations.is_empty();
     let computes_safely = |clause: &Clause| {
         let condition = clause.condition();
         condition.atoms().all(|(atom, _)| program.operands(atom).is_empty())

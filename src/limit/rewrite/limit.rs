@@ -43,7 +43,7 @@ pub fn limit_program(program: &Program, request: &Request) -> Result<Limit> {
     let notes = [left_out, notes].concat();
     // Without its directive, ISO Prolog would lose clauses that stand apart.
     let manuscript = &program.manuscript;
-    let must_regroup = manuscript.is_discontiguous && manuscript.parameters.is_empty();
+    let must_regroup = manuscript.is_discontiguous && manuscript.annotations.is_empty();
     let is_in_place = is_layered && !manuscript.is_thesis && !must_regroup;
     Ok(Limit { program, preds, notes, is_in_place, is_excerpt: !request.preds.is_empty(), ties })
 }

@@ -99,7 +99,7 @@ impl<'a> Model<'a> {
 
     /// The odds of a variable of the diagrams. Both are 0 if it has no probability.
     pub fn odds(&self, level: Level) -> Odds<f64> {
-        self.structure.parameters.doubles(self.variables.get(level))
+        self.structure.biases.doubles(self.variables.get(level))
     }
 
     pub fn patterns(&self) -> Rc<Patterns> {

@@ -96,7 +96,7 @@ impl<'m, 'a> Mean<'m, 'a> {
         }
         let is_case = |level: &_| {
             let variable = self.variables.get(*level);
-            !is_new(&variable.event, self.first_new) || self.structure.parameters.bias(variable).is_none()
+            !is_new(&variable.event, self.first_new) || self.structure.biases.of(variable).is_none()
         };
         let signs = match votes.iter().flatten().flat_map(Bdd::support).filter(is_case).min() {
             None => self.mean(&votes)?.map(|sign| self.variables.diagrams.constant(sign)),
@@ -125,8 +125,7 @@ impl<'m, 'a> Mean<'m, 'a> {
 
     /// Whether the share is above the threshold, and whether it is below, for votes on biased coins alone.
     fn mean(&mut self, votes: &[Vote]) -> Result<[bool; 2]> {
-        let weights =
-            |level| odds(self.structure.parameters.bias(self.variables.get(level)).expect("the coin is biased"));
+        let weights = |level| odds(self.structure.biases.of(self.variables.get(level)).expect("the coin is biased"));
         let mut done = FxHashMap::default();
         let mut total = |part: usize| {
             votes.iter().map(|vote| vote[part].weighted_count(weights, &mut done)).sum::<Result<BigRational>>()

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::base::bdd::Bdd;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::ground::propositional::{Circuit, Decision, Drawing, Input, Netlist, Order, Output, Wire, well_founded};
-use crate::ground::structure::{Parameters, Sides, Situation, Toss};
+use crate::ground::structure::{Biases, Sides, Situation, Toss};
 use crate::inference::Inference;
 use crate::inference::diagrams::{self, Interpretation};
 use crate::language::program::Individual;
@@ -18,12 +18,12 @@ const DRAWN_NODES: usize = 20_000;
 /// read off the diagrams.
 pub fn compile(inference: &Inference) -> Result<Netlist> {
     let problem = &inference.problem;
-    let (mut circuit, (tosses, parameters), values) = match problem.ground(problem.limits)? {
+    let (mut circuit, (tosses, biases), values) = match problem.ground(problem.limits)? {
         Some(ground) => {
             ground.fault(&ground.goals).map_or(Ok(()), Err)?;
             let mut circuit = Circuit::new(ground.tosses.len(), problem.limits.nodes / 4);
             let values = well_founded(ground, &ground.goals, &mut circuit, &Order::new(ground).ranks)?;
-            (circuit, (ground.tosses.clone(), ground.parameters.clone()), values)
+            (circuit, (ground.tosses.clone(), ground.biases.clone()), values)
         }
         None => diagrams::solve(problem, |solution| {
             let levels = solution
@@ -46,15 +46,14 @@ pub fn compile(inference: &Inference) -> Result<Netlist> {
                 .collect::<Result<Vec<_>>>()?;
             Ok((
                 circuit,
-                (levels.iter().map(|&level| solution.toss(level).clone()).collect_vec(), solution.parameters.clone()),
+                (levels.iter().map(|&level| solution.toss(level).clone()).collect_vec(), solution.biases.clone()),
                 values,
             ))
         })?,
     };
     let (outputs, mut wires): (Vec<_>, Vec<_>) =
         outputs(inference, &values, |wire| wire.signed(false), |wire| *wire == Wire(0)).into_iter().unzip();
-    let inputs =
-        circuit.trim(&mut wires).into_iter().map(|coin| input(inference, &tosses[coin], &parameters)).collect();
+    let inputs = circuit.trim(&mut wires).into_iter().map(|coin| input(inference, &tosses[coin], &biases)).collect();
     Ok(Netlist { circuit, inputs, outputs: outputs.into_iter().zip(wires).collect() })
 }
 
@@ -75,7 +74,7 @@ pub fn drawn_diagram(inference: &Inference) -> Result<Drawing> {
             let high = nodes.insert_full(branch.high).0;
             let low = nodes.insert_full(branch.low).0;
             decisions.push(Decision {
-                input: input(inference, solution.toss(branch.level), solution.parameters),
+                input: input(inference, solution.toss(branch.level), solution.biases),
                 level: branch.level,
                 high,
                 low,
@@ -105,7 +104,7 @@ fn outputs<V: Clone + PartialEq>(
     outputs
 }
 
-fn input(inference: &Inference, coin: &Toss, parameters: &Parameters) -> Input {
+fn input(inference: &Inference, coin: &Toss, biases: &Biases) -> Input {
     let (problem, mut coin) = (&inference.problem, coin.clone());
     // At a size, the populations take turns with the letters, so that no two individuals share one.
     for arg in coin.event.args.iter_mut().filter(|_| problem.sizes.is_some()) {
@@ -113,6 +112,6 @@ fn input(inference: &Inference, coin: &Toss, parameters: &Parameters) -> Input {
             *arg = Individual::anonymous(population, number * problem.program.population_count() + population);
         }
     }
-    let probability = parameters.bias(&coin).cloned();
+    let probability = biases.of(&coin).cloned();
     Input { name: Situation::coin(&problem.program, &coin), probability }
 }

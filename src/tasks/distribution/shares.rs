@@ -28,7 +28,7 @@ pub fn shares(inference: &Inference) -> Result<Vec<(f64, f64)>> {
     let patterns = questions.queries.iter().max_set_by_key(|each| anonymous_count(&problem.goals[each.goal].1));
     by_stages(problem, &problem.plan, usize::MAX, problem.limits, |values| {
         let evidence = values.conjunction(&questions.observed(), Side::Certain)?;
-        let (weights, mut done) = (values.parameters.weights(BigRational::clone), FxHashMap::default());
+        let (weights, mut done) = (values.biases.weights(BigRational::clone), FxHashMap::default());
         let mut chance = |event: &Bdd| event.weighted_count(|level| values.odds(&weights, level), &mut done);
         let mut law = BTreeMap::<BigRational, BigRational>::new();
         for (left, region) in cases(inference, values, &patterns, &evidence)? {

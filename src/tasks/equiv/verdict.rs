@@ -148,7 +148,7 @@ impl Pair {
                 }));
             }
         }
-        let weights = solution.parameters.weights(BigRational::clone);
+        let weights = solution.biases.weights(BigRational::clone);
         let probability = |side: &Bdd| {
             let count = || side.weighted_count(|level| solution.odds(&weights, level), &mut <_>::default());
             solution.can_weigh(side).then(count).transpose()

@@ -110,7 +110,7 @@ pub fn parameters(
             () => Effect::Unused,
         },
     };
-    let written = program.manuscript.parameters.iter().filter(|[place, _]| *place != Span::default());
+    let written = program.manuscript.annotations.iter().filter(|[place, _]| *place != Span::default());
     Ok(written.sorted_by_key(|[place, _]| place.start).dedup().map(parameter).collect())
 }
 

@@ -34,8 +34,8 @@ pub fn effective_probabilities(program: Program, limits: Limits) -> Result<FxHas
     let inference = Inference::new(program, None, options, Variables::Any)?;
     let wanted = inference.asked()?.into_iter().map(Question::signed).collect_vec();
     let compiled = inference.compile(&wanted)?;
-    let weights = compiled.parameters.weights(Residue::of);
-    let distributions = compiled.parameters.distributions().iter().filter_map(|(source, coins)| match source {
+    let weights = compiled.biases.weights(Residue::of);
+    let distributions = compiled.biases.distributions().iter().filter_map(|(source, coins)| match source {
         Source::Choice(choice) => Some(Distribution::new(coins, &inference.problem.program[*choice].places, &weights)),
         Source::Open(_) => None,
     });
@@ -98,7 +98,7 @@ impl<'a> Distribution<'a> {
     fn new(coins: &'a [Coin], places: &'a [Span], weights: &[Odds<Residue>]) -> Self {
         let mut left = Residue::one();
         let probability = |coin: &Coin| {
-            let bias = coin.parameter().map_or(Residue::indicator(*coin == Coin::Certain(true)), |own| weights[own][1]);
+            let bias = coin.bias().map_or(Residue::indicator(*coin == Coin::Certain(true)), |own| weights[own][1]);
             let probability = left.mul(&bias);
             left = left.sub(&probability);
             probability
@@ -107,18 +107,18 @@ impl<'a> Distribution<'a> {
     }
 
     fn random_heads(&self) -> impl Iterator<Item = usize> {
-        let is_random = self.coins.iter().any(|coin| coin.parameter().is_some());
+        let is_random = self.coins.iter().any(|coin| coin.bias().is_some());
         self.coins.iter().positions(move |&coin| is_random && coin != Coin::Certain(false))
     }
 
-    /// For each biased coin: its head, its parameter, and the probability that no earlier head is picked. If the heads
+    /// For each biased coin: its head, its bias, and the probability that no earlier head is picked. If the heads
     /// sum to 1 they are shares of their sum, so that the others make room for one that changes.
     fn chain(&self, probabilities: &[Residue]) -> Vec<(usize, usize, Residue)> {
         let mut left = if self.is_exhaustive() { Residue::total(probabilities) } else { Residue::one() };
         let link = |(head, coin): (usize, &Coin)| {
             let before = left;
             left = left.sub(&probabilities[head]);
-            Some((head, coin.parameter()?, before))
+            Some((head, coin.bias()?, before))
         };
         self.coins.iter().enumerate().filter_map(link).collect()
     }
@@ -129,10 +129,10 @@ impl<'a> Distribution<'a> {
 
     /// The slope in the logarithm of a head's probability, from the `slopes` in the biases, which are `p / left`.
     fn slope(&self, head: usize, slopes: &[Residue]) -> Residue {
-        let term = |(own, parameter, left): (usize, usize, Residue)| {
+        let term = |(own, bias, left): (usize, usize, Residue)| {
             let of_left = Residue::indicator(self.is_exhaustive()).sub(&Residue::indicator(head < own));
             let numerator = Residue::indicator(head == own).mul(&left).sub(&self.probabilities[own].mul(&of_left));
-            slopes[parameter].mul(&numerator).div(&left.mul(&left))
+            slopes[bias].mul(&numerator).div(&left.mul(&left))
         };
         Residue::total(&self.chain(&self.probabilities).into_iter().map(term).collect_vec())
             .mul(&self.probabilities[head])
@@ -149,9 +149,9 @@ impl<'a> Distribution<'a> {
         if probabilities == self.probabilities {
             return;
         }
-        for (own, parameter, left) in self.chain(&probabilities) {
+        for (own, number, left) in self.chain(&probabilities) {
             let bias = probabilities[own].div(&left);
-            weights[parameter] = [Residue::one().sub(&bias), bias];
+            weights[number] = [Residue::one().sub(&bias), bias];
         }
     }
 }

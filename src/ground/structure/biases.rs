@@ -5,22 +5,22 @@ use std::sync::Arc;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::coins::Parameter;
+use super::coins::Bias;
 use super::{Coin, Source, Toss};
 use crate::base::number::{Odds, odds};
 use crate::language::program::Pred;
 
-/// The value of each parameter as the program has it. All instances of `0.3::stress(X)` share one. What is compiled
+/// The value of each bias as the program has it. All instances of `0.3::stress(X)` share one. What is compiled
 /// mentions only their numbers, and so takes any other values strictly between 0 and 1.
 #[derive(Clone, Default)]
-pub struct Parameters {
+pub struct Biases {
     /// An open predicate has none.
     values: Arc<Vec<Result<BigRational, Pred>>>,
-    /// The coins of each distribution. They have the parameters in order.
+    /// The coins of each distribution. They have the biases in order.
     distributions: Arc<Vec<(Source, Arc<[Coin]>)>>,
 }
 
-impl Parameters {
+impl Biases {
     pub fn count(&self) -> usize {
         self.values.len()
     }
@@ -66,27 +66,27 @@ impl Parameters {
     }
 
     /// The probability that a coin comes up, if it is biased and has one.
-    pub fn bias(&self, toss: &Toss) -> Option<&BigRational> {
-        self.values[toss.coin().parameter()?].as_ref().ok()
+    pub fn of(&self, toss: &Toss) -> Option<&BigRational> {
+        self.values[toss.coin().bias()?].as_ref().ok()
     }
 
     /// The odds of a coin as doubles. Both are 0 if it has no probability.
     pub fn doubles(&self, toss: &Toss) -> Odds<f64> {
-        self.bias(toss).map_or([0.0; 2], |bias| odds(bias).map(|weight| weight.to_f64().unwrap_or(0.0)))
+        self.of(toss).map_or([0.0; 2], |bias| odds(bias).map(|weight| weight.to_f64().unwrap_or(0.0)))
     }
 
-    /// The parameters that have no value, each with its predicate.
-    pub fn open(&self) -> impl Iterator<Item = (Parameter, Pred)> {
-        self.values.iter().enumerate().filter_map(|(parameter, value)| Some((parameter, *value.as_ref().err()?)))
+    /// The biases that have no value, each with its predicate.
+    pub fn open(&self) -> impl Iterator<Item = (Bias, Pred)> {
+        self.values.iter().enumerate().filter_map(|(bias, value)| Some((bias, *value.as_ref().err()?)))
     }
 
-    /// The same parameters, with the `image` of each value.
+    /// The same biases, with the `image` of each value.
     pub fn map(&self, image: impl Fn(&BigRational) -> BigRational) -> Self {
         let values = self.values.iter().map(|value| value.as_ref().map(&image).map_err(|&pred| pred));
         Self { values: Arc::new(values.collect()), distributions: self.distributions.clone() }
     }
 
-    /// The odds of each parameter in some semiring. An open predicate gets a value that no program is likely to have.
+    /// The odds of each bias in some semiring. An open predicate gets a value that no program is likely to have.
     pub fn weights<S>(&self, image: impl Fn(&BigRational) -> S) -> Vec<Odds<S>> {
         let arbitrary = |pred: &Pred| odds(&BigRational::new(1_000_003.into(), (2_000_029 + pred.index()).into()));
         self.values.iter().map(|value| value.as_ref().map_or_else(arbitrary, odds).each_ref().map(&image)).collect()
