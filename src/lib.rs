@@ -49,8 +49,8 @@ mod ffi;
 pub use api::{
     Answers, Bounds, Comparison, Control, ConvergeOptions, Curve, Dialect, Distribution, Error, ErrorKind, Estimate,
     Estimates, ExpandOptions, ExplainOptions, Explanation, Histogram, Input, Limit, Listing, Models, Point,
-    Probability, ProbabilityOptions, Program, Propagation, ReadOptions, Report, RewriteOptions, Target, Theory,
-    Warning, eliminate, eliminate_undirected, eliminate_with,
+    Probability, ProbabilityOptions, Program, Propagation, ReadOptions, Report, RewriteOptions, Sweep, SweepOptions,
+    SweepPoint, Target, Theory, Warning, eliminate, eliminate_undirected, eliminate_with,
 };
 pub use inference::Method;
 pub use language::program::Size;
@@ -67,12 +67,6 @@ pub mod command_line {
 #[doc(hidden)]
 pub mod python {
     pub use crate::language::syntax::{normal_form, visible};
-}
-
-/// What the benchmarks and the tests need besides. This is no part of the library's interface.
-#[doc(hidden)]
-pub mod benchmark {
-    pub use crate::api::Reusable;
 }
 
 /// Runs the Rust example in the manual.

@@ -4,33 +4,54 @@ use super::estimates::Estimates;
 use super::report::{Warning, report};
 use crate::inference::{self, Answer, Method};
 use crate::language::print::{Decimal, Rounding, Subject, fraction};
-use crate::tasks::prob::{answers_json, answers_table, bounds_json, bounds_table};
+use crate::tasks::prob::{Findings, bounds_json, bounds_table, logarithm};
 
 /// The probability of each instance of each query, given the evidence.
 #[derive(Clone)]
 pub struct Answers {
-    pub(super) answers: Vec<Answer>,
-    pub(super) is_exact: bool,
-    pub(super) method: Method,
+    pub(super) findings: Findings,
     pub(super) warnings: Vec<Warning>,
 }
 
-report!(Answers, |all| answers_table(&all.answers, all.is_exact), answers_json(&all.answers, all.is_exact, all.method));
+report!(Answers, |all| all.findings.text(), all.findings.json());
 
 impl Answers {
     /// The instances, in the order of the queries.
     pub fn iter(&self) -> impl Iterator<Item = Probability> {
-        self.answers.iter().map(|Answer { subject, low, .. }| Probability {
+        let Findings { answers, has_values, is_exact, .. } = &self.findings;
+        answers.iter().enumerate().map(move |(number, answer @ Answer { subject, low, .. })| Probability {
             subject: subject.clone(),
-            value: low.double(),
-            decimal: low.text(Decimal::DIGITS, Rounding::Nearest),
-            fraction: self.is_exact.then(|| fraction(&low.fraction)),
+            value: if *has_values { low.double() } else { f64::NAN },
+            decimal: if *has_values { low.text(Decimal::DIGITS, Rounding::Nearest) } else { "NaN".into() },
+            fraction: (*is_exact && *has_values).then(|| fraction(&low.fraction)),
+            slopes: self.findings.slopes(number).map(|(own, slope)| (own.name.clone(), slope.double())).collect(),
+            formula: self.findings.formula(answer).map(String::from),
         })
     }
 
     /// The method that found them.
     pub fn method(&self) -> Method {
-        self.method
+        self.findings.method
+    }
+
+    /// The probability of the evidence. `None` if there is none, or if it rests on something that has no probability.
+    pub fn evidence_probability(&self) -> Option<f64> {
+        self.findings.evidence.as_ref().map(Decimal::double)
+    }
+
+    /// Its natural logarithm, which also holds below the range of a double.
+    pub fn log_evidence(&self) -> Option<f64> {
+        self.findings.evidence.as_ref().map(logarithm)
+    }
+
+    /// Each new name in the [formulas](Probability::formula) of a sparse limit, the right side of its equation, and its value.
+    pub fn equations(&self) -> impl Iterator<Item = (&str, &str, f64)> {
+        self.findings.equations().iter().map(|own| (own.name.as_str(), own.formula.as_str(), own.value))
+    }
+
+    /// A line on the evidence, if the text has none.
+    pub(crate) fn remark(&self) -> Option<String> {
+        self.findings.evidence_text().filter(|_| !self.findings.is_detailed())
     }
 }
 
@@ -41,6 +62,8 @@ pub struct Probability {
     value: f64,
     decimal: String,
     fraction: Option<String>,
+    slopes: Vec<(String, Option<f64>)>,
+    formula: Option<String>,
 }
 
 impl Probability {
@@ -60,6 +83,7 @@ impl Probability {
     }
 
     /// The probability given the evidence. Below the range of a double, only [`decimal`](Self::decimal) has it.
+    /// It is NaN beside a [`formula`](Self::formula) in parameters that have no values.
     pub fn value(&self) -> f64 {
         self.value
     }
@@ -72,6 +96,22 @@ impl Probability {
     /// The probability in lowest terms, such as `10/11`, if it was computed exactly.
     pub fn fraction(&self) -> Option<&str> {
         self.fraction.as_deref()
+    }
+
+    /// Each parameter with the slope in it, if the [gradient](crate::ProbabilityOptions::gradient) was asked for. There is
+    /// no slope where the probability jumps or has a corner.
+    pub fn gradient(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
+        self.slopes.iter().map(|(name, slope)| (name.as_str(), *slope))
+    }
+
+    /// The slope in one parameter.
+    pub fn slope(&self, parameter: &str) -> Option<f64> {
+        self.gradient().find(|(name, _)| *name == parameter)?.1
+    }
+
+    /// The probability in the parameters, if a [formula](crate::ProbabilityOptions::formula) was asked for.
+    pub fn formula(&self) -> Option<&str> {
+        self.formula.as_deref()
     }
 }
 

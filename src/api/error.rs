@@ -10,6 +10,7 @@ use super::distribution::Histogram;
 use super::estimates::Estimates;
 use super::report::{Report, Warning};
 use super::so_far::SoFar;
+use super::swept::Sweep;
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::language::syntax::Sources;
 
@@ -43,7 +44,8 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(sources: &Sources, errors: Vec<Diagnostic>) -> Self {
-        let is_input = errors.iter().any(|error| matches!(error.severity, Severity::Input | Severity::Unsized));
+        let is_input =
+            errors.iter().any(|error| matches!(error.severity, Severity::Input | Severity::Usage | Severity::Unsized));
         let causes = errors.into_iter().map(|error| Warning::new(sources, error)).collect();
         Self { kind: if is_input { ErrorKind::Input } else { ErrorKind::Limit }, causes, so_far: None }
     }
@@ -88,8 +90,18 @@ impl Error {
         if let SoFar::Curve(curve) = self.so_far.as_deref()? { Some(curve) } else { None }
     }
 
+    /// The points that were done, if a sweep was cut short.
+    pub fn sweep(&self) -> Option<&Sweep> {
+        if let SoFar::Sweep(sweep) = self.so_far.as_deref()? { Some(sweep) } else { None }
+    }
+
     pub(super) fn needs_a_size(&self) -> bool {
         self.causes.iter().all(|cause| cause.diagnostic.severity == Severity::Unsized)
+    }
+
+    /// Whether an option is at fault, and not the program.
+    pub(crate) fn is_usage(&self) -> bool {
+        self.causes.iter().any(|cause| cause.diagnostic.severity == Severity::Usage)
     }
 
     pub(crate) fn so_far(&self) -> Option<&(dyn Report + 'static)> {

@@ -11,6 +11,7 @@ mod findings;
 mod models;
 mod report;
 mod so_far;
+mod swept;
 
 // What it takes, and how it runs.
 mod call;
@@ -22,9 +23,9 @@ mod options;
 mod formula;
 mod program;
 mod queries;
-mod reusable;
 mod rewriting;
 mod sampling;
+mod sweep;
 mod theory;
 
 pub use answers::{Answers, Bounds, Probability};
@@ -42,6 +43,7 @@ pub use options::{
 };
 pub use program::Program;
 pub use report::{Listing, Report, Warning};
-pub use reusable::Reusable;
 pub use rewriting::Limit;
+pub use sweep::{MOST_VALUES, SweepOptions};
+pub use swept::{Sweep, SweepPoint};
 pub use theory::Theory;

@@ -1,5 +1,6 @@
 //! The options of the command line, as values.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 
 use crate::inference::Method;
@@ -43,6 +44,13 @@ impl ReadOptions {
     #[must_use]
     pub fn undirected(mut self, relation: impl Into<String>) -> Self {
         self.declarations.undirected.push(relation.into());
+        self
+    }
+
+    /// Gives a parameter a value: a number, or a text such as `1/3`.
+    #[must_use]
+    pub fn set(mut self, parameter: impl Into<String>, value: impl Display) -> Self {
+        self.declarations.settings.push((parameter.into(), value.to_string()));
         self
     }
 
@@ -120,6 +128,8 @@ impl RewriteOptions {
 pub struct ProbabilityOptions {
     pub(super) size: Option<Size>,
     pub(super) exact: bool,
+    pub(crate) gradient: bool,
+    pub(super) formula: bool,
     pub(super) method: Option<Method>,
     pub(super) samples: Option<usize>,
     pub(super) seed: u64,
@@ -158,6 +168,20 @@ impl ProbabilityOptions {
     #[must_use]
     pub fn exact(mut self, exact: bool) -> Self {
         self.exact = exact;
+        self
+    }
+
+    /// Whether to find the [slope](crate::Probability::gradient) of each answer in each parameter.
+    #[must_use]
+    pub fn gradient(mut self, gradient: bool) -> Self {
+        self.gradient = gradient;
+        self
+    }
+
+    /// Whether to find each answer as a [formula](crate::Probability::formula) in the parameters.
+    #[must_use]
+    pub fn formula(mut self, formula: bool) -> Self {
+        self.formula = formula;
         self
     }
 

@@ -15,6 +15,7 @@ use crate::language::program;
 use crate::language::read::{Context, Declarations};
 use crate::language::syntax::Sources;
 use crate::language::tabling::Need;
+use crate::tasks::parameters::Trials;
 use crate::tasks::prob::reading;
 
 /// A ProbLog, LPAD or Prolog program, or one in the notation of the thesis. It never changes, and is cheap to clone.
@@ -108,6 +109,10 @@ impl Program {
         Call::run(&self.control, &self.sources, work)
     }
 
+    pub(super) fn trials<'a>(&'a self, context: Context<'a>) -> Trials<'a> {
+        Trials { sources: &self.sources, declarations: &self.declarations, context, adapt: &|program| program }
+    }
+
     /// The program for a capability with this need. None of those gives axioms a meaning.
     pub(super) fn rules(&self, call: &mut Call, need: Need) -> Done<Cow<'_, program::Program>> {
         self.rules_in(call, reading(call.limits, need))
@@ -116,7 +121,9 @@ impl Program {
     /// The same at a size. What could be read without one is the same at every size.
     pub(super) fn rules_in(&self, call: &mut Call, context: Context) -> Done<Cow<'_, program::Program>> {
         let program = match self.reading.as_deref() {
-            Some(reading) if reading.need == context.need || reading.program.reach.serves_any_need => {
+            Some(reading)
+                if !context.names_all && (reading.need == context.need || reading.program.reach.serves_any_need) =>
+            {
                 call.sources = reading.sources.clone();
                 call.repeat(reading.warnings.iter().cloned());
                 Cow::Borrowed(&reading.program)

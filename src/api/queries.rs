@@ -1,7 +1,5 @@
 //! The capabilities about queries and their probabilities.
 
-use itertools::Itertools;
-
 use super::answers::{Answers, Probability};
 use super::call::{Call, Done};
 use super::curve::Curve;
@@ -16,12 +14,13 @@ use crate::base::limits::{self, Limits};
 use crate::base::runtime;
 use crate::ground::propositional::diagram_dot;
 use crate::inference::sampling::Design;
-use crate::inference::{self, Inference, Method, Options, Variables, with_estimate};
+use crate::inference::{self, Accuracy, Inference, Observer, Options, Solved, Variables, with_estimate};
 use crate::language::program::{self, Size, Sizes};
-use crate::language::read::{Context, nothing_grows, require_queries};
+use crate::language::read::{Context, nothing_grows, require_queries, starts_as_values};
 use crate::language::tabling::Need;
 use crate::tasks::distribution::Tallied;
-use crate::tasks::prob::reading;
+use crate::tasks::parameters::{formulas, gradients, needs};
+use crate::tasks::prob::{Findings, reading};
 use crate::tasks::{compile, converge};
 
 impl Program {
@@ -63,16 +62,46 @@ impl Program {
 
     fn answers_if(&self, needs_queries: bool, options: &ProbabilityOptions) -> Result<Answers, Error> {
         self.call(|call| {
-            let (program, sizes) = self.asked(call, options, needs_queries)?;
-            let asked = Options { method: options.method, is_exact: options.exact, limits: call.limits };
-            let (answers, method) =
-                inference::answers_or_bounds(program, sizes, (asked, sampling(options, call.limits)?), call)?;
-            call.tell(answers.is_empty().then(no_instances));
-            Ok(Answers { answers, is_exact: options.exact, method, warnings: call.warnings() })
+            let ((program, sizes), limits) = (self.asked(call, options, needs_queries)?, call.limits);
+            let asked = Options { method: options.method, accuracy: Accuracy::exact_if(options.exact), limits };
+            let formulas = options.formula.then(|| formulas(&program, sizes.as_ref(), limits)).transpose()?;
+            let observed = program.evidence.iter().filter_map(|each| each.literal.atom.pred());
+            let (is_evidence_known, parameters) =
+                (program.open_below(observed).is_empty(), program.manuscript.parameters.clone());
+            let spare = (options.formula && !options.gradient).then(|| program.clone().with_stand_ins());
+            let settled = if options.gradient { needs::for_all_values } else { needs::for_answers }(
+                program,
+                sizes.as_ref(),
+                limits,
+            );
+            let has_values = settled.is_ok();
+            let (inference, solved) = if let Some(program) = spare.filter(|_| !has_values) {
+                // A formula needs no values. Stand-ins show which instances can hold.
+                let inference = Inference::new(program, sizes, Options::within(limits), Variables::Any)?;
+                inference.answers(&drop).map(|solved| (inference, solved))?
+            } else {
+                inference::answers_or_bounds(settled?, sizes, (asked, sampling(options, limits)?), call)?
+            };
+            call.tell(solved.answers.is_empty().then(no_instances));
+            let gradients = options.gradient.then(|| {
+                call.bounds(solved.answers.clone(), None);
+                gradients(&inference.problem, &solved, asked, self.trials(context(options, limits)))
+            });
+            call.tell(
+                formulas
+                    .iter()
+                    .flat_map(|own| own.notes.clone())
+                    .chain(gradients.iter().flat_map(|own| own.notes.clone())),
+            );
+            let Solved { answers, evidence, method, .. } = solved;
+            let (evidence, is_exact) = (evidence.filter(|_| is_evidence_known), options.exact);
+            let findings =
+                Findings { answers, has_values, is_exact, method, evidence, parameters, gradients, formulas };
+            Ok(Answers { findings, warnings: call.warnings() })
         })
     }
 
-    /// The program for a question about probabilities, with its sizes.
+    /// The program for a question about probabilities, with its sizes. It may still have open parameters.
     pub(super) fn asked(
         &self,
         call: &mut Call,
@@ -80,8 +109,8 @@ impl Program {
         needs_queries: bool,
     ) -> Done<(program::Program, Option<Sizes>)> {
         let size = options.size.as_ref();
-        let context = Context { size, is_exact: options.exact, ..reading(call.limits, Need::Answers) };
-        let program = self.rules_in(call, context)?.into_owned();
+        let program = self.rules_in(call, context(options, call.limits))?.into_owned();
+        call.tell(starts_as_values(&program));
         if needs_queries {
             require_queries(&program)?;
         }
@@ -151,6 +180,7 @@ impl Program {
     pub(super) fn tallied(&self, call: &mut Call, options: &ProbabilityOptions) -> Done<Tallied> {
         let (program, sizes) = self.asked(call, options, true)?;
         runtime::doing("grounding");
+        let program = needs::for_all_values(program, sizes.as_ref(), call.limits)?;
         Ok(Tallied::new(program, sizes, call.limits, &|note| call.tell([note]))?)
     }
 
@@ -170,12 +200,7 @@ impl Program {
             }
             runtime::doing("compiling");
             let sizes = size.map(|size| size.of(&program)).transpose()?;
-            let inference = Inference::new(
-                program,
-                sizes,
-                Options { method: Some(Method::Diagrams), ..Options::within(call.limits) },
-                Variables::Any,
-            )?;
+            let inference = Inference::symbolic(program, sizes, call.limits)?;
             Ok(match target {
                 Target::Dot => Listing::circuit(diagram_dot(&compile::drawn_diagram(&inference)?), call.warnings()),
                 _ => Listing::netlist(&compile::compile(&inference)?, target, call.warnings()),
@@ -184,11 +209,16 @@ impl Program {
     }
 }
 
+fn context(options: &ProbabilityOptions, limits: Limits) -> Context<'_> {
+    let names_all = options.gradient || options.formula;
+    Context { size: options.size.as_ref(), is_exact: options.exact, names_all, ..reading(limits, Need::Answers) }
+}
+
 pub(super) fn no_instances() -> Diagnostic {
     Diagnostic::note("no instance of the queries has a probability above 0", "ask about a ground atom to see its 0")
 }
 
-fn worlds(samples: usize) -> diagnostic::Result<usize> {
+pub(super) fn worlds(samples: usize) -> diagnostic::Result<usize> {
     if (2..=limits::SAMPLES).contains(&samples) {
         return Ok(samples);
     }
@@ -206,8 +236,5 @@ fn design(options: &ConvergeOptions, limits: Limits) -> diagnostic::Result<conve
         return Err(Diagnostic::input(format!("the tolerance cannot be {tolerance}"), "give a number between 0 and 1"));
     }
     let (ladder, worlds) = (options.ladder.clone(), worlds(samples)?);
-    if let Some(name) = ladder.named.iter().map(|(name, _)| name).duplicates().next() {
-        return Err(Diagnostic::input(format!("{name} has two lists of sizes"), "give all of its sizes in one"));
-    }
     Ok(converge::Design { ladder, always_samples, worlds, seed, tolerance, check, limits })
 }

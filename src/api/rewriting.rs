@@ -14,8 +14,8 @@ use crate::base::{limits, runtime};
 use crate::language::print::Prolog;
 use crate::language::program::{self, Dependencies, Role, Size};
 use crate::language::read::{
-    Context, Declarations, left_out, nothing_grows, only_listed_members, read_beside, read_program,
-    require_first_order, select, select_one,
+    Context, left_out, nothing_grows, only_listed_members, read_beside, require_first_order, require_known_settings,
+    select, select_one,
 };
 use crate::language::syntax::Sources;
 use crate::language::tabling::Need;
@@ -83,13 +83,8 @@ impl Program {
             let sections = if options.sections.is_empty() { USUAL_SECTIONS.into() } else { options.sections.clone() };
             let has_stages = sections.iter().any(|&section| section != Section::Parameters);
             let stages = has_stages.then(|| explain::explain(program, &wanted, call.limits)).transpose()?;
-            let varied = |place, value| {
-                let declarations = Declarations { trial: Some((place, value)), ..self.declarations.clone() };
-                let read =
-                    read_program(&mut self.sources.clone(), &declarations, reading(call.limits, Need::Instances));
-                Some(read.ok()?.0)
-            };
-            let parameters = || explain::parameters(program, &wanted, &call.sources, call.limits, &varied);
+            let trials = self.trials(reading(call.limits, Need::Instances));
+            let parameters = || explain::parameters(program, &wanted, &call.sources, trials);
             let parameters = sections.contains(&Section::Parameters).then(parameters).transpose()?;
             Ok(Explanation { sections, stages, parameters, sources: call.sources.clone(), warnings: call.warnings() })
         })
@@ -119,6 +114,8 @@ impl Program {
             let (both, more) =
                 read_beside(one.for_reading_beside(), &mut call.sources, second.0.clone(), second.1, context)
                     .map_err(Refusal)?;
+            require_known_settings(&self.declarations, &[&one, &both])?;
+            require_known_settings(&other.declarations, &[&both, &one])?;
             call.tell(warnings.into_iter().chain(more));
             let partial = both.reach.partial.iter().map(|&pred| both.indicator(pred)).unique().join(", ");
             call.tell((!partial.is_empty()).then(|| {
@@ -157,7 +154,8 @@ impl Program {
             if dialect == Dialect::Problog {
                 program = with_portable_arithmetic(program, call.limits)?;
             }
-            let normal = normalize(&program, &program.defined(), domain, Universals::Negated);
+            let mut normal = normalize(&program, &program.defined(), domain, Universals::Negated);
+            call.tell(normal.program.name_repeated_tunables(&normal.preds)?);
             Ok(Listing::normal(normal, dialect, call.warnings())?)
         })
     }

@@ -12,6 +12,7 @@ use crate::base::diagnostic::{self, Diagnostic};
 use crate::base::runtime;
 use crate::inference::sampling::Design;
 use crate::inference::{Inference, Observer, Options, Variables, trivial_bounds};
+use crate::tasks::parameters::needs;
 
 impl Program {
     /// An estimate for each instance of each query, with a 95% interval. The cost is that of evaluating the rules in
@@ -34,6 +35,7 @@ impl Program {
         self.call(|call| {
             let design = design(options, call)?;
             let (program, sizes) = self.asked(call, options, true)?;
+            let program = needs::for_answers(program, sizes.as_ref(), call.limits)?;
             call.bounds(trivial_bounds(&program), None);
             runtime::doing("grounding");
             let inference = Inference::new(program, sizes, Options::within(call.limits), Variables::Any)?;
@@ -60,7 +62,7 @@ impl Program {
 }
 
 fn design(options: &ProbabilityOptions, call: &Call) -> diagnostic::Result<Design> {
-    if options.exact || options.method.is_some() {
+    if options.exact || options.gradient || options.formula || options.method.is_some() {
         return Err(Diagnostic::input("an estimate is never exact", "leave out the options for exact answers"));
     }
     sampling(options, call.limits)

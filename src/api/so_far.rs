@@ -5,6 +5,7 @@ use super::curve::Curve;
 use super::distribution::Histogram;
 use super::estimates::Estimates;
 use super::report::Report;
+use super::swept::Sweep;
 
 #[derive(Clone, Debug)]
 pub enum SoFar {
@@ -12,6 +13,7 @@ pub enum SoFar {
     Estimates(Estimates),
     Histogram(Histogram),
     Curve(Box<Curve>),
+    Sweep(Box<Sweep>),
 }
 
 impl SoFar {
@@ -21,6 +23,7 @@ impl SoFar {
             Self::Estimates(estimates) => estimates,
             Self::Histogram(histogram) => histogram,
             Self::Curve(curve) => &**curve,
+            Self::Sweep(sweep) => &**sweep,
         }
     }
 

@@ -22,6 +22,8 @@ impl Span {
 pub enum Severity {
     /// Bad or unsupported input.
     Input,
+    /// An option that does not fit the program.
+    Usage,
     /// Input that has a meaning only at a finite size.
     Unsized,
     /// A size limit ended the work.
@@ -52,6 +54,10 @@ impl Diagnostic {
 
     pub fn input(message: impl Into<String>, help: impl Into<String>) -> Self {
         Self::new(Severity::Input, message, help)
+    }
+
+    pub fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self::new(Severity::Usage, message, help)
     }
 
     pub fn limit(message: impl Into<String>, help: impl Into<String>) -> Self {

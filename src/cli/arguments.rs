@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use super::flags::{Asked, At, Common, Domain, Draws, Files, Format, one_of};
-use crate::api::{ConvergeOptions, Target};
+use super::flags::{Asked, At, Common, Domain, Draws, Files, Format, one_of, range};
+use crate::api::{ConvergeOptions, SweepOptions, Target};
 use crate::base::limits::SAMPLES;
 use crate::inference::Method;
 use crate::limit::cover::Form;
@@ -53,6 +53,11 @@ pub enum Command {
         after_help = "Example:\n  asym converge smokers.pl --population person --query 'smokes(X)' --plot smokers.svg"
     )]
     Converge(Converge),
+    /// Show how a probability changes as one parameter moves
+    #[command(
+        after_help = "Example:\n  asym sweep epidemic.pl --vary contact=0:0.05:26 --size 50,100,200 --plot threshold.svg"
+    )]
+    Sweep(Sweep),
     /// Turn rules with first-order bodies into a normal program
     #[command(after_help = "Example:\n  asym normalize causes.pl --format asp")]
     Normalize(Normalize),
@@ -94,7 +99,7 @@ const SECTIONS: [(Section, &str, &str); 7] = [
     (Section::Stages, "stages", "The quantifier-free value after each stage"),
     (Section::Shares, "shares", "Each proportion's shares, beside its threshold"),
     (Section::Steps, "steps", "The rewrite rules that take each quantifier to its limit"),
-    (Section::Parameters, "parameters", "Each probability, and whether the limit of the queries depends on it"),
+    (Section::Parameters, "parameters", "Each parameter, and the slope of the limit of the queries in it"),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -189,6 +194,12 @@ pub struct Prob {
     /// Print rationals
     #[arg(long)]
     pub exact: bool,
+    /// Also print the slope of each answer in each parameter
+    #[arg(long)]
+    pub gradient: bool,
+    /// Print each answer as a formula in the parameters
+    #[arg(long)]
+    pub formula: bool,
     /// How to compute [default: whichever exact method suits]
     #[arg(long, value_parser = one_of(&METHODS))]
     pub method: Option<Way>,
@@ -284,6 +295,37 @@ pub struct Converge {
     /// Also run the rewritten program on the same worlds, and report where the two disagree
     #[arg(long)]
     pub check: bool,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Sweep {
+    #[command(flatten)]
+    pub input: Files,
+    #[command(flatten)]
+    pub asked: Asked,
+    /// The parameter, and so many evenly spaced values for it, as in contact=0:0.1:21
+    #[arg(long, value_name = "NAME=FROM:TO:POINTS", value_parser = range)]
+    pub vary: (String, Vec<f64>),
+    /// Anonymous individuals in each population; several sizes give a curve each, beside the limit's [default: the limit]
+    #[arg(long, alias = "sizes", value_name = "N,...")]
+    pub size: Vec<Ladder>,
+    /// Estimate each point from random worlds, even where it could be exact
+    #[arg(long)]
+    pub sample: bool,
+    /// Worlds to draw for an estimate
+    #[arg(long, value_name = "K", default_value_t = SweepOptions::default().samples as u32)]
+    #[arg(value_parser = clap::value_parser!(u32).range(2..=SAMPLES as i64))]
+    pub samples: u32,
+    /// The same seed gives the same output, on any number of threads
+    #[arg(long, default_value_t = 0)]
+    pub seed: u64,
+    /// Draw the curves as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
     #[arg(long, default_value = "text")]
     pub format: Format,
     #[command(flatten)]

@@ -4,17 +4,18 @@ use std::path::Path;
 
 use super::arguments::{
     Command, Compile, Converge, Distribution, Eliminate, Equiv, Expand, Explain, LimitFormat, Normalize, Prob,
-    Propagate, Rewrite, RulesFormat, Way, usage_error,
+    Propagate, Rewrite, RulesFormat, Sweep, Way, usage_error,
 };
 use super::flags::{Asked, At, Draws, Format};
 use super::output;
 use super::session::{Content, Ended, Printed, Session, load};
 use crate::api::{
     self, ConvergeOptions, Curve, Dialect, Error, ExpandOptions, ExplainOptions, Histogram, Input, ProbabilityOptions,
-    Report, RewriteOptions, Target, eliminate_undirected,
+    Report, RewriteOptions, SweepOptions, Target, eliminate_undirected,
 };
 use crate::language::print::json_text;
 use crate::limit::cover::Form;
+use crate::tasks::converge::Ladder;
 
 pub fn rewrite(arguments: &Rewrite, session: &Session) -> Ended {
     let is_thesis = matches!(arguments.format, LimitFormat::Thesis);
@@ -30,7 +31,7 @@ pub fn rewrite(arguments: &Rewrite, session: &Session) -> Ended {
         (LimitFormat::Problog, true) => {
             let is_read = output::is_terminal(arguments.common.output.as_deref());
             let diff = if is_read { output::coloured_diff(&limit.readable_diff()).into() } else { limit.to_patch() };
-            Printed { content: Content::Bytes(diff), is_no: false }
+            Printed { content: Content::Bytes(diff), is_no: false, remark: None }
         }
         (LimitFormat::Problog, false) => Format::Text.print(&limit),
         (LimitFormat::Thesis, _) => (limit.to_thesis()? + "\n").into(),
@@ -65,16 +66,34 @@ pub fn equiv(arguments: &Equiv, session: &Session) -> Ended {
 }
 
 pub fn prob(arguments: &Prob, session: &Session) -> Ended {
-    let Prob { input, asked, at, exact, method, draws, format, .. } = arguments;
-    if *exact && *method == Some(Way::Sampling) {
-        usage_error("an estimate is never exact; leave out --exact or --method sampling");
+    let Prob { input, asked, at, exact, gradient, formula, method, draws, format, .. } = arguments;
+    let exact_flags = [(exact, "--exact"), (gradient, "--gradient"), (formula, "--formula")];
+    if let Some((_, flag)) = exact_flags.into_iter().find(|(is_on, _)| **is_on && *method == Some(Way::Sampling)) {
+        usage_error(&format!("an estimate is never exact; leave out {flag} or --method sampling"));
     }
-    let (program, options) = (session.program(input, asked)?, draws.at(at).exact(*exact));
-    Ok(match *method {
-        Some(Way::Sampling) => format.print(&program.estimates(&options)?),
-        Some(Way::Exact(method)) => format.print(&program.answers(&options.method(method))?),
-        None => format.print(&program.answers(&options)?),
-    })
+    let (program, options) =
+        (session.program(input, asked)?, draws.at(at).exact(*exact).gradient(*gradient).formula(*formula));
+    let answers = match *method {
+        Some(Way::Sampling) => return Ok(format.print(&program.estimates(&options)?)),
+        Some(Way::Exact(method)) => program.answers(&options.method(method))?,
+        None => program.answers(&options)?,
+    };
+    Ok(Printed { remark: answers.remark().filter(|_| *format == Format::Text), ..format.print(&answers) })
+}
+
+pub fn sweep(arguments: &Sweep, session: &Session) -> Ended {
+    let Sweep { input, asked, vary: (name, values), size, sample, samples, seed, plot, format, .. } = arguments;
+    let Ladder { others, named } = size.iter().cloned().collect();
+    let options = named
+        .into_iter()
+        .fold(SweepOptions::default().sizes(others), |options, (name, sizes)| options.sizes_of(name, sizes));
+    let options = options.sample(*sample).samples(*samples as usize).seed(*seed);
+    with_plot(
+        session.program(input, asked)?.sweep(name, values.clone(), &options),
+        api::Sweep::to_svg,
+        plot.as_deref(),
+        *format,
+    )
 }
 
 pub fn distribution(arguments: &Distribution, session: &Session) -> Ended {
@@ -96,7 +115,10 @@ fn with_plot<R: Report>(
     path: Option<&Path>,
     format: Format,
 ) -> Ended {
-    let so_far = |error: &Error| error.curve().map(Curve::to_svg).or_else(|| error.histogram().map(Histogram::to_svg));
+    let so_far = |error: &Error| {
+        let curve = error.curve().map(Curve::to_svg).or_else(|| error.sweep().map(api::Sweep::to_svg));
+        curve.or_else(|| error.histogram().map(Histogram::to_svg))
+    };
     if let Some(svg) = path.and_then(|_| result.as_ref().map_or_else(so_far, |report| Some(draw(report)))) {
         output::write(path, svg.as_bytes())?;
     }
@@ -114,10 +136,11 @@ pub fn compile(arguments: &Compile, session: &Session) -> Ended {
 }
 
 pub fn converge(arguments: &Converge, session: &Session) -> Ended {
-    let named = arguments.sizes.iter().flat_map(|ladder| ladder.named.clone());
+    let Ladder { others, named } = arguments.sizes.iter().cloned().collect();
     let options = named
+        .into_iter()
         .fold(ConvergeOptions::default(), |options, (name, sizes)| options.sizes_of(name, sizes))
-        .sizes(arguments.sizes.iter().flat_map(|ladder| ladder.others.clone()))
+        .sizes(others)
         .sample(arguments.sample)
         .samples(arguments.samples as usize)
         .seed(arguments.seed)
@@ -170,7 +193,9 @@ impl Command {
 
     pub fn plot(&self) -> Option<&Path> {
         match self {
-            Self::Converge(Converge { plot, .. }) | Self::Distribution(Distribution { plot, .. }) => plot.as_deref(),
+            Self::Converge(Converge { plot, .. })
+            | Self::Sweep(Sweep { plot, .. })
+            | Self::Distribution(Distribution { plot, .. }) => plot.as_deref(),
             _ => None,
         }
     }

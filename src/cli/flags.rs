@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use itertools::Itertools;
 
+use crate::api::MOST_VALUES;
 use crate::base::limits::{Limits, SAMPLES};
 use crate::language::program::Size;
 
@@ -50,6 +52,9 @@ pub struct Domain {
     /// Give an open or random relation one coin for each unordered pair, and no loops
     #[arg(long, value_name = "NAME/2")]
     pub undirected: Vec<String>,
+    /// Give a parameter a value, as in contact=0.02; `explain --show parameters` lists the names
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    pub set: Vec<(String, String)>,
 }
 
 #[derive(Args, Default)]
@@ -100,4 +105,29 @@ fn seconds(text: &str) -> Result<Duration, String> {
     duration
         .filter(|duration| !duration.is_zero())
         .ok_or_else(|| "expected a positive number of seconds, such as 2.5".into())
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
+    parts
+        .filter(|(name, value)| !name.is_empty() && !value.is_empty())
+        .ok_or("expected a name and a value, as in contact=0.02")
+}
+
+/// A parameter, and evenly spaced values for it.
+pub fn range(text: &str) -> Result<(String, Vec<f64>), String> {
+    let expected = || format!("expected NAME=FROM:TO:POINTS with 2 to {MOST_VALUES} points, as in contact=0:0.1:21");
+    let (name, range) = setting(text).map_err(|_| expected())?;
+    let (from, to, points) = range.split(':').map(str::trim).collect_tuple().ok_or_else(expected)?;
+    let [from, to] = [from, to].map(|end| end.parse::<f64>().ok().filter(|end| end.is_finite()));
+    let points = points.parse().ok().filter(|points| (2..=MOST_VALUES).contains(points));
+    let ((from, to), points) = from.zip(to).zip(points).ok_or_else(expected)?;
+    let step = (to - from) / (points - 1) as f64;
+    // A value is short enough to be printed as it is used, and is off by a millionth of a step at most.
+    let rounded = |value: f64| {
+        let digits = ((value / step).abs().log10().ceil() + 6.0).min(15.0);
+        if digits >= 1.0 { format!("{value:.*e}", digits as usize).parse().unwrap_or(value) } else { 0.0 }
+    };
+    let inner = (1..points - 1).map(|point| if step == 0.0 { from } else { rounded(from + point as f64 * step) });
+    Ok((name, [from].into_iter().chain(inner).chain([to]).collect()))
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod flags;
+mod help;
 mod memory;
 mod monitor;
 mod output;
@@ -11,7 +12,7 @@ mod session;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
 use self::arguments::{Cli, Command};
@@ -30,7 +31,8 @@ pub fn run() -> ExitCode {
 pub fn status_of(words: impl IntoIterator<Item = OsString>) -> u8 {
     // Only probabilities, distributions and curves have something to show when they are cut short.
     let text = Format::Text;
-    let command = &Cli::parse_from(words).command;
+    let command =
+        &Cli::from_arg_matches(&help::command().get_matches_from(words)).unwrap_or_else(|error| error.exit()).command;
     match command {
         Command::Rewrite(flags) => in_session(command, commands::rewrite, flags, &flags.common, text),
         Command::Explain(flags) => in_session(command, commands::explain, flags, &flags.common, text),
@@ -40,6 +42,7 @@ pub fn status_of(words: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Distribution(flags) => in_session(command, commands::distribution, flags, &flags.common, flags.format),
         Command::Compile(flags) => in_session(command, commands::compile, flags, &flags.common, text),
         Command::Converge(flags) => in_session(command, commands::converge, flags, &flags.common, flags.format),
+        Command::Sweep(flags) => in_session(command, commands::sweep, flags, &flags.common, flags.format),
         Command::Normalize(flags) => in_session(command, commands::normalize, flags, &flags.common, text),
         Command::Propagate(flags) => in_session(command, commands::propagate, flags, &flags.common, text),
         Command::Expand(flags) => in_session(command, commands::expand, flags, &flags.common, text),

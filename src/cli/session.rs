@@ -12,6 +12,8 @@ pub struct Printed {
     pub content: Content,
     /// Whether the answer is no.
     pub is_no: bool,
+    /// What follows on standard error.
+    pub remark: Option<String>,
 }
 
 pub enum Content {
@@ -34,7 +36,7 @@ pub struct Session {
 
 impl From<String> for Printed {
     fn from(text: String) -> Self {
-        Self { content: Content::Text(text), is_no: false }
+        Self { content: Content::Text(text), is_no: false, remark: None }
     }
 }
 
@@ -101,6 +103,7 @@ impl Session {
         let options = domain.population.iter().fold(options, ReadOptions::population);
         let options = domain.random.iter().fold(options, ReadOptions::random);
         let options = domain.undirected.iter().fold(options, ReadOptions::undirected);
+        let options = domain.set.iter().fold(options, |options, (name, value)| options.set(name, value));
         let options = asked.query.iter().fold(options, ReadOptions::query);
         asked.evidence.iter().fold(options, ReadOptions::evidence)
     }
@@ -125,14 +128,18 @@ impl Session {
             Err(error) => (error.so_far().map(|report| self.format.print(report)), Some(error)),
         };
         let mut status = if printed.as_ref().is_some_and(|printed| printed.is_no) { 4 } else { 0 };
+        let remark = printed.as_ref().and_then(|printed| printed.remark.clone());
         let bytes = printed.map(|printed| match printed.content {
             Content::Text(text) => output::shown(text, self.output.as_deref()),
             Content::Bytes(bytes) => bytes,
         });
         let unwritten = bytes.and_then(|bytes| output::write(self.output.as_deref(), &bytes).err());
+        if let Some(remark) = remark {
+            output::tell(remark.trim_end());
+        }
         for error in error.into_iter().chain(unwritten) {
             output::tell(&error.render(output::has_colour(&io::stderr())));
-            status = if error.kind() == ErrorKind::Input { 1 } else { 3 };
+            status = if error.kind() == ErrorKind::Input { 1 + u8::from(error.is_usage()) } else { 3 };
         }
         status
     }

@@ -104,7 +104,7 @@ fn prob(input: Result<Input, Error>, options: &str) -> Reply {
         return reply(&estimates, &|| terms::estimates(&estimates));
     }
     let answers = program.answers(&options.prob).map_err(refusal)?;
-    reply(&answers, &|| terms::answers(&answers))
+    reply(&answers, &|| terms::answers(&answers, options.prob.gradient))
 }
 
 fn eliminate(formula: &str) -> Reply {

@@ -29,11 +29,11 @@ impl Options {
         let own = match question {
             Question::Rewrite => "predicate(P), form(F), undefined(Bool)",
             Question::Prob => {
-                "size(N), size(Population=N), exact(Bool), method(sampling), samples(K), seed(S), query(Goal), evidence(Literal)"
+                "size(N), size(Population=N), exact(Bool), gradient(Bool), formula(Bool), method(sampling), samples(K), seed(S), query(Goal), evidence(Literal)"
             }
         };
         let known = format!(
-            "{own}, population(P), random(P/N), random(P/N=Probability), undirected(P/2), format(F), load_files(Bool) and timeout(Seconds)"
+            "{own}, population(P), random(P/N), random(P/N=Probability), undirected(P/2), set(Name=Value), format(F), load_files(Bool) and timeout(Seconds)"
         );
         limits::on_large_stack(|| {
             let mut sources = Sources::default();
@@ -61,6 +61,7 @@ impl Options {
             (_, "population", ..) => read = read.population(text),
             (_, "random", ..) => read = read.random(text),
             (_, "undirected", ..) => read = read.undirected(text),
+            (_, "set", _, Some(("=", [name, value]))) => read = read.set(name.atom()?, value),
             (_, "load_files", ..) => read = read.load_files(flag()?),
             (_, "timeout", ..) => control = control.timeout(Duration::try_from_secs_f64(text.parse().ok()?).ok()?),
             (_, "format", Some(name @ ("problog" | "json" | "terms")), _)
@@ -79,6 +80,8 @@ impl Options {
             }
             (Prob, "size", ..) => prob = prob.size(text.parse().ok()?),
             (Prob, "exact", ..) => prob = prob.exact(flag()?),
+            (Prob, "gradient", ..) => prob = prob.gradient(flag()?),
+            (Prob, "formula", ..) => prob = prob.formula(flag()?),
             (Prob, "method", Some("sampling"), _) => samples = true,
             (Prob, "samples", ..) => prob = prob.samples(text.parse().ok()?),
             (Prob, "seed", ..) => prob = prob.seed(text.parse().ok()?),

@@ -9,7 +9,8 @@ use crate::language::syntax::{Operators, Parser, Sources, quote};
 type Pair<'a> = (&'a str, &'a [(String, String)], String);
 
 /// `Atom-Probability`. What a float cannot hold is an expression: `rdiv(7,8)` or `1.5*10.0** -4000`.
-pub fn answers(answers: &Answers) -> String {
+/// `formula(Text)` takes the place of the probability, and slopes go with it as `gradient(Probability,[Name-Slope,...])`.
+pub fn answers(answers: &Answers, has_gradient: bool) -> String {
     let probability = |answer: &Probability| match (answer.fraction(), answer.decimal().split_once('e')) {
         (Some(fraction), _) if fraction.contains('/') => format!("rdiv({})", fraction.replace('/', ",")),
         (Some(whole), _) => whole.into(),
@@ -18,8 +19,13 @@ pub fn answers(answers: &Answers) -> String {
         }
         (None, _) => float(answer.decimal()),
     };
+    let slope = |(name, slope): (&str, Option<f64>)| format!("-({},{})", quote(name), slope.map_or("none".into(), |own| float(&format!("{own:?}"))));
+    let value = |answer: &Probability| {
+        let value = answer.formula().map_or_else(|| probability(answer), |own| format!("formula({})", quote(own)));
+        if has_gradient { format!("gradient({value},[{}])", answer.gradient().map(slope).format(",")) } else { value }
+    };
     let answers = answers.iter().collect_vec();
-    list(&answers.iter().map(|answer| (answer.atom(), answer.populations(), probability(answer))).collect_vec())
+    list(&answers.iter().map(|answer| (answer.atom(), answer.populations(), value(answer))).collect_vec())
 }
 
 /// `Atom-estimate(Value,Low,High)`, which arithmetic does not take for a number.

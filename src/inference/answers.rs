@@ -10,19 +10,19 @@ use super::lifted::{self, FEW, Frequency, Partition};
 use super::portfolio::{self, Method, Setting, Solution};
 use super::problem::{Goals, Problem};
 use super::questions::{Answer, Question, Questions, Variables};
-use super::task::{Chance, Decline, Obstacle, Signed, Task};
+use super::task::{Accuracy, Chance, Chances, Decline, Obstacle, Signed, Task};
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::{self, Limits};
 use crate::ground::structure::Structure;
-use crate::language::program::{Pred, Program, Sizes, grows};
+use crate::language::print::Decimal;
+use crate::language::program::{Parameter, Pred, Program, Role, Sizes, grows};
 
 /// What is asked of the answers.
 #[derive(Clone, Copy)]
 pub struct Options {
     /// `None` for whichever suits.
     pub method: Option<Method>,
-    /// Whether they are to be rationals.
-    pub is_exact: bool,
+    pub accuracy: Accuracy,
     pub limits: Limits,
 }
 
@@ -35,12 +35,23 @@ pub struct Inference {
     partition: Option<Partition>,
 }
 
+/// The answers to the queries.
+pub struct Solved {
+    /// Each instance that is asked and can hold.
+    pub answers: Vec<Answer>,
+    /// The probability of the evidence, if there is some, and no open predicate could decide it.
+    pub evidence: Option<Decimal>,
+    pub method: Method,
+    /// What the method left, with the number of each answer among its wanted literals.
+    pub compiled: Option<(Compiled, Vec<usize>)>,
+}
+
 /// What each test gets in the search for the evidence that clashes.
 const STEPS_FOR_A_CLASH: u64 = 1 << 26;
 
 impl Options {
     pub fn within(limits: Limits) -> Self {
-        Self { method: None, is_exact: false, limits }
+        Self { method: None, accuracy: Accuracy::Printed, limits }
     }
 
     fn partition(&self, structure: &mut Structure, sizes: Option<&Sizes>) -> Option<Partition> {
@@ -54,6 +65,21 @@ impl Options {
 
 impl Inference {
     pub fn new(program: Program, sizes: Option<Sizes>, options: Options, variables: Variables) -> Result<Self> {
+        Parameter::require_values(program.open_below(program.asked_about()), "this question")?;
+        Self::posed(program, sizes, options, variables)
+    }
+
+    /// The same for a program that may have open parameters. Only its diagrams mean anything then, and no numbers.
+    pub fn symbolic(program: Program, sizes: Option<Sizes>, limits: Limits) -> Result<Self> {
+        Self::posed(
+            program,
+            sizes,
+            Options { method: Some(Method::Diagrams), ..Options::within(limits) },
+            Variables::Any,
+        )
+    }
+
+    fn posed(program: Program, sizes: Option<Sizes>, options: Options, variables: Variables) -> Result<Self> {
         let mut partition = None;
         let (problem, questions) = Questions::pose(program, sizes.clone(), options.limits, variables, |structure| {
             partition = options.partition(structure, sizes.as_ref());
@@ -75,15 +101,16 @@ impl Inference {
         Ok(Self { problem, questions: self.questions.clone(), options, partition })
     }
 
-    /// Each instance that is asked and can hold, with its probability, and the method that found those.
-    pub fn answers(&self, tell: &dyn Fn(Diagnostic)) -> Result<(Vec<Answer>, Method)> {
+    pub fn answers(&self, tell: &dyn Fn(Diagnostic)) -> Result<Solved> {
         let queries = &self.questions.queries;
         let guards = queries.iter().filter_map(Question::doubtful_guard);
         let wanted = queries.iter().map(Question::signed).chain(guards).unique().collect_vec();
-        let Solution { chances, method, .. } = self.solve(&wanted, tell)?;
+        let Solution { chances: Chances { wanted: chances, evidence }, method, compiled } =
+            self.solve(&wanted, tell)?;
+        let numbers: FxHashMap<_, _> = wanted.iter().copied().zip(0..).collect();
         let chances: FxHashMap<_, _> = wanted.into_iter().zip(chances).collect();
         let unasked = self.impossible_guards(&chances)?;
-        let mut answers = Vec::new();
+        let (mut answers, mut literals) = (Vec::new(), Vec::new());
         for query in self.questions.asked(|guard| !unasked.contains(&(guard, true))) {
             let chance =
                 chances[&query.signed()].as_ref().map_err(|&open| query.lacks_probability(&self.problem, open))?;
@@ -93,9 +120,18 @@ impl Inference {
                     low: chance.clone(),
                     high: chance.clone(),
                 });
+                literals.push(numbers[&query.signed()]);
             }
         }
-        Ok((answers, method))
+        let Problem { program, dependencies, goals, .. } = &self.problem;
+        let observed = dependencies.below(self.questions.evidence.iter().map(|each| goals[each.goal].0));
+        let is_known = !observed.is_empty() && observed.iter().all(|&pred| program[pred].role != Role::Open);
+        Ok(Solved {
+            answers,
+            evidence: is_known.then_some(evidence),
+            method,
+            compiled: compiled.map(|own| (own, literals)),
+        })
     }
 
     /// The law of the number of individuals of whom `tallied` holds, if there is a crowd and counting applies.
@@ -130,14 +166,14 @@ impl Inference {
     /// Each instance whose guard can hold.
     pub fn asked(&self) -> Result<Vec<&Question>> {
         let guards = self.questions.queries.iter().filter_map(Question::doubtful_guard).unique().collect_vec();
-        let chances = if guards.is_empty() { Vec::new() } else { self.solve(&guards, &drop)?.chances };
+        let chances = if guards.is_empty() { Vec::new() } else { self.solve(&guards, &drop)?.chances.wanted };
         let unasked = self.impossible_guards(&guards.into_iter().zip(chances).collect())?;
         Ok(self.questions.asked(|guard| !unasked.contains(&(guard, true))).collect())
     }
 
     /// The weights of the evidence and of some literals, as functions of the biases.
     pub fn compile(&self, wanted: &[Signed]) -> Result<Compiled> {
-        let task = Task { evidence: &self.questions.observed(), wanted, is_exact: false };
+        let task = Task { evidence: &self.questions.observed(), wanted, accuracy: Accuracy::Printed };
         let solution = portfolio::solve(
             Setting { partition: None, must_compile: true, ..self.setting() },
             task,
@@ -154,7 +190,7 @@ impl Inference {
                 tell(new.note());
             }
         };
-        let task = Task { evidence: &self.questions.observed(), wanted, is_exact: self.options.is_exact };
+        let task = Task { evidence: &self.questions.observed(), wanted, accuracy: self.options.accuracy };
         portfolio::solve(Setting { on_obstacle: &on_obstacle, ..self.setting() }, task, self.options.limits).map_err(
             |decline| match (self.error(decline), obstacle.get()) {
                 (error, Some(obstacle)) if matches!(error.severity, Severity::Limit | Severity::Nodes) => {
@@ -200,8 +236,8 @@ impl Inference {
             return Ok(guards.into_iter().collect());
         }
         let priors = |wanted: &[Signed]| {
-            let task = Task { evidence: &[], wanted, is_exact: false };
-            portfolio::solve(self.setting(), task, self.options.limits).map(|solution| solution.chances)
+            let task = Task { evidence: &[], wanted, accuracy: Accuracy::Printed };
+            portfolio::solve(self.setting(), task, self.options.limits).map(|solution| solution.chances.wanted)
         };
         let is_impossible = match priors(&guards) {
             // Some guard is undefined where the evidence fails, and so it can hold.
@@ -220,7 +256,7 @@ impl Inference {
 
     fn clashes(&self, evidence: &[Signed]) -> bool {
         let limits = Limits { steps: self.options.limits.steps.min(STEPS_FOR_A_CLASH), ..self.options.limits };
-        let task = Task { evidence, wanted: &[], is_exact: false };
+        let task = Task { evidence, wanted: &[], accuracy: Accuracy::Printed };
         !evidence.is_empty() && matches!(portfolio::solve(self.setting(), task, limits), Err(Decline::Impossible))
     }
 
@@ -303,7 +339,7 @@ mod tests {
             for wanted in [None, Some(0), Some(1), Some(2), Some(3)] {
                 let (before, slopes) = compiled.gradient(&weights, wanted);
                 assert_eq!(before, weight(compiled.evaluate_signed(&weights), wanted));
-                for (bias, slope) in slopes.iter().enumerate() {
+                for (bias, slope) in slopes.iter().map(|[no, yes]| yes - no).enumerate() {
                     let (mut moved, step) = (weights.clone(), BigRational::new(1.into(), 100.into()));
                     moved[bias] = [moved[bias][0].sub(&step), moved[bias][1].add(&step)];
                     assert_eq!(weight(compiled.evaluate_signed(&moved), wanted) - &before, slope * step, "{method:?}");

@@ -9,13 +9,12 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::answers::{Inference, Options};
+use super::answers::{Inference, Options, Solved};
 use super::bounds::{near_the_limit, refine};
 use super::estimates::Estimates;
-use super::portfolio::Method;
 use super::questions::{Answer, Question, Variables};
 use super::sampling::Design;
-use super::task::{Interval, Signed};
+use super::task::{Accuracy, Interval, Signed};
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::{self, BYTES_PER_ATOM, Limits};
 use crate::base::runtime;
@@ -52,18 +51,19 @@ struct Known {
     estimates: Option<Estimates>,
 }
 
-/// The answers to the queries, and the method that found them.
+/// The questions, and the answers to them.
 pub fn answers_or_bounds(
     program: Program,
     sizes: Option<Sizes>,
     (options, design): (Options, Design),
     observer: &dyn Observer,
-) -> Result<(Vec<Answer>, Method)> {
+) -> Result<(Inference, Solved)> {
     observer.bounds(trivial_bounds(&program), None);
     runtime::doing("grounding");
-    let inference = &Inference::new(program, sizes, options, Variables::Any)?;
+    let posed = Inference::new(program, sizes, options, Variables::Any)?;
+    let inference = &posed;
     let Inference { problem, questions, .. } = inference;
-    if options.is_exact && problem.program.is_sparse_limit {
+    if options.accuracy == Accuracy::Exact && problem.program.is_sparse_limit {
         let help = "leave out --exact, or ask at a finite size, with --size N";
         return Err(Diagnostic::input("a limit over sparse relations is not a rational number", help));
     }
@@ -90,7 +90,7 @@ pub fn answers_or_bounds(
         prove();
         deepen();
     }
-    answered
+    Ok((posed, answered?))
 }
 
 /// Runs `work`, and `estimate` on another thread if that takes long. If a limit other than time ends it, the estimate

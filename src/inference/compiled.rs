@@ -6,7 +6,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 
 use super::junction_tree::JunctionTree;
-use super::task::{Chance, Decline, Mass, Masses};
+use super::task::{Chances, Decline, Mass, Masses, product};
 use crate::base::limits::Limits;
 use crate::base::number::{ArithmeticCircuit, Fixed, Node, Odds, Residue, Ring, Scaled, Semiring};
 use crate::ground::structure::Biases;
@@ -39,9 +39,14 @@ impl Compiled {
         self.circuit.size() as f64 + if let Form::Tree(tree) = &self.form { tree.work() } else { 0.0 }
     }
 
-    /// The forward pass. `None` if some terms are negative, as along a tree over cycles: those need a ring.
+    /// Whether some terms are negative, as along a tree over cycles.
+    pub fn is_signed(&self) -> bool {
+        matches!(&self.form, Form::Tree(tree) if tree.is_signed)
+    }
+
+    /// The forward pass. `None` if it is signed, and so needs a ring.
     pub fn evaluate<S: Semiring + Send + Sync>(&self, weights: &[Odds<S>]) -> Option<Masses<S>> {
-        (!matches!(&self.form, Form::Tree(tree) if tree.is_signed)).then(|| self.masses(weights, S::clone))
+        (!self.is_signed()).then(|| self.masses(weights, S::clone))
     }
 
     pub fn evaluate_signed<R: Ring + Send + Sync>(&self, weights: &[Odds<R>]) -> Masses<R> {
@@ -57,8 +62,8 @@ impl Compiled {
     }
 
     /// The backward pass. The weight of the evidence, together with a wanted literal if one is given, and its
-    /// derivative in each bias.
-    pub fn gradient<R: Ring + Send + Sync>(&self, weights: &[Odds<R>], wanted: Option<usize>) -> (R, Vec<R>) {
+    /// derivatives in the two weights of each bias.
+    pub fn gradient<R: Ring + Send + Sync>(&self, weights: &[Odds<R>], wanted: Option<usize>) -> (R, Vec<Odds<R>>) {
         let values = self.circuit.forward(weights);
         let (weight, derivatives) = match &self.form {
             Form::Tree(tree) => tree.gradient(tree.tables(&values), wanted),
@@ -71,17 +76,16 @@ impl Compiled {
                 (values[node.index()].clone(), vec![(node, R::one())])
             }
         };
-        (weight, self.circuit.backward(&values, derivatives).iter().map(|[no, yes]| yes.sub(no)).collect())
+        (weight, self.circuit.backward(&values, derivatives))
     }
 
     /// The probability of each wanted literal under these values, in the cheapest numbers that keep the digits.
-    pub fn chances(&self, values: &Biases, is_exact: bool, limits: Limits) -> Result<Vec<Chance>, Decline> {
+    pub fn chances(&self, values: &Biases, is_exact: bool, limits: Limits) -> Result<Chances, Decline> {
         let rounded = || match self.evaluate(&values.weights(Scaled::of)) {
-            Some(masses) => Some(masses.probabilities()),
-            None => Some(self.in_fixed_point(values)?.probabilities()),
+            Some(masses) => Some(masses.chances()),
+            None => Some(self.in_fixed_point(values)?.chances()),
         };
-        let probabilities = (!is_exact).then(rounded).flatten().unwrap_or_else(|| self.exactly(values, limits))?;
-        let mut chances = probabilities.into_iter().map(|probability| Ok(probability.into())).collect_vec();
+        let mut chances = (!is_exact).then(rounded).flatten().unwrap_or_else(|| self.exactly(values, limits))?;
         // An answer depends on an open predicate if another probability for that changes it.
         let mut before = None;
         for (bias, pred) in values.open() {
@@ -89,7 +93,9 @@ impl Compiled {
             let before = before.get_or_insert_with(|| self.evaluate_signed(&weights).wanted);
             let other = Residue::from(0x9e37_79b9_7f4a_7c15);
             weights[bias] = [Residue::one().sub(&other), other];
-            for ((chance, old), new) in chances.iter_mut().zip(&*before).zip(self.evaluate_signed(&weights).wanted) {
+            for ((chance, old), new) in
+                chances.wanted.iter_mut().zip(&*before).zip(self.evaluate_signed(&weights).wanted)
+            {
                 if chance.is_ok() && old.differs_from(&new) {
                     *chance = Err(pred);
                 }
@@ -116,12 +122,12 @@ impl Compiled {
     }
 
     /// Along a tree, each table is scaled to whole numbers, which spares all divisions.
-    fn exactly(&self, values: &Biases, limits: Limits) -> Result<Vec<BigRational>, Decline> {
+    fn exactly(&self, values: &Biases, limits: Limits) -> Result<Chances, Decline> {
         let weights = values.weights(BigRational::clone);
         let afford = |steps: f64| (steps as u64 <= limits.steps).then_some(()).ok_or(Decline::OverBudget(steps as u64));
         let Form::Tree(tree) = &self.form else {
             afford(self.work() * STEPS_PER_FRACTION)?;
-            return self.evaluate_signed(&weights).probabilities();
+            return self.evaluate_signed(&weights).chances();
         };
         let tables = tree.tables(&self.circuit.forward(&weights));
         let scale =
@@ -133,9 +139,12 @@ impl Compiled {
             return Err(Decline::lacks_room("tree"));
         }
         afford(tree.work() * (2.0 + length) / 4.0)?;
-        let whole = |(table, scale): (&Vec<BigRational>, BigInt)| {
-            table.iter().map(|value| value.numer() * (&scale / value.denom())).collect()
+        let whole = |(table, scale): (&Vec<BigRational>, &BigInt)| {
+            table.iter().map(|value| value.numer() * (scale / value.denom())).collect()
         };
-        tree.masses(tables.iter().zip(scales).map(whole).collect(), BigInt::neg).probabilities()
+        let mut chances = tree.masses(tables.iter().zip(&scales).map(whole).collect(), BigInt::neg).chances()?;
+        chances.evidence =
+            BigRational::new_raw(chances.evidence.fraction.numer().clone(), product(scales.iter())).into();
+        Ok(chances)
     }
 }

@@ -27,7 +27,7 @@ mod reachability;
 pub mod sampling;
 mod task;
 
-pub use answers::{Inference, Options};
+pub use answers::{Inference, Options, Solved};
 pub use anytime::{Observer, answers_or_bounds, trivial_bounds, with_estimate};
 pub use compiled::Compiled;
 pub use estimates::Estimates;
@@ -35,3 +35,4 @@ pub use lifted::Frequency;
 pub use portfolio::Method;
 pub use problem::{Goals, Problem, is_sizeless};
 pub use questions::{Answer, Question, Variables};
+pub use task::Accuracy;

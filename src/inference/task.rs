@@ -1,5 +1,7 @@
 //! What every method is asked, what it gives, and how it declines.
 
+use itertools::Itertools;
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Zero;
 
@@ -16,8 +18,34 @@ pub type Signed = (usize, bool);
 pub struct Task<'a> {
     pub evidence: &'a [Signed],
     pub wanted: &'a [Signed],
-    /// Whether they are to be rationals.
-    pub is_exact: bool,
+    pub accuracy: Accuracy,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Accuracy {
+    /// The digits that are printed are right.
+    Printed,
+    /// Counting gets so many digits right that small differences keep theirs. For other methods, it is `Printed`.
+    Fine,
+    /// Rationals.
+    Exact,
+}
+
+impl Accuracy {
+    pub const FINE_DIGITS: i64 = 36;
+
+    pub fn exact_if(is_exact: bool) -> Self {
+        if is_exact { Self::Exact } else { Self::Printed }
+    }
+}
+
+/// What a method finds.
+#[derive(Default)]
+pub struct Chances {
+    /// One for each wanted literal.
+    pub wanted: Vec<Chance>,
+    /// That of the evidence. It means nothing if the evidence rests on an open predicate.
+    pub evidence: Decimal,
 }
 
 /// A probability, or the open predicate that it depends on. Then it lies strictly between 0 and 1.
@@ -111,7 +139,7 @@ impl<S> Masses<S> {
 }
 
 impl<S: Clone + Into<BigRational>> Masses<S> {
-    pub fn probabilities(&self) -> Result<Vec<BigRational>, Decline> {
+    pub fn chances(&self) -> Result<Chances, Decline> {
         let Masses { evidence, wanted } = self.map(|weight| weight.clone().into());
         if evidence.iter().any(Zero::is_zero) {
             return Err(Decline::Impossible);
@@ -120,8 +148,16 @@ impl<S: Clone + Into<BigRational>> Masses<S> {
             Mass::Decided(value) => Semiring::indicator(value),
             Mass::Share { part, whole } => ratio(&part, &whole),
         };
-        Ok(wanted.into_iter().map(probability).collect())
+        // A greatest common divisor of long products is slow.
+        let [above, below] = [BigRational::numer, BigRational::denom].map(|part| product(evidence.iter().map(part)));
+        let wanted = wanted.into_iter().map(|mass| Ok(probability(mass).into())).collect();
+        Ok(Chances { wanted, evidence: BigRational::new_raw(above, below).into() })
     }
+}
+
+/// By halves, so that long numbers meet only a few times.
+pub fn product<'a>(factors: impl Iterator<Item = &'a BigInt>) -> BigInt {
+    factors.cloned().tree_reduce(|a, b| a * b).unwrap_or_else(BigInt::one)
 }
 
 impl<S: Semiring + PartialEq> Mass<S> {

@@ -1,5 +1,6 @@
 //! Text to a function-free program, and back.
 
+pub mod parameters;
 pub mod print;
 pub mod program;
 pub mod read;

@@ -6,5 +6,8 @@ pub mod converge;
 pub mod distribution;
 pub mod equiv;
 pub mod explain;
+pub mod parameters;
 pub mod prob;
 mod style;
+pub mod sweep;
+mod table;

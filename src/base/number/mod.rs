@@ -7,6 +7,7 @@ mod residue;
 mod round;
 mod scaled;
 mod semiring;
+mod wide;
 
 pub use circuit::{ArithmeticCircuit, Node, Recorder, Symbolic};
 pub use fixed::Fixed;
@@ -15,3 +16,4 @@ pub use residue::Residue;
 pub use round::{ONE_TWO_FIVE, round_numbers};
 pub use scaled::Scaled;
 pub use semiring::{Field, Ring, Semiring};
+pub use wide::Wide;

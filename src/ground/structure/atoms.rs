@@ -128,8 +128,8 @@ impl<'a> Structure<'a> {
             (Some(coins), _) => return Ok(coins.clone()),
             (_, Source::Open(pred)) => self.biases.add_open(pred),
             (_, Source::Choice(choice)) => {
-                let probabilities = self.program[choice].probabilities(&key.1, &self.program.constants)?;
-                self.biases.add_choice(event.source, probabilities)
+                let probabilities = self.program[choice].generic_probabilities(&key.1, &self.program.constants)?;
+                self.biases.add_choice(event.source, &key.1, probabilities)
             }
         };
         Ok(self.coins.entry(key).or_insert(coins).clone())

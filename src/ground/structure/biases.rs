@@ -8,7 +8,7 @@ use num_traits::{One, ToPrimitive, Zero};
 use super::coins::Bias;
 use super::{Coin, Source, Toss};
 use crate::base::number::{Odds, odds};
-use crate::language::program::Pred;
+use crate::language::program::{Const, Pred};
 
 /// The value of each bias as the program has it. All instances of `0.3::stress(X)` share one. What is compiled
 /// mentions only their numbers, and so takes any other values strictly between 0 and 1.
@@ -16,8 +16,16 @@ use crate::language::program::Pred;
 pub struct Biases {
     /// An open predicate has none.
     values: Arc<Vec<Result<BigRational, Pred>>>,
-    /// The coins of each distribution. They have the biases in order.
-    distributions: Arc<Vec<(Source, Arc<[Coin]>)>>,
+    /// They have the biases in order.
+    distributions: Arc<Vec<Distribution>>,
+}
+
+/// The coins that the events of one source share, or if it computes its probabilities, those with some arguments.
+#[derive(Clone)]
+pub struct Distribution {
+    pub source: Source,
+    pub arguments: Vec<Option<Const>>,
+    pub coins: Arc<[Coin]>,
 }
 
 impl Biases {
@@ -25,18 +33,23 @@ impl Biases {
         self.values.len()
     }
 
-    pub fn distributions(&self) -> &[(Source, Arc<[Coin]>)] {
+    pub fn distributions(&self) -> &[Distribution] {
         &self.distributions
     }
 
     /// The coin of an open predicate.
     pub fn add_open(&mut self, pred: Pred) -> Arc<[Coin]> {
         let coins = [self.add_value(Err(pred))].into();
-        self.add_distribution(Source::Open(pred), coins)
+        self.add_distribution(Source::Open(pred), &[], coins)
     }
 
     /// The coins that pick each head with its probability.
-    pub fn add_choice(&mut self, source: Source, probabilities: Vec<BigRational>) -> Arc<[Coin]> {
+    pub fn add_choice(
+        &mut self,
+        source: Source,
+        arguments: &[Option<Const>],
+        probabilities: Vec<BigRational>,
+    ) -> Arc<[Coin]> {
         let mut left = BigRational::one();
         let last = probabilities.len().saturating_sub(1);
         let coin = |(position, probability): (usize, BigRational)| {
@@ -52,7 +65,7 @@ impl Biases {
             coin
         };
         let coins = probabilities.into_iter().enumerate().map(coin).collect();
-        self.add_distribution(source, coins)
+        self.add_distribution(source, arguments, coins)
     }
 
     fn add_value(&mut self, value: Result<BigRational, Pred>) -> Coin {
@@ -60,8 +73,12 @@ impl Biases {
         Coin::Biased(self.count() - 1)
     }
 
-    fn add_distribution(&mut self, source: Source, coins: Arc<[Coin]>) -> Arc<[Coin]> {
-        Arc::make_mut(&mut self.distributions).push((source, coins.clone()));
+    fn add_distribution(&mut self, source: Source, arguments: &[Option<Const>], coins: Arc<[Coin]>) -> Arc<[Coin]> {
+        Arc::make_mut(&mut self.distributions).push(Distribution {
+            source,
+            arguments: arguments.into(),
+            coins: coins.clone(),
+        });
         coins
     }
 
@@ -80,10 +97,18 @@ impl Biases {
         self.values.iter().enumerate().filter_map(|(bias, value)| Some((bias, *value.as_ref().err()?)))
     }
 
-    /// The same biases, with the `image` of each value.
-    pub fn map(&self, image: impl Fn(&BigRational) -> BigRational) -> Self {
-        let values = self.values.iter().map(|value| value.as_ref().map(&image).map_err(|&pred| pred));
-        Self { values: Arc::new(values.collect()), distributions: self.distributions.clone() }
+    /// Gives the heads of a distribution other probabilities. `None` if those need other coins, for one is 0, say.
+    pub fn set(&mut self, old: &Distribution, probabilities: Vec<BigRational>) -> Option<()> {
+        let mut fresh = Self::default();
+        for (old, new) in old.coins.iter().zip(&*fresh.add_choice(old.source, &[], probabilities)) {
+            match (*old, *new) {
+                (Coin::Biased(old), Coin::Biased(new)) => {
+                    Arc::make_mut(&mut self.values)[old] = fresh.values[new].clone()
+                }
+                _ => (old == new).then_some(())?,
+            }
+        }
+        Some(())
     }
 
     /// The odds of each bias in some semiring. An open predicate gets a value that no program is likely to have.

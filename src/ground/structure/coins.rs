@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use crate::language::program::{ChoiceId, Pred, Program, Symbol, Tuple};
+use crate::base::diagnostic::Result;
+use crate::language::program::{ChoiceId, Parameter, Pred, Program, Symbol, Tuple};
 
 /// Where chance comes in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,6 +62,10 @@ impl Event {
 }
 
 impl Source {
+    pub fn choice(self) -> Option<ChoiceId> {
+        if let Self::Choice(choice) = self { Some(choice) } else { None }
+    }
+
     /// The symbol that holds when the coin at `position` is the first to come up.
     pub fn symbol(self, position: usize) -> Symbol {
         match self {
@@ -80,4 +85,14 @@ impl Toss {
     pub fn coin(&self) -> Coin {
         self.coins[self.position]
     }
+
+    /// The parameters of its event that have no value. Its bias then only stands in for one.
+    pub fn open_parameters<'p>(&self, program: &'p Program) -> impl Iterator<Item = &'p Parameter> + use<'p> {
+        self.event.source.choice().into_iter().flat_map(|choice| program[choice].weights.open())
+    }
+}
+
+/// Refuses coins with open parameters, for `what` needs their biases.
+pub fn require_values<'t>(program: &Program, tosses: impl Iterator<Item = &'t Toss>, what: &str) -> Result<()> {
+    Parameter::require_values(tosses.flat_map(|toss| toss.open_parameters(program)), what)
 }

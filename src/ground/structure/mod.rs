@@ -11,8 +11,8 @@ mod symmetry;
 mod value;
 
 pub use atoms::{Candidates, Leaf, Structure, WIDE};
-pub use biases::Biases;
-pub use coins::{Coin, Event, Source, Toss};
+pub use biases::{Biases, Distribution};
+pub use coins::{Coin, Event, Source, Toss, require_values};
 pub use patterns::Patterns;
 pub use sides::{Side, Sides};
 pub use situation::Situation;

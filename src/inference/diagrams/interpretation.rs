@@ -9,7 +9,7 @@ use crate::ground::propositional::{Ground, OnDiagrams, Order, well_founded};
 use crate::ground::structure::{Biases, Side, Sides, Situation, Toss};
 use crate::inference::problem::{Problem, within_populations};
 use crate::inference::task::Signed;
-use crate::language::program::{Individual, Pred, Symbol};
+use crate::language::program::{Choice, Individual, Pred, Symbol};
 use crate::limit::stages::Model;
 use crate::logic::egraph::Plan;
 
@@ -103,8 +103,10 @@ impl Interpretation<'_, '_> {
 
     /// Whether every coin that the event depends on has a probability.
     pub fn can_weigh(&self, event: &Bdd) -> bool {
-        self.biases.open().next().is_none()
-            || event.support().into_iter().all(|level| self.biases.of(self.toss(level)).is_some())
+        let program = &self.problem.program;
+        let has_bias = |toss| self.biases.of(toss).is_some() && toss.open_parameters(program).next().is_none();
+        self.biases.open().next().is_none() && !program.choices.iter().any(Choice::is_open)
+            || event.support().into_iter().all(|level| has_bias(self.toss(level)))
     }
 
     /// The open predicate whose coin is at a level, if that has no probability.

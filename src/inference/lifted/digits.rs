@@ -126,10 +126,10 @@ impl Refinement<'_> {
         Ok(chance)
     }
 
-    /// The chance of `part` within `whole`, as a number that prints with the right digits.
-    /// `None` if `whole` is impossible.
-    pub fn decimal(&mut self, part: &Theory, whole: &Theory) -> Counted<Option<Decimal>> {
-        let mut digits = Decimal::DIGITS as f64 + 2.0;
+    /// The chance of `part` within `whole`, to so many digits and so that it prints with the right ones, and then that
+    /// of `whole`. `None` if that is impossible.
+    pub fn decimal(&mut self, part: &Theory, whole: &Theory, digits: f64) -> Counted<Option<[Decimal; 2]>> {
+        let mut digits = digits + 2.0;
         loop {
             runtime::glance();
             let whole = self.rounded(whole, digits)?;
@@ -139,7 +139,8 @@ impl Refinement<'_> {
             let [low, high] = ends(&self.rounded(part, digits)?.div(&whole));
             // A tie is rounded up, as it is in a rational.
             if low.prints_like(&high) || digits > MOST_DIGITS {
-                return Ok(Some(high));
+                let [_, evidence] = ends(&whole);
+                return Ok(Some([high, evidence]));
             }
             digits *= 2.0;
         }
@@ -162,9 +163,9 @@ impl Refinement<'_> {
         Ok((!whole.is_zero()).then(|| law.terms().map(frequency).collect()))
     }
 
-    /// The chance of `part` within `whole` as a rational. A chance times the denominators of all coins is an integer, so a count
+    /// The same as rationals. A chance times the denominators of all coins is an integer, so a count
     /// that is close enough is exact, and needs no greatest common divisors on its way.
-    pub fn fraction(&mut self, part: &Theory, whole: &Theory) -> Counted<Option<Decimal>> {
+    pub fn fraction(&mut self, part: &Theory, whole: &Theory) -> Counted<Option<[Decimal; 2]>> {
         let exact = |theory: &Theory| -> Counted<BigRational> {
             let denominator = self.denominator(theory)?;
             let tolerance = -((denominator.bits() + 3) as f64) * LN_2;
@@ -173,7 +174,7 @@ impl Refinement<'_> {
             Ok(BigRational::new_raw(numerator.to_integer(), denominator))
         };
         let whole = exact(whole)?;
-        (!whole.is_zero()).then(|| Ok(Decimal::from(exact(part)? / whole))).transpose()
+        (!whole.is_zero()).then(|| Ok([exact(part)? / &whole, whole].map(Decimal::from))).transpose()
     }
 
     fn denominator(&self, theory: &Theory) -> Counted<BigInt> {

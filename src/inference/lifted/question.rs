@@ -1,6 +1,6 @@
 //! Conditional probabilities, from the plan to their digits.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use indexmap::IndexSet;
 use itertools::{Itertools, chain};
@@ -20,7 +20,8 @@ use crate::base::number::Semiring;
 use crate::base::runtime;
 use crate::ground::structure::{Event, Source, Structure};
 use crate::inference::problem::Problem;
-use crate::inference::task::{Chance, Decline, Obstacle, Task};
+use crate::inference::task::{Accuracy, Chance, Chances, Decline, Obstacle, Task};
+use crate::language::print::Decimal;
 use crate::language::program::{
     Dependencies, Individual, Pred, Program, Role, Tuple, anonymous_count, linear_closures,
 };
@@ -47,7 +48,9 @@ pub struct Counting<'a> {
     pub evidence: &'a [Literal],
     pub limits: Limits,
     pub budget: &'a Budget<'a>,
-    pub is_exact: bool,
+    pub accuracy: Accuracy,
+    /// That of the evidence, once a count has found it.
+    pub whole: &'a OnceCell<Decimal>,
 }
 
 /// One way to see the individuals of a question, with the query and the evidence as it needs them.
@@ -62,7 +65,7 @@ pub fn chances(
     task: Task,
     limits: Limits,
     rivals: Rivals,
-) -> Result<Vec<Chance>, Decline> {
+) -> Result<Chances, Decline> {
     let Problem { program, plan, goals, sizes, .. } = problem;
     let is_anonymous = |(_, args): &(Pred, Tuple)| anonymous_count(args) > 0;
     if sizes.is_none() && (goals.iter().any(is_anonymous) || matches!(problem.ground_so_far(), Some(None))) {
@@ -71,8 +74,8 @@ pub fn chances(
     runtime::doing("counting");
     let evidence = &task.evidence.iter().map(|&signed| problem.literal(signed)).collect_vec();
     let rivals = |wanted| within(limits, wanted).and_then(|most| Some(rivals(wanted)?.min(most)));
-    let budget = &Budget::new(&rivals);
-    let counting = Counting { program, plan, partition, evidence, limits, budget, is_exact: task.is_exact };
+    let (budget, whole) = (&Budget::new(&rivals), &OnceCell::new());
+    let counting = Counting { program, plan, partition, evidence, limits, budget, accuracy: task.accuracy, whole };
     let observed = Observed::new(partition, evidence, &counting.on_open(), FEW);
     let fixed: FxHashSet<_> = evidence.iter().flat_map(|(_, args, _)| args).copied().collect();
     // Instances that differ only in interchangeable constants are counted once.
@@ -85,7 +88,8 @@ pub fn chances(
     queries.extend(evidence.first().filter(|_| numbers.is_empty()).cloned());
     let mut done = Vec::new();
     counting.in_any_form(&Vec::from_iter(&queries), &observed, &mut done).map_err(|stop| declined(stop, limits))?;
-    Ok(numbers.iter().map(|&number| done[number].clone()).collect())
+    let wanted = numbers.iter().map(|&number| done[number].clone()).collect();
+    Ok(Chances { wanted, evidence: whole.get().cloned().unwrap_or_else(|| BigRational::one().into()) })
 }
 
 fn most_steps(limits: Limits) -> u64 {
@@ -236,7 +240,13 @@ impl Counting<'_> {
             return Ok(Err(open));
         }
         let mut refinement = self.refinement(&vocabulary);
-        let chance = if self.is_exact { refinement.fraction(&part, &whole) } else { refinement.decimal(&part, &whole) };
-        chance?.map(Ok).ok_or(Stop::Impossible)
+        let chances = match self.accuracy {
+            Accuracy::Printed => refinement.decimal(&part, &whole, Decimal::DIGITS as f64),
+            Accuracy::Fine => refinement.decimal(&part, &whole, Accuracy::FINE_DIGITS as f64),
+            Accuracy::Exact => refinement.fraction(&part, &whole),
+        };
+        let [chance, evidence] = chances?.ok_or(Stop::Impossible)?;
+        self.whole.get_or_init(|| evidence);
+        Ok(Ok(chance))
     }
 }

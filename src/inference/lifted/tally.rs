@@ -15,7 +15,7 @@ use crate::base::diagnostic::Result;
 use crate::base::limits::Limits;
 use crate::ground::structure::Structure;
 use crate::inference::problem::Problem;
-use crate::inference::task::{Decline, Signed};
+use crate::inference::task::{Accuracy, Decline, Signed};
 use crate::language::program::{Individual, Pred, Tuple};
 
 /// The law of the number of individuals of whom `tallied` holds, given the evidence. Or else the open predicate that
@@ -27,10 +27,10 @@ pub fn tally(
     limits: Limits,
 ) -> Result<Result<Vec<Frequency>, Pred>, Decline> {
     let alone = |wanted| within(limits, wanted);
-    let budget = &Budget::new(&alone);
+    let (budget, whole) = (&Budget::new(&alone), &<_>::default());
     let evidence = &evidence.iter().map(|&signed| problem.literal(signed)).collect_vec();
     let (program, plan) = (&problem.program, &problem.plan);
-    let counting = Counting { program, plan, partition, evidence, limits, budget, is_exact: false };
+    let counting = Counting { program, plan, partition, evidence, limits, budget, accuracy: Accuracy::Printed, whole };
     // A tally has no marks, and in a recursion each link between two who are told apart is a case.
     let few = if plan.planned.iter().any(|&pred| problem.dependencies.is_recursive(pred)) { 1 } else { FEW };
     counting.tally(tallied, few).map_err(|stop| declined(stop, limits))

@@ -2,7 +2,7 @@
 
 use crate::base::limits::Limits;
 use crate::inference::compiled::Compiled;
-use crate::inference::task::{Chance, Decline};
+use crate::inference::task::{Chances, Decline};
 
 /// A way to compute probabilities. All give the same answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,8 +43,7 @@ pub trait Solver {
 }
 
 pub struct Solution {
-    /// One for each wanted literal.
-    pub chances: Vec<Chance>,
+    pub chances: Chances,
     pub method: Method,
     /// Counting and the search leave none, and run again for other values.
     pub compiled: Option<Compiled>,

@@ -11,7 +11,7 @@ use crate::inference::diagrams::{self, Interpretation};
 use crate::inference::junction_tree::Planner;
 use crate::inference::problem::Problem;
 use crate::inference::reachability::Searches;
-use crate::inference::task::{Decline, Task};
+use crate::inference::task::{Accuracy, Decline, Task};
 
 pub struct Tree<'a> {
     pub ground: &'a Ground,
@@ -104,6 +104,6 @@ fn evaluated(
 ) -> Result<Solution, Decline> {
     let compiled = kept.take().map_or_else(compile, Ok)?;
     let compiled = kept.insert(compiled);
-    let chances = compiled.chances(&compiled.biases, task.is_exact, limits)?;
+    let chances = compiled.chances(&compiled.biases, task.accuracy == Accuracy::Exact, limits)?;
     Ok(Solution { chances, method, compiled: kept.take() })
 }

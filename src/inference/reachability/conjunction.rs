@@ -16,7 +16,7 @@ use super::graph::odds;
 use crate::base::limits::{Limits, next_budget};
 use crate::base::number::{Odds, Scaled, ratio};
 use crate::ground::propositional::{Expr, Ground};
-use crate::inference::task::{Chance, Decline, Signed, Task};
+use crate::inference::task::{Accuracy, Chances, Decline, Signed, Task};
 
 /// What a search pays for one state at one edge, in doubles and in rationals.
 const STEPS_PER_STATE: [u64; 2] = [4, 64];
@@ -58,8 +58,8 @@ impl<'a> Searches<'a> {
         Ok(search)
     }
 
-    pub fn chances(&mut self, limits: Limits) -> Result<Vec<Chance>, Decline> {
-        let Task { wanted, is_exact, .. } = self.task;
+    pub fn chances(&mut self, limits: Limits) -> Result<Chances, Decline> {
+        let (wanted, is_exact) = (self.task.wanted, self.task.accuracy == Accuracy::Exact);
         let (room, paid) = (limits.nodes / 2, (limits.steps / STEPS_PER_STATE[usize::from(is_exact)]) as usize);
         self.steps = room.min(paid);
         let mut chances = Vec::new();
@@ -70,7 +70,7 @@ impl<'a> Searches<'a> {
             for &goal in wanted {
                 chances.push(Ok(ratio(&self.with_evidence(Some(goal), is_exact)?, &whole).into()));
             }
-            Ok(())
+            Ok(whole)
         });
         match outcome {
             Err(Decline::OverBudget(_)) if room <= paid => Err(Decline::lacks_room("search")),
@@ -79,8 +79,18 @@ impl<'a> Searches<'a> {
                 let forecast = limits.steps.saturating_mul(wanted.len() as u64) / (chances.len() as u64 + 1);
                 Err(Decline::OverBudget(forecast.max(next_budget(limits.steps))))
             }
-            outcome => outcome.map(|()| chances),
+            outcome => {
+                outcome.map(|whole| Chances { wanted: chances, evidence: (whole * self.of_fixed_coins()).into() })
+            }
         }
+    }
+
+    fn of_fixed_coins(&self) -> BigRational {
+        let weight = |(&coin, &value): (&usize, &bool)| {
+            let bias = self.ground.biases.of(&self.ground.tosses[coin])?;
+            Some(if value { bias.clone() } else { BigRational::one() - bias })
+        };
+        self.fixed.iter().filter_map(weight).product()
     }
 
     /// The probability of the observed goals and the query, given the fixed coins.

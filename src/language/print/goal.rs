@@ -112,8 +112,9 @@ impl Prolog<'_> {
     pub(super) fn probability(&self, outcome: &Atom, heads: usize, naming: &mut Naming) -> String {
         let Symbol::Outcome(choice, position) = outcome.symbol else { return String::new() };
         let choice = &self.program[choice];
-        if choice.is_flexible() {
-            let args = outcome.args.iter().map(|&arg| self.argument(arg, naming)).collect_vec();
+        if choice.is_flexible() || choice.weights.has_parameter {
+            let args = outcome.args.iter().take_while(|_| choice.shows_arguments());
+            let args = args.map(|&arg| self.argument(arg, naming)).collect_vec();
             return expression_text(&choice.weights[position as usize], &args, 0);
         }
         let position = position as usize;
@@ -137,6 +138,7 @@ fn expression_text(expression: &Expression, args: &[String], highest: u16) -> St
         }
         Expression::Argument(position) if args[*position].starts_with('-') => bracketed(args[*position].clone(), 500),
         Expression::Argument(position) => args[*position].clone(),
+        Expression::Parameter(parameter) => parameter.text(args),
         Expression::Size(name) => format!("size({})", crate::language::syntax::quote(name)),
         // ProbLog rounds halves to even, and its integer/1 does not round at all.
         Expression::Apply(name, operands) if name == "round" || name == "integer" => {

@@ -15,5 +15,5 @@ pub use json::{json_text, program_json};
 pub use layout::{Doc, WIDTH, comment, filled, render, separated, text};
 pub use names::{Case, Naming, Subject, asked_atom, ground_atom, ground_literal, individual};
 pub use page::Page;
-pub use probability::{Decimal, Rounding, double, fraction, significant};
+pub use probability::{Decimal, Rounding, double, fraction, general, short, significant};
 pub use prolog::{Dialect, Prolog};

@@ -114,3 +114,18 @@ pub fn double(value: &BigRational) -> f64 {
 pub fn fraction(value: &BigRational) -> String {
     value.reduced().to_string()
 }
+
+/// Any double to so many significant digits, as C's `%g` writes it, and times a power of ten.
+pub fn general(value: f64, digits: usize, power: i64) -> String {
+    let text = format!("{value:.*e}", digits - 1);
+    let (mantissa, own) = text.split_once('e').unwrap_or((&text, "0"));
+    match own.parse().unwrap_or(0) + power {
+        -4..15 if power == 0 => text.parse::<f64>().unwrap_or(value).to_string(),
+        power => format!("{}e{power:+03}", mantissa.parse::<f64>().unwrap_or(value)),
+    }
+}
+
+/// A double as a table has it.
+pub fn short(value: f64) -> String {
+    general(value, Decimal::PRINTED, 0)
+}

@@ -170,8 +170,8 @@ impl<'a> Prolog<'a> {
             let head = application(self.program.spelling(pred), vec!["_".into(); self.program[pred].arity]);
             return Statement { heads: vec![(None, head)], goals: vec!["fail".into()], comment: String::new() };
         };
-        let is_flexible = first.choice().is_some_and(|choice| self.program[choice].is_flexible());
-        let weights = group.iter().filter_map(|(_, clause)| clause.outcome.as_ref().filter(|_| is_flexible));
+        let is_shown = first.choice().is_some_and(|choice| self.program[choice].shows_arguments());
+        let weights = group.iter().filter_map(|(_, clause)| clause.outcome.as_ref().filter(|_| is_shown));
         let in_heads =
             group.iter().flat_map(|(_, clause)| &clause.head).chain(weights.flat_map(|outcome| &outcome.args));
         let body = Formula::and(first.body.conjuncts().iter().cloned());

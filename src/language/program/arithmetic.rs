@@ -1,6 +1,7 @@
 //! Arithmetic expressions, evaluated exactly wherever the result is rational.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -9,6 +10,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use smallvec::SmallVec;
 
 use super::fractions::{product, sum};
+use super::{Const, Constants, Parameter};
 use crate::base::limits;
 use crate::language::syntax::Number;
 
@@ -20,6 +22,8 @@ pub enum Expression {
     Apply(String, Vec<Expression>),
     /// The number of members of the population with this name. Only a probability or a threshold can have it.
     Size(String),
+    /// Only a probability can have one.
+    Parameter(Arc<Parameter>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -175,6 +179,8 @@ impl Expression {
             Self::Number(number) => Ok(number.clone()),
             Self::Argument(position) => argument(*position),
             Self::Size(name) => Err(format!("size({name}) has a value only at a finite size")),
+            Self::Parameter(own) if own.is_open => Err(format!("{} has no value", own.name)),
+            Self::Parameter(own) => Ok(Number::Real(own.value.clone())),
             Self::Apply(name, operands) => {
                 apply(name, operands.iter().map(|operand| operand.evaluate(argument)).collect::<Result<_, _>>()?)
             }
@@ -187,7 +193,7 @@ impl Expression {
             Self::Number(number) => return number.small(),
             Self::Argument(position) => return argument(*position),
             Self::Apply(name, operands) => (name.as_str(), operands),
-            Self::Size(_) => return None,
+            Self::Size(_) | Self::Parameter(_) => return None,
         };
         let a = operands.first()?.small(argument)?;
         match (name, operands.get(1).map(|b| b.small(argument))) {
@@ -224,7 +230,7 @@ impl Expression {
         let is_whole = |part: &Self| match part {
             Self::Number(number) => matches!(number, Number::Integer(_)),
             Self::Argument(_) => !arguments_may_be_decimals,
-            Self::Apply(..) | Self::Size(_) => true,
+            Self::Apply(..) | Self::Size(_) | Self::Parameter(_) => true,
         };
         self.uses_only(&[])
             || self.uses_only(&["+", "-", "*", "//", "mod", "abs", "min", "max"])
@@ -236,7 +242,19 @@ impl Expression {
         self.parts().into_iter().filter_map(|part| if let Self::Size(name) = part { Some(name.as_str()) } else { None })
     }
 
-    /// The same, with an image for each number, argument and size.
+    pub fn parameters(&self) -> impl Iterator<Item = &Parameter> {
+        self.parts().into_iter().filter_map(|part| if let Self::Parameter(own) = part { Some(&**own) } else { None })
+    }
+
+    /// The same, with another parameter for those that have an `image`.
+    pub fn map_parameters(&self, image: &impl Fn(&Parameter) -> Option<Parameter>) -> Self {
+        self.map_leaves(&|leaf| {
+            let new = if let Self::Parameter(own) = leaf { image(own) } else { None };
+            new.map_or_else(|| leaf.clone(), |new| Self::Parameter(new.into()))
+        })
+    }
+
+    /// The same, with an image for each number, argument, size and parameter.
     pub fn map_leaves(&self, image: &impl Fn(&Self) -> Self) -> Self {
         match self {
             Self::Apply(name, operands) => {
@@ -246,9 +264,29 @@ impl Expression {
         }
     }
 
+    /// The same with the numbers among these `arguments` put in.
+    pub fn at(&self, arguments: &[Option<Const>], constants: &Constants) -> Self {
+        self.map_leaves(&|leaf| {
+            let number =
+                if let Self::Argument(at) = leaf { arguments[*at].and_then(|own| constants.number(own)) } else { None };
+            number.map_or_else(|| leaf.clone(), |number| Self::Number((*number).clone()))
+        })
+    }
+
+    /// Whether it is computed without rounding, whatever its parameters are.
+    pub fn is_rational(&self) -> bool {
+        self.parts().into_iter().all(|part| match part {
+            Self::Apply(name, operands) if part.parameters().next().is_some() => match name.as_str() {
+                "**" | "^" => matches!(operands[1].constant(), Some(Number::Integer(_))),
+                name => ["+", "-", "*", "/", "float", "min", "max"].contains(&name),
+            },
+            _ => true,
+        })
+    }
+
     pub fn has_argument(&self) -> bool {
         match self {
-            Self::Number(_) | Self::Size(_) => false,
+            Self::Number(_) | Self::Size(_) | Self::Parameter(_) => false,
             Self::Argument(_) => true,
             Self::Apply(_, operands) => operands.iter().any(Self::has_argument),
         }

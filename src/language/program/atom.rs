@@ -89,7 +89,7 @@ impl Atom {
     }
 
     pub fn choice(&self) -> Option<ChoiceId> {
-        if let Symbol::Outcome(choice, _) = self.symbol { Some(choice) } else { None }
+        self.symbol.choice()
     }
 
     pub fn variables(&self) -> impl Iterator<Item = Var> {
@@ -110,5 +110,11 @@ impl Atom {
 
     pub fn signed(self, positive: bool) -> Literal {
         Literal { positive, atom: self }
+    }
+}
+
+impl Symbol {
+    pub fn choice(self) -> Option<ChoiceId> {
+        if let Self::Outcome(choice, _) = self { Some(choice) } else { None }
     }
 }

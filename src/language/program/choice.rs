@@ -1,10 +1,10 @@
 //! The independent random choices behind probabilistic clauses.
 
 use num_rational::BigRational;
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
 use super::fractions::total;
-use super::{Atom, Const, Constants, Expression, value_at};
+use super::{Atom, Const, Constants, Expression, Parameter, value_at};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::Number;
 
@@ -31,18 +31,36 @@ pub struct Weights {
     expressions: Vec<Expression>,
     pub has_argument: bool,
     pub has_size: bool,
+    pub has_parameter: bool,
 }
 
 impl FromIterator<Expression> for Weights {
     fn from_iter<I: IntoIterator<Item = Expression>>(expressions: I) -> Self {
         let expressions = Vec::from_iter(expressions);
-        let has_size =
-            |weight: &Expression| !matches!(weight, Expression::Number(_)) && weight.sizes().next().is_some();
-        Self {
-            has_argument: expressions.iter().any(Expression::has_argument),
-            has_size: expressions.iter().any(has_size),
-            expressions,
-        }
+        let computed = || expressions.iter().filter(|weight| !matches!(weight, Expression::Number(_)));
+        let has_size = computed().flat_map(Expression::sizes).next().is_some();
+        let has_parameter = computed().flat_map(Expression::parameters).next().is_some();
+        Self { has_argument: expressions.iter().any(Expression::has_argument), has_size, has_parameter, expressions }
+    }
+}
+
+impl Weights {
+    pub fn parameters(&self) -> impl Iterator<Item = &Parameter> {
+        self.iter().take_while(|_| self.has_parameter).flat_map(Expression::parameters)
+    }
+
+    /// The parameters that have no value.
+    pub fn open(&self) -> impl Iterator<Item = &Parameter> {
+        self.parameters().filter(|each| each.is_open)
+    }
+
+    pub fn map_parameters(&self, image: &impl Fn(&Parameter) -> Option<Parameter>) -> Self {
+        self.iter().map(|weight| weight.map_parameters(image)).collect()
+    }
+
+    /// The same, where each open parameter takes its stand-in for a value.
+    pub fn with_stand_ins(&self) -> Self {
+        self.map_parameters(&|own| own.is_open.then(|| Parameter { is_open: false, ..own.clone() }))
     }
 }
 
@@ -69,6 +87,21 @@ impl Choice {
         self.weights.len() == 1 && !self.is_flexible()
     }
 
+    /// Whether the text of its probabilities has variables.
+    pub fn shows_arguments(&self) -> bool {
+        self.is_flexible() || self.weights.parameters().any(|each| !each.keys().is_empty())
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.weights.open().next().is_some()
+    }
+
+    /// Whether its heads mean what they do only if they are printed all together: they were scaled to sum to 1, or are
+    /// tunable, and share what the others leave.
+    pub fn is_indivisible(&self) -> bool {
+        self.weights.parameters().filter(|each| each.is_tunable()).count() > 1 || !self.excess().is_zero()
+    }
+
     /// By how much the fixed probabilities, as written, had to be scaled to sum to 1.
     pub fn excess(&self) -> BigRational {
         let written = || self.weights.iter().map(|weight| Some(weight.constant()?.value())).collect::<Option<Vec<_>>>();
@@ -87,9 +120,27 @@ impl Choice {
 
     /// The probability of each head. An anonymous individual is `None` among the arguments.
     pub fn probabilities(&self, arguments: &[Option<Const>], constants: &Constants) -> Result<Vec<BigRational>> {
+        Parameter::require_values(self.weights.parameters(), "this question")?;
         let weights = self.weights.iter().map(|weight| Ok(value_at(weight, arguments, constants, self.span)?.value()));
         normalised(weights.collect::<Result<_>>()?, self.span)
     }
+
+    /// The same with stand-ins for open parameters. They tell which heads are possible, and whether none is.
+    pub fn generic_probabilities(
+        &self,
+        arguments: &[Option<Const>],
+        constants: &Constants,
+    ) -> Result<Vec<BigRational>> {
+        if self.is_open() {
+            return Self { weights: self.weights.with_stand_ins(), ..self.clone() }.probabilities(arguments, constants);
+        }
+        self.probabilities(arguments, constants)
+    }
+}
+
+/// Whether heads with this sum are taken to leave nothing over.
+pub fn sums_to_one(sum: &BigRational) -> bool {
+    sum.is_one() || (sum - BigRational::one()).abs() <= BigRational::new(1.into(), 100_000.into())
 }
 
 /// Checks the probabilities of a disjunction, and scales them if they nearly sum to 1.
@@ -106,7 +157,7 @@ pub fn normalised(weights: Vec<BigRational>, span: Span) -> Result<Vec<BigRation
     if sum == one {
         return Ok(weights);
     }
-    if (&sum - &one).abs() <= BigRational::new(1.into(), 100_000.into()) {
+    if sums_to_one(&sum) {
         return Ok(weights.into_iter().map(|weight| weight / &sum).collect());
     }
     if sum > one {

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Atom, Components, Pred, Program};
+use super::{Atom, Choice, Components, Parameter, Pred, Program};
 use crate::base::diagnostic::{Diagnostic, Span};
 
 /// Which predicates each one's clauses mention, and whether positively. A component is numbered after all that it
@@ -121,9 +121,32 @@ fn occurrences(program: &Program, pred: Pred) -> impl Iterator<Item = (Pred, boo
     })
 }
 
-/// The places of the probabilities of the choices that these predicates make, and those that they depend on.
-pub fn places_below(program: &Program, roots: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
+/// The choices that these predicates make, and those that they depend on.
+fn choices_below(program: &Program, roots: impl IntoIterator<Item = Pred>) -> impl Iterator<Item = &Choice> {
     let clauses = Dependencies::new(program).below(roots).into_iter().flat_map(|pred| &program[pred].clauses);
     let atoms = clauses.flat_map(|clause| clause.body.atoms().map(|(atom, _)| atom).chain(&clause.outcome));
-    atoms.filter_map(Atom::choice).unique().flat_map(|choice| &program[choice].places).copied().collect()
+    atoms.filter_map(Atom::choice).unique().map(|choice| &program[choice])
+}
+
+/// The places of their probabilities.
+pub fn places_below(program: &Program, roots: impl IntoIterator<Item = Pred>) -> FxHashSet<Span> {
+    choices_below(program, roots).flat_map(|choice| &choice.places).copied().collect()
+}
+
+impl Program {
+    /// The parameters without a value that these predicates could depend on.
+    pub fn open_below(&self, roots: impl IntoIterator<Item = Pred>) -> Vec<&Parameter> {
+        if !self.choices.iter().any(Choice::is_open) {
+            return Vec::new();
+        }
+        choices_below(self, roots).flat_map(|choice| choice.weights.open()).collect()
+    }
+
+    /// Gives each open parameter its stand-in for a value. It is for the caller to know that no result rests on those.
+    pub fn with_stand_ins(mut self) -> Self {
+        for choice in self.choices.iter_mut().filter(|choice| choice.is_open()) {
+            choice.weights = choice.weights.with_stand_ins();
+        }
+        self
+    }
 }

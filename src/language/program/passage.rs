@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Parameters;
 use crate::base::diagnostic::Span;
 
 /// The label of the comment that names the open predicates which are undirected.
@@ -52,8 +53,14 @@ pub struct Manuscript {
     pub passages: Vec<Passage>,
     /// Each probability in the text, and its head.
     pub annotations: Vec<[Span; 2]>,
+    /// They are listed only if some have no value, are to be learned or were set, or if all `are_named`: then each
+    /// probability is an expression in them.
+    pub parameters: Parameters,
+    pub are_named: bool,
     /// The places of the probabilities that are 0 or 1, in some instance of their clause.
     pub certain: FxHashSet<Span>,
+    /// The parameters that make them so.
+    pub extreme: FxHashSet<usize>,
     /// The places of those that a subquery rests on.
     pub subqueried: FxHashSet<Span>,
     /// The tests of order that ProbLog would decide otherwise.

@@ -8,8 +8,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Aggregate, Arg, Atom, Axiom, Builtin, BuiltinId, Choice, ChoiceId, Clause, Const, Constants, Evidence, Expression,
-    Formula, Label, Manuscript, Names, Pred, Query, Reach, Signature, Symbol, Threshold, failed_arithmetic, value_at,
+    Aggregate, Arg, Atom, Axiom, Builtin, BuiltinId, Choice, ChoiceId, Clause, Const, Constants, Equation, Evidence,
+    Expression, Formula, Label, Manuscript, Names, Pred, Query, Reach, Signature, Symbol, Threshold, failed_arithmetic,
+    value_at,
 };
 use crate::base::diagnostic::{Result, Span};
 use crate::base::runtime;
@@ -67,6 +68,8 @@ pub struct Program {
     pub signatures: IndexMap<Pred, Signature>,
     /// Whether rounded probabilities stand in for sparse relations.
     pub is_sparse_limit: bool,
+    /// What those probabilities solve, if the parameters are named, or why that cannot be written down.
+    pub equations: Option<Result<Vec<Equation>>>,
     /// The predicates that such a limit leaves out, for none is known of them.
     pub without_limit: Vec<Pred>,
     pub manuscript: Arc<Manuscript>,
@@ -208,6 +211,12 @@ impl Program {
     pub fn questioned(&self) -> impl Iterator<Item = &Atom> {
         let queries = self.queries.iter().map(|query| &query.literal.atom);
         queries.chain(self.evidence.iter().map(|evidence| &evidence.literal.atom))
+    }
+
+    /// Their predicates, and those in the conditions of the queries.
+    pub fn asked_about(&self) -> Vec<Pred> {
+        let conditions = self.queries.iter().flat_map(|query| query.condition.preds());
+        self.questioned().filter_map(Atom::pred).chain(conditions).collect()
     }
 
     /// Whether the predicate is a population, or is given by certain ground facts alone.

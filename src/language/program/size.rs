@@ -80,7 +80,7 @@ impl Sizes {
             let at = at.map(|name| format!("size({name}) = {}", size(name))).join(" and ");
             choice.weights = choice.weights.iter().map(|weight| weight.map_leaves(&known)).collect();
             if !choice.is_flexible() {
-                choice.probabilities(&[], &program.constants).map_err(|error| Diagnostic {
+                choice.generic_probabilities(&[], &program.constants).map_err(|error| Diagnostic {
                     message: format!("with {at}, {}", error.message),
                     help: "ask at another size, or cap the probability, as in min(1, 3/size(person))".into(),
                     ..error

@@ -1,15 +1,16 @@
 //! The probabilities on the heads of a clause, and the choice that they make.
 
 use itertools::Itertools;
-use num_traits::{One, Zero};
+use num_rational::BigRational;
+use num_traits::Zero;
 
 use super::expression::expression;
 use super::reader::Reader;
 use super::scope::Scope;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{
-    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Literal, Names, Program, Symbol, Var, Weights,
-    is_function, normalised, value_at,
+    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Key, Literal, Names, Parameters, Program, Symbol, Var,
+    Weights, is_function, normalised, value_at,
 };
 use crate::language::syntax::{Term, foreign};
 
@@ -24,15 +25,21 @@ pub fn choose(
 ) -> Result<Vec<Clause>> {
     let span = places.first().zip(places.last()).map_or(shared.span, |(first, last)| first.to(*last));
     let position = |var| vars.iter().position(|&other| other == var).unwrap_or(0);
-    let weights: Weights = weights.into_iter().map(|weight| renumbered(weight, &position)).collect();
+    let mut weights: Weights = weights.into_iter().map(|weight| renumbered(weight, &position)).collect();
+    if weights.parameters().any(|each| !each.keys().is_empty()) {
+        let argument = |key: &Key| vars.iter().position(|var| *key == Key::Text(shared.names[var.index()].clone()));
+        weights = weights.map_parameters(&|each| each.map_keys(|key| argument(key).map(Key::Argument)));
+    }
     let mut random = !weights.is_empty();
-    if random && !weights.has_argument && !weights.has_size {
+    if random && !weights.has_argument && !weights.has_size && weights.open().next().is_none() {
         let values = weights.iter().map(|weight| Ok(value_at(weight, &[], &reader.program.constants, span)?.value()));
         let values = normalised(values.collect::<Result<_>>()?, span)?;
-        let certain = places.iter().zip(&values).filter(|(_, value)| value.is_integer());
-        reader.manuscript.certain.extend(certain.map(|(place, _)| place));
+        for head in values.iter().positions(BigRational::is_integer) {
+            reader.manuscript.certain.insert(places[head]);
+            reader.manuscript.extreme.extend(weights[head].parameters().map(|each| each.number));
+        }
         if let [only] = &values[..] {
-            random = !only.is_zero() && !only.is_one();
+            random = !only.is_integer();
             if only.is_zero() {
                 // The goals stay, for the text that may be printed needs their predicates.
                 shared.as_written &= vars.len() == shared.names.len()
@@ -66,26 +73,34 @@ pub fn choose(
 }
 
 /// A probability, with `Argument(i)` for the clause's variable `i`.
-pub fn weight(term: &Term, scope: &mut Scope) -> Result<Expression> {
+pub fn weight(term: &Term, scope: &mut Scope, parameters: &Parameters) -> Result<Expression> {
     if let Some(error) = term.signature().and_then(|(name, arity)| foreign::annotation(name, arity)) {
         return Err(error.at(term.span));
     }
     if let Some(free) = term.subterms().find(|inner| inner.variable().is_some_and(|name| scope.find(name).is_none())) {
-        let help = "write a number, or bind the variable in the body; asym does not learn probabilities";
+        let help = "bind the variable in the body, or write a number, or a name such as `p` to leave it open";
         return Err(Diagnostic::input(format!("the probability {free} has no value"), help).at(free.span));
     }
     let mut args = Vec::new();
-    let weight = sized_expression(term, &mut args, scope)?;
+    let weight = sized_expression(term, &mut args, scope, parameters)?;
     Ok(renumbered(weight, &|position| args[position.index()].variable().map_or(0, Var::index)))
 }
 
-pub fn sized_expression(term: &Term, args: &mut Vec<Arg>, scope: &mut Scope) -> Result<Expression> {
+pub fn sized_expression(
+    term: &Term,
+    args: &mut Vec<Arg>,
+    scope: &mut Scope,
+    parameters: &Parameters,
+) -> Result<Expression> {
+    if let Some(parameter) = term.atom().and_then(|atom| parameters.marked_by(atom)) {
+        return Ok(Expression::Parameter(parameter.clone()));
+    }
     match term.functor() {
         Some(("size", [population])) => population.atom().map(|name| Expression::Size(name.into())).ok_or_else(|| {
             Diagnostic::input("size/1 needs the name of a population", "write it as in `size(person)`").at(term.span)
         }),
         Some((name, operands)) if is_function(name, operands.len()) => {
-            let operands = operands.iter().map(|operand| sized_expression(operand, args, scope));
+            let operands = operands.iter().map(|operand| sized_expression(operand, args, scope, parameters));
             // ProbLog lacks `rdiv`, and only the value of a probability counts.
             Ok(Expression::Apply(if name == "rdiv" { "/" } else { name }.into(), operands.try_collect()?))
         }

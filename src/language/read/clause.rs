@@ -69,7 +69,10 @@ fn read_clause(reader: &mut Reader, head: &Term, body: Option<&Term>, span: Span
     }
     let formula = read_body(reader, body, &mut scope)?;
     let probabilities: Vec<_> = annotated.iter().filter_map(|(_, probability)| *probability).collect();
-    let weights = probabilities.iter().map(|term| weight(term, &mut scope)).collect::<Result<Vec<_>>>()?;
+    let weights = probabilities
+        .iter()
+        .map(|term| weight(term, &mut scope, &reader.manuscript.parameters))
+        .collect::<Result<Vec<_>>>()?;
     let (vars, names) = (scope.close(), scope.names());
     if !weights.is_empty() {
         one_choice_per_assignment(&heads, &formula, &vars, &names, span)?;

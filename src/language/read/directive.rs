@@ -1,7 +1,6 @@
 //! Directives, and the options that act like them.
 
-use super::annotation::choose;
-use super::expression::expression;
+use super::annotation::{choose, sized_expression};
 use super::files::{Files, unconditional};
 use super::flags::{cplint_setting, indicator, members, prolog_flag, table};
 use super::functions::read_signature;
@@ -175,7 +174,7 @@ pub fn random_flag(reader: &mut Reader, term: &Term) -> Result<()> {
     reader.program.random.push(pred);
     let Some(probability) = probability else { return Ok(()) };
     let mut variables = Vec::new();
-    let weight = expression(probability, &mut variables, &mut Scope::default())?;
+    let weight = sized_expression(probability, &mut variables, &mut Scope::default(), &reader.manuscript.parameters)?;
     if !variables.is_empty() {
         return Err(
             Diagnostic::input("this probability is not a number", "write one, such as 0.1").at(probability.span)

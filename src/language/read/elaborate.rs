@@ -28,7 +28,8 @@ use crate::language::tabling::{Instantiation, Setting, Subquery, Vocabulary, ins
 /// The most calls and answers of a search that cannot succeed any more.
 const AFTER_AN_ERROR: usize = 2_000;
 
-pub fn desugared(reader: &mut Reader, mut sentences: Vec<Sentence>) -> Vec<Sentence> {
+/// The sentences with each probability where it belongs, and whole.
+pub fn plain(reader: &mut Reader, mut sentences: Vec<Sentence>) -> Vec<Sentence> {
     sentences.iter_mut().for_each(unmark);
     sentences.retain_mut(|sentence| {
         let plain = foreign_head(&sentence.term).and_then(|()| without_head_aggregate(&sentence.term));
@@ -42,6 +43,10 @@ pub fn desugared(reader: &mut Reader, mut sentences: Vec<Sentence>) -> Vec<Sente
         }
         true
     });
+    sentences
+}
+
+pub fn desugared(reader: &mut Reader, mut sentences: Vec<Sentence>) -> Vec<Sentence> {
     if reader.is_theory {
         for Sentence { term, .. } in &mut sentences {
             if let (Some(("query", [goal])), Some(body)) = (term.neck().0.functor(), term.neck().1) {

@@ -135,3 +135,10 @@ pub fn require_queries(program: &Program) -> Result<()> {
     let error = || Diagnostic::input("there is no query", "add `query(p(X)).` to the program, or pass --query 'p(X)'");
     if program.queries.is_empty() { Err(error()) } else { Ok(()) }
 }
+
+/// A note if the numbers in `t(0.5)` are taken for probabilities.
+pub fn starts_as_values(program: &Program) -> Option<Diagnostic> {
+    let first = program.manuscript.parameters.iter().find(|each| each.is_tunable() && !each.is_open)?;
+    let message = "the number in `t(...)` is only where learning starts, and is taken for the probability here";
+    Some(Diagnostic::note(message, format!("give it another with --set {}=VALUE", first.name)).at(first.span))
+}

@@ -29,6 +29,7 @@ mod reader;
 mod recursion;
 mod scope;
 mod select;
+mod settings;
 mod sorts;
 mod spreadsheet;
 mod strangers;
@@ -42,9 +43,11 @@ mod values;
 pub use formula::{Goal, read_formula};
 pub use lint::{
     left_out, nothing_grows, only_listed_members, require_first_order, require_fixed_probabilities, require_queries,
+    starts_as_values,
 };
 pub use reader::{Context, Read};
 pub use select::{select, select_one};
+pub use settings::require_known_settings;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -53,16 +56,17 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_rational::BigRational;
 
-use self::elaborate::{desugared, elaborate};
+use self::elaborate::{desugared, elaborate, plain};
 use self::files::Files;
 use self::header::beyond_the_instances;
 use self::load::{find_passages, read_file, shared_with_a_module};
 use self::modes::Modes;
 use self::questions::{Examples, asking};
 use self::reader::{Reader, Sentence};
+use self::settings::with_parameters;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::language::program::Program;
-use crate::language::syntax::{Kind, Number, Operators, Parser, Sources, Spellings, Term, lookalikes};
+use crate::language::syntax::{Operators, Parser, Sources, Spellings, Term, lookalikes};
 use crate::language::tabling::{Need, Setting, Signature, Vocabulary};
 
 /// What the command line adds to the files. Each entry is a text of its own, for error places.
@@ -83,8 +87,10 @@ pub struct Declarations {
     pub is_theory: bool,
     /// An expression with aggregates. It becomes the last axiom, as a comparison with 0.
     pub objective: Option<String>,
-    /// Another value for the probability at one place, to see what that changes.
-    pub trial: Option<(Span, BigRational)>,
+    /// The names of parameters, each with the text of a value.
+    pub settings: Vec<(String, String)>,
+    /// Another value on top of those, to see what that changes.
+    pub trial: Option<(String, BigRational)>,
 }
 
 /// Reads all of `sources` as one program, and returns it with its warnings.
@@ -94,7 +100,9 @@ pub fn read_program(
     context: Context,
 ) -> Read<(Program, Vec<Diagnostic>)> {
     let files = 0..sources.iter().count();
-    read_beside(Program::default(), sources, files, declarations, context)
+    let (program, warnings) = read_beside(Program::default(), sources, files, declarations, context)?;
+    require_known_settings(declarations, &[&program]).map_err(|error| vec![error])?;
+    Ok((program, warnings))
 }
 
 /// Reads some of the `sources`, and adds what they say to `program`.
@@ -155,20 +163,11 @@ pub fn read_beside(
     sentences.extend(asked.chain(evidence.into_iter().map(|goal| asking("evidence", goal))).map(Sentence::made));
     let bounded = |term: Term| build::compound("=<", [term.clone(), Term::integer(0, term.span)], term.span);
     sentences.extend(objective.into_iter().map(|term| Sentence::made(asking("axiom", bounded(term)))));
-    if let Some((place, value)) = &declarations.trial {
-        let terms = sentences.iter_mut().map(|sentence| &mut sentence.term).chain(&mut reader.random);
-        terms.for_each(|term| replace_weight(term, *place, value));
-    }
     proofread(&mut reader, &mut sentences, &files.tables);
+    let sentences = plain(&mut reader, sentences);
+    let sentences = with_parameters(&mut reader, sentences, declarations, context.names_all, sources)?;
     let sentences = desugared(&mut reader, sentences);
     elaborate(reader, sentences, hints, context, &[])
-}
-
-fn replace_weight(term: &mut Term, place: Span, value: &BigRational) {
-    if term.span == place {
-        term.kind = Kind::Number(Number::Real(value.clone()).into());
-    }
-    term.children_mut().for_each(|child| replace_weight(child, place, value));
 }
 
 /// Looks for slips in the sentences as they were written.

@@ -1,7 +1,7 @@
 //! Whether other systems read a sentence as asym does.
 
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::language::program::{Comparison, LpadHead, Passage, Readers};
+use crate::language::program::{Comparison, LpadHead, Passage, Readers, is_function};
 use crate::language::syntax::{Kind, Sources, Spellings, Term, is_operator, is_plain_atom, quote};
 
 /// Operators that ProbLog and ISO Prolog both have, with priorities that give the same term.
@@ -46,7 +46,9 @@ pub fn passage(term: &Term, end: Span, sources: &Sources, spellings: &Spellings)
 }
 
 fn is_plain_arithmetic(term: &Term) -> bool {
-    term.functor().is_none_or(|(name, _)| matches!(name, "+" | "-" | "*" | "/"))
+    term.functor().is_none_or(|(name, operands)| {
+        matches!(name, "+" | "-" | "*" | "/" | "t") || operands.is_empty() && !is_function(name, 0)
+    })
 }
 
 struct Text<'a> {

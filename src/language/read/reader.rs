@@ -17,6 +17,8 @@ pub struct Context<'a> {
     /// The size at which subqueries are asked, if the command has one, and whether it needs rationals there.
     pub size: Option<&'a Size>,
     pub is_exact: bool,
+    /// Whether each probability is to be an expression in the parameters, for slopes and formulas.
+    pub names_all: bool,
     /// The probability of a program's one query, for `subquery/2`.
     pub probability: fn(Program, Context) -> Result<BigRational>,
 }

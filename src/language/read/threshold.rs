@@ -303,6 +303,7 @@ fn read_bound(program: &mut Program, head: &Term, value: &Term) -> Result<Atom> 
         scope.variable(name);
     }
     let zero = Expression::Number(Number::Integer(0.into()));
-    let operation = Operation::Compare(Comparison::AtMost, sized_expression(value, &mut args, &mut scope)?, zero);
+    let operation =
+        Operation::Compare(Comparison::AtMost, sized_expression(value, &mut args, &mut scope, &<_>::default())?, zero);
     Ok(Atom { symbol: program.add_builtin(Builtin { operation, span: value.span }), args })
 }

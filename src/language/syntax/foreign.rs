@@ -60,10 +60,6 @@ pub fn prefix(start: &Term) -> Option<Diagnostic> {
 /// The error for what stands in the place of a probability and asks for something else.
 pub fn annotation(name: &str, arity: usize) -> Option<Diagnostic> {
     match (name, arity) {
-        ("t", 1..) => Some(Diagnostic::input(
-            "t(...) asks to learn a probability, and asym does not learn",
-            "write the number alone, or learn it with `problog lfi` first",
-        )),
         // With one argument, this is the function.
         (_, 0) | ("gamma", 1) => None,
         _ => DISTRIBUTIONS.contains(&name).then(|| distribution(&format!("{name}/{arity}"))),

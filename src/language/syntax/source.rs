@@ -149,11 +149,9 @@ impl Sources {
     /// The diagnostic with its source lines and its next step.
     pub fn render(&self, diagnostic: &Diagnostic, colour: bool) -> String {
         let level = match diagnostic.severity {
-            Severity::Input | Severity::Unsized | Severity::Limit | Severity::Nodes | Severity::Steps(_) => {
-                Level::ERROR
-            }
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
+            _ => Level::ERROR,
         };
         let snippets = self.texts.iter().filter_map(|source| {
             let inside = |span: Span| self.containing(span).is_some_and(|s| s.offset == source.offset);

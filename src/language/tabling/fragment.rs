@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::builtins::{Builtin, builtin, private};
 use super::exports::{is_control, is_reserved};
 use super::{Setting, library};
-use crate::language::program::is_function;
+use crate::language::program::{Parameter, is_function};
 use crate::language::syntax::{Kind, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -168,6 +168,7 @@ fn is_expression(term: &Term) -> bool {
 fn is_weight(term: &Term) -> bool {
     match term.functor() {
         Some(("size", [_])) => true,
+        Some((name, [])) if Parameter::is_mark(name) => true,
         Some((name, operands)) => is_function(name, operands.len()) && operands.iter().all(is_weight),
         None => is_expression(term),
     }

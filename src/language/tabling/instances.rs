@@ -88,7 +88,7 @@ impl Writer {
                 let weight = under(&mut solver.terms, rule, &values, weight);
                 weights.push(match evaluate(&solver.terms, weight) {
                     Ok(value) => Term { kind: Kind::Number(value.into()), span },
-                    Err(_) if solver.terms.mentions_size(weight) => {
+                    Err(_) if solver.terms.is_symbolic(weight) => {
                         Term { span, ..self.export.term(&solver.terms, weight) }
                     }
                     Err(cause) => return Err(failed_arithmetic(&cause, span)),

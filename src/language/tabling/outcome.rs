@@ -110,7 +110,7 @@ fn check_weight(solver: &mut Solver, weight: Id, derivation: &mut Derivation) {
         derivation.rule.is_stuck.set(true);
         derivation.spoil(on_anonymous("arithmetic", place()));
     } else if value != weight
-        && !solver.terms.mentions_size(value)
+        && !solver.terms.is_symbolic(value)
         && let Err(cause) = evaluate(&solver.terms, value)
     {
         derivation.spoil(failed_arithmetic(&cause, place()));

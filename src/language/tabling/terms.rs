@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use crate::base::limits::deeper;
 use crate::base::runtime;
+use crate::language::program::Parameter;
 use crate::language::syntax::Number;
 
 /// A term of one [`Terms`]. Equal terms have the same one.
@@ -143,9 +144,12 @@ impl Terms {
         self.measure(term).is_ground
     }
 
-    /// Whether it is a probability that has a value only once the populations have sizes.
-    pub fn mentions_size(&self, term: Id) -> bool {
-        self.subterms([term]).any(|part| matches!(self.functor(part), Some((name, [_])) if self.text(name) == "size"))
+    /// Whether it is a probability that must stay an expression, for it has a size or a parameter.
+    pub fn is_symbolic(&self, term: Id) -> bool {
+        let mut parts = self.subterms([term]).filter_map(|part| self.functor(part));
+        parts.any(|(name, arguments)| {
+            (self.text(name), arguments.len()) == ("size", 1) || Parameter::is_mark(self.text(name))
+        })
     }
 
     /// Whether a function-free clause can have it as an argument.

@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Limit;
 use crate::base::diagnostic::{Result, Span};
 use crate::language::program::{
-    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Names, Pred, Program, Symbol, value_at,
+    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Names, Parameter, Pred, Program, Symbol, value_at,
 };
 use crate::language::syntax::Number;
 use crate::logic::lfp::plain_names;
@@ -50,6 +49,7 @@ impl Limit {
         }
         self.preds =
             self.preds.iter().flat_map(|&pred| facts.remove(&pred).into_iter().flatten().chain([pred])).collect();
+        self.notes.extend(self.program.name_repeated_tunables(&self.preds)?);
         Ok(self)
     }
 
@@ -112,17 +112,19 @@ fn fold(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> bool {
         (0..program[choice].arity).filter(|&at| groups.keys().all(|args| args[at].constant().is_some())).collect_vec();
     let separate = groups.keys().map(|args| fixed.iter().map(|&at| args[at]).collect_vec()).all_unique();
 
-    // Probabilities that were scaled to sum to 1 keep their decimals only all together.
-    let is_scaled = !program[choice].excess().is_zero();
+    let is_indivisible = program[choice].is_indivisible();
+    // A product would lose a name, and a copy of `t(_)` would be learned apart.
+    let is_number = |choice: ChoiceId| program[choice].is_coin() && !program[choice].weights.has_parameter;
+    let is_tunable = program[choice].weights.parameters().any(Parameter::is_tunable);
     let fits = |group: &Vec<(&Use, Clause)>| {
         let one_each = group.iter().map(|(each, _)| each.atom.symbol).all_unique()
             && group.iter().map(|(_, clause)| &clause.body).all_equal();
         let mut earlier = group.iter().filter_map(|(_, clause)| clause.choice());
         one_each
-            && (!is_scaled || group.len() == program[choice].heads.len())
-            && earlier.all(|other| program[choice].is_coin() && program[other].is_coin())
+            && (!is_indivisible || group.len() == program[choice].heads.len())
+            && earlier.all(|other| is_number(choice) && is_number(other))
     };
-    if !separate || !groups.values().all(fits) {
+    if !separate || is_tunable && groups.len() > 1 || !groups.values().all(fits) {
         return false;
     }
     for (args, group) in groups {
@@ -170,11 +172,11 @@ fn over_choice(clause: &Clause, each: &Use) -> Option<(Vec<Arg>, Clause)> {
 /// Gives each head of the choice that is used a probabilistic fact, named after that head.
 fn name(program: &mut Program, choice: ChoiceId, uses: &[Use]) -> Vec<Pred> {
     let Choice { arity, heads, .. } = program[choice].clone();
-    let is_scaled = !program[choice].excess().is_zero();
+    let is_indivisible = program[choice].is_indivisible();
     let place = program[uses[0].pred].clauses[uses[0].clause].span;
     let names: Names = plain_names().take(arity).collect();
     let mut facts = BTreeMap::new();
-    let all = (0..heads.len() as u32).filter(|_| is_scaled).map(|position| Symbol::Outcome(choice, position));
+    let all = (0..heads.len() as u32).filter(|_| is_indivisible).map(|position| Symbol::Outcome(choice, position));
     for symbol in uses.iter().map(|each| each.atom.symbol).chain(all).sorted_unstable().dedup() {
         let Symbol::Outcome(_, position) = symbol else { continue };
         let head = &heads[position as usize];

@@ -130,7 +130,7 @@ fn decided(structure: &mut Structure, atom: Atom) -> Result<Option<Formula>> {
         let is_ready = structure.program.operands(&atom).iter().all(|arg| arg.constant().is_some());
         let constants = atom.args.iter().map(|arg| arg.constant()).collect_vec();
         let has_probability = |choice: ChoiceId| {
-            structure.program[choice].probabilities(&constants, &structure.program.constants).is_ok()
+            structure.program[choice].generic_probabilities(&constants, &structure.program.constants).is_ok()
         };
         let is_sound = is_ready && !matches!(atom.symbol, Symbol::Outcome(choice, _) if !has_probability(choice));
         return Ok(is_sound.then(|| atom.into()));

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use crate::base::bdd::{Bdd, Level};
+use crate::base::bdd::{Bdd, Diagrams, Level};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
 use crate::base::number::Odds;
@@ -74,6 +74,18 @@ impl Cases {
 
     pub fn levels(&self) -> impl Iterator<Item = Level> {
         self.nodes.iter().filter_map(|node| if let Node::Test(level, _) = node { Some(*level) } else { None })
+    }
+
+    /// When the functions have one of the outcomes.
+    pub fn condition(&self, outcome: usize, diagrams: &Diagrams) -> Result<Bdd> {
+        let mut conditions = Vec::<Bdd>::new();
+        for node in &self.nodes {
+            conditions.push(match *node {
+                Node::Outcome(own) => diagrams.constant(own == outcome),
+                Node::Test(level, [low, high]) => diagrams.variable(level)?.ite(&conditions[high], &conditions[low])?,
+            });
+        }
+        Ok(conditions.swap_remove(self.nodes.len() - 1))
     }
 
     /// The chance of each outcome, where each variable has the `odds` at its level.

@@ -100,7 +100,7 @@ impl<'n, 'a> Recurrence<'n, 'a> {
         let mut replies = Vec::new();
         for each in child.replies().map_err(placed)? {
             let number = |message: Message| (message != silence).then(|| messages.insert_full(message).0);
-            replies.push((each.rate, each.cases, each.messages.into_iter().map(number).collect()));
+            replies.push((each.link.rate, each.cases, each.messages.into_iter().map(number).collect()));
         }
         if messages.len() > MOST_OUTCOMES {
             Err(too_many().at(span))

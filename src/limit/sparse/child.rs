@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::cases::{Cases, too_many};
 use super::neighbours::{Exchange, Message, Neighbours, OWN_LEVELS, Own, Vote, is_cast};
+use super::rates::Link;
 use super::refusal;
 use crate::base::bdd::{Bdd, Level};
 use crate::base::diagnostic::Result;
@@ -19,7 +20,7 @@ use crate::base::number::Odds;
 use crate::language::program::Threshold;
 
 /// The variable that makes an individual *odd*: all branches of the stage hold for it, whatever its neighbours say.
-const ODD: Level = 0;
+pub const ODD: Level = 0;
 /// A share takes no account of numbers of neighbours that are less likely than this.
 const NEGLIGIBLE: f64 = 1e-20;
 
@@ -41,8 +42,8 @@ pub struct Child<'n, 'a> {
     neighbours: &'n Neighbours<'a>,
     kinds: Vec<Message>,
     /// The variables of each kind, and those that stand for the coins. Their order follows the branches, as time does.
-    senders: Vec<Range<Level>>,
-    coins: FxHashMap<Level, Level>,
+    pub senders: Vec<Range<Level>>,
+    pub coins: FxHashMap<Level, Level>,
     levels: usize,
     /// The stages up to the one that is being solved.
     stages: &'n [Range<usize>],
@@ -54,7 +55,7 @@ pub struct Child<'n, 'a> {
 
 /// The messages that children send over one kind of link.
 pub struct Replies {
-    pub rate: f64,
+    pub link: Link,
     pub cases: Cases,
     /// One for each outcome.
     pub messages: Vec<Message>,
@@ -127,7 +128,7 @@ impl<'n, 'a> Child<'n, 'a> {
                 message
             };
             let messages = cases.outcomes.iter().map(message).collect();
-            all.extend((!said.is_empty()).then_some(Replies { rate: exchange.rate, cases, messages }));
+            all.extend((!said.is_empty()).then_some(Replies { link: exchange.link, cases, messages }));
         }
         Ok(all)
     }
@@ -246,7 +247,7 @@ pub fn composed(neighbours: &Neighbours, function: &Bdd, image: &dyn Fn(Level) -
 
 /// How many children of one kind a branch can tell from more.
 fn most_that_matter(neighbours: &Neighbours, at: usize) -> Level {
-    let rate: f64 = neighbours.exchanges.iter().filter(|each| is_cast(&each.says[at])).map(|each| each.rate).sum();
+    let rate: f64 = neighbours.exchanges.iter().filter(|each| is_cast(&each.says[at])).map(|each| each.link.rate).sum();
     let is_likely = |&count: &Level| {
         let count = f64::from(count);
         count < 2.0 * rate || count * rate.ln() - rate - libm::lgamma(count + 1.0) > NEGLIGIBLE.ln()

@@ -3,6 +3,9 @@
 //! Where branches only ask for some neighbour, each kind is a coin: there is one of that kind. Where a branch counts, the
 //! kinds that speak to it make one choice, among the values that they can give their branches.
 
+use std::ops::Range;
+use std::rc::Rc;
+
 use indexmap::IndexMap;
 use itertools::Itertools;
 use num_rational::BigRational;
@@ -15,10 +18,10 @@ use super::child::{Ascent, Child};
 use super::forest::{Branch, Forest};
 use super::meaning::Meaning;
 use super::neighbours::{Message, Neighbours, OWN_LEVELS, is_cast};
-use crate::base::bdd::{Bdd, Fold};
+use crate::base::bdd::{Bdd, Fold, Level};
 use crate::base::diagnostic::{Result, Span};
 use crate::language::program::{
-    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Pred, Program, Role, Symbol, Threshold,
+    Arg, Atom, Choice, ChoiceId, Clause, Expression, Formula, Origin, Parameter, Pred, Program, Role, Symbol, Threshold,
 };
 use crate::language::syntax::Number;
 
@@ -43,6 +46,23 @@ struct Head {
     says: Vec<(Pred, Formula)>,
     /// Its comment, but for its own name at the start.
     meaning: String,
+    basis: Basis,
+}
+
+/// What a head says of the neighbours.
+#[derive(Clone)]
+pub enum Basis {
+    /// There is one of the kind with this number.
+    Kind(usize),
+    /// Their numbers lead to one outcome of some cases, in which each kind has these variables.
+    Counts(usize, Rc<(Cases, Vec<Range<Level>>)>),
+}
+
+/// A head, once it is in the program.
+pub struct NewCoin {
+    pub pred: Pred,
+    pub basis: Basis,
+    pub probability: BigRational,
 }
 
 /// A `found` predicate, with its branch and its threshold.
@@ -67,18 +87,18 @@ pub fn facts(neighbours: &Neighbours, kinds: &Kinds) -> Result<Vec<Fact>> {
     let mut facts = Vec::new();
     for first in (0..branches.len()).unique_by(|&at| linked.find(at)) {
         let group = (0..branches.len()).filter(|&at| linked.equiv(at, first)).collect_vec();
-        let own = kinds.messages.iter().zip(&kinds.rates).filter(|(message, _)| group.contains(&heard(message)[0]));
+        let own = kinds.messages.iter().zip(0..).filter(|(message, _)| group.contains(&heard(message)[0]));
         if !group.iter().all(|&at| branches[at].is_existential()) {
             facts.push(Fact::of_counts(neighbours, kinds, &group)?);
             continue;
         }
-        for (message, &rate) in own.clone() {
+        for (message, kind) in own.clone() {
             let says = heard(message);
             // A branch is worth denying if some kind says both.
             let others =
                 own.clone().map(|(other, _)| heard(other)).filter(|other| other.iter().any(|at| says.contains(at)));
             let denied = others.flatten().filter(|at| !says.contains(at)).sorted().dedup().collect_vec();
-            facts.push(Fact::of_a_kind(neighbours, message, rate, (&says, &denied), own.clone().count() == 1)?);
+            facts.push(Fact::of_a_kind(neighbours, kinds, kind, (&says, &denied), own.clone().count() == 1)?);
         }
     }
     Ok(facts)
@@ -88,12 +108,13 @@ impl Fact {
     /// For one kind, which is `heard` in some branches. Where it `is_alone` in those, the first of them defines it.
     fn of_a_kind(
         neighbours: &Neighbours,
-        message: &Message,
-        rate: f64,
+        kinds: &Kinds,
+        kind: usize,
         (heard, denied): (&[usize], &[usize]),
         is_alone: bool,
     ) -> Result<Self> {
         let (branches, mut meaning) = (&neighbours.branches, Meaning::new(neighbours.forest));
+        let (message, rate) = (&kinds.messages[kind], kinds.rates[kind]);
         let (guard, known) = guard(neighbours, &heard.iter().map(|&at| &message[at][0]).collect_vec())?;
         let (mut says, mut parts) = (Vec::new(), Vec::new());
         for &at in heard {
@@ -107,7 +128,12 @@ impl Fact {
         let has = parts.iter().filter(|part| !is_repeated(part)).unique().join("; and ");
         let denials = denied.iter().map(|&at| format!("; and not ({})", meaning.goals(&branches[at].member))).join("");
         let meaning = meaning.comment(&format!("some Y has {has}{denials}"), &left_aside(neighbours, heard)?);
-        let head = Head { probability: probability([(-rate).exp(), -(-rate).exp_m1()]), says, meaning };
+        let head = Head {
+            probability: probability([(-rate).exp(), -(-rate).exp_m1()]),
+            says,
+            meaning,
+            basis: Basis::Kind(kind),
+        };
         let Branch { name, is_about_seeds, .. } = branches[heard[0]];
         Ok(Self { name: name.clone(), is_about_seeds: *is_about_seeds, guard, heads: vec![head], always: Vec::new() })
     }
@@ -120,6 +146,8 @@ impl Fact {
         let (slots, stages): (Vec<Slot>, _) = (slots.collect(), neighbours.stages());
         let child = Child::new(neighbours, kinds.messages.clone(), &stages, Ascent::End)?;
         let (cases, odds) = (Cases::new(child.tallies(group)?, OWN_LEVELS)?, child.odds(&kinds.rates, 0.0));
+        let counted = Rc::new((cases, child.senders));
+        let cases = &counted.0;
         let outcomes = cases.outcomes.iter().zip(cases.chances(&odds)).filter(|each| each.1 > 0.0).collect_vec();
         let in_all = |at: usize| Fold::all(diagrams, true, outcomes.iter().map(|(values, _)| Ok(values[at].clone())));
         let always: Vec<_> = (0..slots.len()).map(in_all).try_collect()?;
@@ -161,7 +189,8 @@ impl Fact {
                 says.extend((value != always).then_some((found, when)));
             }
             parts.extend(ranges.iter().map(|(goals, &(least, below))| Meaning::of_range(goals, least, below)));
-            heads.push(Head { probability, says, meaning: meaning.comment(&parts.join("; and "), &aside) });
+            let basis = Basis::Counts(cases.outcomes.get_index_of(values).expect("it is one of them"), counted.clone());
+            heads.push(Head { probability, says, meaning: meaning.comment(&parts.join("; and "), &aside), basis });
         }
         let always = slots.iter().zip(&always).map(|(slot, always)| Ok((slot.1, formula(neighbours, always)?)));
         let Branch { name, is_about_seeds, .. } = slots[0].0;
@@ -174,11 +203,12 @@ impl Fact {
         })
     }
 
-    fn add_to(&self, program: &mut Program, place: Span) {
+    /// Returns the predicate of each head.
+    fn add_to(&self, program: &mut Program, place: Span) -> Vec<NewCoin> {
         let rule = |head, body| Clause::new(head, body, ["X".to_owned()].into(), place);
         let (args, choice) = (Arg::parameters(usize::from(!self.is_about_seeds)), ChoiceId::new(program.choices.len()));
-        let mut atoms = Vec::new();
-        for (Head { says, meaning, .. }, number) in self.heads.iter().zip(0..) {
+        let (mut atoms, mut coins, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        for (Head { says, meaning, probability, basis }, number) in self.heads.iter().zip(0..) {
             let pred = program.declare_fresh(&self.name, args.len());
             let (head, body) = (program.head(pred), Formula::and(self.guard.clone().map(Formula::Atom)));
             let outcome = Some(Atom { symbol: Symbol::Outcome(choice, number), args: args.clone() });
@@ -189,19 +219,29 @@ impl Fact {
                 program.add_clause(*found, rule(Arg::parameters(1), Formula::and([head.clone().into(), when.clone()])));
             }
             atoms.push(head);
+            coins.push(NewCoin { pred, basis: basis.clone(), probability: probability.clone() });
+            let named = Parameter::new(program[pred].name.clone(), Some(probability.clone()), Origin::Number, place);
+            weights.push(if program.manuscript.are_named {
+                Expression::Parameter(
+                    Parameter { number: program.manuscript.parameters.all.len() + pred.index(), ..named }.into(),
+                )
+            } else {
+                Expression::Number(Number::Real(named.value))
+            });
         }
         for (found, when) in self.always.iter().filter(|(_, when)| !when.is_false()) {
             program.add_clause(*found, rule(Arg::parameters(1), when.clone()));
         }
         program.choices.extend((!atoms.is_empty()).then(|| Choice {
             arity: args.len(),
-            weights: self.heads.iter().map(|head| Expression::Number(Number::Real(head.probability.clone()))).collect(),
+            weights: weights.into_iter().collect(),
             places: vec![Span::default(); atoms.len()],
             heads: atoms,
             has_body: self.guard.is_some(),
             unordered: None,
             span: place,
         }));
+        coins
     }
 }
 
@@ -259,7 +299,7 @@ fn formula(neighbours: &Neighbours, function: &Bdd) -> Result<Formula> {
     Ok(whole?.1)
 }
 
-pub fn install(forest: &Forest, facts: &[Fact]) -> Program {
+pub fn install(forest: &Forest, facts: &[Fact]) -> (Program, Vec<NewCoin>) {
     let mut program = forest.severed(forest.program.clone(), |_| Formula::FALSE);
     // The new facts follow the last sparse clause.
     let clauses = forest.program.preds().flat_map(|pred| &forest.program[pred].clauses);
@@ -268,15 +308,13 @@ pub fn install(forest: &Forest, facts: &[Fact]) -> Program {
     for &(found, _) in forest.branches.iter().flat_map(|branch| &branch.found) {
         (program[found].is_helper, program[found].role) = (true, Role::Defined);
     }
-    for fact in
-        facts.iter().sorted_by_key(|fact| fact.heads.iter().flat_map(|head| &head.says).map(|each| each.0).min())
-    {
-        fact.add_to(&mut program, place);
-    }
+    let facts =
+        facts.iter().sorted_by_key(|fact| fact.heads.iter().flat_map(|head| &head.says).map(|each| each.0).min());
+    let coins = facts.flat_map(|fact| fact.add_to(&mut program, place)).collect();
     forest.without_the_hub(&mut program);
     without_dead_clauses(&mut program);
     program.is_sparse_limit = true;
-    program
+    (program, coins)
 }
 
 /// Takes what no longer has a clause out of the clauses that are new anyway. Otherwise each day would keep its links.

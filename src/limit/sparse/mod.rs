@@ -19,6 +19,7 @@
 //! | `child`, `cases`, `cavity` | What one does say, given its own neighbours; and how many say each thing |
 //! | `doubts` | The conditions under which all that is the limit |
 //! | `coins`, `meaning` | The new program, and its comments |
+//! | `equations` | What its new probabilities solve, for a formula |
 
 mod bounds;
 mod cases;
@@ -27,6 +28,7 @@ mod child;
 mod coins;
 mod counts;
 mod doubts;
+mod equations;
 mod forest;
 mod giant;
 mod meaning;
@@ -43,7 +45,6 @@ pub use specialise::{Extent, in_steps};
 
 use itertools::Itertools;
 
-use self::coins::Fact;
 use self::forest::Forest;
 use self::neighbours::Neighbours;
 use self::specialise::specialised;
@@ -123,15 +124,15 @@ fn as_it_is(mut program: Program, roots: &[Pred], limits: Limits) -> Result<Prog
     let mut seeded = Vec::new();
     loop {
         let forest = Forest::new(program.clone(), roots, &links, &seeded, limits)?;
-        match facts(&forest, roots, limits)? {
-            Ok(facts) => return Ok(coins::install(&forest, &facts)),
+        match with_coins(&forest, roots, limits)? {
+            Ok(program) => return Ok(program),
             Err(unstable) => seeded.push(unstable),
         }
     }
 }
 
-/// What the neighbours say, or else a recursion in which a few individuals could set off many.
-fn facts(forest: &Forest, roots: &[Pred], limits: Limits) -> Result<Result<Vec<Fact>, Pred>> {
+/// The program with coins for what the neighbours say, or else a recursion in which a few individuals could set off many.
+fn with_coins(forest: &Forest, roots: &[Pred], limits: Limits) -> Result<Result<Program, Pred>> {
     let (wild, more_roots) = forest.wild();
     let dependencies = Dependencies::new(&wild);
     // A plan for finite domains hides no quantifier from the doubts.
@@ -145,7 +146,10 @@ fn facts(forest: &Forest, roots: &[Pred], limits: Limits) -> Result<Result<Vec<F
         Err(unstable) => return Ok(Err(unstable)),
     };
     neighbours.require_typical_witnesses(&kinds.messages)?;
-    coins::facts(&neighbours, &kinds).map(Ok)
+    let (mut program, coins) = coins::install(forest, &coins::facts(&neighbours, &kinds)?);
+    program.equations =
+        program.manuscript.are_named.then(|| equations::equations(&neighbours, &kinds, &program, &coins));
+    Ok(Ok(program))
 }
 
 fn refusal(reason: impl std::fmt::Display, span: Span) -> Diagnostic {

@@ -17,7 +17,7 @@ use super::relevance::relevance;
 use crate::base::bdd::{Bdd, Fold, Level};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::ground::structure::{Side, Source};
-use crate::language::program::{Arg, Atom, Dependencies, Formula, Individual, Role, Symbol, Tuple};
+use crate::language::program::{Arg, Atom, Dependencies, Formula, Individual, Parameter, Role, Symbol, Tuple};
 use crate::limit::stages::{Evaluation, Model, Trace};
 use crate::logic::lfp::Equation;
 
@@ -42,7 +42,7 @@ pub struct Edge {
 /// What a child says to its parent over one kind of link, and what it hears from the parent.
 pub struct Exchange {
     pub edge: Edge,
-    pub rate: f64,
+    pub link: Link,
     pub says: Message,
     pub hears: Message,
 }
@@ -110,7 +110,7 @@ impl<'a> Neighbours<'a> {
         let populations = 0..forest.program.population_count();
         for edge in populations.clone().flat_map(|population| Edge::all(&forest.links, population)) {
             let (says, hears) = (this.votes([PARENT, CHILD], edge)?, this.votes([CHILD, PARENT], edge)?);
-            this.exchanges.extend(edge.link.map(|(link, _)| Exchange { edge, rate: link.rate, says, hears }));
+            this.exchanges.extend(edge.link.map(|(link, _)| Exchange { edge, link, says, hears }));
         }
         for population in populations {
             let mut values = FxHashMap::default();
@@ -125,6 +125,11 @@ impl<'a> Neighbours<'a> {
             this.own.push(Own { atoms: values, found });
         }
         this.coins = (0..this.branches.len()).map(|at| this.coins_in(at)).collect();
+        let coins = this.coins.iter().flatten().map(|&level| this.model.variables.get(level));
+        let open = coins.flat_map(|toss| toss.open_parameters(&forest.program));
+        let links = forest.links.iter().filter_map(|link| link.symbol.choice());
+        let rates = links.flat_map(|choice| forest.program[choice].weights.parameters());
+        Parameter::require_values(open.chain(rates), "the limit over sparse links")?;
         for each in self::relevance(&forest.program, dependencies, &this.branches, &this.parent.values().collect_vec())
         {
             let level = |atom: &Atom| this.parent.iter().find(|(_, own)| *own == atom).map(|(&level, _)| level);

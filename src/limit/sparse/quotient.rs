@@ -5,6 +5,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::language::program::{Expression, Program};
+use crate::language::syntax::Number;
 
 /// A quotient of polynomials in `n`, each from its constant term to its last term that is not 0.
 #[derive(Clone)]
@@ -87,5 +88,28 @@ impl Quotient {
     pub fn leading(&self) -> Option<(BigRational, isize)> {
         let [above, below] = &self.0;
         Some((above.last()? / below.last()?, above.len() as isize - below.len() as isize))
+    }
+}
+
+/// The factor before the power of `n` that an expression behaves like, in the same parameters. `None` if two terms of one
+/// order cancel.
+pub fn leading_factor(expression: &Expression, program: &Program) -> Option<Expression> {
+    let one = || Expression::Number(Number::Integer(1.into()));
+    let leading = |expression: &Expression| Quotient::of(expression, program)?.leading();
+    let (name, operands) = match expression {
+        Expression::Size(_) => return Some(one()),
+        Expression::Apply(name, operands) if expression.sizes().next().is_some() => (name.as_str(), operands),
+        _ => return Some(expression.clone()),
+    };
+    let factors = || operands.iter().map(|operand| leading_factor(operand, program)).collect::<Option<Vec<_>>>();
+    let whole = leading(expression);
+    let has_its_order = |operand: &&Expression| leading(operand).map(|own| own.1) == whole.as_ref().map(|own| own.1);
+    match (name, &operands.iter().filter(has_its_order).collect_vec()[..]) {
+        ("min" | "max", _) => leading_factor(operands.iter().find(|operand| leading(operand) == whole)?, program),
+        ("+" | "-", []) => None,
+        ("+" | "-", [only]) if leading(only) == whole => leading_factor(only, program),
+        ("+" | "-", [only]) => Some(Expression::Apply("-".into(), vec![leading_factor(only, program)?])),
+        ("*" | "/", _) if factors()?[1] == one() => factors()?.into_iter().next(),
+        _ => Some(Expression::Apply(name.into(), factors()?)),
     }
 }

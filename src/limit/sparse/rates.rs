@@ -4,10 +4,12 @@ use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use super::quotient::Quotient;
+use super::quotient::{Quotient, leading_factor};
 use super::refusal;
 use crate::base::diagnostic::Result;
-use crate::language::program::{Arg, Atom, Choice, ChoiceId, Clause, Dependencies, Expression, Pred, Program, Symbol};
+use crate::language::program::{
+    Arg, Atom, Choice, ChoiceId, Clause, Dependencies, Expression, Parameter, Pred, Program, Symbol,
+};
 use crate::language::syntax::Number;
 
 /// With more links each, the chance of having none is too small for a double.
@@ -41,7 +43,11 @@ fn tendency(choice: &Choice, program: &Program) -> Result<(Vec<BigRational>, isi
             .filter(|(factor, _)| factor.is_positive())
             .ok_or("this probability is 0 or less at large sizes")
     };
-    let (factors, powers): (Vec<_>, Vec<_>) = choice.weights.iter().map(leading).collect::<Result<_, _>>()?;
+    let weights = choice.weights.with_stand_ins();
+    if weights.iter().all(|weight| Quotient::of(weight, program).is_some_and(|own| own.leading().is_none())) {
+        return Ok((vec![BigRational::default(); weights.len()], 0));
+    }
+    let (factors, powers): (Vec<_>, Vec<_>) = weights.iter().map(leading).collect::<Result<_, _>>()?;
     let power =
         powers.into_iter().all_equal_value().or(Err("these probabilities are of different orders in the size"))?;
     Ok((factors, power))
@@ -81,8 +87,15 @@ pub fn settle(program: &mut Program, roots: &[Pred]) -> Result<Vec<Link>> {
                 }
             }
             Ok((limits, 0)) if limits.iter().sum::<BigRational>() < BigRational::new(9_999.into(), 10_000.into()) => {
-                program.choices[id.index()].weights =
-                    limits.into_iter().map(|limit| Expression::Number(Number::Real(limit))).collect();
+                Parameter::require_values(choice.weights.parameters(), "the limit of this probability")?;
+                let limit = |(weight, value): (&Expression, _)| {
+                    let is_named = program.manuscript.are_named && weight.parameters().next().is_some();
+                    is_named
+                        .then(|| leading_factor(weight, program))
+                        .flatten()
+                        .unwrap_or(Expression::Number(Number::Real(value)))
+                };
+                program.choices[id.index()].weights = choice.weights.iter().zip(limits).map(limit).collect();
                 settled.push(id);
             }
             Ok((_, 0)) => return refused("this probability, or the sum for all heads, tends to 0.9999 or more"),

@@ -18,8 +18,8 @@ use crate::base::limits::Limits;
 use crate::ground::propositional::{Expr, ground};
 use crate::ground::structure::{Leaf, Structure};
 use crate::language::program::{
-    Aggregate, Arg, Atom, Bound, Choice, ChoiceId, Clause, Confined, Const, Dependencies, Expression, Formula, Pred,
-    Program, Symbol, Var, ground_tuple,
+    Aggregate, Arg, Atom, Bound, Choice, ChoiceId, Clause, Confined, Const, Dependencies, Expression, Formula, Key,
+    Pred, Program, Symbol, Var, ground_tuple,
 };
 use crate::logic::egraph::{Plan, Purpose};
 use crate::logic::lfp::head_names;
@@ -380,9 +380,14 @@ impl<'a> Specialiser<'a> {
             _ => leaf.clone(),
         };
         let place = |at: usize| renumbered(pattern, Var::new(at)).variable().map(Var::index);
+        let moved = |key: &Key| match key {
+            Key::Argument(at) => Some(place(*at).map_or(Key::Text("_".into()), Key::Argument)),
+            Key::Text(_) => None,
+        };
+        let weights = own.weights.map_parameters(&|each| each.map_keys(moved));
         let choice = Choice {
             arity: pattern.iter().filter(|each| each.is_none()).count(),
-            weights: own.weights.iter().map(|weight| weight.map_leaves(&known)).collect(),
+            weights: weights.iter().map(|weight| weight.map_leaves(&known)).collect(),
             heads: own.heads.iter().map(|head| head.substitute(&|var| renumbered(pattern, var))).collect(),
             unordered: own.unordered.and_then(|[a, b]| Some([place(a)?, place(b)?])),
             ..own.clone()

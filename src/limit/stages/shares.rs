@@ -17,7 +17,7 @@ use crate::base::bdd::{Bdd, Diagrams, Fold};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
 use crate::base::number::odds;
-use crate::ground::structure::{Event, Side, Source, Structure};
+use crate::ground::structure::{Event, Side, Source, Structure, require_values};
 use crate::language::program::{Aggregate, Pred, Threshold};
 use crate::language::syntax::Number;
 
@@ -125,6 +125,8 @@ impl<'m, 'a> Mean<'m, 'a> {
 
     /// Whether the share is above the threshold, and whether it is below, for votes on biased coins alone.
     fn mean(&mut self, votes: &[Vote]) -> Result<[bool; 2]> {
+        let tosses = votes.iter().flatten().flat_map(Bdd::support).map(|level| self.variables.get(level));
+        require_values(self.structure.program, tosses, "the limit of a proportion")?;
         let weights = |level| odds(self.structure.biases.of(self.variables.get(level)).expect("the coin is biased"));
         let mut done = FxHashMap::default();
         let mut total = |part: usize| {

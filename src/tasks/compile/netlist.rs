@@ -112,6 +112,6 @@ fn input(inference: &Inference, coin: &Toss, biases: &Biases) -> Input {
             *arg = Individual::anonymous(population, number * problem.program.population_count() + population);
         }
     }
-    let probability = biases.of(&coin).cloned();
+    let probability = biases.of(&coin).filter(|_| coin.open_parameters(&problem.program).next().is_none()).cloned();
     Input { name: Situation::coin(&problem.program, &coin), probability }
 }

@@ -54,27 +54,39 @@ impl Ladder {
         longest.filter(|_| program.populations.iter().all(|&pred| is_named(&program[pred].name)))
     }
 
-    /// In ascending order. Unless the points are given, they are round sizes up to the first from which the limit is proved.
-    pub fn rungs(&self, program: &Program, proved_from: Option<f64>) -> Result<Vec<Rung>> {
-        let others = if self.is_given(program) { self.others.clone() } else { round_sizes(proved_from) };
-        let lists = || self.named.iter().map(|(_, sizes)| sizes).chain([&others]).filter(|sizes| !sizes.is_empty());
-        let points = lists().map(Vec::len).max().unwrap_or(0);
+    /// The size at each point, where the populations that are not named have the `others`.
+    pub fn beside(&self, others: &[usize]) -> Result<Vec<Size>> {
+        let lists = || self.named.iter().map(|(_, sizes)| &sizes[..]).chain([others]).filter(|sizes| !sizes.is_empty());
+        let points = lists().map(<[_]>::len).max().unwrap_or(0);
         if let Some(uneven) = lists().find(|sizes| ![1, points].contains(&sizes.len())) {
             let message = format!("one list of sizes has {points} numbers, and another has {}", uneven.len());
             return Err(Diagnostic::input(message, "give a population one size, or one for each point"));
         }
-        let rung = |point: usize| {
-            let at = |sizes: &[usize]| sizes.get(point).or(sizes.first()).copied();
-            let named = self.named.iter().filter_map(|(name, sizes)| Some((name, at(sizes)?)));
-            let size =
-                named.fold(at(&others).map(Size::from).unwrap_or_default(), |all, (name, own)| all.with(name, own));
-            let leading = self.leader(program).map_or(&others, |(_, sizes)| sizes);
-            Ok(Rung { sizes: size.of(program)?, size: at(leading).unwrap_or(0) })
+        if let Some(name) = self.named.iter().map(|(name, _)| name).duplicates().next() {
+            return Err(Diagnostic::input(format!("{name} has two lists of sizes"), "give all of its sizes in one"));
+        }
+        let size = |point: usize| {
+            let named = self.named.iter().filter_map(|(name, sizes)| Some((name, at(sizes, point)?)));
+            named.fold(at(others, point).map(Size::from).unwrap_or_default(), |all, (name, own)| all.with(name, own))
         };
+        Ok((0..points).map(size).collect())
+    }
+
+    /// In ascending order. Unless the points are given, they are round sizes up to the first from which the limit is proved.
+    pub fn rungs(&self, program: &Program, proved_from: Option<f64>) -> Result<Vec<Rung>> {
+        let others = if self.is_given(program) { self.others.clone() } else { round_sizes(proved_from) };
+        let leading = self.leader(program).map_or(&others, |(_, sizes)| sizes);
+        let rung =
+            |(point, size): (usize, Size)| Ok(Rung { sizes: size.of(program)?, size: at(leading, point).unwrap_or(0) });
         let key = |rung: &Rung| (rung.size, rung.sizes.iter().collect_vec());
-        let rungs: Vec<_> = (0..points).map(rung).collect::<Result<_>>()?;
+        let rungs: Vec<_> = self.beside(&others)?.into_iter().enumerate().map(rung).collect::<Result<_>>()?;
         Ok(rungs.into_iter().sorted_by_key(key).dedup_by(|a, b| key(a) == key(b)).collect())
     }
+}
+
+/// A list with one size has it for all points.
+fn at(sizes: &[usize], point: usize) -> Option<usize> {
+    sizes.get(point).or(sizes.first()).copied()
 }
 
 /// At most about twenty.
@@ -86,6 +98,13 @@ fn round_sizes(proved_from: Option<f64>) -> Vec<usize> {
         _ => &[1],
     };
     round_numbers(steps).take_while_inclusive(|&size| (size as f64) < end).map(|size| size as usize).collect()
+}
+
+impl FromIterator<Self> for Ladder {
+    fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
+        let (others, named): (Vec<_>, Vec<_>) = parts.into_iter().map(|part| (part.others, part.named)).unzip();
+        Self { others: others.concat(), named: named.concat() }
+    }
 }
 
 impl FromStr for Ladder {

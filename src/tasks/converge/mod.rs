@@ -10,5 +10,5 @@ mod report;
 pub use curve::Curve;
 pub use design::{Design, Ladder};
 pub use plot::plot;
-pub use points::curve;
+pub use points::{MOST_FAILURES, STEPS_FOR_A_POINT, STEPS_FOR_THE_LIMIT, curve, no_limit_reason};
 pub use report::{json, table};

@@ -7,7 +7,7 @@ use plotters::prelude::*;
 use super::curve::{Curve, Point};
 use crate::language::print::{Decimal, Rounding};
 use crate::tasks::axis::Axis;
-use crate::tasks::style::{BLUE as ESTIMATE, Canvas, Drawn, FONT, GRID, INK, RED as PROVED, chart, svg};
+use crate::tasks::style::{BLUE as ESTIMATE, Canvas, Drawn, INK, RED as PROVED, chart, grid, legend, svg};
 
 /// A point on the page. Its value has no place if that is 0 on a logarithmic axis.
 struct Mark {
@@ -49,19 +49,13 @@ fn draw(curve: &Curve, root: &Canvas) -> Drawn {
     let mut chart =
         chart(root, &axis).build_cartesian_2d((left..right).log_scale().with_key_points(ticks), axis.clone())?;
     let leading = if curve.leading.is_empty() { "each population".into() } else { curve.leading.join(" and ") };
-    chart
-        .configure_mesh()
-        .disable_x_mesh()
-        .light_line_style(TRANSPARENT)
-        .bold_line_style(GRID)
-        .axis_style(INK)
+    grid(&mut chart)
         .x_label_formatter(&|&size| {
             if size < 1e5 { format!("{size:.0}") } else { format!("{size:.1e}").replace(".0", "") }
         })
         .y_label_formatter(&|&place| axis.label(place))
         .x_desc(format!("anonymous individuals in {leading}"))
         .y_desc(format!("probability of {}", curve.query.label))
-        .label_style((FONT, 17, &INK))
         .draw()?;
 
     if let Some((from, limit)) = proved.zip(curve.known_limit()) {
@@ -103,28 +97,11 @@ fn draw(curve: &Curve, root: &Canvas) -> Drawn {
             chart.draw_series(circles)?.label(name).legend(move |(x, y)| Circle::new((x + 11, y), 4, style));
         }
     }
-    // The legend goes where it hides the fewest points, and the limit counts as one. Places are shares of the plot.
-    let hidden = |middle: (f64, f64)| {
-        let is_level = |place: f64| (axis.share(place) - middle.1).abs() < 0.18;
-        let is_inside = |&((size, place), _): &((f64, f64), bool)| {
-            ((size / left).ln() / (right / left).ln() - middle.0).abs() < 0.25 && is_level(place)
+    // The limit counts as one point.
+    legend(&mut chart, |hides| {
+        let is_hidden = |&((size, place), _): &((f64, f64), bool)| {
+            hides(Some((size / left).ln() / (right / left).ln()), axis.share(place))
         };
-        placed().filter(is_inside).count() + usize::from(level.is_some_and(is_level))
-    };
-    let places = [
-        ((0.75, 0.17), SeriesLabelPosition::LowerRight),
-        ((0.75, 0.83), SeriesLabelPosition::UpperRight),
-        ((0.25, 0.83), SeriesLabelPosition::UpperLeft),
-        ((0.25, 0.17), SeriesLabelPosition::LowerLeft),
-        ((0.25, 0.5), SeriesLabelPosition::MiddleLeft),
-        ((0.75, 0.5), SeriesLabelPosition::MiddleRight),
-    ];
-    let best = places.into_iter().min_by_key(|(middle, _)| hidden(*middle));
-    chart
-        .configure_series_labels()
-        .position(best.map_or(SeriesLabelPosition::LowerRight, |(_, place)| place))
-        .background_style(WHITE.mix(0.9))
-        .label_font((FONT, 17, &INK))
-        .draw()?;
-    Ok(())
+        placed().filter(is_hidden).count() + usize::from(level.is_some_and(|level| hides(None, axis.share(level))))
+    })
 }

@@ -11,18 +11,18 @@ use crate::base::runtime;
 use crate::ground::world::mix;
 use crate::inference::bounds::{Proof, prove};
 use crate::inference::sampling::{self, Sample, Wanted, lacks_probabilities, sample};
-use crate::inference::{Inference, Method, Options, Problem, Question, Variables, is_sizeless};
+use crate::inference::{Inference, Method, Options, Problem, Question, Solved, Variables, is_sizeless};
 use crate::language::print::Decimal;
-use crate::language::program::{Atom, Dependencies, Program};
+use crate::language::program::{Atom, Dependencies, Parameter, Program};
 use crate::limit::sparse::NO_LIMIT;
 use crate::logic::egraph::{Plan, Purpose};
 use crate::logic::undirected::{Among, ask_as_written, without_orders};
 
 /// After so many sizes at which an exact answer took too long, the greater ones are only sampled.
-const MOST_FAILURES: usize = 2;
+pub const MOST_FAILURES: usize = 2;
 /// An exact point takes no more than a second or two, and the limit ten times that.
-const STEPS_FOR_A_POINT: u64 = 30_000_000;
-const STEPS_FOR_THE_LIMIT: u64 = 10 * STEPS_FOR_A_POINT;
+pub const STEPS_FOR_A_POINT: u64 = 30_000_000;
+pub const STEPS_FOR_THE_LIMIT: u64 = 10 * STEPS_FOR_A_POINT;
 /// Above the usual sizes, worlds that nobody asked for are drawn only if each takes no more.
 const STEPS_FOR_A_WORLD: u64 = 250_000;
 
@@ -50,6 +50,7 @@ pub fn curve(program: &Program, design: &Design, on_point: &mut dyn FnMut(&Curve
     let roots = first.questioned().filter_map(Atom::pred).collect_vec();
     let plan = Plan::new(&first, &Dependencies::new(&first), &roots, Purpose::Finite);
     lacks_probabilities(&first, plan.planned.iter().copied())?;
+    Parameter::require_values(first.open_below(first.asked_about()), "the curve")?;
     let check = design.check.then(|| Check::new(program, design.limits)).transpose()?;
 
     let grows = !is_sizeless(&first, &plan, Limits { steps: STEPS_FOR_A_POINT, ..design.limits }).unwrap_or(false);
@@ -111,16 +112,20 @@ fn posed(program: &Program, rungs: &[Rung], grows: bool, design: &Design) -> Res
 }
 
 fn exactly(inference: &Inference) -> Result<Exact> {
-    let (answers, method) = inference.answers(&drop)?;
+    let Solved { answers, method, .. } = inference.answers(&drop)?;
     Ok((answers.into_iter().next().map(|answer| answer.low).unwrap_or_default(), method))
 }
 
-fn without_limit(error: &Diagnostic) -> NoLimit {
-    let reason = match error.severity {
+/// An error, as the end of a sentence.
+pub fn no_limit_reason(error: &Diagnostic) -> String {
+    match error.severity {
         Severity::Steps(_) => "it would take too long to compute".into(),
         _ => error.message.trim_start_matches(NO_LIMIT).lines().next().unwrap_or_default().into(),
-    };
-    NoLimit { reason, place: error.labels.first().map(|(span, _)| *span) }
+    }
+}
+
+fn without_limit(error: &Diagnostic) -> NoLimit {
+    NoLimit { reason: no_limit_reason(error), place: error.labels.first().map(|(span, _)| *span) }
 }
 
 fn too_small(rungs: &[Rung], query: &str) -> Diagnostic {

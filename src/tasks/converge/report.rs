@@ -8,6 +8,7 @@ use crate::base::diagnostic::Span;
 use crate::inference::bounds::{Proof, RareEvent};
 use crate::language::print::{Decimal, Rounding};
 use crate::language::syntax::Sources;
+use crate::tasks::table::{self, Align};
 
 pub fn table(curve: &Curve, sources: &Sources) -> String {
     let (query, points) = (&curve.query.label, points(curve));
@@ -115,11 +116,7 @@ fn disagreements(curve: &Curve) -> String {
 /// The first columns are the sizes.
 fn aligned(curve: &Curve, header: impl Iterator<Item = String>, mut rows: Vec<Vec<String>>) -> String {
     rows.insert(0, curve.populations.iter().cloned().pad_using(1, |_| "size".into()).chain(header).collect());
-    let widths = (0..rows[0].len())
-        .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))
-        .collect_vec();
-    let padded = |(cell, &width): (&String, &usize)| " ".repeat(width - cell.chars().count()) + cell;
-    rows.iter().map(|row| row.iter().zip(&widths).map(padded).join("  ").trim_end().to_owned() + "\n").collect()
+    table::aligned(&rows, Align::Right, "")
 }
 
 pub fn json(curve: &Curve, sources: &Sources) -> Value {

@@ -9,7 +9,7 @@ use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::Limits;
 use crate::base::runtime;
 use crate::inference::sampling::{Design, Sample, Wanted};
-use crate::inference::{Frequency, Inference, Method, Options, Problem, Question, Variables};
+use crate::inference::{Frequency, Inference, Method, Options, Problem, Question, Solved, Variables};
 use crate::language::print::Prolog;
 use crate::language::program::{
     Aggregate, Arg, Atom, Clause, Formula, Individual, Pred, Program, Query, Sizes, Threshold, anonymous_count,
@@ -139,7 +139,7 @@ fn by_thresholds(
         program.queries.push(program.query_all(exactly));
     }
     let options = Options { method: Some(Method::Grounding), ..Options::within(limits) };
-    let (answers, method) = Inference::new(program, sizes, options, Variables::Any)?.answers(&drop)?;
+    let Solved { answers, method, .. } = Inference::new(program, sizes, options, Variables::Any)?.answers(&drop)?;
     let probabilities = answers.iter().map(|answer| answer.low.double());
     let frequency = |(count, probability)| Frequency { count, probability, error: probability * ROUNDING };
     Ok(((0..).zip(probabilities).map(frequency).collect(), method))

@@ -8,7 +8,7 @@ use super::law::{Bin, Distribution, Origin, Scale};
 use crate::inference::sampling::Estimate;
 use crate::language::print::Decimal;
 use crate::tasks::axis::Axis;
-use crate::tasks::style::{BLUE, Canvas, Drawn, FONT, GRID, INK, chart, svg, tick};
+use crate::tasks::style::{BLUE, Canvas, Drawn, FONT, INK, chart, grid, svg, tick};
 
 const MOST_BARS: usize = 130;
 /// So much probability at either end is too little to see, on a linear axis and on a logarithmic one.
@@ -50,18 +50,12 @@ fn draw(law: &Distribution, root: &Canvas) -> Drawn {
     let is_sampled = matches!(law.origin, Origin::Sampled(..));
     let height = if is_sampled { "estimated probability" } else { "probability" };
     let is_shown = |value: f64| value > -1e-9 && (law.scale == Scale::Shares || (value - value.round()).abs() < 1e-9);
-    chart
-        .configure_mesh()
-        .disable_x_mesh()
-        .light_line_style(TRANSPARENT)
-        .bold_line_style(GRID)
-        .axis_style(INK)
+    grid(&mut chart)
         .x_labels(if law.scale == Scale::Counts { (bars.len() + 2).min(9) } else { 7 })
         .x_label_formatter(&|&value| if is_shown(value) { tick(value) } else { String::new() })
         .y_label_formatter(&|&place| axis.label(place))
         .x_desc(format!("{what} {}", law.query))
         .y_desc(if width > 1.0 { format!("{height} of each {width} numbers") } else { height.into() })
-        .label_style((FONT, 17, &INK))
         .draw()?;
     let half = width * 0.42;
     let filled = |&(at, height, _): &Bar| {

@@ -2,7 +2,7 @@
 
 mod parameters;
 mod report;
-mod sensitivity;
+mod steepest;
 mod trace;
 
 pub use parameters::{Parameter, parameters, parameters_json, parameters_text};

@@ -1,30 +1,10 @@
-//! Probabilities, bounds and estimates as text and as JSON.
+//! Bounds and estimates as text and as JSON.
 
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::inference::{Answer, Estimates, Method};
-use crate::language::print::{Decimal, Rounding, Subject, fraction};
-
-pub fn answers_table(answers: &[Answer], exact: bool) -> String {
-    let value = |low: &Decimal| if exact { fraction(&low.fraction) } else { low.printed(Rounding::Nearest) };
-    table(answers.iter().map(|answer| (&answer.subject, value(&answer.low))).collect())
-}
-
-pub fn answers_json(answers: &[Answer], exact: bool, method: Method) -> Value {
-    let query = |Answer { subject, low, .. }: &Answer| {
-        let mut query = about(subject);
-        query["probability"] = low.double().into();
-        if exact {
-            query["exact"] = fraction(&low.fraction).into();
-        }
-        if !low.is_zero() && !low.double().is_normal() {
-            query["decimal"] = low.printed(Rounding::Nearest).into();
-        }
-        query
-    };
-    json!({ "queries": answers.iter().map(query).collect_vec(), "method": method.name() })
-}
+use crate::inference::{Answer, Estimates};
+use crate::language::print::Subject;
 
 pub fn estimates_table(Estimates { queries, worlds }: &Estimates) -> String {
     table(queries.iter().map(|(subject, estimate)| (subject, estimate.to_string())).collect())
@@ -56,12 +36,12 @@ pub fn bounds_json(answers: &[Answer], estimates: Option<&Estimates>) -> Value {
     estimates.iter().fold(queries, |queries, all| all.worlds.describe(queries))
 }
 
-fn about(subject: &Subject) -> Value {
+pub(super) fn about(subject: &Subject) -> Value {
     subject.describe(json!({ "atom": subject.atom }))
 }
 
 /// Atoms aligned on their colons, as ProbLog prints them.
-fn table(rows: Vec<(&Subject, String)>) -> String {
+pub(super) fn table(rows: Vec<(&Subject, String)>) -> String {
     let width = rows.iter().map(|(subject, _)| subject.label.chars().count()).max().unwrap_or(0).min(60);
     rows.into_iter().map(|(subject, value)| format!("{:>width$}:\t{value}\n", subject.label)).collect()
 }

@@ -6,19 +6,20 @@ use num_traits::Zero;
 
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
-use crate::inference::{Answer, Inference, Options, Variables, is_sizeless};
+use crate::inference::{Accuracy, Answer, Inference, Options, Variables, is_sizeless};
 use crate::language::program::{Atom, Dependencies, Expression, Program, Size, places_below};
 use crate::language::read::Context;
 use crate::language::syntax::Number;
 use crate::language::tabling::Need;
 use crate::logic::egraph::{Plan, Purpose};
+use crate::tasks::parameters::needs;
 
 /// Up to this many anonymous individuals, rationals are cheap.
 const SMALL: usize = 16;
 
 /// What a program is read with, if the command has no size.
 pub fn reading(limits: Limits, need: Need) -> Context<'static> {
-    Context { limits, need, size: None, is_exact: false, probability: of_subquery }
+    Context { limits, need, size: None, is_exact: false, names_all: false, probability: of_subquery }
 }
 
 /// The one answer. Without a size, it must be the same at every size.
@@ -40,8 +41,10 @@ fn of_subquery(mut program: Program, context: Context) -> Result<BigRational> {
         Diagnostic { severity: Severity::Unsized, ..error }
     })?;
     let is_exact = context.is_exact || size.of(&program)?.largest() <= SMALL;
-    let (sizes, options) = (size.of(&program)?, Options { method: None, is_exact, limits });
-    let (answers, _) = Inference::new(program, Some(sizes), options, Variables::Any)?.answers(&drop)?;
+    let (sizes, options) =
+        (size.of(&program)?, Options { method: None, accuracy: Accuracy::exact_if(is_exact), limits });
+    let program = needs::for_answers(program, Some(&sizes), limits)?;
+    let answers = Inference::new(program, Some(sizes), options, Variables::Any)?.answers(&drop)?.answers;
     let Some(Answer { low, .. }) = answers.first() else { return Ok(BigRational::zero()) };
     if is_exact || low.is_zero() {
         return Ok(low.fraction.reduced());

@@ -85,7 +85,7 @@ fn expressible(program: &Program, clause: &Clause, largest: Result<f64, Const>) 
 fn bound(expression: &Expression, largest: f64) -> Option<f64> {
     match expression {
         Expression::Number(Number::Integer(n)) => n.magnitude().to_f64(),
-        Expression::Number(Number::Real(_)) | Expression::Size(_) => None,
+        Expression::Number(Number::Real(_)) | Expression::Size(_) | Expression::Parameter(_) => None,
         Expression::Argument(_) => Some(largest),
         Expression::Apply(name, operands) => {
             let bounds = operands.iter().map(|operand| Some(bound(operand, largest)?.max(1.0)));

@@ -12,9 +12,9 @@ use rustc_hash::FxHashSet;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::Limits;
 use crate::base::number::{Field, Odds, Residue, Ring, Semiring};
-use crate::ground::structure::{Coin, Source};
+use crate::ground::structure::Coin;
 use crate::inference::{Compiled, Inference, Method, Options, Question, Variables};
-use crate::language::program::Program;
+use crate::language::program::{Program, Sizes};
 
 /// Multiplications, in all passes together.
 const MOST_WORK: f64 = 3e8;
@@ -28,16 +28,15 @@ struct Distribution<'a> {
     probabilities: Vec<Residue>,
 }
 
-/// The places of the probabilities whose change would change an answer in the limit.
-pub fn effective_probabilities(program: Program, limits: Limits) -> Result<FxHashSet<Span>> {
+/// The places of the probabilities whose change would change an answer. Open parameters have their stand-ins.
+pub fn effective_probabilities(program: Program, sizes: Option<Sizes>, limits: Limits) -> Result<FxHashSet<Span>> {
     let options = Options { method: Some(Method::Grounding), ..Options::within(limits) };
-    let inference = Inference::new(program, None, options, Variables::Any)?;
+    let inference = Inference::new(program.with_stand_ins(), sizes, options, Variables::Any)?;
     let wanted = inference.asked()?.into_iter().map(Question::signed).collect_vec();
     let compiled = inference.compile(&wanted)?;
     let weights = compiled.biases.weights(Residue::of);
-    let distributions = compiled.biases.distributions().iter().filter_map(|(source, coins)| match source {
-        Source::Choice(choice) => Some(Distribution::new(coins, &inference.problem.program[*choice].places, &weights)),
-        Source::Open(_) => None,
+    let distributions = compiled.biases.distributions().iter().filter_map(|each| {
+        Some(Distribution::new(&each.coins, &inference.problem.program[each.source.choice()?].places, &weights))
     });
     let distributions = distributions.collect_vec();
     let heads = distributions
@@ -86,9 +85,10 @@ fn mixed_slopes(compiled: &Compiled, weights: &[Odds<Residue>], wanted: usize) -
     let mut mixed = vec![Residue::zero(); weights.len()];
     for number in 0..wanted {
         let (part, slopes) = compiled.gradient(weights, Some(number));
-        for ((mixed, slope), whole_slope) in mixed.iter_mut().zip(slopes).zip(&whole_slopes) {
+        for ((mixed, slope), whole_slope) in mixed.iter_mut().zip(&slopes).zip(&whole_slopes) {
+            let [slope, whole_slope] = [slope, whole_slope].map(|[no, yes]| yes.sub(no));
             // The quotient rule, without its denominator.
-            *mixed = mixed.mul(&FACTOR.into()).add(&slope.mul(&whole).sub(&part.mul(whole_slope)));
+            *mixed = mixed.mul(&FACTOR.into()).add(&slope.mul(&whole).sub(&part.mul(&whole_slope)));
         }
     }
     mixed
