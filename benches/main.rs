@@ -29,8 +29,7 @@ mod random;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use asym::benchmark::Reusable;
-use asym::{Method, ProbabilityOptions, Program};
+use asym::{Input, ProbabilityOptions, Program, ReadOptions, SweepOptions};
 use families::Family;
 use itertools::Itertools;
 use measure::{Measured, measure, median, program};
@@ -145,9 +144,9 @@ fn main() {
     for folder in ["sizes", "scaling", "crowds"].into_iter().filter(|folder| wanted(folder)) {
         questions(folder);
     }
-    if wanted("again") {
-        again("bayes 100", &families::bayes(100));
-        again("network 30", &families::network(30));
+    if wanted("parameters") {
+        parameters("bayes 100", &families::bayes(100), "v0(b)", "v0_1_2");
+        parameters("network 30", &families::network(30), "smokes(0)", "influences");
     }
     if wanted("portfolio") {
         let families = ROWS.iter().filter(|row| row.0.starts_with("prob") && !row.0.contains("--method"));
@@ -232,12 +231,19 @@ fn estimates() {
     tested.print(command, "the same with ten tests", &format!("{:.1} times the time", tested.seconds / ours.seconds));
 }
 
-/// A compiled model with other values, beside its first answers from the text. Both run within this process.
-fn again(name: &str, text: &str) {
-    let read = || Program::parse(text).expect("a family is a program");
-    let first = median(|| drop(read().answers(&ProbabilityOptions::default()).expect("asym succeeds")));
-    let compiled = Reusable::new(&read(), Method::Grounding).expect("asym succeeds");
-    let again = median(|| drop(compiled.answers(90).expect("each answer is a number")));
-    let [first, again] = [first, again].map(|seconds| seconds * 1e3);
-    println!("| again | {name} | {again:.2} ms | | | {:.2} times the first answer, of {first:.1} ms |", again / first);
+/// All slopes of one query, and a sweep of 50 points, beside the answer. Each starts from the text, within this process.
+fn parameters(name: &str, text: &str, query: &str, parameter: &str) {
+    let options = ReadOptions::default().query(query).replace_queries(true);
+    let program = Program::new(Input::default().text(name, text).expect("a family is text"), &options);
+    let answers = |options: ProbabilityOptions| median(|| drop(program.answers(&options).expect("asym succeeds")));
+    let (answer, slopes) =
+        (answers(ProbabilityOptions::default()), answers(ProbabilityOptions::default().gradient(true)));
+    let values = (0..50).map(|point| f64::from(point) / 49.0);
+    let sweep =
+        median(|| drop(program.sweep(parameter, values.clone(), &SweepOptions::default()).expect("asym succeeds")));
+    for (command, seconds) in [("prob --gradient".into(), slopes), (format!("sweep --vary {parameter}=0:1:50"), sweep)]
+    {
+        let comparison = format!("{:.1} times the answer, of {:.1} ms", seconds / answer, answer * 1e3);
+        println!("| `{command}` | {name}, {query} | {:.1} ms | | | {comparison} |", seconds * 1e3);
+    }
 }

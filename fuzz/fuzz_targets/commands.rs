@@ -4,12 +4,15 @@
 
 use std::ffi::OsString;
 
-const COMMANDS: [&str; 21] = [
+const COMMANDS: [&str; 24] = [
     "rewrite --diff",
     "rewrite --form flat",
     "explain",
     "explain --show parameters",
     "prob",
+    "prob --gradient",
+    "prob --formula --size 1",
+    "sweep --vary a=0:1:3 --size 1,2 --samples 2",
     "prob --size 1 --exact",
     "prob --method sampling --samples 70",
     "prob --size 3 --method sampling --samples 5",

@@ -26,6 +26,8 @@ from ._results import (
     Point,
     Propagation,
     Rewrite,
+    Sweep,
+    SweepPoint,
 )
 
 __version__ = VERSION
@@ -52,6 +54,8 @@ __all__ = [
     "Program",
     "Propagation",
     "Rewrite",
+    "Sweep",
+    "SweepPoint",
     "eliminate",
 ]
 

@@ -21,6 +21,12 @@ def keys(rows: Sequence[Sequence[Any]]) -> list[str]:
     return [atom if counts[atom] == 1 else label for atom, label, *_ in rows]
 
 
+def fraction(text: str) -> Fraction:
+    """Python refuses to read an integer of more than 4,300 digits, but not a decimal."""
+    numerator, _, denominator = text.partition("/")
+    return Fraction(Decimal(numerator)) / Fraction(Decimal(denominator or 1))
+
+
 class _ByAtom(dict[str, V]):
     """Something about each instance of each query."""
 
@@ -73,10 +79,37 @@ class Answers(_ByAtom[P]):
     populations, its keys name them: `late(A) for pupil A`. `populations` has the population of each letter.
 
     `method` names the method that found them. `decimals` has each to 15 digits, also below the range of a float.
+    `evidence_probability` and its natural logarithm `log_evidence` are `None` without evidence.
+
+    If they were asked for, `gradients` has each instance's slope in each parameter, and `formulas` its formula. The new
+    names in those of a sparse limit solve the `equations`. `parameters` has the values, and an answer that needs
+    one that has none is NaN.
     """
 
     method: str
     decimals: dict[str, Decimal]
+    evidence_probability: float | None
+    log_evidence: float | None
+    gradients: _ByAtom[dict[str, float | None]]
+    formulas: _ByAtom[str]
+    equations: dict[str, str]
+    parameters: dict[str, float | None]
+
+    @classmethod
+    def _of(cls, text: str, document: str, rows: Sequence[Sequence[Any]]) -> "Answers[Any]":
+        data, keyed = json.loads(document), dict(zip(keys(rows), rows, strict=True))
+        answers: Answers[Any] = Answers((key, fraction(q) if q else float(p)) for key, (*_, p, q) in keyed.items())
+        answers.method, answers.text = data["method"], text
+        answers.decimals = {key: Decimal(p) for key, (*_, p, _) in keyed.items()}
+        answers.populations = {key: dict(letters) for key, (_, _, letters, _, _) in keyed.items()}
+        answers.evidence_probability, answers.log_evidence = data.get("evidence_probability"), data.get("log_evidence")
+        queries = dict(zip(keyed, data["queries"], strict=True))
+        answers.gradients = _ByAtom((key, each["gradient"]) for key, each in queries.items() if "gradient" in each)
+        answers.formulas = _ByAtom((key, each["formula"]) for key, each in queries.items() if "formula" in each)
+        answers.gradients.text = answers.formulas.text = text
+        answers.equations = {each["name"]: each["formula"] for each in data.get("equations", ())}
+        answers.parameters = data.get("parameters", {})
+        return answers
 
 
 class Estimates(_ByAtom[Estimate]):

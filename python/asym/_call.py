@@ -9,7 +9,7 @@ from typing import Any, TypedDict, TypeVar
 from . import _native
 from ._answers import Estimates, keys
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
-from ._results import Curve, Histogram
+from ._results import Curve, Histogram, Sweep
 
 T = TypeVar("T")
 
@@ -74,4 +74,5 @@ def _error(description: dict[str, Any]) -> AsymError:
         error.estimates = description["estimates"] and Estimates._of(*description["estimates"])
         error.histogram = description["histogram"] and Histogram._of(*description["histogram"])
         error.curve = description["curve"] and Curve._of(*description["curve"])
+        error.sweep = description["sweep"] and Sweep._of(*description["sweep"])
     return error

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from ._answers import Estimates
-from ._results import Curve, Histogram
+from ._results import Curve, Histogram, Sweep
 
 
 class AsymError(Exception):
@@ -27,13 +27,15 @@ class LimitError(AsymError):
     """The work reached a limit of size, time or memory.
 
     From `prob`, `bounds` has the least and the most that each probability can be, and `estimates` what random worlds
-    say, if there was time for some. `distribution` leaves such a `histogram`, and `converge` the `curve` so far.
+    say, if there was time for some. `distribution` leaves such a `histogram`, `converge` the `curve` so far,
+    and `sweep` its own points.
     """
 
     bounds: Mapping[str, tuple[float, float]] = MappingProxyType({})
     estimates: Estimates | None = None
     histogram: Histogram | None = None
     curve: Curve | None = None
+    sweep: Sweep | None = None
 
 
 class AsymWarning(UserWarning):

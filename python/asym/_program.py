@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import builtins
+import copy
 import json
 import operator
 import sys
@@ -13,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, overload
 
 from . import _native, _problog
-from ._answers import Answers, Estimates, keys
+from ._answers import Answers, Estimates, fraction
 from ._call import Limits, Settings, call, warn
 from ._errors import AsymWarning
 from ._results import (
@@ -27,6 +29,7 @@ from ._results import (
     Parameter,
     Propagation,
     Rewrite,
+    Sweep,
 )
 
 if TYPE_CHECKING:
@@ -42,6 +45,7 @@ Evidence: TypeAlias = Mapping[Any, bool] | Goals
 Size: TypeAlias = int | Mapping[str, int] | None
 Ladder: TypeAlias = Iterable[int] | Mapping[str, int | Iterable[int]]
 Method: TypeAlias = Literal["counting", "grounding", "tree", "search", "diagrams"] | None
+Values: TypeAlias = Mapping[str, float | Fraction | Decimal | str]
 Dialect: TypeAlias = Literal["problog", "asp"]
 
 
@@ -51,7 +55,7 @@ class Program:
     Each source is a text, a `pathlib.Path`, a `Rewrite`, or ProbLog's `PrologString`, `PrologFile` or
     `SimpleProgram`. They are read as one. `population` names predicates that gain anonymous members, and `random`
     replaces relations by random ones, as in `{"friend/2": 0.1}`. `undirected` gives such a relation, or an open one,
-    one coin for each pair. A text may load files only with `load_files`.
+    one coin for each pair. `set` gives parameters values, by their names. A text may load files only with `load_files`.
 
     Every method also takes the keywords of `Limits`. Those given here are its defaults.
     """
@@ -64,14 +68,16 @@ class Program:
         population: Names = (),
         random: Names | Mapping[str, float | Fraction] = (),
         undirected: Names = (),
+        set: Values | None = None,
         load_files: bool = False,
         **limits: Unpack[Limits],
     ) -> None:
         sources = [_source(each, f"<text {n}>" if more else "<text>") for n, each in enumerate((source, *more), 1)]
         relations = [f"{name}={p}" for name, p in random.items()] if isinstance(random, Mapping) else _texts(random)
-        self._limits, self._said = limits, set[str]()
+        self._limits, self._said = limits, builtins.set[str]()
         options = _texts(population), relations, _texts(undirected), load_files
-        self._model = self._call(lambda settings: _checked(_native.Model(sources, *options), settings), {})
+        values = _values(set or {})
+        self._model = self._call(lambda s: _checked(_native.Model(sources, *options).with_values(values), s), {})
 
     @classmethod
     def read(
@@ -82,10 +88,18 @@ class Program:
         population: Names = (),
         random: Names | Mapping[str, float | Fraction] = (),
         undirected: Names = (),
+        set: Values | None = None,
         **limits: Unpack[Limits],
     ) -> Program:
         """The program in some files, with those that they load."""
-        return cls(Path(path), *map(Path, more), population=population, random=random, undirected=undirected, **limits)
+        paths = map(Path, (path, *more))
+        return cls(*paths, population=population, random=random, undirected=undirected, set=set, **limits)
+
+    def set(self, values: Values | None = None, /, **more: float | Fraction | Decimal | str) -> Program:
+        """The same program with other values for some parameters: `program.set(contact=0.02)`."""
+        program, model = copy.copy(self), self._model.with_values(_values({**(values or {}), **more}))
+        program._model = self._call(lambda settings: _checked(model, settings), {})
+        return program
 
     @overload
     def prob(
@@ -95,6 +109,8 @@ class Program:
         query: Goals = (),
         evidence: Evidence = (),
         exact: Literal[False] = False,
+        gradient: bool = False,
+        formula: bool = False,
         method: Method = None,
         samples: int | None = None,
         seed: int = 0,
@@ -109,6 +125,8 @@ class Program:
         query: Goals = (),
         evidence: Evidence = (),
         exact: Literal[True],
+        gradient: bool = False,
+        formula: bool = False,
         method: Method = None,
         samples: int | None = None,
         seed: int = 0,
@@ -135,6 +153,8 @@ class Program:
         query: Goals = (),
         evidence: Evidence = (),
         exact: bool = False,
+        gradient: bool = False,
+        formula: bool = False,
         method: Method | Literal["sampling"] = None,
         samples: int | None = None,
         seed: int = 0,
@@ -144,21 +164,19 @@ class Program:
 
         `size` is the number of anonymous individuals in each population, or a mapping from their names. The default
         is the limit. `query` takes the place of the queries in the text, and `evidence` adds to that in the text.
+        `gradient` adds the slopes in the parameters, and `formula` the answers as formulas in them.
 
         `method="sampling"` gives `Estimates` from so many `samples`. So does a `LimitError`, beside its bounds.
         """
         model, draws = self._asking(query, evidence), _draws(samples, seed)
         if method == "sampling":
-            if exact:
-                raise ValueError('an estimate is never exact; leave out exact or method="sampling"')
+            if exact or gradient or formula:
+                raise ValueError("an estimate is never exact; leave out exact, gradient and formula, or the method")
             return Estimates._of(*self._call(lambda settings: model.estimates(settings, _sizes(size), draws), limits))
-        text, used, rows = self._call(lambda settings: model.prob(settings, _sizes(size), exact, method, draws), limits)
-        keyed = dict(zip(keys(rows), rows, strict=True))
-        answers: Answers[Any] = Answers((key, _fraction(q) if q else float(p)) for key, (*_, p, q) in keyed.items())
-        answers.method, answers.text = used, text
-        answers.decimals = {key: Decimal(p) for key, (*_, p, _) in keyed.items()}
-        answers.populations = {key: dict(letters) for key, (_, _, letters, _, _) in keyed.items()}
-        for key, (*_, decimal, _) in keyed.items():
+        wanted = exact, gradient, formula
+        (text, document), rows = self._call(lambda s: model.prob(s, _sizes(size), wanted, method, draws), limits)
+        answers = Answers._of(text, document, rows)
+        for key, (*_, decimal, _) in zip(answers, rows, strict=True):
             if not exact and decimal != "0" and answers[key] < sys.float_info.min:
                 warn(f"{key} has probability {decimal}, which is too small for a float; see .decimals", AsymWarning)
         return answers
@@ -245,8 +263,29 @@ class Program:
         design = _ladder(sizes), sample, samples, seed, tolerance, check
         return Curve._of(*self._call(lambda settings: model.converge(settings, design), limits))
 
+    def sweep(
+        self,
+        parameter: str,
+        values: Iterable[float],
+        *,
+        size: int | Ladder = (),
+        query: Goals = (),
+        evidence: Evidence = (),
+        sample: bool = False,
+        samples: int | None = None,
+        seed: int = 0,
+        **limits: Unpack[Limits],
+    ) -> Sweep:
+        """The probability of the first query at each of these values of a parameter, at a size or in the limit.
+
+        Several sizes give a curve each, beside that of the limit.
+        """
+        model, numbers = self._asking(query, evidence), list(map(float, values))
+        design = _ladder(size if isinstance(size, Iterable) else [size]), sample, _draws(samples, seed)
+        return Sweep._of(*self._call(lambda settings: model.sweep(settings, parameter, numbers, design), limits))
+
     def explain(self, *, predicate: Names = (), show: Names = (), **limits: Unpack[Limits]) -> Explanation:
-        """How the limit is reached. `show` names sections, and "parameters" says which probabilities still matter."""
+        """How the limit is reached. `show` names sections, and "parameters" has their names and slopes."""
         text, data = self._ask(lambda settings: self._model.explain(settings, _texts(predicate), _texts(show)), limits)
         return Explanation(text, tuple(Parameter(**each) for each in data.get("parameters", ())), data)
 
@@ -309,7 +348,7 @@ class Program:
         model = self._asking((), evidence)
         (text, document), (number, least) = self._call(lambda s: model.expand(s, models, count, minimize), limits)
         data = json.loads(document)
-        total, minimum = int(Decimal(number)) if number else None, _fraction(least) if least else None
+        total, minimum = int(Decimal(number)) if number else None, fraction(least) if least else None
         return Models(text, data["consistent"], data["models"], total, minimum, data.get("conflict", []))
 
     def _asking(self, query: Goals, evidence: Evidence) -> _native.Model:
@@ -391,7 +430,5 @@ def _draws(samples: int | None, seed: int) -> tuple[int | None, int]:
     return None if samples is None else _count(samples), _count(seed)
 
 
-def _fraction(text: str) -> Fraction:
-    """Python refuses to read an integer of more than 4,300 digits, but not a decimal."""
-    numerator, _, denominator = text.partition("/")
-    return Fraction(Decimal(numerator)) / Fraction(Decimal(denominator or 1))
+def _values(values: Values) -> list[tuple[str, str]]:
+    return [(name, str(value)) for name, value in values.items()]

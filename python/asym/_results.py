@@ -122,6 +122,46 @@ class Curve(_Plot, Listing):
         return dict(self.data.get("populations", {}))
 
 
+@dataclass(frozen=True)
+class SweepPoint:
+    """The probability at one `value`, at a `size` or with `None` in the limit. Sizes that differ read "100,town=5".
+
+    If it is not `exact`, `low` and `high` are its 95% interval. All three are `None` if the value has no answer.
+    """
+
+    size: int | str | None
+    value: float
+    probability: float | None
+    low: float | None
+    high: float | None
+    exact: bool
+
+    @classmethod
+    def _of(cls, size: int | str | None, data: dict[str, Any]) -> "SweepPoint":
+        middle, low, high = (data.get(key, data.get("probability")) for key in ("estimate", "low", "high"))
+        return cls(size, data["value"], middle, low, high, data["exact"])
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep(_Plot, Listing):
+    """The probability of `query` as a `parameter` moves: the `points` of each size in turn, and last of the limit.
+
+    `svg` is the plot, and `data` the JSON of `asym sweep`.
+    """
+
+    query: str
+    parameter: str
+    points: tuple[SweepPoint, ...]
+    svg: str
+    data: dict[str, Any]
+
+    @classmethod
+    def _of(cls, text: str, document: str, svg: str) -> "Sweep":
+        data = json.loads(document)
+        points = tuple(SweepPoint._of(curve["size"], point) for curve in data["curves"] for point in curve["points"])
+        return cls(text, data["query"], data["parameter"], points, svg, data)
+
+
 @dataclass(frozen=True, repr=False)
 class Distribution(_Plot, Listing):
     """The law of the number of instances of `query` that hold, or of their share if it `is_of_shares`.
@@ -173,7 +213,10 @@ class Histogram(_Plot, Listing):
 
 @dataclass(frozen=True)
 class Parameter:
-    """A probability in the text. `matters` says whether the limit depends on it, or is `None` if that is not known."""
+    """A probability in the text. `matters` says whether the limit depends on it, or is `None` if that is not known.
+
+    `slopes` has the name of each parameter in it, with the steepest slope of any query, or `None` if none was found.
+    """
 
     file: str
     line: int
@@ -181,6 +224,7 @@ class Parameter:
     head: str
     matters: bool | None
     effect: str
+    slopes: dict[str, float | None] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use asym::{
     Control, ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, Form, Input, Method, ProbabilityOptions, Program,
-    ReadOptions, Report, RewriteOptions, Section, Size, Target, Theory,
+    ReadOptions, Report, RewriteOptions, Section, Size, SweepOptions, Target, Theory,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -113,6 +113,12 @@ impl Model {
         Self::of(self.input.clone(), evidence.into_iter().fold(options, ReadOptions::evidence))
     }
 
+    /// The same with these values for some parameters.
+    fn with_values(&self, values: Vec<(String, String)>) -> Self {
+        let set = |options: ReadOptions, (name, value)| options.set(name, value);
+        Self::of(self.input.clone(), values.into_iter().fold(self.options.clone(), set))
+    }
+
     /// The same, read as a program, and whether it has axioms.
     fn checked(&self, py: Python, settings: Settings) -> PyResult<(Self, bool)> {
         let program = settings.run(py, |control| self.program(control).checked())?.with_control(Control::default());
@@ -129,14 +135,15 @@ impl Model {
         py: Python,
         settings: Settings,
         sizes: Sizes,
-        exact: bool,
+        wanted: (bool, bool, bool),
         method: Option<&str>,
         draws: Draws,
-    ) -> PyResult<(String, &'static str, Vec<Row>)> {
+    ) -> PyResult<([String; 2], Vec<Row>)> {
         // Estimates have a function of their own, but a slip is to list their method too.
         let methods = METHODS.map(|method| (method.name(), Some(method))).into_iter().chain([("sampling", None)]);
         let method = method.map(|name| one_of(name, &Vec::from_iter(methods))).transpose()?.flatten();
-        let options = at(sizes, draws).exact(exact);
+        let (exact, gradient, formula) = wanted;
+        let options = at(sizes, draws).exact(exact).gradient(gradient).formula(formula);
         let options = method.into_iter().fold(options, ProbabilityOptions::method);
         settings.run(py, |control| {
             let answers = self.program(control).answers(&options)?;
@@ -144,7 +151,7 @@ impl Model {
                 let (atom, label, populations) = (each.atom().into(), each.label().into(), each.populations().into());
                 (atom, label, populations, each.decimal().into(), each.fraction().map(String::from))
             });
-            Ok((answers.to_string(), answers.method().name(), rows.collect()))
+            Ok((both(&answers), rows.collect()))
         })
     }
 
@@ -203,6 +210,23 @@ impl Model {
             .tolerance(tolerance)
             .check(check);
         settings.run(py, |control| self.program(control).converge(&options).map(|curve| parts(&curve, curve.to_svg())))
+    }
+
+    fn sweep(
+        &self,
+        py: Python,
+        settings: Settings,
+        parameter: &str,
+        values: Vec<f64>,
+        design: (Ladder, bool, Draws),
+    ) -> PyResult<[String; 3]> {
+        let ((others, named), sample, (samples, seed)) = design;
+        let options = samples.into_iter().fold(SweepOptions::default().sizes(others), SweepOptions::samples);
+        let options = named.into_iter().fold(options, |options, (name, sizes)| options.sizes_of(name, sizes));
+        settings.run(py, |control| {
+            let sweep = self.program(control).sweep(parameter, values, &options.sample(sample).seed(seed))?;
+            Ok(parts(&sweep, sweep.to_svg()))
+        })
     }
 
     fn explain(

@@ -33,6 +33,7 @@ struct Description {
     estimates: Option<Estimated>,
     curve: Option<[String; 3]>,
     histogram: Option<[String; 3]>,
+    sweep: Option<[String; 3]>,
 }
 
 /// The text, the JSON, and each atom with its label.
@@ -60,6 +61,7 @@ pub fn refusal(error: Error) -> PyErr {
         estimates: error.estimates().map(estimated),
         curve: error.curve().map(|curve| parts(curve, curve.to_svg())),
         histogram: error.histogram().map(|law| parts(law, law.to_svg())),
+        sweep: error.sweep().map(|sweep| parts(sweep, sweep.to_svg())),
     },))
 }
 

@@ -47,10 +47,10 @@ impl ReadOptions {
         self
     }
 
-    /// Gives a parameter a value: a number, or a text such as `1/3`.
+    /// Gives a parameter a value: a number, or a text such as `1/3`. A later value replaces an earlier one.
     #[must_use]
     pub fn set(mut self, parameter: impl Into<String>, value: impl Display) -> Self {
-        self.declarations.settings.push((parameter.into(), value.to_string()));
+        self.declarations.settings.insert(parameter.into(), value.to_string());
         self
     }
 

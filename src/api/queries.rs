@@ -142,6 +142,7 @@ impl Program {
             let program = &*self.rules(call, if options.check { Need::Instances } else { Need::Answers })?;
             require_queries(program)?;
             call.tell(nothing_grows(program));
+            call.tell(starts_as_values(program));
             runtime::doing("computing the limit");
             let whole = |curve| Curve { curve, sources: call.sources.clone(), warnings: call.warnings() };
             let curve = converge::curve(program, &design, &mut |curve| {

@@ -7,7 +7,7 @@ use super::so_far::SoFar;
 use super::swept::Sweep;
 use crate::base::diagnostic::Diagnostic;
 use crate::inference::sampling;
-use crate::language::read::{Context, Declarations, nothing_grows, require_queries};
+use crate::language::read::{Context, Declarations, nothing_grows, require_queries, starts_as_values};
 use crate::language::syntax::Number;
 use crate::language::tabling::Need;
 use crate::tasks::converge::Ladder;
@@ -93,20 +93,21 @@ impl Program {
         let values = Vec::from_iter(values.into_iter().take(MOST_VALUES + 1));
         self.call(|call| {
             let numbers = values.iter().map(|&value| Number::shortest(value)).collect::<Option<Vec<_>>>();
-            let Some(first) = numbers.filter(|all| all.len() <= MOST_VALUES).and_then(|all| all.into_iter().next())
-            else {
-                return Err(Diagnostic::usage(
+            let numbers = numbers.filter(|all| (1..=MOST_VALUES).contains(&all.len())).ok_or_else(|| {
+                Diagnostic::usage(
                     "a sweep cannot have these values",
                     format!("give from 1 to {MOST_VALUES} finite numbers"),
                 )
-                .into());
-            };
+            })?;
             let sizes = options.ladder.beside(&options.ladder.others)?;
             let context = Context { size: sizes.first(), ..reading(call.limits, Need::Answers) };
-            let declarations = Declarations { trial: Some((parameter.into(), first)), ..self.declarations.clone() };
+            let declarations =
+                Declarations { trial: Some((parameter.into(), numbers[0].clone())), ..self.declarations.clone() };
             let program = call.read_in(&declarations, context)?;
             let parameters = &program.manuscript.parameters;
-            parameters.find(parameter).ok_or_else(|| parameters.unknown(parameter))?;
+            let varied = parameters.find(parameter).ok_or_else(|| parameters.unknown(parameter))?;
+            numbers.iter().try_for_each(|value| varied.admit(value))?;
+            call.tell(starts_as_values(&program));
             require_queries(&program)?;
             call.tell(nothing_grows(&program).filter(|_| !sizes.is_empty()));
             let sampling = sampling::Design {
@@ -124,7 +125,7 @@ impl Program {
             };
             let whole = |sweep| Sweep { sweep, warnings: call.warnings() };
             let sweep = sweep::sweep(self.trials(context), &design, &mut |sweep| {
-                call.keep(Some(SoFar::Sweep(whole(sweep.clone()).into())))
+                call.keep(Some(SoFar::Sweep(whole(sweep.clone()).into())));
             })?;
             call.tell(sweep.notes.clone());
             call.tell((program.queries.len() > 1).then(|| {

@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use crate::api::MOST_VALUES;
 use crate::base::limits::{Limits, SAMPLES};
+use crate::language::print::general;
 use crate::language::program::Size;
 
 #[derive(Args)]
@@ -123,10 +124,10 @@ pub fn range(text: &str) -> Result<(String, Vec<f64>), String> {
     let points = points.parse().ok().filter(|points| (2..=MOST_VALUES).contains(points));
     let ((from, to), points) = from.zip(to).zip(points).ok_or_else(expected)?;
     let step = (to - from) / (points - 1) as f64;
-    // A value is short enough to be printed as it is used, and is off by a millionth of a step at most.
+    // A value is short enough to be printed as it is used, and is off by a billionth of a step at most.
     let rounded = |value: f64| {
-        let digits = ((value / step).abs().log10().ceil() + 6.0).min(15.0);
-        if digits >= 1.0 { format!("{value:.*e}", digits as usize).parse().unwrap_or(value) } else { 0.0 }
+        let digits = (from.abs().max(to.abs()) / step.abs()).log10().ceil().clamp(2.0, 6.0) as usize + 9;
+        if value.abs() < step.abs() * 1e-9 { 0.0 } else { general(value, digits, 0).parse().unwrap_or(value) }
     };
     let inner = (1..points - 1).map(|point| if step == 0.0 { from } else { rounded(from + point as f64 * step) });
     Ok((name, [from].into_iter().chain(inner).chain([to]).collect()))

@@ -19,7 +19,9 @@ pub fn answers(answers: &Answers, has_gradient: bool) -> String {
         }
         (None, _) => float(answer.decimal()),
     };
-    let slope = |(name, slope): (&str, Option<f64>)| format!("-({},{})", quote(name), slope.map_or("none".into(), |own| float(&format!("{own:?}"))));
+    let slope = |(name, slope): (&str, Option<f64>)| {
+        format!("-({},{})", quote(name), slope.map_or("none".into(), |own| float(&format!("{own:?}"))))
+    };
     let value = |answer: &Probability| {
         let value = answer.formula().map_or_else(|| probability(answer), |own| format!("formula({})", quote(own)));
         if has_gradient { format!("gradient({value},[{}])", answer.gradient().map(slope).format(",")) } else { value }

@@ -22,17 +22,18 @@ fn check(folder: &str) {
         let questions = fixture.text.split("% run: ").skip(1).map(|question| question.split_once('\n').unwrap());
         for (words, lines) in questions.filter(|(words, _)| !words.contains("--timeout")) {
             let run = asym(&format!("{} - --format json", words.replace('\'', "")), &fixture.text);
-            if let Some(word) = fixture.notes("says").first() {
-                run.refuses(1, &[word]);
+            let note = |label| lines.lines().find_map(|line: &str| line.strip_prefix(label));
+            if let Some(word) = note("% says: ") {
+                run.refuses(note("% exits: ").map_or(1, |status| status.parse().unwrap()), &[word]);
                 continue;
             }
             let (result, file) = (run.json(), fixture.path.display());
             let claims = |verb| lines.lines().filter_map(move |line: &str| line.strip_prefix(verb)?.split_once(": "));
             for (path, expected) in claims("% gives ") {
                 let found = field(&result, path);
-                let is_near = |number: f64| (found.as_f64().unwrap() / number - 1.0).abs() < 1e-8;
+                let is_near = |number: f64| (found.as_f64().unwrap() - number).abs() <= 1e-8 * number.abs();
                 assert!(
-                    expected.parse().map_or(expected == "null" && found.is_null(), is_near),
+                    expected.parse().map_or_else(|_| *found == expected.parse::<Value>().unwrap(), is_near),
                     "{file}: {path} is {found}"
                 );
             }
@@ -58,4 +59,9 @@ fn crowds() {
 #[test]
 fn estimates() {
     check("estimates");
+}
+
+#[test]
+fn parameters() {
+    check("parameters");
 }

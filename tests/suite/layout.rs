@@ -95,3 +95,12 @@ fn no_files_or_folders_import_each_other_in_a_cycle() {
     }
     assert!(left.is_empty(), "{:#?}", left.keys().map(|module| module.join("/")).collect_vec());
 }
+
+#[test]
+fn every_file_is_a_module() {
+    let source = source();
+    for (name, folder) in source.keys().filter_map(|module| module.split_last()).filter(|(name, _)| *name != "mod") {
+        let root = &source[&[folder, &["mod".to_owned()]].concat()];
+        assert!(root.contains(&format!("mod {name};")), "{folder:?} does not declare {name}");
+    }
+}

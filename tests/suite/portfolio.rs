@@ -1,13 +1,9 @@
-//! The default method answers whatever one of the methods can, and a compiled model takes other values.
+//! The default method answers whatever one of the methods can.
 //!
 //! These programs would take hours, or more memory than the limits allow, if a cost grew faster than their text.
 
-use asym::benchmark::Reusable;
-use asym::{Method, ProbabilityOptions, Program};
 use itertools::Itertools;
-use quickcheck::Gen;
 
-use crate::networks::reachability;
 use crate::support::{asym, probabilities};
 
 #[track_caller]
@@ -105,20 +101,4 @@ fn counting_marks_only_the_evidence_that_clashes() {
         .lines()
         .filter(|line| line.trim_start_matches([' ', '|']).starts_with(['^', '-']) && !line.contains('>'));
     assert_eq!(marks.count(), 2, "{}", run.err);
-}
-
-#[test]
-fn a_compiled_model_with_other_values_equals_the_model_with_those() {
-    let (g, mut compared) = (&mut Gen::from_size_and_seed(100, 75), 0);
-    for text in (0..60).map(|_| reachability(g)) {
-        let halved = Program::parse(&text.replace("::", "/2::")).unwrap().probabilities(&ProbabilityOptions::default());
-        for method in [Method::Tree, Method::Diagrams] {
-            let Ok(compiled) = Reusable::new(&Program::parse(&text).unwrap(), method) else { continue };
-            let again = compiled.answers(50).unwrap().into_iter().filter(|&value| value > 0.0);
-            let expected = halved.as_ref().unwrap().iter().map(|each| each.value()).filter(|&value| value > 0.0);
-            assert!(again.zip_eq(expected).all(|(a, b)| (a - b).abs() <= 1e-12 * b), "{text}");
-            compared += 1;
-        }
-    }
-    assert!(compared > 60, "{compared}");
 }

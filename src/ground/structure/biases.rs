@@ -103,7 +103,7 @@ impl Biases {
         for (old, new) in old.coins.iter().zip(&*fresh.add_choice(old.source, &[], probabilities)) {
             match (*old, *new) {
                 (Coin::Biased(old), Coin::Biased(new)) => {
-                    Arc::make_mut(&mut self.values)[old] = fresh.values[new].clone()
+                    Arc::make_mut(&mut self.values)[old] = fresh.values[new].clone();
                 }
                 _ => (old == new).then_some(())?,
             }

@@ -63,7 +63,7 @@ impl<'a> Catalogue<'a> {
                 let symbols = atoms(weight)
                     .into_iter()
                     .filter_map(|term| Some((term, term.atom().filter(|own| is_symbol(own))?)));
-                let symbol = |(term, atom)| candidate(atom, term, None, Origin::Symbol(quote(atom).into()));
+                let symbol = |(term, atom)| candidate(atom, term, None, Origin::Symbol(quote(atom)));
                 let (before, example) = (found.len(), instances.first().filter(|own| !own.is_whole_clause()));
                 found.extend(symbols.map(symbol));
                 let has_cell =
@@ -101,6 +101,7 @@ impl<'a> Catalogue<'a> {
             for (weight, &(_, place)) in weights.iter().zip(&flow.heads) {
                 for number in self.within(weight) {
                     all[number].places.push(place);
+                    all[number].is_probability |= self.at.contains_key(&weight.span);
                 }
             }
         }

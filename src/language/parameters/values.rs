@@ -37,6 +37,7 @@ impl Catalogue<'_> {
             let known =
                 |(name, value): &(String, BigRational)| Some((self.parameters.find(name)?.number, value.clone()));
             let values = values.iter().filter_map(known).collect_vec();
+            values.iter().try_for_each(|(number, value)| self.parameters.all[*number].admit(value))?;
             let others = self.parameters.make_room(&values);
             self.remarks.extend(self.note_on(&others));
             for (number, value) in values.into_iter().chain(others) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use num_rational::BigRational;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::fractions::total;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
@@ -27,6 +27,8 @@ pub struct Parameter {
     pub value: BigRational,
     pub is_open: bool,
     pub origin: Origin,
+    /// Whether it is all of some probability, and not only a rate or a factor.
+    pub is_probability: bool,
     /// Whether its number also decides something that is no probability, so that only reading the program again shows
     /// what another value does.
     pub is_entangled: bool,
@@ -94,7 +96,18 @@ impl Parameter {
     /// A number that stands at `span` and has nothing to do with others, or an open parameter.
     pub fn new(name: String, value: Option<BigRational>, origin: Origin, span: Span) -> Self {
         let (is_open, value) = (value.is_none(), value.unwrap_or_default());
-        Self { number: 0, name, value, is_open, origin, is_entangled: false, span, places: Vec::new(), group: None }
+        Self {
+            number: 0,
+            name,
+            value,
+            is_open,
+            origin,
+            is_probability: false,
+            is_entangled: false,
+            span,
+            places: Vec::new(),
+            group: None,
+        }
     }
 
     /// The atom that takes its place in a probability, until the clause is read.
@@ -109,6 +122,15 @@ impl Parameter {
     /// Its value, if it has one.
     pub fn double(&self) -> Option<f64> {
         self.value.to_f64().filter(|_| !self.is_open)
+    }
+
+    /// Refuses a value that it cannot have.
+    pub fn admit(&self, value: &BigRational) -> Result<()> {
+        if !self.is_probability || !value.is_negative() && value.numer() <= value.denom() {
+            return Ok(());
+        }
+        let message = format!("{} is a probability, so it cannot be {}", self.name, Number::of(value.clone()));
+        Err(Diagnostic::usage(message, "give it a value from 0 to 1, such as 0.3 for 30%").at(self.span))
     }
 
     pub fn is_tunable(&self) -> bool {

@@ -27,7 +27,7 @@ impl Program {
             return Err(Diagnostic::input(message, help).at(keyed.span));
         }
         let named = |each: &Parameter| {
-            let origin = if each.is_open { Origin::Symbol(quote(&each.name).into()) } else { Origin::Number };
+            let origin = if each.is_open { Origin::Symbol(quote(&each.name)) } else { Origin::Number };
             numbers.contains(&each.number).then(|| Parameter { origin, ..each.clone() })
         };
         let mut changed = FxHashSet::default();

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::language::program::{Pred, Program, Role, grows};
+use crate::language::program::{Pred, Program, Role, grows, places_below};
 use crate::language::syntax::{Term, quote};
 use crate::language::tabling::Setting;
 
@@ -138,7 +138,9 @@ pub fn require_queries(program: &Program) -> Result<()> {
 
 /// A note if the numbers in `t(0.5)` are taken for probabilities.
 pub fn starts_as_values(program: &Program) -> Option<Diagnostic> {
-    let first = program.manuscript.parameters.iter().find(|each| each.is_tunable() && !each.is_open)?;
+    let mut starts = program.manuscript.parameters.iter().filter(|each| each.is_tunable() && !each.is_open).peekable();
+    let used = starts.peek().map(|_| places_below(program, program.asked_about()))?;
+    let first = starts.find(|each| each.places.iter().any(|place| used.contains(place)))?;
     let message = "the number in `t(...)` is only where learning starts, and is taken for the probability here";
     Some(Diagnostic::note(message, format!("give it another with --set {}=VALUE", first.name)).at(first.span))
 }

@@ -53,6 +53,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use num_rational::BigRational;
 
@@ -88,7 +89,7 @@ pub struct Declarations {
     /// An expression with aggregates. It becomes the last axiom, as a comparison with 0.
     pub objective: Option<String>,
     /// The names of parameters, each with the text of a value.
-    pub settings: Vec<(String, String)>,
+    pub settings: IndexMap<String, String>,
     /// Another value on top of those, to see what that changes.
     pub trial: Option<(String, BigRational)>,
 }

@@ -6,7 +6,7 @@ use super::Declarations;
 use super::build::compound;
 use super::directive::random_relation;
 use super::reader::{Read, Reader, Sentence};
-use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::diagnostic::Result;
 use crate::language::parameters::{Request, resolve, setting};
 use crate::language::program::Program;
 use crate::language::syntax::{Sources, Term};
@@ -24,11 +24,8 @@ pub fn with_parameters(
     names_all: bool,
     sources: &mut Sources,
 ) -> Read<Vec<Sentence>> {
-    let parse = |(name, text): &(String, String)| Ok((name.clone(), setting(name, text, sources)?));
+    let parse = |(name, text): (&String, &String)| Ok((name.clone(), setting(name, text, sources)?));
     let settings = declarations.settings.iter().map(parse).collect::<Result<Vec<_>>>().map_err(|error| vec![error])?;
-    if let Some(name) = settings.iter().map(|(name, _)| name).duplicates().next() {
-        return Err(vec![Diagnostic::usage(format!("{name} is set twice"), "give it one value")]);
-    }
     let is_random =
         |head: &Term| reader.setting.random.iter().any(|(name, arity)| head.signature() == Some((name, *arity)));
     let counts = |term: &&Term| term.question().is_some() || !term.heads().all(is_random);
@@ -61,6 +58,6 @@ pub fn with_parameters(
 /// Refuses a name that was given a value, unless it is that of a parameter in one of the programs.
 pub fn require_known_settings(declarations: &Declarations, programs: &[&Program]) -> Result<()> {
     let is_known = |name: &str| programs.iter().any(|program| program.manuscript.parameters.find(name).is_some());
-    let unknown = declarations.settings.iter().map(|(name, _)| name).find(|name| !is_known(name));
+    let unknown = declarations.settings.keys().find(|name| !is_known(name));
     unknown.map_or(Ok(()), |name| Err(programs[0].manuscript.parameters.unknown(name)))
 }

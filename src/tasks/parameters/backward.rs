@@ -97,7 +97,7 @@ impl<'a> Backward<'a> {
             for parameter in weight.parameters().unique_by(|each| each.number) {
                 match derivative(&weight, parameter) {
                     Some(own) if own.is_zero() || is_random && *coin != Coin::Certain(false) => {
-                        derivatives.push((parameter.number, own))
+                        derivatives.push((parameter.number, own));
                     }
                     _ => _ = self.lost.insert(parameter.number),
                 }

@@ -18,8 +18,8 @@ use crate::language::print::Decimal;
 use crate::language::program::{Dependencies, Parameter, Program, places_below};
 
 /// The right digits of an answer in doubles, and of one that rests on rounded numbers.
-const DIGITS: i64 = 13;
-const ROUGH_DIGITS: i64 = 11;
+const DIGITS: i64 = 14;
+const ROUGH_DIGITS: i64 = 12;
 /// A table can have thousands of probabilities that are 0 or 1, and each takes answers of its own.
 const MOST_EXTREMES: usize = 32;
 

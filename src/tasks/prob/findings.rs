@@ -127,7 +127,7 @@ impl Findings {
             all["log_evidence"] = logarithm(evidence).into();
         }
         if self.is_detailed() {
-            all["values"] = self.parameters.iter().map(|own| (own.name.clone(), own.double())).collect();
+            all["parameters"] = self.parameters.iter().map(|own| (own.name.clone(), own.double())).collect();
         }
         let equation = |own: &Equation| json!({ "name": own.name, "formula": own.formula, "value": own.value, "meaning": own.meaning });
         if !self.equations().is_empty() {

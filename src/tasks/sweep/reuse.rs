@@ -29,7 +29,7 @@ impl Reuse {
         let parameters = &program.manuscript.parameters;
         let varied = parameters.find(name)?;
         let numbers = varied.group.map_or(vec![varied.number], |group| parameters.groups[group].clone());
-        let shares = problem.sizes.is_none().then(|| places_in_shares(program)).unwrap_or_default();
+        let shares = if problem.sizes.is_none() { places_in_shares(program) } else { Default::default() };
         let is_plain =
             |each: &Parameter| is_compiled_in(each, program) && !each.places.iter().any(|own| shares.contains(own));
         let is_sparse = problem.sizes.is_none() && problem.sized.is_some();
