@@ -25,7 +25,7 @@ pub struct Task<'a> {
 pub enum Accuracy {
     /// The digits that are printed are right.
     Printed,
-    /// Counting gets so many digits right that small differences keep theirs. For other methods, it is `Printed`.
+    /// Counting and the search get so many digits right that small differences keep theirs. For other methods, it is `Printed`.
     Fine,
     /// Rationals.
     Exact,

@@ -144,7 +144,8 @@ fn assert_formula(options: &str, text: &str, expected: &str) {
 #[test]
 fn formulas_read_as_in_a_paper() {
     let smokers = ":- population(person). 0.3::stress(X) :- person(X). 0.6::sociable(X) :- person(X).
-        0.1::friend(X,Y) :- person(X), person(Y). smokes(X) :- stress(X) ; sociable(X), friend(X,Y), smokes(Y). query(smokes(X)).";
+        0.1::friend(X,Y) :- person(X), person(Y). smokes(X) :- stress(X).
+        smokes(X) :- sociable(X), friend(X,Y), smokes(Y). query(smokes(X)).";
     assert_formula("", smokers, "stress + (1 - stress) * sociable");
     assert_formula("--size 500", "p::ill(_). any :- ill(_). query(any).", "1 - (1 - p)**500");
     assert_formula("", "a::x. b::y. c::z. q :- x ; y ; z. query(q).", "1 - (1 - a) * (1 - b) * (1 - c)");
@@ -165,7 +166,7 @@ fn a_formula_is_refused_with_its_reason() {
     let chain = (0..40).map(|n| format!("0.5::a{} :- a{n}.\n0.3::a{0} :- \\+ a{n}.\n", n + 1)).join("");
     asym("prob - --formula", format!("0.5::a0.\n{chain}query(a40).")).refuses(3, &["10000 characters"]);
     asym("prob - --formula", "r(0.5). P::a :- r(R), P is sin(R). query(a).").refuses(1, &["`sin`"]);
-    let share = ":- population(n). p::u(X) :- n(X). most :- proportion([X], u(X), n(X)) > 0.5. query(most).";
+    let share = ":- population(n). p::u(X) :- n(X). most :- proportion([X], n(X), u(X)) > 0.5. query(most).";
     asym("prob - --formula", share).refuses(1, &["a value for p"]);
     assert!(asym("prob - --formula --set p=0.6", share).err.contains("while no share crosses"));
 }

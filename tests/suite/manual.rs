@@ -13,7 +13,7 @@ fn words(line: &str) -> Vec<&str> {
 #[test]
 fn every_transcript_is_true() {
     let (scratch, mut commands) = (tempfile::tempdir().unwrap(), 0);
-    for page in ["README.md", "docs/tutorial.md", "docs/commands.md", "docs/theories.md"] {
+    for page in ["README.md", "docs/tutorial.md", "docs/commands.md", "docs/parameters.md", "docs/theories.md"] {
         let text = Fixture::at(page).text;
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
         for (line, shown) in blocks
@@ -55,6 +55,7 @@ fn every_command_has_an_example_and_completions() {
         "compile",
         "equiv",
         "converge",
+        "sweep",
         "normalize",
         "propagate",
         "expand",

@@ -129,7 +129,7 @@ fn a_tunable_probability_that_is_copied_stays_one_parameter() {
 
 #[test]
 fn a_limit_that_rests_on_a_value_needs_it() {
-    let share = ":- population(n). p::u(X) :- n(X). r::v(X) :- n(X). most :- proportion([X], u(X), n(X)) > 0.5.";
+    let share = ":- population(n). p::u(X) :- n(X). r::v(X) :- n(X). most :- proportion([X], n(X), u(X)) > 0.5.";
     asym("rewrite -", share).refuses(1, &["a value for p\n"]);
     let sparse = ":- population(n). p::u(X) :- n(X). r::v(X) :- n(X). c/size(n)::e(X,Y) :- n(X), n(Y). a(X) :- v(X), e(X,Y), u(Y).";
     asym("rewrite -", sparse).refuses(1, &["values for p, c\n"]);

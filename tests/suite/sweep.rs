@@ -70,7 +70,7 @@ fn estimates_are_told_from_exact_points() {
 
 #[test]
 fn a_value_without_an_answer_leaves_a_gap() {
-    let share = ":- population(n). 0.1::u(X) :- n(X). most :- proportion([X], u(X), n(X)) > 0.5. query(most).";
+    let share = ":- population(n). 0.1::u(X) :- n(X). most :- proportion([X], n(X), u(X)) > 0.5. query(most).";
     let run = asym("sweep - --vary u=0.4:0.6:3", share);
     assert!(run.err.contains("no answer for u = 0.5 (limit): this share tends to its own threshold"), "{run:?}");
     assert!(run.ok().ends_with("0.4  0\n0.5  -\n0.6  1\n"));

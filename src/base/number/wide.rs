@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::f64::consts::LOG10_2;
 
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
@@ -56,6 +57,13 @@ impl Wide {
     /// By absolute value.
     pub fn compare(&self, other: &Self) -> Ordering {
         self.abs().sub(&other.abs()).mantissa.cmp(&0)
+    }
+}
+
+impl From<Wide> for BigRational {
+    fn from(Wide { mantissa, exponent }: Wide) -> Self {
+        let exponent = if mantissa == 0 { 0 } else { exponent };
+        Self::new_raw(BigInt::from(mantissa) << exponent.max(0), BigInt::from(1) << (-exponent).max(0))
     }
 }
 

@@ -89,6 +89,16 @@ impl<'r> Builder<'r> {
         Gate::is(event, [outcome])
     }
 
+    /// Such a coin is a constant in all other tables, and yet a factor in the weight of the evidence.
+    pub fn add_observed_coins(&mut self) {
+        let coin =
+            |(expr, &value): (&&Expr, &bool)| if let Expr::Coin(coin) = expr { Some((*coin, value)) } else { None };
+        for (coin, value) in self.relevant.observed.iter().filter_map(coin).sorted() {
+            let bias = self.relevant.ground.tosses[coin].coin().bias().expect("a certain coin is a constant");
+            self.add_table(Scope::default(), [self.recorder.input(bias)[usize::from(value)]]);
+        }
+    }
+
     /// The chance of each outcome of an event: that each of its coins is the first to come up, and that none is.
     fn prior(&self, event: Variable) -> Vec<Symbolic<'r>> {
         let (mut left, mut chances) = (Symbolic::one(), Vec::new());

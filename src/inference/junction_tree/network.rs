@@ -61,6 +61,7 @@ impl Network {
                 Group::Cycle(atoms) => add_cycle(&mut builder, &mut splitter, atoms)?,
             }
         }
+        builder.add_observed_coins();
         let mut wanted = Vec::new();
         for &(goal, positive) in relevant.wanted {
             let gate = builder.define(builder.gate(&relevant.ground.goals[goal], positive), None)?;

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::odds;
 use crate::base::limits::{Limits, next_budget};
-use crate::base::number::{Odds, Scaled, ratio};
+use crate::base::number::{Odds, Scaled, Wide, ratio};
 use crate::ground::propositional::{Expr, Ground};
 use crate::inference::task::{Accuracy, Chances, Decline, Signed, Task};
 
@@ -144,6 +144,10 @@ impl<'a> Searches<'a> {
         if is_exact {
             let weights = self.exact.get_or_init(|| self.ground.biases.weights(BigRational::clone));
             return odds(self.ground, weights, goal, &self.fixed, &mut self.steps);
+        }
+        if self.task.accuracy == Accuracy::Fine {
+            let weights = self.ground.biases.weights(Wide::of);
+            return Ok(odds(self.ground, &weights, goal, &self.fixed, &mut self.steps)?.map(BigRational::from));
         }
         Ok(odds(self.ground, &self.rounded, goal, &self.fixed, &mut self.steps)?.map(BigRational::from))
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Parameters;
+use super::{Parameter, Parameters};
 use crate::base::diagnostic::Span;
 
 /// The label of the comment that names the open predicates which are undirected.
@@ -91,6 +91,10 @@ impl Passage {
 }
 
 impl Manuscript {
+    pub fn is_subqueried(&self, parameter: &Parameter) -> bool {
+        parameter.places.iter().any(|place| self.subqueried.contains(place))
+    }
+
     /// The number of the passage in which `span` starts.
     pub fn passage_at(&self, span: Span) -> Option<usize> {
         let number = self.passages.partition_point(|passage| passage.span.start <= span.start).checked_sub(1)?;

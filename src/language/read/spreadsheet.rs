@@ -8,7 +8,8 @@ use super::grid::{Grid, Row};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::{Kind, Source, Sources, Term};
 
-/// The number of columns, and a fact at `span` for each row below the header.
+/// The number of columns, and a fact at `span` for each row below the header. A number keeps the place of its
+/// cell, for it may be a parameter.
 pub fn facts(source: &Source, name: &str, span: Span, warnings: &mut Vec<Diagnostic>) -> Result<(usize, Vec<Term>)> {
     let empty =
         || Diagnostic::input(format!("{} is empty", source.name), "its first row must name the columns").at(span);
@@ -21,7 +22,7 @@ pub fn facts(source: &Source, name: &str, span: Span, warnings: &mut Vec<Diagnos
     warnings.extend(columns.warnings());
     let fact = |(number, row): (usize, &Row)| {
         let arguments = row.cells.iter().zip(&columns.numbers).map(|(cell, numbers)| match numbers {
-            Some(numbers) => Term { kind: Kind::Number(numbers[number].clone().into()), span },
+            Some(numbers) => Term { kind: Kind::Number(numbers[number].clone().into()), span: cell.span },
             None => Term::compound(cell.text.to_string(), Vec::new(), span),
         });
         Term::compound(name.into(), arguments.collect(), span)

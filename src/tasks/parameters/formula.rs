@@ -83,8 +83,7 @@ fn notes(program: &Program, is_limit: bool) -> Vec<Diagnostic> {
         let help = "for other values, ask again with --set";
         all.first().map(|first| Diagnostic::note(format!("{what}: {names}"), help).at(first.span))
     };
-    let is_fixed =
-        |each: &Parameter| each.is_entangled || each.places.iter().any(|own| manuscript.subqueried.contains(own));
+    let is_fixed = |each: &Parameter| each.is_entangled || manuscript.is_subqueried(each);
     let is_shared = |each: &Parameter| is_limit && each.places.iter().any(|place| shares.contains(place));
     let is_extreme = |each: &Parameter| manuscript.extreme.contains(&each.number);
     let notes = [

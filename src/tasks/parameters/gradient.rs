@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::backward::Backward;
 use super::slope::Slope;
-use super::trials::{Trials, is_compiled_in};
+use super::trials::{Trials, not_compiled_in};
 use super::{differences, needs};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::number::{Semiring, Wide};
@@ -20,6 +20,8 @@ use crate::language::program::{Dependencies, Parameter, Program, places_below};
 /// The right digits of an answer in doubles, and of one that rests on rounded numbers.
 const DIGITS: i64 = 14;
 const ROUGH_DIGITS: i64 = 12;
+/// Of those that are fine, a few go in sums and in the step from rationals to floating point.
+const FINE_DIGITS: i64 = Accuracy::FINE_DIGITS - 5;
 /// A table can have thousands of probabilities that are 0 or 1, and each takes answers of its own.
 const MOST_EXTREMES: usize = 32;
 
@@ -47,17 +49,18 @@ pub fn gradients(problem: &Problem, solved: &Solved, options: Options, trials: T
     runtime::doing("computing slopes");
     let (program, written) = (&problem.program, problem.sized.as_ref().unwrap_or(&problem.program));
     let parameters = &program.manuscript.parameters;
-    let is_sparse = problem.sizes.is_none() && problem.sized.is_some();
-    let compiled = solved.compiled.as_ref().filter(|_| !is_sparse);
-    let backward = compiled.map(|(compiled, literals)| (Backward::new(compiled, program), literals));
+    let mut lost = not_compiled_in(problem, solved.method);
     let found =
-        backward.as_ref().and_then(|(own, literals)| literals.iter().map(|&literal| own.slopes(literal)).collect());
-    let lost = backward.as_ref().filter(|_| found.is_some()).map(|(own, _)| &own.lost);
+        solved.compiled.as_ref().filter(|_| lost.len() < parameters.all.len()).and_then(|(compiled, literals)| {
+            let backward = Backward::new(compiled, program);
+            lost.extend(&backward.lost);
+            literals.iter().map(|&literal| backward.slopes(literal)).collect::<Option<Vec<_>>>()
+        });
+    let is_found = found.is_some();
     let mut slopes = found.unwrap_or_else(|| vec![vec![Slope::Zero; parameters.all.len()]; solved.answers.len()]);
 
     // A head moves the others of its disjunction, unless they are 0.
-    let is_followed =
-        |each: &Parameter| is_compiled_in(each, program) && lost.is_some_and(|lost| !lost.contains(&each.number));
+    let is_followed = |each: &Parameter| is_found && !lost.contains(&each.number);
     let moves = |each: &&Parameter| {
         let others = each.group.iter().flat_map(|&group| &parameters.groups[group]).map(|&head| &*parameters.all[head]);
         !each.is_open
@@ -137,17 +140,16 @@ fn wide(probability: &Decimal) -> Wide {
 impl Nearby<'_> {
     fn slopes(&self, parameter: &Parameter) -> Vec<Slope> {
         let program = &self.problem.program;
-        let is_subqueried = parameter.places.iter().any(|place| program.manuscript.subqueried.contains(place));
+        let is_subqueried = program.manuscript.is_subqueried(parameter);
         let is_rough = program.is_sparse_limit
             || parameter.is_entangled
             || is_subqueried
             || self.rounded.contains(&parameter.number);
-        let fine = Options { method: Some(Method::Counting), accuracy: Accuracy::Fine, ..self.options };
+        let fine = Options { method: Some(self.solved.method), accuracy: Accuracy::Fine, ..self.options };
         let at = |value: &BigRational, options| self.answers(&parameter.name, value, options).ok();
-        let is_fine = !is_rough && self.solved.method == Method::Counting;
+        let is_fine = !is_rough && matches!(self.solved.method, Method::Counting | Method::Search);
         if let Some(here) = is_fine.then(|| self.fine.get_or_init(|| at(&parameter.value, fine)).as_ref()).flatten() {
-            // Some digits go in the step from rationals to floating point.
-            return differences::slopes((&parameter.value, here), Accuracy::FINE_DIGITS - 2, |value| at(value, fine));
+            return differences::slopes((&parameter.value, here), FINE_DIGITS, |value| at(value, fine));
         }
         let here = self.solved.answers.iter().map(|answer| wide(&answer.low)).collect_vec();
         let options = Options { accuracy: Accuracy::Printed, ..self.options };

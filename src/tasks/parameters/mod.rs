@@ -21,4 +21,4 @@ pub use formula::{Formulas, formulas};
 pub use gradient::{Gradients, gradients};
 pub use sensitivity::effective_probabilities;
 pub use slope::Slope;
-pub use trials::{Trials, is_compiled_in, places_in_shares};
+pub use trials::{Trials, not_compiled_in, places_in_shares};

@@ -41,11 +41,11 @@ impl Slope {
         }
     }
 
-    /// It has a digit more than is certain, so that rounding adds little to the error.
+    /// It has some digits more than are certain, so that rounding adds little to the error.
     pub fn double(self) -> Option<f64> {
         match self {
             Self::Zero | Self::AboutZero => Some(0.0),
-            Self::Known { value, digits } => Self::rounded(value, (digits + 1).min(Decimal::DIGITS)).parse().ok(),
+            Self::Known { value, digits } => Self::rounded(value, (digits + 3).min(Decimal::DIGITS)).parse().ok(),
             Self::Unknown => None,
         }
     }

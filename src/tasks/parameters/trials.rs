@@ -4,6 +4,7 @@ use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 
 use crate::base::diagnostic::{Result, Span};
+use crate::inference::{Method, Problem};
 use crate::language::program::{Dependencies, Parameter, Program, places_below};
 use crate::language::read::{Context, Declarations, read_program};
 use crate::language::syntax::Sources;
@@ -28,12 +29,16 @@ impl Trials<'_> {
     }
 }
 
-/// Whether all that a parameter does is to give coins their biases, so that a compiled form serves for other values.
-pub fn is_compiled_in(parameter: &Parameter, program: &Program) -> bool {
-    let manuscript = &program.manuscript;
-    !parameter.is_entangled
-        && !manuscript.extreme.contains(&parameter.number)
-        && !parameter.places.iter().any(|place| manuscript.subqueried.contains(place))
+/// The parameters that do more than give coins their biases, so that the form which a `method` compiled does not show
+/// what they do.
+pub fn not_compiled_in(problem: &Problem, method: Method) -> FxHashSet<usize> {
+    let (manuscript, is_sparse) = (&problem.program.manuscript, problem.sizes.is_none() && problem.sized.is_some());
+    let does_more = |each: &&Parameter| is_sparse || each.is_entangled || manuscript.is_subqueried(each);
+    // The rewrite drops a choice that it takes to be uncertain, and no coin tells whether an instance is about to be certain.
+    let computed = problem.program.choices.iter().filter(|choice| method == Method::Limit && choice.is_flexible());
+    let all =
+        manuscript.parameters.iter().filter(does_more).chain(computed.flat_map(|choice| choice.weights.parameters()));
+    all.map(|each| each.number).chain(manuscript.extreme.iter().copied()).collect()
 }
 
 /// The places of the probabilities that go into the proportions that the questions rest on.

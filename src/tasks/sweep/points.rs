@@ -124,7 +124,7 @@ impl Pass<'_> {
         };
         let Ok(Some(inference)) = self.posed(program, needs::for_all_values, STEPS_FOR_THE_LIMIT) else { return };
         match inference.answers(&drop) {
-            Ok(solved) => self.reuse = Reuse::new(&inference.problem, solved, &self.design.parameter),
+            Ok(solved) => self.reuse = Reuse::new(inference.problem, solved, &self.design.parameter),
             Err(error) => self.failures = if error.severity == Severity::Input { 0 } else { MOST_FAILURES },
         }
     }
