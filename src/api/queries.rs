@@ -85,7 +85,7 @@ impl Program {
             call.tell(solved.answers.is_empty().then(no_instances));
             let gradients = options.gradient.then(|| {
                 call.bounds(solved.answers.clone(), None);
-                gradients(&inference.problem, &solved, asked, self.trials(context(options, limits)))
+                gradients(&inference.problem, &solved, asked, self.trials(context(options, limits)), usize::MAX)
             });
             call.tell(
                 formulas

@@ -7,4 +7,4 @@ mod weights;
 
 pub use algebra::{Algebra, Form};
 pub use diagram::Events;
-pub use text::{LONGEST, too_long};
+pub use text::too_long;

@@ -7,10 +7,10 @@ use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::deeper;
 
 /// The characters that a formula may have.
-pub const LONGEST: usize = 10_000;
+const LONGEST: usize = 10_000;
 
 pub fn too_long() -> Diagnostic {
-    let message = format!("the formula would be longer than the limit of {LONGEST} characters");
+    let message = format!("the model is too large for a formula, whose limit is {LONGEST} characters");
     Diagnostic::limit(message, "ask in the limit or at a smaller size, or see the slopes with --gradient")
 }
 

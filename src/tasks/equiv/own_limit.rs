@@ -79,7 +79,9 @@ fn is_rewrite(
         let limit = limit_program(&input, &Request { preds, form, undefined: false, limits }).ok()?;
         let (text, file) = (limit.with_choices_folded().ok()?.text(&sources), sources.iter().count());
         sources.add("<limit>", &text);
-        if is_part_of(&output, &read(&mut sources, &(file..file + 1, texts[1].1))?) {
+        // The values are in its text, where their names may be others'.
+        let declarations = Declarations { settings: <_>::default(), ..texts[1].1.clone() };
+        if is_part_of(&output, &read(&mut sources, &(file..file + 1, &declarations))?) {
             return Some(true);
         }
     }

@@ -8,7 +8,7 @@ use crate::base::bdd::Bdd;
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::base::runtime;
-use crate::ground::closed_form::{Algebra, Events, LONGEST, too_long};
+use crate::ground::closed_form::{Algebra, Events, too_long};
 use crate::ground::structure::Side;
 use crate::inference::diagrams::{self, Interpretation};
 use crate::inference::{Inference, Question};
@@ -37,10 +37,7 @@ pub fn formulas(program: &Program, sizes: Option<&Sizes>, limits: Limits) -> Res
         Ok(Formulas { texts, equations, notes: notes(program, sizes.is_none()) })
     };
     whole().map_err(|error: Diagnostic| match error.severity {
-        Severity::Steps(_) | Severity::Nodes => Diagnostic {
-            message: format!("the model is too large for a formula, whose limit is {LONGEST} characters"),
-            ..too_long()
-        },
+        Severity::Steps(_) | Severity::Nodes | Severity::Limit => too_long(),
         _ => error,
     })
 }

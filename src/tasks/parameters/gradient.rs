@@ -23,7 +23,7 @@ const ROUGH_DIGITS: i64 = 12;
 /// Of those that are fine, a few go in sums and in the step from rationals to floating point.
 const FINE_DIGITS: i64 = Accuracy::FINE_DIGITS - 5;
 /// A table can have thousands of probabilities that are 0 or 1, and each takes answers of its own.
-const MOST_EXTREMES: usize = 32;
+const MOST_EXTREMES: usize = 64;
 
 #[derive(Clone)]
 pub struct Gradients {
@@ -44,61 +44,71 @@ struct Nearby<'a> {
     fine: OnceCell<Option<Vec<Wide>>>,
 }
 
-/// For a problem whose parameters are named, and that was `solved` with these `options`.
-pub fn gradients(problem: &Problem, solved: &Solved, options: Options, trials: Trials) -> Gradients {
+/// For a problem whose parameters are named, and that was `solved` with these `options`. Parameters that need answers of
+/// their own are skipped if there are more than `most_trials`.
+pub fn gradients(
+    problem: &Problem,
+    solved: &Solved,
+    options: Options,
+    trials: Trials,
+    most_trials: usize,
+) -> Gradients {
     runtime::doing("computing slopes");
-    let (program, written) = (&problem.program, problem.sized.as_ref().unwrap_or(&problem.program));
-    let parameters = &program.manuscript.parameters;
-    let mut lost = not_compiled_in(problem, solved.method);
+    let written = problem.sized.as_ref().unwrap_or(&problem.program);
+    let (mut slopes, mut left) = from_the_compiled_form(problem, solved);
+    if left.is_empty() {
+        return Gradients { slopes, notes: Vec::new() };
+    }
+    let reach = Reach::new(written);
+    left.retain(|each| reach.includes(each, written));
+    let (extremes, others): (Vec<_>, Vec<_>) =
+        left.into_iter().partition(|each| written.manuscript.extreme.contains(&each.number));
+    let weights =
+        written.choices.iter().flat_map(|choice| choice.weights.iter()).filter(|weight| !weight.is_rational());
+    let rounded = weights.flat_map(|own| own.parameters()).map(|own| own.number).collect();
+    let nearby = Nearby { problem, solved, options, trials, rounded, fine: OnceCell::new() };
+    let mut notes = Vec::from_iter((extremes.len() > MOST_EXTREMES).then(|| too_many_extremes(extremes.len())));
+    for (group, most) in [(others, most_trials), (extremes, most_trials.min(MOST_EXTREMES))] {
+        for &parameter in &group {
+            let own = if group.len() > most { vec![Slope::Skipped; slopes.len()] } else { nearby.slopes(parameter) };
+            notes.extend(own.iter().any(|slope| matches!(slope, Slope::Unknown)).then(|| no_slope(parameter)));
+            for (all, slope) in slopes.iter_mut().zip(own) {
+                all[parameter.number] = slope;
+            }
+        }
+    }
+    Gradients { slopes, notes }
+}
+
+/// The slopes that a backward pass finds, or else 0, and the parameters in which it finds none.
+fn from_the_compiled_form<'p>(problem: &'p Problem, solved: &Solved) -> (Vec<Vec<Slope>>, Vec<&'p Parameter>) {
+    let (parameters, mut lost) = (&problem.program.manuscript.parameters, not_compiled_in(problem, solved.method));
     let found =
         solved.compiled.as_ref().filter(|_| lost.len() < parameters.all.len()).and_then(|(compiled, literals)| {
-            let backward = Backward::new(compiled, program);
+            let backward = Backward::new(compiled, &problem.program);
             lost.extend(&backward.lost);
             literals.iter().map(|&literal| backward.slopes(literal)).collect::<Option<Vec<_>>>()
         });
-    let is_found = found.is_some();
-    let mut slopes = found.unwrap_or_else(|| vec![vec![Slope::Zero; parameters.all.len()]; solved.answers.len()]);
-
     // A head moves the others of its disjunction, unless they are 0.
-    let is_followed = |each: &Parameter| is_found && !lost.contains(&each.number);
-    let moves = |each: &&Parameter| {
-        let others = each.group.iter().flat_map(|&group| &parameters.groups[group]).map(|&head| &*parameters.all[head]);
-        !each.is_open
-            && (!is_followed(each) || others.filter(|own| !own.value.is_integer()).any(|own| !is_followed(own)))
+    let is_moved = |head: &usize| lost.contains(head) && !parameters.all[*head].value.is_integer();
+    let is_group_lost = parameters.groups.iter().map(|group| group.iter().any(is_moved)).collect_vec();
+    let is_lost = |each: &&Parameter| {
+        found.is_none() || lost.contains(&each.number) || each.group.is_some_and(|own| is_group_lost[own])
     };
-    let mut left = parameters.iter().filter(moves).collect_vec();
-    if !left.is_empty() {
-        let reach = Reach::new(written);
-        left.retain(|each| reach.includes(each, written));
-    }
-    let is_extreme = |each: &Parameter| program.manuscript.extreme.contains(&each.number);
-    let extremes = left.iter().filter(|each| is_extreme(each)).count();
-    let weights = written.choices.iter().filter(|_| !left.is_empty()).flat_map(|choice| choice.weights.iter());
-    let rounded =
-        weights.filter(|weight| !weight.is_rational()).flat_map(|own| own.parameters()).map(|own| own.number).collect();
-    let nearby = Nearby { problem, solved, options, trials, rounded, fine: OnceCell::new() };
-    let mut unknown = Vec::new();
-    for &parameter in &left {
-        let is_skipped = extremes > MOST_EXTREMES && is_extreme(parameter);
-        let own = if is_skipped { vec![Slope::Unknown; slopes.len()] } else { nearby.slopes(parameter) };
-        unknown.extend((!is_skipped && own.iter().any(|slope| matches!(slope, Slope::Unknown))).then_some(parameter));
-        for (all, slope) in slopes.iter_mut().zip(own) {
-            all[parameter.number] = slope;
-        }
-    }
-    Gradients { slopes, notes: notes(&unknown, extremes) }
+    let left = parameters.iter().filter(|each| !each.is_open).filter(is_lost).collect();
+    (found.unwrap_or_else(|| vec![vec![Slope::Zero; parameters.all.len()]; solved.answers.len()]), left)
 }
 
-fn notes(unknown: &[&Parameter], extremes: usize) -> Vec<Diagnostic> {
-    let jump = |each: &&Parameter| {
-        let message =
-            format!("no slope was found in {}: the answer jumps or bends here, or has no value nearby", each.name);
-        Diagnostic::note(message, format!("see it with `asym sweep --vary {}=FROM:TO:POINTS`", each.name)).at(each.span)
-    };
+fn no_slope(Parameter { name, span, .. }: &Parameter) -> Diagnostic {
     let message =
-        format!("{extremes} probabilities are 0 or 1, and such get slopes only if there are at most {MOST_EXTREMES}");
-    let skipped = Diagnostic::note(message, "give the one that you care about another value, with --set");
-    unknown.iter().map(jump).chain((extremes > MOST_EXTREMES).then_some(skipped)).collect()
+        format!("no slope was found in {name}: the answer jumps or has a corner here, or has no value nearby");
+    Diagnostic::note(message, format!("see it with `asym sweep --vary {name}=FROM:TO:POINTS`")).at(*span)
+}
+
+fn too_many_extremes(count: usize) -> Diagnostic {
+    let message =
+        format!("{count} probabilities are 0 or 1, and such get slopes only if there are at most {MOST_EXTREMES}");
+    Diagnostic::note(message, "see what one of them does with `asym sweep`")
 }
 
 /// What the questions rest on.
@@ -139,6 +149,7 @@ fn wide(probability: &Decimal) -> Wide {
 
 impl Nearby<'_> {
     fn slopes(&self, parameter: &Parameter) -> Vec<Slope> {
+        runtime::doing(format!("computing the slope in {}", parameter.name));
         let program = &self.problem.program;
         let is_subqueried = program.manuscript.is_subqueried(parameter);
         let is_rough = program.is_sparse_limit

@@ -17,6 +17,8 @@ pub enum Slope {
     },
     /// The answer has a jump or a corner here, or no value nearby.
     Unknown,
+    /// It would take too long.
+    Skipped,
 }
 
 impl Slope {
@@ -32,12 +34,17 @@ impl Slope {
         general(value.mul(&Wide::ten_to(-apart)).double(), digits, apart)
     }
 
+    pub fn is_known(self) -> bool {
+        matches!(self, Self::Known { .. })
+    }
+
     pub fn text(self) -> String {
         match self {
             Self::Zero => "0".into(),
             Self::AboutZero => "about 0".into(),
             Self::Known { value, digits } => Self::rounded(value, digits.min(Decimal::PRINTED)),
             Self::Unknown => "no slope".into(),
+            Self::Skipped => "-".into(),
         }
     }
 
@@ -46,7 +53,7 @@ impl Slope {
         match self {
             Self::Zero | Self::AboutZero => Some(0.0),
             Self::Known { value, digits } => Self::rounded(value, (digits + 3).min(Decimal::DIGITS)).parse().ok(),
-            Self::Unknown => None,
+            Self::Unknown | Self::Skipped => None,
         }
     }
 
@@ -56,7 +63,7 @@ impl Slope {
             Self::Unknown => (0, 0),
             Self::Known { value, .. } => (1, -(value.log10() * 1e9).round() as i64),
             Self::AboutZero => (2, 0),
-            Self::Zero => (3, 0),
+            Self::Zero | Self::Skipped => (3, 0),
         };
         key(self).cmp(&key(other))
     }

@@ -86,7 +86,8 @@ impl Findings {
         let zeros = slopes.iter().filter(|(_, slope)| matches!(slope, Slope::Zero)).count();
         let rest =
             (zeros > MOST_ZEROS).then(|| format!("  The slope is 0 in {zeros} parameters that are not listed.\n"));
-        slopes.truncate(slopes.len() - if rest.is_some() { zeros } else { 0 });
+        slopes
+            .retain(|(_, slope)| !matches!(slope, Slope::Skipped) && (rest.is_none() || !matches!(slope, Slope::Zero)));
         let row = |(own, slope): &(&Parameter, Slope)| {
             vec![own.name.clone(), own.double().map_or("-".into(), short), slope.text()]
         };

@@ -38,6 +38,8 @@ struct Pass<'a> {
     trials: Trials<'a>,
     instance: &'a mut Option<Instance>,
     reuse: Option<Reuse>,
+    /// The point that was found on the way to that.
+    first: Option<(BigRational, Point)>,
     /// The exact points that took too long.
     failures: usize,
 }
@@ -61,7 +63,7 @@ pub fn sweep(trials: Trials, design: &Design, on_point: &mut dyn FnMut(&Sweep)) 
         let trials = Trials { context: Context { size, ..trials.context }, ..trials };
         let failures =
             if design.always_samples && (size.is_some() || design.sizes.is_empty()) { MOST_FAILURES } else { 0 };
-        let mut pass = Pass { design, trials, instance: &mut instance, reuse: None, failures };
+        let mut pass = Pass { design, trials, instance: &mut instance, reuse: None, first: None, failures };
         let mut series = Series { size: size.cloned(), points: Vec::new() };
         pass.compile();
         let mut shown = Instant::now();
@@ -117,14 +119,14 @@ impl Pass<'_> {
     /// Looks for a compiled form, at a value that is neither 0 nor 1.
     fn compile(&mut self) {
         let inner = self.design.values.iter().map(|&value| rational(value)).find(|value| !value.is_integer());
-        let Some(program) =
-            inner.filter(|_| self.failures < MOST_FAILURES).and_then(|value| self.read(&value, true).ok())
-        else {
-            return;
-        };
+        let Some(value) = inner.filter(|_| self.failures < MOST_FAILURES) else { return };
+        let Ok(program) = self.read(&value, true) else { return };
         let Ok(Some(inference)) = self.posed(program, needs::for_all_values, STEPS_FOR_THE_LIMIT) else { return };
         match inference.answers(&drop) {
-            Ok(solved) => self.reuse = Reuse::new(inference.problem, solved, &self.design.parameter),
+            Ok(solved) => {
+                self.first = Some((value, Point::Exact(solved.answers[0].low.clone(), solved.method)));
+                self.reuse = Reuse::new(inference.problem, solved, &self.design.parameter);
+            }
             Err(error) => self.failures = if error.severity == Severity::Input { 0 } else { MOST_FAILURES },
         }
     }
@@ -168,6 +170,9 @@ impl Pass<'_> {
 
     /// A value that the program cannot have is an error. Any other refusal leaves a gap.
     fn point(&mut self, value: &BigRational) -> Result<Point> {
+        if let Some((_, point)) = self.first.take_if(|(own, _)| own == value) {
+            return Ok(point);
+        }
         let limits = self.trials.context.limits;
         if let Some((reuse, chance)) = self.reuse.as_ref().and_then(|reuse| Some((reuse, reuse.at(value, limits)?))) {
             return Ok(Point::Exact(chance, reuse.method));
