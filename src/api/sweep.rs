@@ -7,6 +7,7 @@ use super::so_far::SoFar;
 use super::swept::Sweep;
 use crate::base::diagnostic::Diagnostic;
 use crate::inference::sampling;
+use crate::language::program::grows;
 use crate::language::read::{Context, Declarations, nothing_grows, require_queries, starts_as_values};
 use crate::language::syntax::Number;
 use crate::language::tabling::Need;
@@ -120,6 +121,7 @@ impl Program {
                 parameter: parameter.into(),
                 values: values.clone(),
                 sizes: sizes.clone(),
+                grows: grows(&program),
                 always_samples: options.always_samples,
                 sampling,
             };

@@ -87,6 +87,7 @@ fn a_slip_in_a_setting_is_wrong_usage() {
 #[test]
 fn a_question_names_only_the_values_that_it_needs() {
     asym("prob -", SMOKERS).refuses(1, &["needs values for s, sociable\n"]);
+    asym("prob -", "50*p::a. query(a).").refuses(1, &["needs a value for p\n"]);
     asym("prob - --size 3 --set s=0.1", SMOKERS).refuses(1, &["needs values for sociable, f\n"]);
     assert_eq!(only("--set s=0.3 --set sociable=0.6", SMOKERS), 0.72);
     assert_eq!(only("--set p=0.5", "p::a(1). r::a(2). query(a(1))."), 0.5);

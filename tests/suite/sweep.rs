@@ -84,3 +84,9 @@ fn a_bad_range_is_wrong_usage() {
         assert_eq!(asym(&format!("sweep - --vary {range}"), OUTBREAK).status, 2);
     }
 }
+
+#[test]
+fn where_nothing_grows_there_is_no_talk_of_a_limit() {
+    let run = asym("sweep - --vary a=0:1:3", "0.3::a. 0.5::b. c :- a, b. query(c).");
+    assert!(run.ok().ends_with("a    probability\n0    0\n0.5  0.25\n1    0.5\n"));
+}

@@ -132,7 +132,9 @@ impl Choice {
         constants: &Constants,
     ) -> Result<Vec<BigRational>> {
         if self.is_open() {
-            return Self { weights: self.weights.with_stand_ins(), ..self.clone() }.probabilities(arguments, constants);
+            // If a stand-in does not fit, as in `5*p`, the error to give is that a value is needed.
+            let generic = Self { weights: self.weights.with_stand_ins(), ..self.clone() };
+            return generic.probabilities(arguments, constants).or_else(|_| self.probabilities(arguments, constants));
         }
         self.probabilities(arguments, constants)
     }

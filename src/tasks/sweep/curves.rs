@@ -20,6 +20,7 @@ pub struct Sweep {
 pub struct Series {
     /// `None` for the limit.
     pub size: Option<Size>,
+    pub name: String,
     /// One for each value, or for the first ones if the work was cut short.
     pub points: Vec<Point>,
 }
@@ -47,11 +48,5 @@ impl Point {
 
     pub fn refusal(&self) -> Option<&Diagnostic> {
         if let Self::Refused(error) = self { Some(error) } else { None }
-    }
-}
-
-impl Series {
-    pub fn name(&self) -> String {
-        self.size.as_ref().map_or("limit".into(), |size| format!("size {size}"))
     }
 }

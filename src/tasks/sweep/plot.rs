@@ -64,7 +64,7 @@ fn draw(sweep: &Sweep, root: &Canvas) -> Drawn {
             }),
         );
         if is_beside {
-            let name = if placed.clone().next().is_some() { series.name() } else { "no limit is known".into() };
+            let name = if placed.clone().next().is_some() { &series.name } else { "no limit is known" };
             let dashed = |points: Vec<_>| DashedPathElement::new(points, 7, 5, INK.stroke_width(2));
             chart
                 .draw_series(stretches.map(dashed))?
@@ -75,7 +75,7 @@ fn draw(sweep: &Sweep, root: &Canvas) -> Drawn {
         let line = colour.stroke_width(2);
         chart
             .draw_series(stretches.map(|points| PathElement::new(points, line)))?
-            .label(series.name())
+            .label(&series.name)
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 22, y)], line));
         let bar = |&((value, _), point): &((f64, f64), &Point)| {
             let ends = point.estimate().map(|own| [own.low, own.high].map(|end| (value, axis.clamped(end))))?;

@@ -24,6 +24,8 @@ pub struct Design {
     pub values: Vec<f64>,
     /// None for the limit alone.
     pub sizes: Vec<Size>,
+    /// If not, the limit is the program itself, and is not called one.
+    pub grows: bool,
     pub always_samples: bool,
     /// All values have one seed, so that the estimates of a curve err alike, and its shape shows.
     pub sampling: sampling::Design,
@@ -64,11 +66,13 @@ pub fn sweep(trials: Trials, design: &Design, on_point: &mut dyn FnMut(&Sweep)) 
         let failures =
             if design.always_samples && (size.is_some() || design.sizes.is_empty()) { MOST_FAILURES } else { 0 };
         let mut pass = Pass { design, trials, instance: &mut instance, reuse: None, first: None, failures };
-        let mut series = Series { size: size.cloned(), points: Vec::new() };
+        let unsized_name = if design.grows { "limit" } else { "probability" };
+        let name = size.map_or(unsized_name.into(), |size| format!("size {size}"));
+        let mut series = Series { size: size.cloned(), name, points: Vec::new() };
         pass.compile();
         let mut shown = Instant::now();
         for &value in &design.values {
-            runtime::doing(format!("at {} = {value}, {}", design.parameter, series.name()));
+            runtime::doing(format!("at {} = {value}, {}", design.parameter, series.name));
             series.points.push(pass.point(&rational(value))?);
             // What is shown is made anew each time, which would cost more than quick points do.
             if let Some(instance) =
@@ -101,7 +105,8 @@ fn notes(curves: &[Series], design: &Design) -> Vec<Diagnostic> {
         let note = |(reason, gaps): (String, itertools::Group<_, _, _>)| {
             let (errors, values): (Vec<&Diagnostic>, Vec<&f64>) = gaps.unzip();
             let values = values.first().into_iter().chain(values.last()).dedup().join(" to ");
-            let message = format!("no answer for {} = {values} ({}): {reason}", design.parameter, series.name());
+            let curve = if design.grows { format!(" ({})", series.name) } else { String::new() };
+            let message = format!("no answer for {} = {values}{curve}: {reason}", design.parameter);
             Diagnostic { severity: Severity::Note, message, ..errors[0].clone() }
         };
         gaps.chunk_by(|(error, _)| no_limit_reason(error)).into_iter().map(note).collect_vec()

@@ -21,7 +21,7 @@ pub fn table(sweep: &Sweep) -> String {
         chain!([general(*value, Decimal::DIGITS, 0)], sweep.curves.iter().map(|series| cell(series.points.get(at))))
             .collect()
     };
-    let header = chain!([sweep.parameter.clone()], sweep.curves.iter().map(Series::name)).collect();
+    let header = chain!([sweep.parameter.clone()], sweep.curves.iter().map(|series| series.name.clone())).collect();
     let done = sweep.curves.iter().map(|series| series.points.len()).max().unwrap_or(0);
     let rows = chain!([header], sweep.values.iter().take(done).enumerate().map(row)).collect_vec();
     let points = || sweep.curves.iter().flat_map(|series| &series.points);
