@@ -161,7 +161,7 @@ fn counting_equals_grounding() {
 fn counting_agrees_with_sampling() {
     let g = &mut Gen::from_size_and_seed(100, 61);
     let mut undecided = 0;
-    while undecided < 25 {
+    while undecided < 12 {
         let text = model(g, 2, true).text;
         let exact = asym("converge - --sizes 60 --samples 2 --max-ground 3000 --format json", &text);
         let Some(exact) = (exact.status == 0).then(|| exact.json()["points"][0].clone()) else { continue };

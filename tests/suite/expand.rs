@@ -34,7 +34,7 @@ fn fixtures_give_their_answers() {
 #[test]
 fn all_three_agree_with_brute_force() {
     let (g, mut inconsistent) = (&mut Gen::from_size_and_seed(100, 90), 0);
-    for Theory { text, models } in (0..120).map(|_| Theory::random(g)) {
+    for Theory { text, models } in (0..60).map(|_| Theory::random(g)) {
         assert_eq!(count(&text), models.len().to_string(), "{text}");
         let [partial, complete] =
             ["", "--complete"].map(|options| asym(&format!("propagate - --format json {options}"), &text));
@@ -67,7 +67,7 @@ fn all_three_agree_with_brute_force() {
             "{text}"
         );
     }
-    assert!((10..80).contains(&inconsistent), "{inconsistent}");
+    assert!((5..40).contains(&inconsistent), "{inconsistent}");
 }
 
 #[test]

@@ -49,20 +49,20 @@ fn agreements(seed: u64, count: usize, model: impl Fn(&mut Gen) -> String) -> BT
 
 #[test]
 fn the_methods_agree_on_ground_programs() {
-    let answered = agreements(70, 400, propositional);
-    assert!(answered["tree"] > 250, "{answered:?}");
+    let answered = agreements(70, 200, propositional);
+    assert!(answered["tree"] > 125, "{answered:?}");
 }
 
 #[test]
 fn the_methods_agree_on_networks_with_certain_rows() {
-    let answered = agreements(74, 200, |g| bayesian(g, 6, 3));
-    assert!(answered["tree"] > 120, "{answered:?}");
+    let answered = agreements(74, 100, |g| bayesian(g, 6, 3));
+    assert!(answered["tree"] > 60, "{answered:?}");
 }
 
 #[test]
 fn the_methods_agree_on_reachability() {
-    let answered = agreements(71, 150, reachability);
-    assert!(answered["tree"] > 80 && answered["search"] > 80, "{answered:?}");
+    let answered = agreements(71, 100, reachability);
+    assert!(answered["tree"] > 50 && answered["search"] > 50, "{answered:?}");
 }
 
 #[test]

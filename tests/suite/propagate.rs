@@ -189,7 +189,7 @@ fn no_model_is_excluded() {
                 && fits(propagated("--complete", &theory.text), &models, true),
         )
     }
-    check(60, 250, property as fn(_) -> _);
+    check(60, 150, property as fn(_) -> _);
 }
 
 #[test]

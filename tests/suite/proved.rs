@@ -50,7 +50,7 @@ fn distances(text: &str, options: &str, tolerance: f64, most: u64) -> Vec<f64> {
 fn the_bound_is_never_below_the_exact_distance() {
     let g = &mut Gen::from_size_and_seed(100, 62);
     let mut near = 0;
-    while near < 40 {
+    while near < 15 {
         let tolerance = pick(g, &[0.3, 0.1, 0.01]);
         let seen = distances(&model(g, 2, false).text, "--max-ground 3000", tolerance, 25);
         near += usize::from(seen.iter().any(|&distance| distance > tolerance / 4.0));

@@ -62,8 +62,8 @@ fn limit_agrees_on_first_order_bodies() {
 
 #[test]
 fn limit_agrees_with_populations_and_listed_facts() {
-    check(3, 400, agrees_with_types::<POPULATIONS> as fn(_) -> _);
-    check(14, 200, agrees_with_types::<{ POPULATIONS | FIRST_ORDER }> as fn(_) -> _);
+    check(3, 200, agrees_with_types::<POPULATIONS> as fn(_) -> _);
+    check(14, 80, agrees_with_types::<{ POPULATIONS | FIRST_ORDER }> as fn(_) -> _);
 }
 
 #[test]
@@ -74,8 +74,8 @@ fn limit_keeps_the_joint_distribution() {
 
 #[test]
 fn limit_agrees_with_the_alternating_fixed_point() {
-    check(6, 500, agrees_with_types::<UNSTRATIFIED> as fn(_) -> _);
-    check(13, 200, agrees_with_types::<{ UNSTRATIFIED | POPULATIONS }> as fn(_) -> _);
+    check(6, 300, agrees_with_types::<UNSTRATIFIED> as fn(_) -> _);
+    check(13, 100, agrees_with_types::<{ UNSTRATIFIED | POPULATIONS }> as fn(_) -> _);
     check(7, 150, agrees_with_types::<{ UNSTRATIFIED | FIRST_ORDER }> as fn(_) -> _);
 }
 

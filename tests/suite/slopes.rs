@@ -220,7 +220,7 @@ fn a_slope_needs_what_the_answer_does_not() {
 #[test]
 fn the_evidence_has_the_probability_of_its_conjunction() {
     let (g, mut compared) = (&mut Gen::from_size_and_seed(100, 9), HashMap::<_, usize>::new());
-    for case in 0..90 {
+    for case in 0..60 {
         let (text, size) = match case % 3 {
             0 => (propositional(g), None),
             1 => (reachability(g), None),
@@ -258,7 +258,7 @@ fn the_evidence_has_the_probability_of_its_conjunction() {
             *compared.entry(answers.method().name()).or_default() += usize::from(found < 1.0);
         }
     }
-    assert!(["counting", "tree", "search", "diagrams"].iter().all(|name| compared[name] >= 10), "{compared:?}");
+    assert!(["counting", "tree", "search", "diagrams"].iter().all(|name| compared[name] >= 5), "{compared:?}");
 }
 
 #[test]

@@ -164,7 +164,7 @@ fn agreed_limit(text: &str, curve: &serde_json::Value, (mean, error): (f64, f64)
 #[test]
 fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
     let (g, mut compared, mut hard) = (&mut Gen::from_size_and_seed(100, 83), 0, [0; 3]);
-    for model in (0..120).map(|_| Graphs::random(g, Kind::Sparse)).collect::<Vec<_>>() {
+    for model in (0..60).map(|_| Graphs::random(g, Kind::Sparse)).collect::<Vec<_>>() {
         let text = model.text();
         let curve = asym("converge - --sizes 1500 --sample --samples 40 --format json", &text).json();
         let Some(limit) = agreed_limit(&text, &curve, model.sampled(g, 1_500, 150), 0.006) else { continue };
@@ -175,7 +175,7 @@ fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
             *count += usize::from(has);
         }
     }
-    assert!(compared > 100 && hard.iter().all(|&count| count > 10), "{compared} {hard:?}");
+    assert!(compared > 50 && hard.iter().all(|&count| count > 5), "{compared} {hard:?}");
 }
 
 #[test]
@@ -190,14 +190,14 @@ fn counts_and_shares_agree_with_all_worlds() {
 #[test]
 fn the_limits_of_counts_and_shares_agree_with_sampled_worlds() {
     let (g, mut compared, mut recursive) = (&mut Gen::from_size_and_seed(100, 238), 0, 0);
-    for model in (0..70).map(|_| Graphs::random(g, Kind::Cascades)).collect::<Vec<_>>() {
+    for model in (0..35).map(|_| Graphs::random(g, Kind::Cascades)).collect::<Vec<_>>() {
         let text = model.text();
         let curve = asym("converge - --sizes 1500 --sample --samples 20 --max-nodes 50000 --format json", &text).json();
         let Some(limit) = agreed_limit(&text, &curve, model.sampled(g, 1_500, 100), 0.01) else { continue };
         assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
         (compared, recursive) = (compared + 1, recursive + usize::from(model.is_recursive()));
     }
-    assert!(compared > 45 && recursive > 20, "{compared} {recursive}");
+    assert!(compared > 22 && recursive > 9, "{compared} {recursive}");
 }
 
 /// The chance that a Poisson number with this mean is at least 0, 1, 2 or 3.

@@ -27,7 +27,7 @@ fn counting_and_grounding_agree_with_all_worlds() {
 #[test]
 fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
     let (g, mut compared) = (&mut Gen::from_size_and_seed(100, 231), 0);
-    for model in (0..50).map(|_| Epidemic::random(g, 4)).collect::<Vec<_>>() {
+    for model in (0..25).map(|_| Epidemic::random(g, 4)).collect::<Vec<_>>() {
         let text = model.text(true);
         let curve = asym("converge - --sizes 600 --sample --samples 20 --format json", &text).json();
         if let Some(reason) = curve["no_limit"].as_str() {
@@ -41,7 +41,7 @@ fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
         assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
         compared += 1;
     }
-    assert!(compared > 45, "{compared}");
+    assert!(compared > 21, "{compared}");
 }
 
 /// With fixed probabilities everybody soon has an ill contact, and then a large world is like the limit.

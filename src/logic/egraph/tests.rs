@@ -205,16 +205,17 @@ fn tree(graph: &Graph, id: egg::Id) -> Term {
 
 #[test]
 fn every_rule_is_needed() {
-    let helps = |name, purpose: Purpose| {
+    let corpora = PURPOSES.map(|purpose| (purpose, corpus(purpose)));
+    let helps = |name, &(purpose, ref corpus): &(Purpose, Vec<Term>)| {
         let all = purpose.rules();
         let others = purpose.rules().into_iter().filter(|rule| rule.name != name).collect_vec();
         let cost = |term: &Term, rules: &[&Rule]| {
             let best = best(&mut saturate(term, rules, purpose, false), term);
             if purpose == Purpose::Clauses { best.spread } else { best.weight }
         };
-        all.len() > others.len() && corpus(purpose).iter().any(|term| cost(term, &all) < cost(term, &others))
+        all.len() > others.len() && corpus.iter().any(|term| cost(term, &all) < cost(term, &others))
     };
     let names = PURPOSES.iter().flat_map(|purpose| purpose.rules()).map(|rule| rule.name).unique();
-    let idle = names.filter(|&name| !PURPOSES.into_iter().rev().any(|purpose| helps(name, purpose))).collect_vec();
+    let idle = names.filter(|&name| !corpora.iter().rev().any(|each| helps(name, each))).collect_vec();
     assert_eq!(idle, []);
 }
