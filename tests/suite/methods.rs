@@ -62,7 +62,7 @@ fn the_methods_agree_on_networks_with_certain_rows() {
 #[test]
 fn the_methods_agree_on_reachability() {
     let answered = agreements(71, 100, reachability);
-    assert!(answered["tree"] > 50 && answered["search"] > 50, "{answered:?}");
+    assert!(answered["tree"] > 53 && answered["search"] > 53, "{answered:?}");
 }
 
 #[test]

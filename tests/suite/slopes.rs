@@ -258,7 +258,7 @@ fn the_evidence_has_the_probability_of_its_conjunction() {
             *compared.entry(answers.method().name()).or_default() += usize::from(found < 1.0);
         }
     }
-    assert!(["counting", "tree", "search", "diagrams"].iter().all(|name| compared[name] >= 5), "{compared:?}");
+    assert!(["counting", "tree", "search", "diagrams"].iter().all(|name| compared[name] >= 7), "{compared:?}");
 }
 
 #[test]

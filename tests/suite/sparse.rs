@@ -197,7 +197,7 @@ fn the_limits_of_counts_and_shares_agree_with_sampled_worlds() {
         assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
         (compared, recursive) = (compared + 1, recursive + usize::from(model.is_recursive()));
     }
-    assert!(compared > 22 && recursive > 9, "{compared} {recursive}");
+    assert!(compared > 22 && recursive > 10, "{compared} {recursive}");
 }
 
 /// The chance that a Poisson number with this mean is at least 0, 1, 2 or 3.

@@ -41,7 +41,7 @@ fn the_limit_and_its_rewrite_agree_with_sampled_worlds() {
         assert!((only("", &asym("rewrite -", &text).ok()) - limit).abs() < 1e-10, "{text}");
         compared += 1;
     }
-    assert!(compared > 21, "{compared}");
+    assert!(compared > 22, "{compared}");
 }
 
 /// With fixed probabilities everybody soon has an ill contact, and then a large world is like the limit.
