@@ -46,7 +46,7 @@ pub struct Error {
 impl Error {
     pub(crate) fn new(sources: &Sources, errors: Vec<Diagnostic>) -> Self {
         let is_input =
-            errors.iter().any(|error| matches!(error.severity, Severity::Input | Severity::Usage | Severity::Unsized));
+            errors.iter().any(|error| matches!(error.severity, Severity::Input | Severity::Usage | Severity::Unsized | Severity::Undecided));
         let causes = errors.into_iter().map(|error| Warning::new(sources, error)).collect();
         Self { kind: if is_input { ErrorKind::Input } else { ErrorKind::Limit }, causes, so_far: None }
     }
@@ -101,8 +101,9 @@ impl Error {
         if let SoFar::Fit(fit) = self.so_far.as_deref()? { Some(fit) } else { None }
     }
 
-    pub(super) fn needs_a_size(&self) -> bool {
-        self.causes.iter().all(|cause| cause.diagnostic.severity == Severity::Unsized)
+    /// Whether a call may yet give the program a meaning, by its size or by making its decisions.
+    pub(super) fn depends_on_the_call(&self) -> bool {
+        self.causes.iter().all(|cause| matches!(cause.diagnostic.severity, Severity::Unsized | Severity::Undecided))
     }
 
     /// Whether an option is at fault, and not the program.

@@ -67,7 +67,7 @@ impl Program {
         self.call(|call| {
             let context = Context { size: options.size.as_ref(), ..reading(call.limits, Need::Answers) };
             let declarations = &self.declarations;
-            let alone = Declarations { observed: Some(Vec::new()), ..declarations.clone() };
+            let alone = Declarations { examples: Some(Vec::new()), ..declarations.clone() };
             let (model, _) = read_program(&mut call.sources, &alone, context).map_err(Refusal)?;
             let files = call.sources.append(&data.sources);
             if files.is_empty() {

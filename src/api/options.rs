@@ -88,6 +88,32 @@ impl ReadOptions {
         self.declarations.evidence.push(literal.into());
         self
     }
+
+    /// Cuts the atoms that match, such as `ill(ann)` or `\+ contact(_,_)`, from their clauses, and makes the literal hold
+    /// of them. A later intervention makes an exception to an earlier one. Evidence is seen after all of them.
+    ///
+    /// ```
+    /// use asym::{ProbabilityOptions, Program, ReadOptions};
+    ///
+    /// let text = "0.2::rain.  0.5::wet :- rain.  slip :- wet.  query(rain).";
+    /// let rain = |options| Program::parse_with(text, &options)?.probabilities(&ProbabilityOptions::default());
+    /// assert_eq!(rain(ReadOptions::default().evidence("wet"))?[0].value(), 1.0);
+    /// assert_eq!(rain(ReadOptions::default().intervene("wet"))?[0].value(), 0.2);
+    /// # Ok::<(), asym::Error>(())
+    /// ```
+    #[must_use]
+    pub fn intervene(mut self, literal: impl Into<String>) -> Self {
+        self.declarations.interventions.push(literal.into());
+        self
+    }
+
+    /// Adds what was seen without the interventions, in a world with the same choices. That makes each query a
+    /// counterfactual.
+    #[must_use]
+    pub fn observed(mut self, literal: impl Into<String>) -> Self {
+        self.declarations.observed.push(literal.into());
+        self
+    }
 }
 
 /// What [`Program::rewrite`](crate::Program::rewrite) gives.

@@ -90,7 +90,7 @@ impl Program {
     pub fn checked(self) -> Result<Self, Error> {
         // Answers need the least, but there are programs that can be rewritten and have no answers.
         self.checked_for(Need::Answers).or_else(|error| match error.kind() {
-            ErrorKind::Input if error.needs_a_size() => Ok(self.clone()),
+            ErrorKind::Input if error.depends_on_the_call() => Ok(self.clone()),
             ErrorKind::Input => self.checked_for(Need::Instances).map_err(|_| error),
             _ => Err(error),
         })

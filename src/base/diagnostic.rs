@@ -26,6 +26,8 @@ pub enum Severity {
     Usage,
     /// Input that has a meaning only at a finite size.
     Unsized,
+    /// Input that has a meaning only once its decisions are made.
+    Undecided,
     /// A size limit ended the work.
     Limit,
     /// The decision diagrams outgrew their store. A larger store may do.

@@ -56,6 +56,9 @@ pub struct Domain {
     /// Give a parameter a value, as in contact=0.02; `explain --show parameters` lists the names
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     pub set: Vec<(String, String)>,
+    /// Cut atoms from their clauses, and make them true or false, as in 'ill(ann)' or '\+ contact(_,_)'
+    #[arg(long = "do", value_name = "LITERAL")]
+    pub interventions: Vec<String>,
 }
 
 #[derive(Args, Default)]
@@ -66,6 +69,9 @@ pub struct Asked {
     /// Add evidence, as in 'smokes(ann)' or '\+ smokes(bob)'
     #[arg(short, long, value_name = "LITERAL")]
     pub evidence: Vec<String>,
+    /// Add what was seen without --do, which makes the question a counterfactual
+    #[arg(long, value_name = "LITERAL")]
+    pub observed: Vec<String>,
 }
 
 #[derive(Args)]

@@ -111,6 +111,8 @@ impl Session {
         let options = domain.random.iter().fold(options, ReadOptions::random);
         let options = domain.undirected.iter().fold(options, ReadOptions::undirected);
         let options = domain.set.iter().fold(options, |options, (name, value)| options.set(name, value));
+        let options = domain.interventions.iter().fold(options, ReadOptions::intervene);
+        let options = asked.observed.iter().fold(options, ReadOptions::observed);
         let options = asked.query.iter().fold(options, ReadOptions::query);
         asked.evidence.iter().fold(options, ReadOptions::evidence)
     }

@@ -29,11 +29,11 @@ impl Options {
         let own = match question {
             Question::Rewrite => "predicate(P), form(F), undefined(Bool)",
             Question::Prob => {
-                "size(N), size(Population=N), exact(Bool), gradient(Bool), formula(Bool), method(sampling), samples(K), seed(S), query(Goal), evidence(Literal)"
+                "size(N), size(Population=N), exact(Bool), gradient(Bool), formula(Bool), method(sampling), samples(K), seed(S), query(Goal), evidence(Literal), observed(Literal)"
             }
         };
         let known = format!(
-            "{own}, population(P), random(P/N), random(P/N=Probability), undirected(P/2), set(Name=Value), format(F), load_files(Bool) and timeout(Seconds)"
+            "{own}, population(P), random(P/N), random(P/N=Probability), undirected(P/2), set(Name=Value), do(Literal), format(F), load_files(Bool) and timeout(Seconds)"
         );
         limits::on_large_stack(|| {
             let mut sources = Sources::default();
@@ -62,6 +62,7 @@ impl Options {
             (_, "random", ..) => read = read.random(text),
             (_, "undirected", ..) => read = read.undirected(text),
             (_, "set", _, Some(("=", [name, value]))) => read = read.set(name.atom()?, value),
+            (_, "do", ..) => read = read.intervene(goal()?),
             (_, "load_files", ..) => read = read.load_files(flag()?),
             (_, "timeout", ..) => control = control.timeout(Duration::try_from_secs_f64(text.parse().ok()?).ok()?),
             (_, "format", Some(name @ ("problog" | "json" | "terms")), _)
@@ -87,6 +88,7 @@ impl Options {
             (Prob, "seed", ..) => prob = prob.seed(text.parse().ok()?),
             (Prob, "query", ..) => read = read.query(goal()?).replace_queries(true),
             (Prob, "evidence", ..) => read = read.evidence(goal()?),
+            (Prob, "observed", ..) => read = read.observed(goal()?),
             _ => return None,
         }
         Some(Self { read, control, rewrite, prob, samples, format })

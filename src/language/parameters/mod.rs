@@ -21,7 +21,7 @@ mod terms;
 mod values;
 
 pub use edits::Edit;
-pub use terms::is_tunable;
+pub use terms::{is_tunable, number, replace, value};
 pub use values::setting;
 
 use num_rational::BigRational;

@@ -47,6 +47,6 @@ pub use predicates::{Program, Role};
 pub use reach::{Label, PARTIAL, Reach};
 pub use safety::{in_running_order, safe};
 pub use size::{Size, Sizes};
-pub use statement::{Axiom, Clause, Evidence, Names, Query};
+pub use statement::{Axiom, Clause, Evidence, Names, Query, Utility};
 pub use table::Table;
 pub use threshold::Threshold;

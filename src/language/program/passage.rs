@@ -65,6 +65,9 @@ pub struct Manuscript {
     pub extreme: FxHashSet<usize>,
     /// The places of those that a subquery rests on.
     pub subqueried: FxHashSet<Span>,
+    /// The places of each `?` that makes a decision, and of the probabilities that cplint's `map_query` marks.
+    pub decisions: FxHashSet<Span>,
+    pub map_queries: FxHashSet<Span>,
     /// The tests of order that ProbLog would decide otherwise.
     pub misordered: Vec<Span>,
     /// Whether it has both a number and the atom of that spelling, which ProbLog's `=` takes for one.

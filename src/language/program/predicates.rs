@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Aggregate, Arg, Atom, Axiom, Builtin, BuiltinId, Choice, ChoiceId, Clause, Const, Constants, Equation, Evidence,
-    Expression, Formula, Label, Manuscript, Names, Pred, Query, Reach, Signature, Symbol, Threshold, failed_arithmetic,
+    Expression, Formula, Label, Manuscript, Names, Pred, Query, Reach, Signature, Symbol, Threshold, Utility, failed_arithmetic,
     value_at,
 };
 use crate::base::diagnostic::{Result, Span};
@@ -64,6 +64,8 @@ pub struct Program {
     pub queries: Vec<Query>,
     pub evidence: Vec<Evidence>,
     pub axioms: Vec<Axiom>,
+    /// If it was read to make decisions, the predicates that stand for `utility/2`. Its queries are about those.
+    pub utilities: FxHashMap<Pred, Utility>,
     pub aggregates: IndexMap<Pred, Aggregate>,
     pub signatures: IndexMap<Pred, Signature>,
     /// Whether rounded probabilities stand in for sparse relations.
@@ -222,6 +224,11 @@ impl Program {
     /// Whether the predicate is a population, or is given by certain ground facts alone.
     pub fn is_listed(&self, pred: Pred) -> bool {
         self[pred].role != Role::Open && self[pred].clauses.iter().all(Clause::is_listed_fact)
+    }
+
+    /// Whether the choice stands for a decision, so that its probabilities mean nothing.
+    pub fn is_decision(&self, choice: &Choice) -> bool {
+        choice.places.first().is_some_and(|place| self.manuscript.decisions.contains(place))
     }
 
     /// The two arguments of a symbol whose order does not matter.

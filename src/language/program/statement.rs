@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_rational::BigRational;
+
 use super::{Arg, Atom, ChoiceId, Const, Formula, Literal};
 use crate::base::diagnostic::Span;
 
@@ -49,6 +51,13 @@ pub struct Axiom {
     pub sentence: Formula,
     pub names: Names,
     pub span: Span,
+}
+
+/// What each atom of a predicate is worth, if it holds.
+#[derive(Clone, Debug)]
+pub enum Utility {
+    Fixed(BigRational),
+    LastArgument,
 }
 
 impl Clause {

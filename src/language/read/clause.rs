@@ -8,7 +8,7 @@ use super::scope::Scope;
 use super::thesis::thesis_rule;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{Axiom, Clause, Evidence, Formula, Literal, Query, Symbol};
-use crate::language::syntax::{Kind, Term, foreign};
+use crate::language::syntax::{Kind, Term};
 
 pub fn read_statement(reader: &mut Reader, term: &Term, as_written: bool) -> Result<()> {
     if let Some(rules) = term.items() {
@@ -135,10 +135,6 @@ fn read_axiom(reader: &mut Reader, sentence: &Term) -> Result<()> {
 /// Names the habits of other languages that parse as Prolog but mean nothing as a head.
 pub fn foreign_head(sentence: &Term) -> Result<()> {
     let head = sentence.neck().0;
-    let mut weights = head.operands(";").iter().filter_map(|head| head.annotation().1);
-    if let Some(mark) = weights.find(|weight| weight.atom() == Some("?")) {
-        return Err(foreign::decision().at(mark.span));
-    }
     let comma =
         |term: &Term| matches!(&term.kind, Kind::Chain(",", parts) if parts.iter().any(|part| part.number().is_some()));
     let (message, help) = match head.functor() {

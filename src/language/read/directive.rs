@@ -9,7 +9,7 @@ use super::scope::Scope;
 use super::undirected::declare_undirected;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::program::{Clause, Formula, Pred, Role, Var};
-use crate::language::syntax::{Operators, Term, foreign};
+use crate::language::syntax::{Operators, Term};
 use crate::language::tabling::{Signature, refusal};
 
 /// Directives that leave the meaning of a program as it is.
@@ -35,7 +35,7 @@ pub fn read_directive(reader: &mut Reader, term: &Term, files: &mut Files, opera
                 reader.manuscript.header.get_or_insert(goal.span);
                 members(names).try_for_each(|name| declare_undirected(reader, name))?;
             }
-            ("dynamic", lists) => {
+            ("dynamic" | "action" | "mcaction", lists) => {
                 for item in lists.iter().flat_map(members) {
                     let (name, arity) = indicator(item)?;
                     close(reader, &name, arity, item.span)?;
@@ -54,7 +54,6 @@ pub fn read_directive(reader: &mut Reader, term: &Term, files: &mut Files, opera
                     read_directive(reader, export, files, operators)?;
                 }
             }
-            ("action" | "mcaction", _) => return Err(foreign::action().at(goal.span)),
             ("pita" | "mc", []) => operators.add_cplint(),
             ("table", specifications) => specifications.iter().try_for_each(table)?,
             ("unknown", [value] | [_, value]) => prolog_flag(reader, goal, "unknown", value, files)?,

@@ -30,7 +30,7 @@ const AFTER_AN_ERROR: usize = 2_000;
 
 /// The sentences with each probability where it belongs, and whole.
 pub fn plain(reader: &mut Reader, mut sentences: Vec<Sentence>) -> Vec<Sentence> {
-    sentences.iter_mut().for_each(unmark);
+    reader.manuscript.map_queries.extend(sentences.iter_mut().flat_map(unmark));
     sentences.retain_mut(|sentence| {
         let plain = foreign_head(&sentence.term).and_then(|()| without_head_aggregate(&sentence.term));
         let Some(plain) = reader.report(plain) else { return false };

@@ -4,10 +4,13 @@ mod aggregate;
 mod annotation;
 mod body;
 mod build;
+mod calls;
 mod capitals;
 mod clause;
 mod columns;
+mod cut;
 mod data;
+mod decisions;
 mod directive;
 mod elaborate;
 mod examples;
@@ -20,6 +23,7 @@ mod functions;
 mod goals;
 mod grid;
 mod header;
+mod intervention;
 mod lint;
 mod load;
 mod modes;
@@ -40,6 +44,7 @@ mod subquery;
 mod sugar;
 mod thesis;
 mod threshold;
+mod twin;
 mod undirected;
 mod values;
 
@@ -63,9 +68,12 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use num_rational::BigRational;
 
+use self::cut::keep_mentions;
+use self::decisions::{declare_decisions, mark_decisions, name_utilities, undecided};
 use self::elaborate::{desugared, elaborate, plain};
 use self::files::Files;
 use self::header::beyond_the_instances;
+use self::intervention::{intervene, take_actions};
 use self::load::{find_passages, read_file, shared_with_a_module};
 use self::modes::Modes;
 use self::questions::{Examples, evidence_is_no_example};
@@ -84,6 +92,10 @@ pub struct Declarations {
     pub undirected: Vec<String>,
     pub queries: Vec<String>,
     pub evidence: Vec<String>,
+    /// The literals that are made to hold, and those that were seen without that.
+    pub interventions: Vec<String>,
+    pub observed: Vec<String>,
+    pub aim: Aim,
     /// Whether those queries take the place of the ones in the files.
     pub replaces_queries: bool,
     /// Whether a directive may load another file.
@@ -99,7 +111,16 @@ pub struct Declarations {
     /// Another value on top of those, to see what that changes.
     pub trial: Option<(String, BigRational)>,
     /// If the program is read to be fitted: the sentences that take the place of its queries and its evidence.
-    pub observed: Option<Vec<Term>>,
+    pub examples: Option<Vec<Term>>,
+}
+
+/// What a command asks about, beside the evidence.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Aim {
+    #[default]
+    Queries,
+    Nothing,
+    Utilities,
 }
 
 /// Reads all of `sources` as one program, and returns it with its warnings.
@@ -123,7 +144,7 @@ pub fn read_beside(
     context: Context,
 ) -> Read<(Program, Vec<Diagnostic>)> {
     let setting = Setting { limits: context.limits, need: context.need, ..Setting::default() };
-    let (is_theory, learns) = (declarations.is_theory, declarations.observed.is_some());
+    let (is_theory, learns) = (declarations.is_theory, declarations.examples.is_some());
     let mut reader = Reader { program, setting, is_theory, learns, ..Reader::default() };
     let mut terms = |flag: &str, texts: &[String]| -> Vec<Term> {
         let parse = |text: &String| Parser::new(sources.add(flag, text), Operators::standard()).only_term();
@@ -134,6 +155,8 @@ pub fn read_beside(
     let undirected = terms("--undirected", &declarations.undirected);
     let queries = terms("--query", &declarations.queries);
     let evidence = terms("--evidence", &declarations.evidence);
+    let mut actions = terms("--do", &declarations.interventions);
+    let observed = terms("--observed", &declarations.observed);
     let objective = terms("--minimize", declarations.objective.as_slice());
     reader.setting.random = random.iter().filter_map(|term| Some(directive::random_relation(term).ok()?.0)).collect();
     let names = populations.iter().flat_map(flags::members).filter_map(|name| directive::population(name).ok());
@@ -152,12 +175,13 @@ pub fn read_beside(
     reader.diagnostics.extend(shared_with_a_module(&reader, &files));
 
     let written = files.layouts.iter().map(|(number, ..)| &files.sentences[*number].term);
-    let (spellings, warnings) = Spellings::of(written.clone().chain(&queries).chain(&evidence), sources);
+    let options = queries.iter().chain(&evidence).chain(&actions).chain(&observed);
+    let (spellings, warnings) = Spellings::of(written.clone().chain(options.clone()), sources);
     reader.diagnostics.extend(warnings.into_iter().chain(spreadsheet::unquoted_cell(written, &files.cells, sources)));
     reader.setting.spellings = Arc::new(spellings);
     reader.program.constants.spellings = reader.setting.spellings.clone();
     find_passages(&mut reader, &mut files, sources);
-    reader.diagnostics.extend(beyond_the_instances(&reader, queries.iter().chain(&evidence)));
+    reader.diagnostics.extend(beyond_the_instances(&reader, options));
     // A second program is read beside the first, whose warnings already cover all the texts.
     if numbers.start == 0 {
         reader.diagnostics.extend(lookalikes(sources));
@@ -165,7 +189,8 @@ pub fn read_beside(
 
     let mut sentences = files.sentences;
     sentences.retain(|sentence| !(declarations.replaces_queries && !queries.is_empty() && sentence.is_query()));
-    let has_query = !queries.is_empty() || learns || sentences.iter().any(Sentence::is_query);
+    let has_own_aim = learns || declarations.aim != Aim::Queries;
+    let has_query = !queries.is_empty() || has_own_aim || sentences.iter().any(Sentence::is_query);
     let examples = Examples::read(if has_query { &[] } else { &files.examples }, sources, &operators);
     reader.diagnostics.extend(examples.note().filter(|_| context.need == Need::Answers));
     let hints = examples.conditional.into_iter().map(|goal| asking("query", goal)).collect();
@@ -173,25 +198,47 @@ pub fn read_beside(
     sentences.extend(asked.chain(evidence.into_iter().map(|goal| asking("evidence", goal))).map(Sentence::made));
     let bounded = |term: Term| build::compound("=<", [term.clone(), Term::integer(0, term.span)], term.span);
     sentences.extend(objective.into_iter().map(|term| Sentence::made(asking("axiom", bounded(term)))));
-    if let Some(observed) = &declarations.observed {
-        reader.diagnostics.extend(evidence_is_no_example(&sentences));
-        sentences.retain(|sentence| sentence.term.question().is_none());
-        // Without any query, all predicates would be instantiated, and some may need their arguments.
-        let idle = asking("query", build::compound("true", [], Span::default()));
-        sentences.extend(observed.iter().cloned().chain([idle]).map(Sentence::made));
+    actions.splice(..0, take_actions(&mut reader, &mut sentences));
+    if has_own_aim {
+        replace_questions(&mut reader, &mut sentences, declarations.examples.as_deref());
     }
-    proofread(&mut reader, &mut sentences, &files.tables);
-    let sentences = plain(&mut reader, sentences);
+    let observed = if learns { Vec::new() } else { observed };
+    let decides = declarations.aim == Aim::Utilities;
+    if decides {
+        declare_decisions(&mut reader, &mut sentences);
+    }
+    proofread(&mut reader, &mut sentences, &[&actions[..], &observed].concat(), &files.tables);
+    let mut sentences = plain(&mut reader, sentences);
+    mark_decisions(&mut reader, &mut sentences);
     let sentences = with_parameters(&mut reader, sentences, declarations, context.names_all, sources)?;
-    let sentences = desugared(&mut reader, sentences);
+    let mut sentences = desugared(&mut reader, sentences);
+    intervene(&mut reader, &mut sentences, &actions, observed);
+    reader.diagnostics.extend(undecided(&reader, &sentences).filter(|_| !decides));
+    let utilities = if decides { name_utilities(&mut reader, &mut sentences) } else { Vec::new() };
     let (mut program, warnings) = elaborate(reader, sentences, hints, context, &[])?;
-    program.queries.retain(|query| !learns || query.span != Span::default());
+    program.queries.retain(|query| !has_own_aim || query.span != Span::default());
+    utilities.into_iter().for_each(|utility| utility.adopt(&mut program));
     Ok((program, warnings))
 }
 
-/// Looks for slips in the sentences as they were written.
-fn proofread(reader: &mut Reader, sentences: &mut [Sentence], tables: &[(Signature, Span)]) {
-    let terms = sentences.iter().map(|sentence| &sentence.term).collect_vec();
+/// Takes out the queries, and puts the `examples`, if there are any, in the place of the evidence.
+fn replace_questions(reader: &mut Reader, sentences: &mut Vec<Sentence>, examples: Option<&[Term]>) {
+    if let Some(examples) = examples {
+        reader.diagnostics.extend(evidence_is_no_example(sentences));
+        sentences.retain(|sentence| sentence.term.question().is_none());
+        sentences.extend(examples.iter().cloned().map(Sentence::made));
+    } else {
+        let queries = sentences.extract_if(.., |sentence| sentence.is_query()).map(|query| query.term).collect_vec();
+        keep_mentions(reader, sentences, &queries);
+    }
+    // Without any query, all predicates would be instantiated, and some may need their arguments.
+    sentences.push(Sentence::made(asking("query", build::compound("true", [], Span::default()))));
+}
+
+/// Looks for slips in the sentences as they were written, and in the `literals` of a what-if.
+fn proofread(reader: &mut Reader, sentences: &mut [Sentence], literals: &[Term], tables: &[(Signature, Span)]) {
+    let asked = literals.iter().map(|literal| asking("query", literal.clone())).collect_vec();
+    let terms = sentences.iter().map(|sentence| &sentence.term).chain(&asked).collect_vec();
     let vocabulary = Vocabulary::new(terms.iter().copied(), &reader.setting);
     let modes = Modes::new(terms.iter().copied());
     let disordered = terms.iter().positions(|term| modes.is_disordered(term)).collect_vec();
@@ -205,7 +252,7 @@ fn proofread(reader: &mut Reader, sentences: &mut [Sentence], tables: &[(Signatu
         reader.manuscript.has_twins = twins.is_some();
         reader.diagnostics.extend(twins);
     }
-    for number in disordered {
+    for number in disordered.into_iter().filter(|&number| number < terms.len() - asked.len()).collect_vec() {
         sentences[number].as_written = false;
     }
 }

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::build::variable;
 use super::reader::Sentence;
 use super::scope::set_term;
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -41,8 +42,7 @@ pub fn formula_of<'t>(question: &'t Term, vocabulary: &Vocabulary) -> Option<&'t
 pub fn adoption(goal: &Term, vocabulary: &Vocabulary) -> Option<Term> {
     let (name, arity) =
         goal.signature().filter(|&(name, arity)| vocabulary.meaning(name, arity) == Meaning::Library)?;
-    let variables =
-        (0..arity).map(|number| Term { kind: Kind::Variable(format!("X{number}")), span: goal.span }).collect_vec();
+    let variables = (0..arity).map(|number| variable(format!("X{number}"), goal.span)).collect_vec();
     let sides =
         [name.to_owned(), format!("{LIBRARY}{name}")].map(|name| Term::compound(name, variables.clone(), goal.span));
     Some(Term::compound(":-".into(), sides.into(), goal.span))
@@ -72,7 +72,7 @@ pub fn name_formula(question: &mut Term, formula: Term, name: String) -> (Term, 
     let mut variables = visible(&formula);
     variables.extend(formula.subterms().filter_map(Term::variable).filter(|name| in_body.contains(name)));
     let variables = variables.into_iter().filter(|&name| name != "_").unique().map(str::to_owned).collect_vec();
-    let arguments = variables.iter().map(|name| Term { kind: Kind::Variable(name.clone()), span: formula.span });
+    let arguments = variables.iter().map(|name| variable(name, formula.span));
     let (atom, span) = (Term::compound(name, arguments.collect(), formula.span), question.span);
     let mut place = question;
     while place.span != formula.span || place.signature() != formula.signature() {

@@ -28,7 +28,8 @@ pub fn with_parameters(
     let settings = declarations.settings.iter().map(parse).collect::<Result<Vec<_>>>().map_err(|error| vec![error])?;
     let is_random =
         |head: &Term| reader.setting.random.iter().any(|(name, arity)| head.signature() == Some((name, *arity)));
-    let counts = |term: &&Term| term.question().is_some() || !term.heads().all(is_random);
+    let is_decision = |term: &Term| term.weights().any(|weight| reader.manuscript.decisions.contains(&weight.span));
+    let counts = |term: &&Term| term.question().is_some() || !term.heads().all(is_random) && !is_decision(term);
     let options = reader.random.iter().map(as_fact).collect_vec();
     let terms =
         sentences.iter().map(|sentence| Some(&sentence.term).filter(counts)).chain(options.iter().map(Option::as_ref));

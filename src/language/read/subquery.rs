@@ -6,12 +6,13 @@ use itertools::Itertools;
 use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 
+use super::intervention::{intervene, take_actions};
 use super::questions::asking;
 use super::reader::{Context, Read, Reader, Sentence};
 use super::sorts::is_constant;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits;
-use crate::language::program::{Atom, Program, places_below};
+use crate::language::program::{Atom, Program, choices_below, places_below};
 use crate::language::syntax::Term;
 use crate::language::tabling::Need;
 
@@ -60,9 +61,15 @@ impl Subqueries<'_> {
             reader.program.constants.named(constant);
         }
         let asked = evidence.iter().map(|each| asking("evidence", each.clone())).chain([asking("query", goal.clone())]);
-        let sentences = clauses.into_iter().cloned().chain(asked.map(Sentence::made)).collect();
+        let mut sentences = clauses.into_iter().cloned().chain(asked.map(Sentence::made)).collect();
+        let actions = take_actions(&mut reader, &mut sentences);
+        intervene(&mut reader, &mut sentences, &actions, Vec::new());
         let read = (self.elaborate)(reader, sentences, Vec::new(), self.context, &[self.outer, &[key]].concat());
         let (program, warnings) = read.map_err(|mut errors| errors.remove(0))?;
+        if let Some(own) = choices_below(&program, program.asked_about()).find(|own| program.is_decision(own)) {
+            let error = Diagnostic::input("a subquery cannot depend on a decision", "give the atom a probability");
+            return Err(error.at(goal.span).label(own.span, "the decision"));
+        }
         if self.reader.learns
             && let Some(own) = program.open_below(program.asked_about()).iter().find(|own| own.is_tunable())
         {

@@ -1,32 +1,40 @@
 //! Sentences that are another way to write plainer ones.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 
-use super::build::compound;
+use super::build::{compound, conjuncts, rule};
 use super::reader::Sentence;
-use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::{AGGREGATE, Kind, Term};
 use crate::language::tabling::{Builtin, LIBRARY, Meaning, Vocabulary};
 
 /// Names for new predicates, which no sentence has.
 #[derive(Default)]
-pub struct FreshNames(HashSet<String>);
+pub struct FreshNames {
+    taken: HashSet<String>,
+    /// How many names have been tried for each stem.
+    tried: HashMap<String, usize>,
+}
 
 impl FreshNames {
     pub fn take(&mut self, stem: &str, sentences: &[Sentence]) -> String {
-        if self.0.is_empty() {
+        if self.taken.is_empty() {
             let terms = sentences.iter().flat_map(|sentence| sentence.term.subterms());
-            self.0.extend(terms.filter_map(Term::signature).map(|(name, _)| name).unique().map(str::to_owned));
+            self.taken.extend(terms.filter_map(Term::signature).map(|(name, _)| name).unique().map(str::to_owned));
         }
-        let mut names = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
-        names.find(|name| self.0.insert(name.clone())).unwrap_or_default()
+        let tried = self.tried.entry(stem.to_owned()).or_default();
+        let next = || {
+            *tried += 1;
+            if *tried == 1 { stem.to_owned() } else { format!("{stem}_{tried}") }
+        };
+        std::iter::repeat_with(next).find(|name| self.taken.insert(name.clone())).unwrap_or_default()
     }
 }
 
-/// Takes cplint's `map_query` off a head. It only marks the clause for another kind of question.
-pub fn unmark(sentence: &mut Sentence) {
+/// Takes cplint's `map_query` off a head, and returns the places of the probabilities that it marked.
+pub fn unmark(sentence: &mut Sentence) -> Vec<Span> {
     let head = match &mut sentence.term.kind {
         Kind::Compound(neck, parts) if neck == ":-" && parts.len() == 2 => &mut parts[0],
         _ => &mut sentence.term,
@@ -36,7 +44,9 @@ pub fn unmark(sentence: &mut Sentence) {
     {
         *head = marked.clone();
         sentence.as_written = false;
+        return sentence.term.weights().map(|weight| weight.span).collect();
     }
+    Vec::new()
 }
 
 /// ProbLog's `total(V, sum<W>) :- Body` as a call of `aggregate/5`, with the other arguments for the group.
@@ -110,28 +120,33 @@ fn simplified(goal: &mut Term, vocabulary: &Vocabulary) -> bool {
 /// Under cplint's `single_var`, a probabilistic clause with variables becomes one ground choice and a
 /// rule for each head.
 pub fn with_one_choice(clause: &Term, name: impl FnOnce(&str) -> String) -> Result<Option<Vec<Term>>> {
-    let ((head, body), span) = (clause.neck(), clause.span);
-    let has_variables = |term: &Term| term.subterms().any(|inner| inner.variable().is_some());
-    let heads = head.operands(";").iter().map(Term::annotation).map(|(head, weight)| Some((head, weight?)));
-    let Some(heads) = heads.collect::<Option<Vec<_>>>().filter(|_| has_variables(clause)) else { return Ok(None) };
-    if let Some((_, weight)) = heads.iter().find(|(_, weight)| has_variables(weight)) {
+    let is_annotated = clause.weights().count() == clause.neck().0.operands(";").len();
+    if !is_annotated || !clause.has_variable() {
+        return Ok(None);
+    }
+    if let Some(weight) = clause.weights().find(|weight| weight.has_variable()) {
         let message = "with single_var, all instances of a clause share one choice, so its probability cannot vary";
         return Err(
             Diagnostic::input(message, "write a number, or turn the setting off before this clause").at(weight.span)
         );
     }
+    Ok(Some(with_choice_apart(clause, &[], name)))
+}
+
+/// A probabilistic clause as a choice without a body over some `arguments`, and then a plain rule for each head.
+pub fn with_choice_apart(clause: &Term, arguments: &[Term], name: impl FnOnce(&str) -> String) -> Vec<Term> {
+    let (heads, span) = (clause.neck().0.operands(";").iter().map(Term::annotation).collect_vec(), clause.span);
     let name = name(&format!("{}_choice", heads[0].0.sign().0.signature().map_or("head", |(name, _)| name)));
     let (mut outcomes, mut rules) = (Vec::new(), Vec::new());
     for (number, &(head, weight)) in (1..).zip(&heads) {
-        let outcome = Term::compound(
-            name.clone(),
-            Vec::from_iter((heads.len() > 1).then(|| Term::integer(number, span))),
-            head.span,
-        );
-        let goals = body.map_or(outcome.clone(), |body| Term::chain(",", vec![outcome.clone(), body.clone()], span));
-        rules.push(Term::compound(":-".into(), vec![head.clone(), goals], span));
-        outcomes.push(Term::compound("::".into(), vec![weight.clone(), outcome], span));
+        let number = (heads.len() > 1).then(|| Term::integer(number, span));
+        let outcome = compound(&name, arguments.iter().cloned().chain(number), head.span);
+        let mut goals = conjuncts(clause).collect_vec();
+        // It comes as soon as its arguments are bound.
+        goals.insert(if arguments.is_empty() { 0 } else { goals.len() }, outcome.clone());
+        rules.push(rule(head.clone(), goals, span));
+        outcomes.push(weight.map_or(outcome.clone(), |weight| compound("::", [weight.clone(), outcome], span)));
     }
     rules.insert(0, if outcomes.len() == 1 { outcomes.remove(0) } else { Term::chain(";", outcomes, span) });
-    Ok(Some(rules))
+    rules
 }

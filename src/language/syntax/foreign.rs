@@ -21,22 +21,10 @@ const DISTRIBUTIONS: [&str; 15] = [
     "finite",
 ];
 
-pub fn decision() -> Diagnostic {
-    Diagnostic::input("decisions (`?::`) are not supported", "state the atom as a fact, or give it a probability")
-}
-
 fn distribution(notation: &str) -> Diagnostic {
     Diagnostic::input(
         format!("continuous and other named distributions ({notation}) are not supported"),
         "list the values that matter, as in `0.2::height(low); 0.8::height(high).`",
-    )
-}
-
-/// The error for cplint's `:- action p/1.`
-pub fn action() -> Diagnostic {
-    Diagnostic::input(
-        "interventions (`:- action`) are not supported",
-        "remove the directive; to intervene, put a fact in the place of the atom's clauses",
     )
 }
 
@@ -47,14 +35,8 @@ pub fn infix(name: &str) -> Option<Diagnostic> {
 
 /// The error for a sentence that goes on after `start`, if that ends in a prefix operator of cplint's.
 pub fn prefix(start: &Term) -> Option<Diagnostic> {
-    let error = match start.functor()? {
-        (":-", [word]) if matches!(word.atom()?, "action" | "mcaction") => action(),
-        ("abducible", []) => {
-            Diagnostic::input("abduction (`abducible`) is not supported", "give the atom a probability")
-        }
-        _ => return None,
-    };
-    Some(error.at(start.span))
+    let error = || Diagnostic::input("abduction (`abducible`) is not supported", "give the atom a probability");
+    (start.atom()? == "abducible").then(|| error().at(start.span))
 }
 
 /// The error for what stands in the place of a probability and asks for something else.

@@ -166,14 +166,19 @@ impl<'a> Lexer<'a> {
         if rest.strip_prefix('.').is_some_and(|after| {
             after.chars().next().is_none_or(|c| is_layout(c) || c == '%' || c.is_alphabetic())
                 || after.starts_with("/*")
+                || after.starts_with("?::")
         }) {
             self.at += 1;
             return Token::FullStop;
         }
-        // ProbLog reads `a:-\+b` and `0.5::\+a` as two operators, and its users rely on that.
+        // ProbLog reads `a:-\+b`, `0.5::\+a` and `?::a` as two operators, and its users rely on that.
         let glued = [":-\\+", "::\\+", "<-\\+", "\\+\\+"].iter().any(|pair| rest.starts_with(pair));
         let run = rest.find(|c| !is_symbol(c)).unwrap_or(rest.len());
-        let length = if glued { 2 } else { run - usize::from(self.is_leading_point(self.at + run - 1)) };
+        let length = match glued {
+            true => 2,
+            false if rest.starts_with("?::") => 1,
+            false => run - usize::from(self.is_leading_point(self.at + run - 1)),
+        };
         self.at += length;
         Token::Name(rest[..length].to_owned())
     }

@@ -209,7 +209,6 @@ impl<'a> Parser<'a> {
         }
         let Lexeme { token, span, .. } = self.take()?;
         let term = match token {
-            Token::Name(name) if name.starts_with("?::") => return Err(foreign::decision().at(span)),
             Token::Name(name) if !self.lexer.bracket_follows() => match self.lexer.aggregated() {
                 Some((variable, place)) => {
                     self.last = place;
@@ -241,6 +240,13 @@ impl<'a> Parser<'a> {
         {
             let span = span.to(self.take()?.span);
             return Ok((Term { kind: Kind::Number(number.negated().into()), span }, 0));
+        }
+        // cplint's operator counts only at the start of a directive, so that `action` stays a name like any other.
+        let is_action = |token: &Token| matches!(token, Token::Name(word) if word == "action" || word == "mcaction");
+        if name == ":-" && is_action(&self.peek()?.token) && !self.lexer.bracket_follows() {
+            let word = self.take()?.span;
+            let actions = Term::compound("action".into(), vec![self.term(1149, comma)?], word.to(self.last));
+            return Ok((Term::compound(name, vec![actions], span.to(self.last)), highest));
         }
         match self.operators.roles(&name).prefix {
             Some(operator) if self.term_ahead()? && (operator.priority <= highest || !self.infix_ahead()?) => {

@@ -36,6 +36,26 @@ impl Term {
         all.iter().map(|head| head.annotation().0.sign().0)
     }
 
+    /// The heads of a clause, each with its sign and without its probability.
+    pub fn literals_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        fn part(term: &mut Term, place: Option<usize>) -> &mut Term {
+            let Some(place) = place else { return term };
+            term.children_mut().nth(place).expect("it has that part")
+        }
+        let neck = self.neck().1.map(|_| 0);
+        let head = part(self, neck);
+        let heads = if head.operands(";").len() > 1 { head.children_mut().collect() } else { vec![head] };
+        heads.into_iter().map(|head| {
+            let place = head.annotation().1.map(|_| usize::from(head.signature() == Some(("::", 2))));
+            part(head, place)
+        })
+    }
+
+    /// The probabilities of the heads of a clause.
+    pub fn weights(&self) -> impl Iterator<Item = &Term> {
+        self.neck().0.operands(";").iter().filter_map(|head| head.annotation().1)
+    }
+
     /// What a query or a piece of evidence is about.
     pub fn question(&self) -> Option<&Term> {
         match self.neck().0.functor()? {

@@ -97,7 +97,7 @@ impl Sample<'_> {
         let members = examples().flat_map(|each| &each.members).unique_by(|fact| fact.to_string()).cloned();
         let observed = members.chain(evidence).chain(self.closed.iter().map(query)).collect();
         let (given, declarations) =
-            (0..self.model.manuscript.given, Declarations { observed: Some(observed), ..self.declarations.clone() });
+            (0..self.model.manuscript.given, Declarations { examples: Some(observed), ..self.declarations.clone() });
         let (program, warnings) = read_beside(Program::default(), sources, given, &declarations, self.context)?;
         assert_eq!(program.evidence.len(), atoms.len(), "a ground atom is its own only instance");
         Ok((program, atoms, warnings))
