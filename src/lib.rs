@@ -49,8 +49,9 @@ mod ffi;
 pub use api::{
     Answers, Bounds, Comparison, Control, ConvergeOptions, Curve, Dialect, Distribution, Error, ErrorKind, Estimate,
     Estimates, ExpandOptions, ExplainOptions, Explanation, Fit, FittedParameter, Histogram, Input, LearnOptions, Limit,
-    Listing, Models, Point, Probability, ProbabilityOptions, Program, Propagation, ReadOptions, Report, RewriteOptions,
-    Sweep, SweepOptions, SweepPoint, Target, Theory, Warning, eliminate, eliminate_undirected, eliminate_with,
+    Listing, Models, Plan, Point, Probability, ProbabilityOptions, Program, Propagation, ReadOptions, Report,
+    RewriteOptions, Sweep, SweepOptions, SweepPoint, Target, Theory, Warning, World, eliminate, eliminate_undirected,
+    eliminate_with,
 };
 pub use inference::Method;
 pub use language::program::Size;

@@ -9,6 +9,7 @@ use super::curve::Curve;
 use super::distribution::Histogram;
 use super::estimates::Estimates;
 use super::fit::Fit;
+use super::plan::Plan;
 use super::report::{Report, Warning};
 use super::so_far::SoFar;
 use super::swept::Sweep;
@@ -45,8 +46,9 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(sources: &Sources, errors: Vec<Diagnostic>) -> Self {
-        let is_input =
-            errors.iter().any(|error| matches!(error.severity, Severity::Input | Severity::Usage | Severity::Unsized | Severity::Undecided));
+        let is_input = errors.iter().any(|error| {
+            matches!(error.severity, Severity::Input | Severity::Usage | Severity::Unsized | Severity::Undecided)
+        });
         let causes = errors.into_iter().map(|error| Warning::new(sources, error)).collect();
         Self { kind: if is_input { ErrorKind::Input } else { ErrorKind::Limit }, causes, so_far: None }
     }
@@ -99,6 +101,11 @@ impl Error {
     /// The best fit so far, if learning was cut short.
     pub fn fit(&self) -> Option<&Fit> {
         if let SoFar::Fit(fit) = self.so_far.as_deref()? { Some(fit) } else { None }
+    }
+
+    /// The best plan so far, with a [bound](Plan::bound), if the search was cut short.
+    pub fn plan(&self) -> Option<&Plan> {
+        if let SoFar::Plan(plan) = self.so_far.as_deref()? { Some(plan) } else { None }
     }
 
     /// Whether a call may yet give the program a meaning, by its size or by making its decisions.

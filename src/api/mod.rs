@@ -10,9 +10,11 @@ mod estimates;
 mod findings;
 mod fit;
 mod models;
+mod plan;
 mod report;
 mod so_far;
 mod swept;
+mod world;
 
 // What it takes, and how it runs.
 mod call;
@@ -23,6 +25,7 @@ mod options;
 // The capabilities.
 mod formula;
 mod learning;
+mod optima;
 mod program;
 mod queries;
 mod rewriting;
@@ -45,9 +48,11 @@ pub use models::{Models, Propagation};
 pub use options::{
     ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, ProbabilityOptions, ReadOptions, RewriteOptions, Target,
 };
+pub use plan::Plan;
 pub use program::Program;
 pub use report::{Listing, Report, Warning};
 pub use rewriting::Limit;
 pub use sweep::{MOST_VALUES, SweepOptions};
 pub use swept::{Sweep, SweepPoint};
 pub use theory::Theory;
+pub use world::World;

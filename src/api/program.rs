@@ -139,10 +139,12 @@ impl Program {
             }
             _ => Cow::Owned(call.read_in(&self.declarations, context)?),
         };
-        call.tell(program.axioms.first().map(|axiom| {
-            let help = "use `asym propagate`, `asym expand` or `asym compile --theory` for them";
-            Diagnostic::warning("this command ignores axioms", help).at(axiom.span)
-        }));
+        call.tell(ignored_axioms(&program));
         Ok(program)
     }
+}
+
+pub(super) fn ignored_axioms(program: &program::Program) -> Option<Diagnostic> {
+    let help = "use `asym propagate`, `asym expand` or `asym compile --theory` for them";
+    Some(Diagnostic::warning("this command ignores axioms", help).at(program.axioms.first()?.span))
 }

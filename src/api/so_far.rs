@@ -5,6 +5,7 @@ use super::curve::Curve;
 use super::distribution::Histogram;
 use super::estimates::Estimates;
 use super::fit::Fit;
+use super::plan::Plan;
 use super::report::Report;
 use super::swept::Sweep;
 
@@ -16,6 +17,7 @@ pub enum SoFar {
     Curve(Box<Curve>),
     Sweep(Box<Sweep>),
     Fit(Box<Fit>),
+    Plan(Plan),
 }
 
 impl SoFar {
@@ -27,6 +29,7 @@ impl SoFar {
             Self::Curve(curve) => &**curve,
             Self::Sweep(sweep) => &**sweep,
             Self::Fit(fit) => &**fit,
+            Self::Plan(plan) => plan,
         }
     }
 
@@ -38,10 +41,11 @@ impl SoFar {
         }
     }
 
-    /// Its first estimate, or for a curve its latest, or the height of a fit, for a line of progress.
+    /// Its first estimate, or for a curve its latest, or the height of a fit or a plan, for a line of progress.
     pub fn headline(&self) -> Option<String> {
         let (what, estimate) = match self {
             Self::Fit(fit) => return Some(format!("log-likelihood {:.3}", fit.log_likelihood())),
+            Self::Plan(plan) => return Some(format!("utility {:.3}, at most {:.3}", plan.utility(), plan.bound())),
             Self::Histogram(histogram) => ("the mean".into(), histogram.sampled().1),
             Self::Curve(curve) => {
                 let point = curve.curve.points.last()?;

@@ -62,6 +62,12 @@ pub enum Command {
     /// Fit the probabilities that are written `t(_)` to examples
     #[command(after_help = "Example:\n  asym learn town.pl --data survey.csv --size 960 -o fitted.pl")]
     Learn(Learn),
+    /// Find the likeliest world given the evidence, and why the evidence holds there
+    #[command(after_help = "Example:\n  asym mpe pipes.pl --evidence 'wet(cellar)' --evidence '\\+ wet(hall)'")]
+    Mpe(Optimum),
+    /// Find the decisions with the greatest expected utility
+    #[command(after_help = "Example:\n  asym decide vaccine.pl --timeout 60")]
+    Decide(Optimum),
     /// Turn rules with first-order bodies into a normal program
     #[command(after_help = "Example:\n  asym normalize causes.pl --format asp")]
     Normalize(Normalize),
@@ -352,6 +358,21 @@ pub struct Learn {
     /// The same seed gives the same starts, and so the same fit
     #[arg(long, default_value_t = 0)]
     pub seed: u64,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Optimum {
+    #[command(flatten)]
+    pub input: Files,
+    /// Add evidence, as in 'smokes(ann)' or '\+ smokes(bob)'
+    #[arg(short, long, value_name = "LITERAL")]
+    pub evidence: Vec<String>,
+    #[command(flatten)]
+    pub at: At,
     #[arg(long, default_value = "text")]
     pub format: Format,
     #[command(flatten)]

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::arguments::{
-    Command, Compile, Converge, Distribution, Eliminate, Equiv, Expand, Explain, Learn, LimitFormat, Normalize, Prob,
-    Propagate, Rewrite, RulesFormat, Sweep, Way, usage_error,
+    Command, Compile, Converge, Distribution, Eliminate, Equiv, Expand, Explain, Learn, LimitFormat, Normalize,
+    Optimum, Prob, Propagate, Rewrite, RulesFormat, Sweep, Way, usage_error,
 };
 use super::flags::{Asked, At, Draws, Format};
 use super::output;
@@ -102,6 +102,14 @@ pub fn learn(arguments: &Learn, session: &Session) -> Ended {
     let options = size.iter().cloned().fold(options, LearnOptions::size);
     let fit = session.program(input, &Asked::default())?.learn(&session.data(data)?, &options)?;
     Ok(Printed { remark: common.output.as_ref().map(|_| fit.summary()), ..format.print(&fit) })
+}
+
+pub fn mpe(arguments: &Optimum, session: &Session) -> Ended {
+    Ok(arguments.format.print(&arguments.program(session)?.mpe(arguments.at.size.as_ref())?))
+}
+
+pub fn decide(arguments: &Optimum, session: &Session) -> Ended {
+    Ok(arguments.format.print(&arguments.program(session)?.decide(arguments.at.size.as_ref())?))
 }
 
 pub fn distribution(arguments: &Distribution, session: &Session) -> Ended {
@@ -207,6 +215,12 @@ impl Command {
             | Self::Distribution(Distribution { plot, .. }) => plot.as_deref(),
             _ => None,
         }
+    }
+}
+
+impl Optimum {
+    fn program(&self, session: &Session) -> Result<api::Program, Error> {
+        session.program(&self.input, &Asked { evidence: self.evidence.clone(), ..Asked::default() })
     }
 }
 

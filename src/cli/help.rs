@@ -7,9 +7,10 @@ use itertools::Itertools;
 use super::arguments::Cli;
 
 /// A command that is not listed goes under the last heading.
-const HEADINGS: [(&str, &[&str]); 5] = [
+const HEADINGS: [(&str, &[&str]); 6] = [
     ("The limit program", &["rewrite", "explain", "eliminate", "equiv"]),
     ("Probabilities", &["prob", "distribution", "converge", "sweep", "learn"]),
+    ("What happened, and what to do", &["mpe", "decide"]),
     ("First-order theories", &["propagate", "expand"]),
     ("For other tools", &["normalize", "compile"]),
     ("Other", &[]),

@@ -29,7 +29,7 @@ pub fn run() -> ExitCode {
 
 /// Runs the command in `words`, of which the first is the name of the program, and returns its exit status.
 pub fn status_of(words: impl IntoIterator<Item = OsString>) -> u8 {
-    // Only probabilities, distributions, curves and fits have something to show when they are cut short.
+    // Only probabilities, distributions, curves, fits and plans have something to show when they are cut short.
     let text = Format::Text;
     let command =
         &Cli::from_arg_matches(&help::command().get_matches_from(words)).unwrap_or_else(|error| error.exit()).command;
@@ -44,6 +44,8 @@ pub fn status_of(words: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Converge(flags) => in_session(command, commands::converge, flags, &flags.common, flags.format),
         Command::Sweep(flags) => in_session(command, commands::sweep, flags, &flags.common, flags.format),
         Command::Learn(flags) => in_session(command, commands::learn, flags, &flags.common, flags.format),
+        Command::Mpe(flags) => in_session(command, commands::mpe, flags, &flags.common, text),
+        Command::Decide(flags) => in_session(command, commands::decide, flags, &flags.common, flags.format),
         Command::Normalize(flags) => in_session(command, commands::normalize, flags, &flags.common, text),
         Command::Propagate(flags) => in_session(command, commands::propagate, flags, &flags.common, text),
         Command::Expand(flags) => in_session(command, commands::expand, flags, &flags.common, text),

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compiled::Compiled;
 use super::lifted::{self, FEW, Frequency, Partition};
-use super::portfolio::{self, Method, Setting, Solution};
+use super::portfolio::{self, Demand, Method, Setting, Solution};
 use super::problem::{Goals, Problem};
 use super::questions::{Answer, Question, Questions, Variables};
 use super::task::{Accuracy, Chance, Chances, Decline, Obstacle, Signed, Task};
@@ -171,11 +171,25 @@ impl Inference {
         Ok(self.questions.asked(|guard| !unasked.contains(&(guard, true))).collect())
     }
 
+    /// The probability of each of the questions' queries. `None` if the evidence is impossible.
+    pub fn chances(&self) -> Result<Option<Vec<Decimal>>> {
+        let queries = &self.questions.queries;
+        let wanted = queries.iter().map(Question::signed).collect_vec();
+        let task = Task { evidence: &self.questions.observed(), wanted: &wanted, accuracy: self.options.accuracy };
+        let chances = match portfolio::solve(self.setting(), task, self.options.limits) {
+            Err(Decline::Impossible) => return Ok(None),
+            solution => solution.map_err(|decline| self.error(decline))?.chances.wanted,
+        };
+        let known =
+            |(chance, query): (Chance, &Question)| chance.map_err(|open| query.lacks_probability(&self.problem, open));
+        chances.into_iter().zip(queries).map(known).collect::<Result<_>>().map(Some)
+    }
+
     /// The weights of the evidence and of some literals, as functions of the biases.
     pub fn compile(&self, wanted: &[Signed]) -> Result<Compiled> {
         let task = Task { evidence: &self.questions.observed(), wanted, accuracy: Accuracy::Printed };
         let solution = portfolio::solve(
-            Setting { partition: None, must_compile: true, ..self.setting() },
+            Setting { partition: None, demand: Demand::Compiled, ..self.setting() },
             task,
             self.options.limits,
         );
@@ -207,7 +221,7 @@ impl Inference {
             problem: &self.problem,
             method: self.options.method,
             partition: self.partition.as_ref(),
-            must_compile: false,
+            demand: Demand::Chances,
             on_obstacle: &|_| {},
         }
     }

@@ -69,9 +69,23 @@ impl Compiled {
     /// The backward pass. The weight of the evidence, together with a wanted literal if one is given, and its
     /// derivatives in the two weights of each bias.
     pub fn gradient<R: Ring + Send + Sync>(&self, weights: &[Odds<R>], wanted: Option<usize>) -> (R, Vec<Odds<R>>) {
+        self.backward(weights, wanted, R::neg)
+    }
+
+    /// The same for the evidence alone, in a semiring. `None` if it is signed.
+    pub fn unsigned_gradient<S: Semiring + Send + Sync>(&self, weights: &[Odds<S>]) -> Option<(S, Vec<Odds<S>>)> {
+        (!self.is_signed()).then(|| self.backward(weights, None, S::clone))
+    }
+
+    fn backward<R: Semiring + Send + Sync>(
+        &self,
+        weights: &[Odds<R>],
+        wanted: Option<usize>,
+        neg: impl Fn(&R) -> R + Sync,
+    ) -> (R, Vec<Odds<R>>) {
         let values = self.circuit.forward(weights);
         let (weight, derivatives) = match &self.form {
-            Form::Tree(tree) => tree.gradient(tree.tables(&values), wanted),
+            Form::Tree(tree) => tree.gradient(tree.tables(&values), wanted, neg),
             Form::Diagrams(Masses { evidence, wanted: all }) => {
                 let node = match wanted.map(|number| &all[number]) {
                     Some(Mass::Share { part, .. }) => *part,
@@ -113,7 +127,7 @@ impl Compiled {
     ///
     /// All tables hold probabilities, so no rounding error grows on its way to a result.
     fn in_fixed_point(&self, values: &Biases) -> Option<Masses<Fixed>> {
-        let least = Fixed::ERROR * 2.0 * self.work() * 2f64.powi(CERTAIN_BITS);
+        let least = self.least_in_fixed_point();
         let mut masses = self.evaluate_signed(&values.weights(Fixed::of));
         if masses.numerators().any(|weight| weight.double() < least) {
             let mut residues = self.evaluate_signed(&values.weights(Residue::of));
@@ -124,6 +138,11 @@ impl Compiled {
             }
         }
         Some(masses)
+    }
+
+    /// A smaller weight has too few certain digits.
+    pub fn least_in_fixed_point(&self) -> f64 {
+        Fixed::ERROR * 2.0 * self.work() * 2f64.powi(CERTAIN_BITS)
     }
 
     /// Along a tree, each table is scaled to whole numbers, which spares all divisions.

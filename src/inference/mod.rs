@@ -8,6 +8,7 @@
 //! | `compiled` | What the junction tree and the diagrams leave behind, to be evaluated with any values |
 //! | `portfolio` | The methods in turns, with growing budgets |
 //! | `answers` | The exact answers to the queries |
+//! | `optimum` | The likeliest world and the best plan, on the compiled form |
 //! | `bounds` | Sound bounds on them |
 //! | `sampling`, `estimates` | Weighted random worlds, and the estimates of the answers |
 //! | `anytime` | Exact work, with bounds and estimates in case it is cut short |
@@ -20,6 +21,7 @@ pub mod diagrams;
 mod estimates;
 mod junction_tree;
 mod lifted;
+pub mod optimum;
 mod portfolio;
 mod problem;
 mod questions;
@@ -32,7 +34,7 @@ pub use anytime::{Observer, answers_or_bounds, trivial_bounds, with_estimate};
 pub use compiled::{Compiled, Form};
 pub use estimates::Estimates;
 pub use lifted::Frequency;
-pub use portfolio::{Method, compile};
+pub use portfolio::{Demand, Method, compile};
 pub use problem::{Goals, Problem, is_sizeless};
 pub use questions::{Answer, Question, Questions, Variables};
 pub use task::Accuracy;

@@ -8,7 +8,7 @@ use super::task::Signed;
 use crate::base::diagnostic::{Diagnostic, Result, Severity};
 use crate::base::limits::Limits;
 use crate::ground::propositional::{Ground, ground};
-use crate::ground::structure::Structure;
+use crate::ground::structure::{Source, Structure, Toss, require_values};
 use crate::language::program::{
     Atom, Dependencies, Individual, Pred, Program, Role, Sizes, Tuple, anonymous_count, ground_tuple,
 };
@@ -107,6 +107,34 @@ impl Problem {
             Sizes::uniform(&program, self.goals.iter().map(|(_, args)| anonymous_count(args)).max().unwrap_or(0));
         let ground = grounded(&mut Structure::new(&program, &plan, limits), Some(&sizes), &self.goals)?;
         Ok(ground.filter(|ground| ground.faults.is_empty()))
+    }
+
+    /// The same with some of its goals, in another order.
+    pub fn with_goals(self, goals: &[usize]) -> Self {
+        Self { goals: goals.iter().map(|&goal| self.goals[goal].clone()).collect(), ground: OnceLock::new(), ..self }
+    }
+
+    /// Whether no anonymous individual could be a witness for the goals, at any size.
+    pub fn is_sizeless(&self) -> Result<bool> {
+        let roots = self.goals.iter().map(|(pred, _)| *pred).unique().collect_vec();
+        let plan = Plan::new(&self.program, &self.dependencies, &roots, Purpose::Finite);
+        Ok(self.sized.is_none()
+            && ground(&mut Structure::new(&self.program, &plan, self.limits), None, &self.goals)?.is_some())
+    }
+
+    /// Refuses events without probabilities, for `what` needs those.
+    pub fn require_probabilities<'t>(&self, tosses: impl Iterator<Item = &'t Toss> + Clone, what: &str) -> Result<()> {
+        require_values(&self.program, tosses.clone(), what)?;
+        let open = |toss: &Toss| if let Source::Open(pred) = toss.event.source { Some(pred) } else { None };
+        tosses.filter_map(open).next().map_or(Ok(()), |open| Err(self.lacks_probability(what, open)))
+    }
+
+    /// The error for `what` rests on an open predicate.
+    pub fn lacks_probability(&self, what: &str, open: Pred) -> Diagnostic {
+        let name = self.program.indicator(open);
+        let message = format!("{what} depends on {name}, which has no clauses and no probability");
+        Diagnostic::input(message, format!("give it one with --random {name}=0.5, or define it"))
+            .label(self.program[open].span, "first used here")
     }
 
     /// The atom of a goal, with the value that it is to have.

@@ -222,10 +222,6 @@ impl Question {
 
     /// The error for a question that rests on an open predicate.
     pub fn lacks_probability(&self, problem: &Problem, open: Pred) -> Diagnostic {
-        let name = problem.program.indicator(open);
-        let message =
-            format!("{} depends on {name}, which has no clauses and no probability", self.subject(problem).atom);
-        Diagnostic::input(message, format!("give it one with --random {name}=0.5, or define it"))
-            .label(problem.program[open].span, "first used here")
+        problem.lacks_probability(&self.subject(problem).atom, open)
     }
 }

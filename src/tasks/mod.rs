@@ -3,10 +3,12 @@
 mod axis;
 pub mod compile;
 pub mod converge;
+pub mod decide;
 pub mod distribution;
 pub mod equiv;
 pub mod explain;
 pub mod learn;
+pub mod mpe;
 pub mod parameters;
 pub mod prob;
 mod style;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Expr, Ground};
+use super::{Expr, Ground, Proofs};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
 use crate::ground::structure::{Candidates, Coin, Event, Leaf, Source, Structure, Toss};
@@ -49,8 +49,8 @@ pub trait Domain<'a> {
         Leaf::Constant(left.is_met())
     }
 
-    /// The value of an open atom, if it is known.
-    fn known(&self, _event: &Event) -> Option<bool> {
+    /// Whether the event has this outcome, if that is known. An open atom has only one.
+    fn known(&self, _event: &Event, _outcome: usize) -> Option<bool> {
         None
     }
 
@@ -69,7 +69,7 @@ pub struct Range {
 /// All individuals, with so many anonymous ones, or else those of the limit.
 struct Everyone<'s> {
     sizes: Option<&'s Sizes>,
-    known: &'s FxHashMap<Event, bool>,
+    known: &'s dyn Fn(&Event, usize) -> Option<bool>,
 }
 
 impl<'a> Domain<'a> for Everyone<'_> {
@@ -102,8 +102,8 @@ impl<'a> Domain<'a> for Everyone<'_> {
         Ok(Some(tuples))
     }
 
-    fn known(&self, event: &Event) -> Option<bool> {
-        self.known.get(event).copied()
+    fn known(&self, event: &Event, outcome: usize) -> Option<bool> {
+        (self.known)(event, outcome)
     }
 }
 
@@ -137,6 +137,8 @@ pub(super) struct Grounder<'s, 'a> {
     first_coins: FxHashMap<Event, usize>,
     /// By the two sets of an aggregate, and its arguments.
     pub partial_sums: FxHashMap<(Pred, Pred, Tuple), PartialSums>,
+    /// Whether an atom that holds for certain stays an atom, as a proof needs it.
+    keeps_true_atoms: bool,
     depth: usize,
     leaves: usize,
 }
@@ -147,7 +149,7 @@ pub fn ground(structure: &mut Structure, sizes: Option<&Sizes>, goals: &[(Pred, 
     if sizes.is_none() && goals.iter().flat_map(|(_, args)| args).any(|arg| arg.constant().is_none()) {
         return Ok(None);
     }
-    ground_over(structure, &mut Everyone { sizes, known: &FxHashMap::default() }, goals)
+    ground_over(structure, &mut Everyone { sizes, known: &|_, _| None }, goals)
 }
 
 /// The ground program over the named individuals, with values for some open atoms.
@@ -157,8 +159,12 @@ pub fn ground_given(
     goals: &[(Pred, Tuple)],
 ) -> Result<Ground> {
     let sizes = Sizes::uniform(structure.program, 0);
-    Ok(ground_over(structure, &mut Everyone { sizes: Some(&sizes), known }, goals)?
-        .expect("a finite domain has an end"))
+    Ok(ground_over(
+        structure,
+        &mut Everyone { sizes: Some(&sizes), known: &|event, _| known.get(event).copied() },
+        goals,
+    )?
+    .expect("a finite domain has an end"))
 }
 
 pub fn ground_over<'a>(
@@ -166,9 +172,7 @@ pub fn ground_over<'a>(
     domain: &mut dyn Domain<'a>,
     goals: &[(Pred, Tuple)],
 ) -> Result<Option<Ground>> {
-    let ground = Ground::default();
-    let (atoms, first_coins, partial_sums) = Default::default();
-    let mut grounder = Grounder { structure, domain, ground, atoms, first_coins, partial_sums, depth: 0, leaves: 0 };
+    let mut grounder = Grounder::new(structure, domain, false);
     match grounder.goals(goals) {
         Ok(()) => Ground { biases: grounder.structure.biases.clone(), ..grounder.ground }.simplified().map(Some),
         Err(Stop::Grows) => Ok(None),
@@ -176,7 +180,28 @@ pub fn ground_over<'a>(
     }
 }
 
-impl<'a> Grounder<'_, 'a> {
+/// Why the `goals` hold, and all that they need, in a world with these `outcomes`.
+pub fn prove(
+    structure: &mut Structure,
+    sizes: &Sizes,
+    outcomes: &FxHashMap<Event, usize>,
+    goals: &[(Pred, Tuple)],
+) -> Result<Proofs> {
+    let mut domain = Everyone { sizes: Some(sizes), known: &|event, outcome| Some(*outcomes.get(event)? == outcome) };
+    let mut grounder = Grounder::new(structure, &mut domain, true);
+    if let Err(Stop::Error(error)) = grounder.goals(goals) {
+        return Err(error);
+    }
+    let number = |(name, leaf)| if let Expr::Atom(number) = leaf { Some((name, number)) } else { None };
+    Proofs::new(grounder.ground, grounder.atoms.into_iter().filter_map(number).collect())
+}
+
+impl<'s, 'a> Grounder<'s, 'a> {
+    fn new(structure: &'s mut Structure<'a>, domain: &'s mut dyn Domain<'a>, keeps_true_atoms: bool) -> Self {
+        let (ground, atoms, first_coins, partial_sums) = Default::default();
+        Self { structure, domain, ground, atoms, first_coins, partial_sums, keeps_true_atoms, depth: 0, leaves: 0 }
+    }
+
     fn goals(&mut self, goals: &[(Pred, Tuple)]) -> Step<()> {
         for (pred, args) in goals {
             let leaf = self.structure.ground_leaf(Symbol::Pred(*pred), args.clone());
@@ -201,7 +226,7 @@ impl<'a> Grounder<'_, 'a> {
             {
                 limits::deeper(|| self.atom(pred, args))
             }
-            Leaf::Random(event, coins, position) => match self.domain.known(&event) {
+            Leaf::Random(event, coins, position) => match self.domain.known(&event, position) {
                 Some(value) => Ok(Expr::Constant(value)),
                 None => Ok(self.outcome(event, &coins, position)),
             },
@@ -266,6 +291,7 @@ impl<'a> Grounder<'_, 'a> {
         self.depth -= 1;
         // The first head of a disjunction stays an atom, like the others.
         let is_trivial = match body {
+            _ if self.keeps_true_atoms => body == Expr::Constant(false),
             Expr::Coin(coin) => self.ground.tosses[coin].coins.len() == 1,
             // A quantifier with one witness is no step further from the facts.
             Expr::Atom(_) => definition.extension == Extension::Part,

@@ -10,13 +10,16 @@ mod netlist;
 mod order;
 mod parts;
 mod program;
+mod proofs;
+mod residual;
 mod sums;
 
 pub use algebra::OnDiagrams;
 pub use circuit::{Circuit, Wire};
-pub use grounder::{Domain, Range, ground, ground_given, ground_over};
+pub use grounder::{Domain, Range, ground, ground_given, ground_over, prove};
 pub use induction::well_founded;
 pub use netlist::{Decision, Drawing, Input, Netlist, Output, diagram_dot};
 pub use order::Order;
 pub use parts::{Part, Splitter};
 pub use program::{Expr, Ground};
+pub use proofs::Proofs;

@@ -53,8 +53,7 @@ impl Splitter {
     /// `None` if an atom could be undefined.
     pub fn new(ground: Ground) -> Option<Self> {
         let components = Components::new(&ground.edges());
-        let is_total = ground.fault(&ground.goals).is_none() && !components.negative_cycle.contains(&true);
-        is_total.then(|| Self { families: Families::new(&ground, &components), ground, components })
+        ground.is_total().then(|| Self { families: Families::new(&ground, &components), ground, components })
     }
 
     /// The parts of some goals with values, each with the first coin of each of its events. An observed atom of an open
@@ -115,10 +114,8 @@ impl Splitter {
     pub fn program(&self, part: &Part, events: &[usize]) -> Result<(Ground, Vec<(usize, bool)>)> {
         let goals = part.constraints.iter().map(|(leaf, _)| leaf.clone()).collect();
         let mut own = Ground { atoms: part.atoms.clone(), goals, ..Ground::default() };
-        for first in events.iter().map(|&first| &self.ground.tosses[first]) {
-            let coins = own.biases.add_copy(&self.ground.biases, first);
-            let toss = |position| Toss { event: first.event.clone(), coins: coins.clone(), position };
-            own.tosses.extend((0..coins.len()).map(toss));
+        for &first in events {
+            own.add_event(&self.ground, &self.ground.tosses[first]);
         }
         Ok((own.simplified()?, part.constraints.iter().map(|(_, value)| *value).enumerate().collect()))
     }

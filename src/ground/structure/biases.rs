@@ -94,6 +94,29 @@ impl Biases {
         self.values[toss.coin().bias()?].as_ref().ok()
     }
 
+    /// What can come of an event, each with its probability: the position of the first coin to come up, or the number
+    /// of its coins for none. It has nothing if the event has no probabilities.
+    pub fn outcomes(&self, event: &[Toss]) -> Vec<(usize, BigRational)> {
+        let (mut left, mut outcomes) = (BigRational::one(), Vec::new());
+        for toss in event.iter().filter(|toss| toss.coin() != Coin::Certain(false)) {
+            let own = match self.of(toss) {
+                Some(bias) => bias * &left,
+                None if toss.coin() == Coin::Certain(true) => left.clone(),
+                None => return Vec::new(),
+            };
+            left -= &own;
+            outcomes.push((toss.position, own));
+        }
+        outcomes.push((event.len(), left));
+        outcomes.retain(|(_, probability)| !probability.is_zero());
+        outcomes
+    }
+
+    /// Makes a coin certain. What was compiled can be evaluated so too, if it is asked for no more than weights.
+    pub fn settle(&mut self, bias: Bias, value: bool) {
+        Arc::make_mut(&mut self.values)[bias] = Ok(BigRational::from_integer(u8::from(value).into()));
+    }
+
     /// The odds of a coin as doubles. Both are 0 if it has no probability.
     pub fn doubles(&self, toss: &Toss) -> Odds<f64> {
         self.of(toss).map_or([0.0; 2], |bias| odds(bias).map(|weight| weight.to_f64().unwrap_or(0.0)))

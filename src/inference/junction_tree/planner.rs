@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::junctions::Long;
 use super::network::Network;
 use super::order::Triangulation;
-use super::relevant::Relevant;
+use super::relevant::{Group, Relevant};
 use super::tree::JunctionTree;
 use crate::base::limits::Limits;
 use crate::base::number::ArithmeticCircuit;
@@ -25,11 +25,17 @@ pub struct Planner<'a> {
     untried: Vec<Long>,
     current: Option<(Network, Triangulation)>,
     best: Option<(ArithmeticCircuit, JunctionTree)>,
+    may_subtract: bool,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(ground: &'a Ground, task: Task<'a>) -> Result<Self, Decline> {
-        Ok(Self { relevant: Relevant::new(ground, task)?, untried: vec![Long::Chained], current: None, best: None })
+    /// Unless it `may_subtract`, it declines cycles, whose sums are signed.
+    pub fn new(ground: &'a Ground, task: Task<'a>, may_subtract: bool) -> Result<Self, Decline> {
+        let relevant = Relevant::new(ground, task)?;
+        if !may_subtract && relevant.groups.iter().any(|group| matches!(group, Group::Cycle(_))) {
+            return Err(Decline::Inapplicable(None));
+        }
+        Ok(Self { relevant, untried: vec![Long::Chained], current: None, best: None, may_subtract })
     }
 
     /// The best tree with the circuit for its tables, once the budget covers both the search and an evaluation.
@@ -41,7 +47,8 @@ impl<'a> Planner<'a> {
             };
             self.untried.pop();
             let is_costly = self.best.as_ref().is_none_or(|(_, tree)| tree.work() > MODEST);
-            self.untried.extend((long == Long::Chained && has_long_junction && is_costly).then_some(Long::Timed));
+            let may_help = long == Long::Chained && has_long_junction && self.may_subtract;
+            self.untried.extend((may_help && is_costly).then_some(Long::Timed));
         }
         match self.best.as_ref().map(|(_, tree)| (tree.work() / PRODUCTS_PER_STEP[usize::from(tree.is_signed)]) as u64)
         {

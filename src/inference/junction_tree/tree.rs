@@ -6,7 +6,7 @@ use super::buckets::{Buckets, Messages};
 use super::gate::Values;
 use super::network::{Goal, Network};
 use super::scope::{Scope, Variable};
-use crate::base::number::{Node, Ring, Semiring};
+use crate::base::number::{Node, Semiring};
 use crate::inference::task::{Mass, Masses};
 
 /// Tables whose entries are nodes of an arithmetic circuit, and the tree along which they are multiplied and summed.
@@ -76,7 +76,12 @@ impl JunctionTree {
     }
 
     /// The weight of the evidence, with a wanted literal if one is given, and its derivative in each entry.
-    pub fn gradient<R: Ring + Send + Sync>(&self, tables: Vec<Vec<R>>, wanted: Option<usize>) -> (R, Vec<(Node, R)>) {
+    pub fn gradient<R: Semiring + Send + Sync>(
+        &self,
+        tables: Vec<Vec<R>>,
+        wanted: Option<usize>,
+        neg: impl Fn(&R) -> R + Sync,
+    ) -> (R, Vec<(Node, R)>) {
         let mut observed = vec![None; self.marginals.len()];
         let indicator = |size: usize, values: &Values| {
             (0..size as u32).map(|value| R::indicator(values.contains(&value))).collect()
@@ -88,7 +93,7 @@ impl JunctionTree {
         }
         let leaves = tables.into_iter().map(Some).chain(observed).collect();
         let Messages { totals, derivatives } =
-            self.buckets.pass(leaves, 0..self.tables.len(), products_of_others, &R::neg);
+            self.buckets.pass(leaves, 0..self.tables.len(), products_of_others, &neg);
         let entries = self.tables.iter().flatten().copied().zip(derivatives.into_iter().flatten());
         (totals.iter().fold(R::one(), |product, total| product.mul(total)), entries.collect())
     }

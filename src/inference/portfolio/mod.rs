@@ -15,4 +15,4 @@ mod solvers;
 mod turns;
 
 pub use method::{Method, Solution};
-pub use schedule::{Setting, compile, solve};
+pub use schedule::{Demand, Setting, compile, solve};

@@ -56,9 +56,17 @@ pub struct Setting<'a> {
     pub method: Option<Method>,
     /// The interchangeable individuals, if counting is to take part.
     pub partition: Option<&'a Partition>,
-    /// Whether only the methods that leave a compiled form take part.
-    pub must_compile: bool,
+    pub demand: Demand,
     pub on_obstacle: &'a dyn Fn(&Obstacle),
+}
+
+/// What a method must give to take part, from least to most.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Demand {
+    Chances,
+    Compiled,
+    /// A compiled form without negative terms, in which a maximum can take the place of a sum.
+    Unsigned,
 }
 
 /// Grounds the problem, and then runs the portfolio that suits the result.
@@ -121,13 +129,19 @@ pub fn solve(setting: Setting, task: Task, limits: Limits) -> Result<Solution, D
     }
 }
 
-/// The weight of some evidence on a ground program whose atoms are never undefined, to be evaluated many times. `None` if
-/// it is impossible.
+/// The weights of some evidence and of some literals on a ground program, to be evaluated many times. `None` if the evidence
+/// is impossible. If an atom can be undefined, the program must have the goals of the problem.
 ///
 /// Diagrams get the first turn, for they leave a plain circuit.
-pub fn compile(problem: &Problem, ground: &Ground, evidence: &[Signed], limits: Limits) -> Result<Option<Compiled>> {
-    let task = Task { evidence, wanted: &[], accuracy: Accuracy::Printed };
-    let setting = Setting { problem, method: None, partition: None, must_compile: true, on_obstacle: &|_| {} };
+pub fn compile(
+    problem: &Problem,
+    ground: &Ground,
+    [evidence, wanted]: [&[Signed]; 2],
+    demand: Demand,
+    limits: Limits,
+) -> Result<Option<Compiled>> {
+    let task = Task { evidence, wanted, accuracy: Accuracy::Printed };
+    let setting = Setting { problem, method: None, partition: None, demand, on_obstacle: &|_| {} };
     let mut diagrams = Diagrams { problem, ground, task, order: OnceCell::new(), compiled: None };
     let steps = limits.steps.min(rows::DIAGRAMS.steps(ground.size()));
     let solution = diagrams.solve(Limits { steps, ..limits }).or_else(|decline| match decline {
@@ -158,9 +172,10 @@ impl Row {
 
 impl<'a> Grounding<'a> {
     fn on_ground(&self, ground: &'a Ground) -> Portfolio<'a> {
-        let (Setting { problem, method, must_compile, .. }, task, leaves) = (self.setting, self.task, ground.size());
+        let (Setting { problem, method, demand, .. }, task, leaves) = (self.setting, self.task, ground.size());
+        let tree = Tree { ground, task, may_subtract: demand < Demand::Unsigned, planner: None, compiled: None };
         let all = [
-            (Method::Tree, rows::TREE.entry(Tree { ground, task, planner: None, compiled: None }, leaves)),
+            (Method::Tree, rows::TREE.entry(tree, leaves)),
             (Method::Search, rows::SEARCH.entry(Search { ground, task, searches: None }, leaves)),
             (
                 Method::Diagrams,
@@ -169,9 +184,9 @@ impl<'a> Grounding<'a> {
             ),
         ];
         let is_forced = all.iter().any(|(own, _)| Some(*own) == method);
-        let chosen = all
-            .into_iter()
-            .filter(|&(own, _)| (!is_forced || Some(own) == method) && (!must_compile || own != Method::Search));
+        let chosen = all.into_iter().filter(|&(own, _)| {
+            (!is_forced || Some(own) == method) && (demand == Demand::Chances || own != Method::Search)
+        });
         Portfolio { entries: chosen.map(|(_, entry)| entry).collect() }
     }
 

@@ -16,6 +16,7 @@ use crate::inference::task::{Accuracy, Decline, Task};
 pub struct Tree<'a> {
     pub ground: &'a Ground,
     pub task: Task<'a>,
+    pub may_subtract: bool,
     pub planner: Option<Planner<'a>>,
     pub compiled: Option<Compiled>,
 }
@@ -43,9 +44,9 @@ pub struct Stages<'a> {
 
 impl Solver for Tree<'_> {
     fn solve(&mut self, limits: Limits) -> Result<Solution, Decline> {
-        let Self { ground, task, ref mut planner, ref mut compiled } = *self;
+        let Self { ground, task, may_subtract, ref mut planner, ref mut compiled } = *self;
         evaluated(compiled, Method::Tree, task, limits, || {
-            let mut own = planner.take().map_or_else(|| Planner::new(ground, task), Ok)?;
+            let mut own = planner.take().map_or_else(|| Planner::new(ground, task, may_subtract), Ok)?;
             let (circuit, tree) = own.plan(limits).inspect_err(|_| *planner = Some(own))?;
             Ok(Compiled { biases: ground.biases.clone(), circuit, form: Form::Tree(tree) })
         })

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Aggregate, Arg, Atom, Axiom, Builtin, BuiltinId, Choice, ChoiceId, Clause, Const, Constants, Equation, Evidence,
-    Expression, Formula, Label, Manuscript, Names, Pred, Query, Reach, Signature, Symbol, Threshold, Utility, failed_arithmetic,
-    value_at,
+    Expression, Formula, Label, Manuscript, Names, Pred, Query, Reach, Signature, Symbol, Threshold, Utility,
+    failed_arithmetic, value_at,
 };
 use crate::base::diagnostic::{Result, Span};
 use crate::base::runtime;

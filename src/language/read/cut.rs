@@ -130,7 +130,8 @@ pub fn without(sentence: Sentence, patterns: &[Pattern]) -> Option<Sentence> {
     let clause = without_blanks(&sentence.term);
     let head = clause.heads().next()?;
     let overlaps = patterns.iter().filter_map(|pattern| pattern.overlap(head));
-    let guards: Vec<_> = overlaps.map(|goals| (!goals.is_empty()).then(|| guard(goals, head))).collect::<Option<_>>()?;
+    let guards: Vec<_> =
+        overlaps.map(|goals| (!goals.is_empty()).then(|| guard(goals, head))).collect::<Option<_>>()?;
     Some(Sentence::made(rule(clause.neck().0.clone(), conjuncts(&clause).chain(guards), clause.span)))
 }
 

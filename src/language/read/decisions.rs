@@ -77,7 +77,8 @@ pub fn mark_decisions(reader: &mut Reader, sentences: &mut [Sentence]) {
 /// The error for a decision that is left, if the command makes none.
 pub fn undecided(reader: &Reader, sentences: &[Sentence]) -> Option<Diagnostic> {
     let is_decision = |clause: &&Term| clause.weights().any(|own| reader.manuscript.decisions.contains(&own.span));
-    let mut clauses = sentences.iter().map(|sentence| &sentence.term).take_while(|_| !reader.manuscript.decisions.is_empty());
+    let mut clauses =
+        sentences.iter().map(|sentence| &sentence.term).take_while(|_| !reader.manuscript.decisions.is_empty());
     let head = clauses.find(is_decision)?.heads().next()?;
     let atom = head.readable(&|_| "_".into());
     let help = format!("find the best plan with `asym decide`, or settle it with --do '{atom}' or --do '\\+ {atom}'");

@@ -140,7 +140,8 @@ impl Action {
             return Err(error.at(atom.span).label(undone.atom.span, "the earlier one"));
         }
         let ends = atom.children().cloned().collect_vec();
-        let mirror = is_undirected(reader, &predicate).then(|| compound(&predicate.0, ends.into_iter().rev(), atom.span));
+        let mirror =
+            is_undirected(reader, &predicate).then(|| compound(&predicate.0, ends.into_iter().rev(), atom.span));
         let mirror = mirror.filter(|mirror| !own.pattern.covers(mirror)).map(action);
         Ok([own].into_iter().chain(mirror).collect())
     }
@@ -159,8 +160,9 @@ fn require_mention(sentences: &[Sentence], vocabulary: &Vocabulary, atom: &Term)
         return Ok(());
     }
     let nearest = known.into_iter().find(|&other| resembles(other, (name, arity)));
-    let help = nearest
-        .map_or("check the name and the arity".into(), |(name, arity)| format!("did you mean {}/{arity}?", quote(name)));
+    let help = nearest.map_or("check the name and the arity".into(), |(name, arity)| {
+        format!("did you mean {}/{arity}?", quote(name))
+    });
     Err(Diagnostic::input(format!("the program does not mention {}/{arity}", quote(name)), help).at(atom.span))
 }
 

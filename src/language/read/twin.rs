@@ -34,7 +34,8 @@ pub fn add_twin(
     let affected = calls.above(intervened.iter().cloned());
     let needed = calls.below(seen.iter().copied().filter_map(signature));
     let copied = affected.intersection(&needed).flatten().cloned().sorted().collect_vec();
-    if let Some((name, _)) = copied.iter().find(|(name, arity)| *arity == 1 && reader.setting.populations.contains(name))
+    if let Some((name, _)) =
+        copied.iter().find(|(name, arity)| *arity == 1 && reader.setting.populations.contains(name))
     {
         let message = format!("the two worlds of a counterfactual must have one population {}", quote(name));
         let help = "intervene on a predicate that says who takes part";
@@ -42,7 +43,8 @@ pub fn add_twin(
     }
     let mut names = FreshNames::default();
     let mut fresh = |stem: &str| names.take(stem, sentences);
-    let copies: FxHashMap<_, _> = copied.into_iter().map(|own| (own.clone(), fresh(&format!("{}_factual", own.0)))).collect();
+    let copies: FxHashMap<_, _> =
+        copied.into_iter().map(|own| (own.clone(), fresh(&format!("{}_factual", own.0)))).collect();
     let copy = |atom: &Term| copies.get(&signature(atom)?).map(String::as_str);
     let is_copied = |atom: &Term| copy(atom).is_some();
 
@@ -67,9 +69,8 @@ pub fn add_twin(
         }
     }
     shared.extend(detour.bridges());
-    let factual = |term: &Term, atoms: Vec<&Term>| {
-        renamed(term, atoms.into_iter().filter_map(|atom| Some((atom, copy(atom)?))))
-    };
+    let factual =
+        |term: &Term, atoms: Vec<&Term>| renamed(term, atoms.into_iter().filter_map(|atom| Some((atom, copy(atom)?))));
     let rules = shared.iter().filter(is_touched).map(|sentence| &sentence.term);
     let rules = rules.map(|rule| factual(rule, rule.heads().chain(body_goals(rule)).collect()));
     let evidence = observed.iter().map(|goal| asking("evidence", factual(goal, all_goals(goal))));
@@ -84,7 +85,9 @@ fn apart(clause: &Term, fresh: impl FnOnce(&str) -> String) -> Result<Vec<Term>>
     let (head, body) = clause.neck();
     let in_head: FxHashSet<_> = head.subterms().filter_map(Term::variable).collect();
     let in_body = body.map(visible).unwrap_or_default();
-    if let Some(name) = in_body.iter().find(|name| !in_head.contains(*name) && !body.is_some_and(|own| binds(own, name))) {
+    if let Some(name) =
+        in_body.iter().find(|name| !in_head.contains(*name) && !body.is_some_and(|own| binds(own, name)))
+    {
         let message = format!("{name} occurs in only some branches of a `;` in a probabilistic clause");
         let help = "the number of independent choices is unclear; move the disjunction into a predicate of its own";
         return Err(Diagnostic::input(message, help).at(clause.span));

@@ -202,7 +202,7 @@ impl<'a> Builder<'a> {
                 continue;
             }
             let (ground, evidence) = splitter.program(&key.0, &events)?;
-            let compiled = inference::compile(problem, &ground, &evidence, limits);
+            let compiled = inference::compile(problem, &ground, [&evidence, &[]], inference::Demand::Compiled, limits);
             let Some(compiled) = compiled.inspect_err(|_| self.knot = Knot::of(&key.0, program))? else {
                 return Ok(Some(false));
             };
