@@ -25,11 +25,13 @@ from ._results import (
     Listing,
     Models,
     Parameter,
+    Plan,
     Point,
     Propagation,
     Rewrite,
     Sweep,
     SweepPoint,
+    World,
 )
 
 __version__ = VERSION
@@ -54,12 +56,14 @@ __all__ = [
     "Listing",
     "Models",
     "Parameter",
+    "Plan",
     "Point",
     "Program",
     "Propagation",
     "Rewrite",
     "Sweep",
     "SweepPoint",
+    "World",
     "eliminate",
 ]
 

@@ -9,7 +9,7 @@ from typing import Any, TypedDict, TypeVar
 from . import _native
 from ._answers import Estimates, keys
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
-from ._results import Curve, Fit, Histogram, Sweep
+from ._results import Curve, Fit, Histogram, Plan, Sweep
 
 T = TypeVar("T")
 
@@ -76,4 +76,5 @@ def _error(description: dict[str, Any]) -> AsymError:
         error.curve = description["curve"] and Curve._of(*description["curve"])
         error.sweep = description["sweep"] and Sweep._of(*description["sweep"])
         error.fit = description["fit"] and Fit._of(*description["fit"])
+        error.plan = description["plan"] and Plan._of(*description["plan"])
     return error

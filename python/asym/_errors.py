@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from ._answers import Estimates
-from ._results import Curve, Fit, Histogram, Sweep
+from ._results import Curve, Fit, Histogram, Plan, Sweep
 
 
 class AsymError(Exception):
@@ -28,7 +28,7 @@ class LimitError(AsymError):
 
     From `prob`, `bounds` has the least and the most that each probability can be, and `estimates` what random worlds
     say, if there was time for some. `distribution` leaves such a `histogram`, `converge` the `curve` so far,
-    `sweep` its own points, and `learn` the best `fit`.
+    `sweep` its own points, `learn` the best `fit`, and `decide` the best `plan`.
     """
 
     bounds: Mapping[str, tuple[float, float]] = MappingProxyType({})
@@ -37,6 +37,7 @@ class LimitError(AsymError):
     curve: Curve | None = None
     sweep: Sweep | None = None
     fit: Fit | None = None
+    plan: Plan | None = None
 
 
 class AsymWarning(UserWarning):

@@ -28,9 +28,11 @@ from ._results import (
     Listing,
     Models,
     Parameter,
+    Plan,
     Propagation,
     Rewrite,
     Sweep,
+    World,
 )
 
 if TYPE_CHECKING:
@@ -102,9 +104,14 @@ class Program:
 
     def set(self, values: Values | None = None, /, **more: float | Fraction | Decimal | str) -> Program:
         """The same program with other values for some parameters: `program.set(contact=0.02)`."""
-        program, model = copy.copy(self), self._model.with_values(_values({**(values or {}), **more}))
-        program._model = self._call(lambda settings: _checked(model, settings), {})
-        return program
+        return self._with(self._model.with_values(_values({**(values or {}), **more})))
+
+    def do(self, interventions: Evidence, /, *, observed: Evidence = ()) -> Program:
+        r"""The same program with some atoms cut from their clauses and set: `program.do(r"\+ contact(_,_)")`.
+
+        What was `observed` without that makes each of its probabilities a counterfactual.
+        """
+        return self._with(self._model.what_if(_literals(interventions), _literals(observed)))
 
     @overload
     def prob(
@@ -309,6 +316,16 @@ class Program:
         options = _texts(closed), _sizes(size), _count(seed)
         return Fit._of(*self._call(lambda settings: self._model.learn(settings, sources, *options), limits))
 
+    def mpe(self, *, size: Size = None, evidence: Evidence = (), **limits: Unpack[Limits]) -> World:
+        """The likeliest world given the evidence, and why the evidence holds in it."""
+        model = self._asking((), evidence)
+        return World._of(*self._call(lambda settings: model.mpe(settings, _sizes(size)), limits))
+
+    def decide(self, *, size: Size = None, evidence: Evidence = (), **limits: Unpack[Limits]) -> Plan:
+        """The decisions (`?::`) with the greatest expected `utility/2`. A `LimitError` has the best `plan` so far."""
+        model = self._asking((), evidence)
+        return Plan._of(*self._call(lambda settings: model.decide(settings, _sizes(size)), limits))
+
     def explain(self, *, predicate: Names = (), show: Names = (), **limits: Unpack[Limits]) -> Explanation:
         """How the limit is reached. `show` names sections, and "parameters" has their names and slopes."""
         text, data = self._ask(lambda settings: self._model.explain(settings, _texts(predicate), _texts(show)), limits)
@@ -375,6 +392,11 @@ class Program:
         data = json.loads(document)
         total, minimum = int(Decimal(number)) if number else None, fraction(least) if least else None
         return Models(text, data["consistent"], data["models"], total, minimum, data.get("conflict", []))
+
+    def _with(self, model: _native.Model) -> Program:
+        program = copy.copy(self)
+        program._model = self._call(lambda settings: _checked(model, settings), {})
+        return program
 
     def _asking(self, query: Goals, evidence: Evidence) -> _native.Model:
         queries, observed = _texts(query), _literals(evidence)

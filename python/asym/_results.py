@@ -198,6 +198,46 @@ class Fit(Listing):
 
 
 @dataclass(frozen=True, repr=False)
+class World(Listing):
+    """The likeliest world: its `probability` together with the evidence, and the atoms that its choices make `true`.
+
+    `why` maps each observation that is true, and each step towards one, to the goals by which it holds. `data` is the
+    JSON of `asym mpe`.
+    """
+
+    probability: float
+    log_probability: float
+    true: list[str]
+    why: dict[str, list[str]]
+    data: dict[str, Any]
+
+    @classmethod
+    def _of(cls, text: str, document: str) -> "World":
+        data = json.loads(document)
+        why = {step["atom"]: step["body"] for step in data["derivations"]}
+        return cls(text, data["probability"], data["log_probability"], data["true"], why, data)
+
+
+@dataclass(frozen=True, repr=False)
+class Plan(Listing):
+    """The decisions to make `true`, and their expected `utility`.
+
+    No plan exceeds the `bound`, which is that utility unless the search was cut short. `data` is the JSON of
+    `asym decide`.
+    """
+
+    utility: float
+    true: list[str]
+    bound: float
+    data: dict[str, Any]
+
+    @classmethod
+    def _of(cls, text: str, document: str) -> "Plan":
+        data = json.loads(document)
+        return cls(text, data["utility"], data["true"], data.get("bound", data["utility"]), data)
+
+
+@dataclass(frozen=True, repr=False)
 class Distribution(_Plot, Listing):
     """The law of the number of instances of `query` that hold, or of their share if it `is_of_shares`.
 

@@ -112,6 +112,12 @@ impl Model {
         Self::of(self.input.clone(), evidence.into_iter().fold(options, ReadOptions::evidence))
     }
 
+    /// The same under these interventions, with what was observed without them.
+    fn what_if(&self, interventions: Vec<String>, observed: Vec<String>) -> Self {
+        let options = interventions.into_iter().fold(self.options.clone(), ReadOptions::intervene);
+        Self::of(self.input.clone(), observed.into_iter().fold(options, ReadOptions::observed))
+    }
+
     /// The same with these values for some parameters.
     fn with_values(&self, values: Vec<(String, String)>) -> Self {
         let set = |options: ReadOptions, (name, value)| options.set(name, value);
@@ -240,6 +246,14 @@ impl Model {
         let options = closed.into_iter().fold(LearnOptions::default().seed(seed), LearnOptions::closed);
         let options = size(sizes).into_iter().fold(options, LearnOptions::size);
         settings.run(py, |control| Ok(both(&self.program(control).learn(&read(data)?, &options)?)))
+    }
+
+    fn mpe(&self, py: Python, settings: Settings, sizes: Sizes) -> PyResult<[String; 2]> {
+        settings.run(py, |control| Ok(both(&self.program(control).mpe(size(sizes).as_ref())?)))
+    }
+
+    fn decide(&self, py: Python, settings: Settings, sizes: Sizes) -> PyResult<[String; 2]> {
+        settings.run(py, |control| Ok(both(&self.program(control).decide(size(sizes).as_ref())?)))
     }
 
     fn explain(

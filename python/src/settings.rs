@@ -35,6 +35,7 @@ struct Description {
     histogram: Option<[String; 3]>,
     sweep: Option<[String; 3]>,
     fit: Option<[String; 2]>,
+    plan: Option<[String; 2]>,
 }
 
 /// The text, the JSON, and each atom with its label.
@@ -68,6 +69,7 @@ pub fn refusal(error: Error) -> PyErr {
         histogram: error.histogram().map(|law| parts(law, law.to_svg())),
         sweep: error.sweep().map(|sweep| parts(sweep, sweep.to_svg())),
         fit: error.fit().map(|fit| both(fit)),
+        plan: error.plan().map(|plan| both(plan)),
     },))
 }
 

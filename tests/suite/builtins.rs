@@ -64,8 +64,8 @@ fn what_belongs_to_another_task_is_refused_by_name() {
     for (text, name) in [
         ("h ~ normal(0,1).", "distributions"),
         ("h(X):gaussian(X,0,1). query(h(_)).", "distributions"),
-        ("?::buy.", "decisions"),
-        (":- action drug/0.", "interventions"),
+        ("?::buy.", "asym decide"),
+        ("abducible a.", "abduction"),
         (":- use_module('f.py'). n(0). n(Y) :- n(X), Y is X+1. query(n(_)).", "Python"),
     ] {
         asym("prob -", text).refuses(1, &[name]);

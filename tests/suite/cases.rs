@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Fixture, command, finish};
+use crate::support::{Fixture, command, finish, strings};
 
 /// An item of a list is found by its atom, its name, its count or its size, or else by its position.
 fn field<'v>(value: &'v Value, path: &str) -> &'v Value {
@@ -23,7 +23,7 @@ fn check(folder: &str) {
     for fixture in Fixture::all(folder) {
         let questions = fixture.text.split("% run: ").skip(1).map(|question| question.split_once('\n').unwrap());
         for (words, lines) in questions.filter(|(words, _)| !words.contains("--timeout")) {
-            let words = format!("{} --format json -", words.replace('\'', ""));
+            let words = format!("{} --format json -", words.replace('\'', "").replace("\\+ ", "\\+"));
             let beside = fixture.path.parent().unwrap();
             let run = finish(command().current_dir(beside).args(words.split_whitespace()), &fixture.text);
             let note = |label| lines.lines().find_map(|line: &str| line.strip_prefix(label));
@@ -36,6 +36,10 @@ fn check(folder: &str) {
             for (path, expected) in claims("% gives ") {
                 let (found, (expected, margin)) =
                     (field(&result, path), expected.split_once(" +- ").unwrap_or((expected, "0")));
+                if found.is_array() {
+                    assert_eq!(strings(found).join(" "), expected, "{file}: {path}");
+                    continue;
+                }
                 let margin = margin.parse::<f64>().unwrap();
                 let is_near = |number: f64| (found.as_f64().unwrap() - number).abs() <= margin.max(1e-8 * number.abs());
                 assert!(
@@ -75,4 +79,9 @@ fn learning() {
 #[test]
 fn parameters() {
     check("parameters");
+}
+
+#[test]
+fn what_if() {
+    check("whatif");
 }

@@ -13,7 +13,8 @@ fn words(line: &str) -> Vec<&str> {
 #[test]
 fn every_transcript_is_true() {
     let (scratch, mut commands) = (tempfile::tempdir().unwrap(), 0);
-    let pages = ["tutorial", "commands", "parameters", "learning", "theories"].map(|name| format!("docs/{name}.md"));
+    let pages =
+        ["tutorial", "commands", "parameters", "learning", "whatif", "theories"].map(|name| format!("docs/{name}.md"));
     for page in pages.iter().map(String::as_str).chain(["README.md"]) {
         let text = Fixture::at(page).text;
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
@@ -59,6 +60,8 @@ fn every_command_has_an_example_and_completions() {
         "converge",
         "sweep",
         "learn",
+        "mpe",
+        "decide",
         "normalize",
         "propagate",
         "expand",

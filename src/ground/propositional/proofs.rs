@@ -28,7 +28,9 @@ impl Proofs {
             names[atom] = Some(name.clone());
         }
         for (reader, edges) in ground.edges().into_iter().enumerate() {
-            edges.into_iter().for_each(|(used, _)| readers[used].push(reader));
+            for (used, _) in edges {
+                readers[used].push(reader);
+            }
         }
         let mut own = Self { ground, numbers, names, stages: vec![None; all.len()], is_possible };
         let mut waiting = Vec::from_iter(0..all.len());
@@ -40,7 +42,9 @@ impl Proofs {
             if waiting.is_empty() {
                 break;
             }
-            waiting.iter().for_each(|&atom| own.stages[atom] = Some(stage));
+            for &atom in &waiting {
+                own.stages[atom] = Some(stage);
+            }
             waiting = waiting.iter().flat_map(|&atom| &readers[atom]).copied().collect();
         }
         Ok(own)

@@ -33,7 +33,9 @@ pub struct Values {
 
 fn with<S: Semiring>(weights: &[Odds<S>], coins: &[(usize, bool)]) -> Vec<Odds<S>> {
     let mut weights = weights.to_vec();
-    coins.iter().for_each(|&(bias, value)| weights[bias] = certain(value));
+    for &(bias, value) in coins {
+        weights[bias] = certain(value);
+    }
     weights
 }
 
@@ -87,7 +89,9 @@ impl Evaluator {
     /// For evidence that is too unlikely for fixed point.
     fn with_all_digits(&self, coins: &[(usize, bool)]) -> Result<Option<Values>> {
         let mut biases = self.compiled.biases.clone();
-        coins.iter().for_each(|&(bias, value)| biases.settle(bias, value));
+        for &(bias, value) in coins {
+            biases.settle(bias, value);
+        }
         match self.compiled.chances(&biases, false, self.limits) {
             Ok(chances) => Ok(Some(Values {
                 evidence: chances.evidence.log10() * std::f64::consts::LN_10,

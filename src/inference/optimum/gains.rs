@@ -42,9 +42,12 @@ impl Gains {
         let values = |plan: &Plan| -> Result<Vec<f64>> {
             Ok(chances(plan)?.iter().zip(terms).map(|(chance, term)| chance * term.utility).collect())
         };
-        let corner = |is_taken| match terms.iter().any(Term::is_monotone) {
-            true => values(&vec![is_taken; heads]),
-            false => Ok(vec![0.0; terms.len()]),
+        let corner = |is_taken| {
+            if terms.iter().any(Term::is_monotone) {
+                values(&vec![is_taken; heads])
+            } else {
+                Ok(vec![0.0; terms.len()])
+            }
         };
         let (none, all, zeros) = (corner(false)?, corner(true)?, || [vec![0.0; heads], vec![0.0; heads]]);
         let mut own = Self { corners: [0.0; 2], curved: zeros(), ceiling: 0.0, loose: zeros() };

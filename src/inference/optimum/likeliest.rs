@@ -21,6 +21,9 @@ use crate::inference::task::Signed;
 /// The position of the first coin of each event that comes up, or the number of its coins if none does.
 pub type Outcomes = FxHashMap<Event, usize>;
 
+/// A program, and the evidence on its goals.
+type Observed = (Ground, Vec<Signed>);
+
 /// The tropical semiring, in whole numbers, so that sums are exact. The high half is a negative logarithm. The low
 /// half breaks ties, so that only one world is the best.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,7 +66,7 @@ pub fn usual(ground: &Ground, event: &[Toss]) -> (usize, BigRational) {
 }
 
 /// The evidence as programs that share no event. `None` if it is plainly impossible.
-pub fn independent_parts(ground: Ground, evidence: &[Signed]) -> Result<Option<Vec<(Ground, Vec<Signed>)>>> {
+pub fn independent_parts(ground: Ground, evidence: &[Signed]) -> Result<Option<Vec<Observed>>> {
     if !ground.is_total() {
         return Ok(Some(vec![(ground, evidence.to_vec())]));
     }

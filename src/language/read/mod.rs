@@ -210,14 +210,16 @@ pub fn read_beside(
     proofread(&mut reader, &mut sentences, &[&actions[..], &observed].concat(), &files.tables);
     let mut sentences = plain(&mut reader, sentences);
     mark_decisions(&mut reader, &mut sentences);
-    let sentences = with_parameters(&mut reader, sentences, declarations, context.names_all, sources)?;
+    let sentences = with_parameters(&mut reader, sentences, (declarations, &actions), context.names_all, sources)?;
     let mut sentences = desugared(&mut reader, sentences);
     intervene(&mut reader, &mut sentences, &actions, observed);
     reader.diagnostics.extend(undecided(&reader, &sentences).filter(|_| !decides));
     let utilities = if decides { name_utilities(&mut reader, &mut sentences) } else { Vec::new() };
     let (mut program, warnings) = elaborate(reader, sentences, hints, context, &[])?;
     program.queries.retain(|query| !has_own_aim || query.span != Span::default());
-    utilities.into_iter().for_each(|utility| utility.adopt(&mut program));
+    for utility in utilities {
+        utility.adopt(&mut program);
+    }
     Ok((program, warnings))
 }
 

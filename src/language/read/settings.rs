@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::Declarations;
-use super::build::compound;
+use super::build::{compound, general};
 use super::directive::random_relation;
+use super::questions::asking;
 use super::reader::{Read, Reader, Sentence};
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Result, Span};
 use crate::language::parameters::{Request, resolve, setting};
 use crate::language::program::Program;
 use crate::language::syntax::{Sources, Term};
@@ -20,7 +21,7 @@ fn as_fact(option: &Term) -> Option<Term> {
 pub fn with_parameters(
     reader: &mut Reader,
     sentences: Vec<Sentence>,
-    declarations: &Declarations,
+    (declarations, actions): (&Declarations, &[Term]),
     names_all: bool,
     sources: &mut Sources,
 ) -> Read<Vec<Sentence>> {
@@ -31,8 +32,11 @@ pub fn with_parameters(
     let is_decision = |term: &Term| term.weights().any(|weight| reader.manuscript.decisions.contains(&weight.span));
     let counts = |term: &&Term| term.question().is_some() || !term.heads().all(is_random) && !is_decision(term);
     let options = reader.random.iter().map(as_fact).collect_vec();
-    let terms =
-        sentences.iter().map(|sentence| Some(&sentence.term).filter(counts)).chain(options.iter().map(Option::as_ref));
+    // An intervention changes the rows of a table, so those cannot be written into the clauses that use them.
+    let changed = actions.iter().flat_map(|own| own.operands(",")).filter_map(|literal| literal.sign().0.signature());
+    let changed = changed.map(|(name, arity)| asking("query", general(name, arity, Span::default()))).collect_vec();
+    let terms = sentences.iter().map(|sentence| Some(&sentence.term).filter(counts));
+    let terms = terms.chain(options.iter().map(Option::as_ref)).chain(changed.iter().map(Some));
     let (trial, learns) = (declarations.trial.as_ref(), reader.learns);
     let request = Request { settings: &settings, trial, names_all, learns };
     let resolution = resolve(&terms.collect_vec(), request, sources).map_err(|error| vec![error])?;

@@ -33,7 +33,12 @@ impl<'t> Text<'t> {
     fn asked_in(&self, sentence: &'t Term) -> impl Iterator<Item = &'t Term> {
         let is_subquery = |goal: &&Term| matches!(self.meaning(goal), Some(Meaning::Builtin(_)));
         let inner = sentence.neck().1.into_iter().flat_map(goals).filter(is_subquery).filter_map(subqueried).flatten();
-        let asked = sentence.question().into_iter().chain(inner).flat_map(goals);
+        // cplint's `do(Literal)` is about its literal.
+        let done = |goal: &'t Term| match goal.functor() {
+            Some(("do", [literal])) if !self.vocabulary.defines("do", 1) => goals(literal),
+            _ => vec![goal],
+        };
+        let asked = sentence.question().into_iter().flat_map(goals).chain(inner.flat_map(goals).flat_map(done));
         asked.filter(|goal| {
             matches!(self.meaning(goal), Some(Meaning::Defined | Meaning::Open)) && goals(goal).len() == 1
         })

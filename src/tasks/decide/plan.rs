@@ -105,7 +105,7 @@ impl Decider<'_> {
     fn try_each(&self, all: &[Instance], tell: &dyn Fn(Diagnostic)) -> Result<Option<Plan>> {
         let (mut best, mut found) = (Best::NONE, None);
         for (number, options) in all.iter().map(|each| 0..self.options(each)).multi_cartesian_product().enumerate() {
-            runtime::doing(&format!("trying plan {}", number + 1));
+            runtime::doing(format!("trying plan {}", number + 1));
             let tell = if number == 0 { tell } else { &drop };
             if let Some((plan, most)) = self.evaluate(&all.iter().zip(options).collect_vec(), tell)?
                 && best.offer(plan.utility, Vec::new)

@@ -101,7 +101,9 @@ impl Roles {
         } else {
             (clauses, Piece::Branching)
         };
-        clauses.into_iter().for_each(|clause| program.add_clause(pred, clause));
+        for clause in clauses {
+            program.add_clause(pred, clause);
+        }
         self.parts.insert(pred, piece);
         atom.into()
     }

@@ -39,7 +39,9 @@ impl Places {
     fn describe(&self, mut object: Value, span: Option<Span>) -> Value {
         if let Some((line, file)) = span.and_then(|span| self.0.get(&span)) {
             object["line"] = (*line).into();
-            file.iter().for_each(|file| object["file"] = file.as_str().into());
+            if let Some(file) = file {
+                object["file"] = file.as_str().into();
+            }
         }
         object
     }

@@ -45,6 +45,8 @@ pub struct Program {
     pub populations: Vec<String>,
     pub constants: BTreeSet<String>,
     pub evidence: Vec<(Atom, bool)>,
+    /// Patterns whose atoms have a value whatever the clauses say. The last that matches counts.
+    pub interventions: Vec<(Atom, bool)>,
 }
 
 /// A name with arguments; operators and lists too.
@@ -232,6 +234,10 @@ impl Program {
                 ("evidence", [atom, value]) => {
                     let atom = scope.atom(atom);
                     program.evidence.push((atom, value.0 == "true"));
+                }
+                ("intervene", [atom, value]) => {
+                    let (_, atom) = scope.binding(atom.exposed(), false, |scope| scope.atom(atom));
+                    program.interventions.push((atom, value.0 == "true"));
                 }
                 ("directive", [Tree(name, args)]) if name == "population" => {
                     program.populations.push(format!("{}/1", args[0].0));

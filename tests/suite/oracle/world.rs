@@ -53,6 +53,11 @@ impl<'a> World<'a> {
         }
     }
 
+    /// The world of another program with the same clauses, in which all choices fall as they do here.
+    pub fn twin(&self, program: &'a Program) -> Self {
+        Self::new(program, self.size, self.chance)
+    }
+
     pub fn count(&self) -> usize {
         self.program.constants.len() + self.size * self.program.populations.len().max(1)
     }
@@ -149,7 +154,15 @@ impl<'a> World<'a> {
     }
 
     fn holds(&self, relations: &Relations, pred: &str, args: &[usize]) -> bool {
-        relations.get(pred).map_or_else(|| (self.chance)(pred, args) == 0, |relation| relation[self.index(args)])
+        let matches = |Atom { pred: own, args: pattern }: &Atom| {
+            let first = |term: &Term| pattern.iter().position(|other| other == term).map(|place| args[place]);
+            let wanted = |term| if matches!(term, &Term::Variable(_)) { first(term) } else { self.element(term, &[]) };
+            own == pred && pattern.iter().zip(args).all(|(term, &arg)| wanted(term) == Some(arg))
+        };
+        match self.program.interventions.iter().rfind(|(pattern, _)| matches(pattern)) {
+            Some((_, value)) => *value,
+            None => relations.get(pred).map_or_else(|| (self.chance)(pred, args) == 0, |own| own[self.index(args)]),
+        }
     }
 
     /// The value of a ground atom; `None` if it is undefined. `A`, `B` are the first anonymous individuals.
