@@ -8,6 +8,7 @@ mod embedding;
 mod families;
 mod learning;
 mod measure;
+mod optima;
 mod peers;
 mod portfolio;
 mod puzzles;
@@ -142,7 +143,7 @@ fn main() {
             ours.print("prob", &name, &ASPMC.beside(&ours, file).unwrap_or_default());
         }
     }
-    for folder in ["sizes", "scaling", "crowds"].into_iter().filter(|folder| wanted(folder)) {
+    for folder in ["sizes", "scaling", "crowds", "whatif"].into_iter().filter(|folder| wanted(folder)) {
         questions(folder);
     }
     if wanted("parameters") {
@@ -152,6 +153,7 @@ fn main() {
     if wanted("learn") {
         learning::run();
     }
+    optima::run(wanted);
     if wanted("portfolio") {
         let families = ROWS.iter().filter(|row| row.0.starts_with("prob") && !row.0.contains("--method"));
         let sized = families.flat_map(|&(command, name, family, sizes, _)| {
@@ -199,7 +201,7 @@ fn questions(folder: &str) {
         let expected = text.lines().filter_map(|line| line.strip_prefix("% expect")?.split_once(": "));
         let asked = expected.filter(|(_, answer)| *answer != "error").map(|(options, _)| format!("prob{options}"));
         let runs = text.lines().filter_map(|line| line.strip_prefix("% run: ")).filter(|_| !text.contains("% exits:"));
-        for words in asked.chain(runs.map(|words| words.replace('\'', ""))) {
+        for words in asked.chain(runs.map(|words| words.replace('\'', "").replace("\\+ ", "\\+"))) {
             let ours = measure(&ASYM, &words, Some(&path)).expect("asym succeeds");
             let (command, options) = words.split_once(' ').unwrap_or((&words, ""));
             ours.print(command, format!("{} {options}", path.file_name().unwrap_or_default().display()).trim_end(), "");

@@ -24,26 +24,29 @@ pub fn program(text: &str) -> NamedTempFile {
     file
 }
 
-/// `None` if the program is missing or fails.
-pub fn measure(binary: &str, words: &str, file: Option<&Path>) -> Option<Measured> {
-    let begun = Instant::now();
+/// One run. `None` if the program is missing or fails.
+pub fn once(binary: &str, words: &str, file: Option<&Path>) -> Option<Measured> {
     let [output, log] = ["", ""].map(program);
-    let mut runs = Vec::new();
-    while runs.len() < 3 || begun.elapsed() < PATIENCE {
-        let mut command = Command::new(binary);
-        command.args(words.split(' ')).args(file).stdout(File::create(&output).ok()?).stderr(File::create(&log).ok()?);
-        let start = Instant::now();
-        let usage = command.spawn().ok()?.wait4().ok().filter(|usage| usage.status.success())?;
-        runs.push((start.elapsed(), usage.rusage.maxrss));
-    }
-    runs.sort_unstable();
-    let (time, bytes) = runs[runs.len() / 2];
+    let mut command = Command::new(binary);
+    command.args(words.split(' ')).args(file).stdout(File::create(&output).ok()?).stderr(File::create(&log).ok()?);
+    let start = Instant::now();
+    let usage = command.spawn().ok()?.wait4().ok().filter(|usage| usage.status.success())?;
     Some(Measured {
-        seconds: time.as_secs_f64(),
-        megabytes: bytes as f64 / 1e6,
+        seconds: start.elapsed().as_secs_f64(),
+        megabytes: usage.rusage.maxrss as f64 / 1e6,
         output: std::fs::read_to_string(&output).ok()?,
         log: std::fs::read_to_string(&log).ok()?,
     })
+}
+
+/// The median of several.
+pub fn measure(binary: &str, words: &str, file: Option<&Path>) -> Option<Measured> {
+    let (begun, mut runs) = (Instant::now(), Vec::new());
+    while runs.len() < 3 || begun.elapsed() < PATIENCE {
+        runs.push(once(binary, words, file)?);
+    }
+    runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    Some(runs.swap_remove(runs.len() / 2))
 }
 
 impl Measured {

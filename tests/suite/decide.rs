@@ -28,7 +28,7 @@ fn exactly_one_of_several_heads_is_taken() {
 fn a_decision_with_a_random_body_is_a_policy() {
     let text = "0.3::sky(grey); 0.7::sky(blue). 0.8::rain :- sky(grey). 0.1::rain :- sky(blue).
         ?::coat(S) :- sky(S). dressed :- coat(_). utility(dressed, -2). utility((rain, \\+ dressed), -10).";
-    assert_plan("", text, 0.3 * -2.0 + 0.7 * -1.0, &["coat(grey)"]);
+    assert_plan("", text, -(0.3 * 2.0 + 0.7 * 0.1 * 10.0), &["coat(grey)"]);
 }
 
 #[test]
@@ -85,10 +85,12 @@ fn a_policy_for_all_is_decided_at_any_size_and_in_the_limit() {
 
 #[test]
 fn many_decisions_on_named_individuals_are_made_among_anonymous_ones() {
-    let text = ":- population(person). person(X) :- staff(X). staff(X) :- between(1,20,X). ?::jab(X) :- staff(X).
+    let staff = (1..=20).map(|one| format!("staff({one}). person({one}). ")).join("");
+    let text = &(staff
+        + ":- population(person). ?::jab(X) :- staff(X).
         0.5::seed(X) :- person(X). 0.5::meets(X,Y) :- staff(X), person(Y), \\+ staff(Y).
         0.1::weak(X) :- staff(X). ill(X) :- weak(X), meets(X,Y), seed(Y), \\+ jab(X).
-        utility(jab(X), -1.85) :- staff(X). utility(ill(X), -X) :- staff(X).";
+        utility(jab(X), -1.85) :- staff(X). utility(ill(X), -X) :- staff(X).");
     assert_plan("", text, -17.1 - 3.7, &["jab(19)", "jab(20)"]);
     assert_plan("--size 1", text, -21.0 / 4.0, &[]);
 }

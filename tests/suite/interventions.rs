@@ -6,7 +6,7 @@ use quickcheck::{Gen, TestResult};
 
 use crate::oracle::{Program, all_worlds};
 use crate::random::{CHOICES, FIRST_ORDER, Rules, below, chance, check, pick};
-use crate::support::{asym, clauses, compare, folder, inside, only, probabilities};
+use crate::support::{asym, compare, folder, inside, only, probabilities};
 
 /// A random program, with interventions, what was observed before them, and evidence after them.
 struct WhatIf {
@@ -32,7 +32,8 @@ impl WhatIf {
         let mut literals =
             |count, arguments: &[&str]| (0..count).map(|_| (atom(g, arguments), chance(g, 50))).collect_vec();
         let done = literals(1 + rules.seed as usize % 2, &["a", "a", "_", "X"]);
-        let (observed, evidence) = (literals(observations, &["a"]), literals(usize::from(rules.seed % 5 == 0), &["a"]));
+        let (observed, evidence) =
+            (literals(observations, &["a"]), literals(usize::from(rules.seed.is_multiple_of(5)), &["a"]));
         let queries = literals(3, &["a"]).into_iter().map(|(atom, _)| atom).unique().collect_vec();
         let written = |(atom, value): &(String, bool)| format!("{}{atom}", if *value { "" } else { "\\+ " });
         let open = before.mentioned.difference(&before.defined).map(|pred| format!("{pred}=0.375"));
@@ -125,7 +126,7 @@ fn assert_near(found: f64, expected: f64) {
 #[test]
 fn the_rewrite_shows_the_limit_after_the_intervention() {
     let limit = asym(r"rewrite - --do \+contact(_,_)", EPIDEMIC).ok();
-    assert!(clauses(&limit).contains(&"contact(_,_) :- fail.") && !limit.contains("ill(X) :- weak"), "{limit}");
+    assert!(limit.contains("contact(_,_) :- fail.") && !limit.contains("ill(X) :- weak"), "{limit}");
     let limit = asym(r"rewrite - --do \+ill(ann)", EPIDEMIC).ok();
     assert!(limit.contains("ill(X) :- weak(X), X \\= ann."), "{limit}");
 }
@@ -209,6 +210,13 @@ fn an_undirected_link_is_cut_from_both_ends() {
 #[test]
 fn the_individuals_of_a_clause_that_is_cut_stay() {
     assert_near(only(r"--do \+edge(_,_) -q any --size 0", "edge(a,b). 0.5::lit(_). any :- lit(_)."), 0.75);
+}
+
+#[test]
+fn a_choice_that_is_shared_adds_no_individual() {
+    let text = "0.5::lit(_). any :- lit(_). n(a). 0.5::on. 0.3::p(X); 0.4::q(X) :- n(X), on.";
+    assert_near(only("--do on --observed p(a) -q any --size 0", text), 0.5);
+    assert_near(only("-q any --size 0", &format!(":- set_pita(single_var, true). {text}")), 0.5);
 }
 
 #[test]

@@ -44,7 +44,7 @@ fn a_count_shows_whom_it_counts_and_never_rests_on_itself() {
         joins(X) :- seed(X).";
     let steps = world("-e joins(c)", text)["derivations"].clone();
     let body = |atom: &str| strings(&steps.as_array().unwrap().iter().find(|own| own["atom"] == atom).unwrap()["body"]);
-    let count = "card([Y], (friend(X,Y), joins(Y))) >= 2";
+    let count = "card([Y],(friend(c,Y),joins(Y)))>=2";
     assert_eq!(body("joins(c)"), ["n(c)", count]);
     assert_eq!(body(count).into_iter().sorted().collect_vec(), ["friend(c,a)", "friend(c,b)", "joins(a)", "joins(b)"]);
     assert_eq!([body("joins(a)"), body("joins(b)")], [["seed(a)"], ["seed(b)"]]);

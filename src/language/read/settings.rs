@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Declarations;
-use super::build::{compound, general};
+use super::build::compound;
 use super::directive::random_relation;
 use super::questions::asking;
 use super::reader::{Read, Reader, Sentence};
@@ -33,8 +33,11 @@ pub fn with_parameters(
     let counts = |term: &&Term| term.question().is_some() || !term.heads().all(is_random) && !is_decision(term);
     let options = reader.random.iter().map(as_fact).collect_vec();
     // An intervention changes the rows of a table, so those cannot be written into the clauses that use them.
+    let some = Term::integer(0, Span::default());
     let changed = actions.iter().flat_map(|own| own.operands(",")).filter_map(|literal| literal.sign().0.signature());
-    let changed = changed.map(|(name, arity)| asking("query", general(name, arity, Span::default()))).collect_vec();
+    let changed = changed
+        .map(|(name, arity)| asking("query", compound(name, vec![some.clone(); arity], some.span)))
+        .collect_vec();
     let terms = sentences.iter().map(|sentence| Some(&sentence.term).filter(counts));
     let terms = terms.chain(options.iter().map(Option::as_ref)).chain(changed.iter().map(Some));
     let (trial, learns) = (declarations.trial.as_ref(), reader.learns);

@@ -119,7 +119,7 @@ fn simplified(goal: &mut Term, vocabulary: &Vocabulary) -> bool {
 
 /// Under cplint's `single_var`, a probabilistic clause with variables becomes one ground choice and a
 /// rule for each head.
-pub fn with_one_choice(clause: &Term, name: impl FnOnce(&str) -> String) -> Result<Option<Vec<Term>>> {
+pub fn with_one_choice(clause: &Term, name: impl FnMut(&str) -> String) -> Result<Option<Vec<Term>>> {
     let is_annotated = clause.weights().count() == clause.neck().0.operands(";").len();
     if !is_annotated || !clause.has_variable() {
         return Ok(None);
@@ -134,13 +134,12 @@ pub fn with_one_choice(clause: &Term, name: impl FnOnce(&str) -> String) -> Resu
 }
 
 /// A probabilistic clause as a choice without a body over some `arguments`, and then a plain rule for each head.
-pub fn with_choice_apart(clause: &Term, arguments: &[Term], name: impl FnOnce(&str) -> String) -> Vec<Term> {
-    let (heads, span) = (clause.neck().0.operands(";").iter().map(Term::annotation).collect_vec(), clause.span);
-    let name = name(&format!("{}_choice", heads[0].0.sign().0.signature().map_or("head", |(name, _)| name)));
-    let (mut outcomes, mut rules) = (Vec::new(), Vec::new());
-    for (number, &(head, weight)) in (1..).zip(&heads) {
-        let number = (heads.len() > 1).then(|| Term::integer(number, span));
-        let outcome = compound(&name, arguments.iter().cloned().chain(number), head.span);
+/// Each outcome has a predicate of its own, for a number in an argument would be one more individual.
+pub fn with_choice_apart(clause: &Term, arguments: &[Term], mut name: impl FnMut(&str) -> String) -> Vec<Term> {
+    let (mut outcomes, mut rules, span) = (Vec::new(), Vec::new(), clause.span);
+    for (head, weight) in clause.neck().0.operands(";").iter().map(Term::annotation) {
+        let name = name(&format!("{}_choice", head.sign().0.signature().map_or("head", |(name, _)| name)));
+        let outcome = compound(&name, arguments.iter().cloned(), head.span);
         let mut goals = conjuncts(clause).collect_vec();
         // It comes as soon as its arguments are bound.
         goals.insert(if arguments.is_empty() { 0 } else { goals.len() }, outcome.clone());

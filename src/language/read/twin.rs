@@ -80,7 +80,7 @@ pub fn add_twin(
 }
 
 /// A probabilistic clause as a choice for each assignment to its variables, and a plain rule for each head.
-fn apart(clause: &Term, fresh: impl FnOnce(&str) -> String) -> Result<Vec<Term>> {
+fn apart(clause: &Term, fresh: impl FnMut(&str) -> String) -> Result<Vec<Term>> {
     let clause = without_blanks(clause);
     let (head, body) = clause.neck();
     let in_head: FxHashSet<_> = head.subterms().filter_map(Term::variable).collect();

@@ -2,6 +2,7 @@
 
 mod derivation;
 mod report;
+mod traced;
 mod world;
 
 pub use derivation::Step;

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use num_rational::BigRational;
 
-use super::derivation::{Fact, Step, Traced};
+use super::derivation::{Step, derivations};
+use super::traced::{Fact, Traced};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::Limits;
 use crate::base::number::{Scaled, Semiring};
@@ -77,7 +78,7 @@ pub fn likeliest_world(written: &Program, sizes: Option<Sizes>, sources: &Source
     let traced = Traced::new(&problem, &sizes);
     let seen = problem.goals.iter().zip(&observed).filter(|(_, (_, value))| *value);
     let seen = seen.map(|(goal, _)| goal.clone()).unique().collect_vec();
-    let (steps, observations) = traced.derivations(&traced.prove(&all, &seen)?, &seen, sources);
+    let (steps, observations) = derivations(&traced, &traced.prove(&all, &seen)?, &seen, sources);
     let (probability, picks) = (BigRational::from(probability).into(), picks(&traced, ground, outcomes)?);
     Ok(World { probability, picks, choices: outcomes.len(), summed, steps, observations })
 }
