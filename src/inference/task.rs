@@ -101,6 +101,11 @@ impl From<Diagnostic> for Decline {
 }
 
 impl Decline {
+    /// The error of a method that had no budget to keep, and so can only have found the evidence impossible otherwise.
+    pub fn unless_impossible(self) -> Result<(), Diagnostic> {
+        if let Self::TooLarge(error) | Self::Refused(error) = self { Err(error) } else { Ok(()) }
+    }
+
     pub fn lacks_room(method: &str) -> Self {
         Self::TooLarge(Diagnostic::limit(
             format!("the method `{method}` needs more room than the limit on nodes gives"),

@@ -2,6 +2,7 @@
 
 mod circuit;
 mod fixed;
+mod lanes;
 mod odds;
 mod residue;
 mod round;
@@ -11,6 +12,7 @@ mod wide;
 
 pub use circuit::{ArithmeticCircuit, Node, Recorder, Symbolic};
 pub use fixed::Fixed;
+pub use lanes::Lanes;
 pub use odds::{Odds, certain, joined, odds, ratio};
 pub use residue::Residue;
 pub use round::{ONE_TWO_FIVE, round_numbers};

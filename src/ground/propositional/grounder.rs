@@ -193,7 +193,7 @@ pub fn prove(
         return Err(error);
     }
     let number = |(name, leaf)| if let Expr::Atom(number) = leaf { Some((name, number)) } else { None };
-    Proofs::new(grounder.ground, grounder.atoms.into_iter().filter_map(number).collect())
+    Ok(Proofs::new(grounder.ground, grounder.atoms.into_iter().filter_map(number).collect()))
 }
 
 impl<'s, 'a> Grounder<'s, 'a> {

@@ -13,6 +13,7 @@ mod program;
 mod proofs;
 mod residual;
 mod sums;
+mod valuation;
 
 pub use algebra::OnDiagrams;
 pub use circuit::{Circuit, Wire};
@@ -23,3 +24,4 @@ pub use order::Order;
 pub use parts::{Part, Splitter};
 pub use program::{Expr, Ground};
 pub use proofs::Proofs;
+pub use valuation::Valuation;

@@ -5,49 +5,23 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Expr, Ground};
-use crate::base::diagnostic::Result;
+use super::{Expr, Ground, Valuation};
 use crate::ground::structure::Toss;
 use crate::language::program::Components;
 
 impl Ground {
-    /// The program of some `goals`, with the coins that have a `value` put in. It has only the atoms and the events that
-    /// the goals still reach, numbered as they are met, and each event has biases of its own.
-    pub fn residual<'e>(
-        &self,
-        goals: impl IntoIterator<Item = &'e Expr>,
-        value: impl Fn(&Toss) -> Option<bool>,
-    ) -> Result<Self> {
-        let wide = self.reached(goals, value, |own, first| own.tosses.extend_from_slice(first)).simplified()?;
-        Ok(wide.reached(&wide.goals, |_| None, |own, first| own.add_event(self, &first[0])))
-    }
-
-    /// Adds the coins of an event of another program, with biases of their own.
-    pub(super) fn add_event(&mut self, from: &Self, first: &Toss) {
-        let coins = self.biases.add_copy(&from.biases, first);
-        let toss = |position| Toss { event: first.event.clone(), coins: coins.clone(), position };
-        self.tosses.extend((0..coins.len()).map(toss));
-    }
-
-    fn reached<'e>(
-        &self,
-        goals: impl IntoIterator<Item = &'e Expr>,
-        value: impl Fn(&Toss) -> Option<bool>,
-        add_event: impl Fn(&mut Self, &[Toss]),
-    ) -> Self {
+    /// The program of some `goals`. It has only the atoms and the events that they reach, numbered as they are met, and
+    /// each event has biases of its own.
+    pub fn excerpt<'e>(&self, goals: impl IntoIterator<Item = &'e Expr>) -> Self {
         let mut own = Self { faults: self.faults.clone(), ..Self::default() };
         let (mut atoms, mut events) = (IndexSet::<_, FxBuildHasher>::default(), FxHashMap::default());
         let mut renumbered = |expr: &Expr, own: &mut Self, atoms: &mut IndexSet<_, _>| {
-            let settled = expr.map_leaves(&mut |leaf| match *leaf {
-                Expr::Coin(coin) => value(&self.tosses[coin]).map_or(Expr::Coin(coin), Expr::Constant),
-                _ => leaf.clone(),
-            });
-            settled.map_leaves(&mut |leaf| match *leaf {
+            expr.map_leaves(&mut |leaf| match *leaf {
                 Expr::Atom(atom) => Expr::Atom(atoms.insert_full(atom).0),
                 Expr::Coin(coin) => {
                     let Toss { position, ref coins, .. } = self.tosses[coin];
                     let first = events.entry(coin - position).or_insert_with(|| {
-                        add_event(own, &self.tosses[coin - position..][..coins.len()]);
+                        own.add_event(self, &self.tosses[coin - position]);
                         own.tosses.len() - coins.len()
                     });
                     Expr::Coin(*first + position)
@@ -61,6 +35,30 @@ impl Ground {
             own.atoms.push((self.atoms[atom].0, body));
         }
         own
+    }
+
+    /// The program with the coins that have a `value` put in, and the atoms that those settle.
+    pub fn given(&self, value: impl Fn(&Toss) -> Option<bool>) -> Self {
+        let mut valuation = Valuation::new(self);
+        valuation.coins = self.tosses.iter().map(value).collect();
+        valuation.evaluate(self);
+        let settled = |expr: &Expr| {
+            expr.map_leaves(&mut |leaf| {
+                let value = [true, false].into_iter().find(|&value| valuation.stage(leaf, value).is_some());
+                value.map_or_else(|| leaf.clone(), Expr::Constant)
+            })
+        };
+        let atoms = self.atoms.iter().map(|(pred, body)| (*pred, settled(body))).collect();
+        let (tosses, biases, faults) = (self.tosses.clone(), self.biases.clone(), self.faults.clone());
+        Self { atoms, tosses, biases, faults, goals: Vec::new() }
+            .excerpt(&self.goals.iter().map(settled).collect::<Vec<_>>())
+    }
+
+    /// Adds the coins of an event of another program, with biases of their own.
+    pub(super) fn add_event(&mut self, from: &Self, first: &Toss) {
+        let coins = self.biases.add_copy(&from.biases, first);
+        let toss = |position| Toss { event: first.event.clone(), coins: coins.clone(), position };
+        self.tosses.extend((0..coins.len()).map(toss));
     }
 
     /// The coins of each event.

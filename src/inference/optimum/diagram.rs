@@ -15,6 +15,7 @@ use super::shapes::{Readers, Shape};
 use crate::ground::propositional::Ground;
 use crate::ground::structure::{Event, Toss};
 use crate::inference::problem::Problem;
+use crate::inference::task::Signed;
 
 /// Exactly one option is picked. It takes a head, which is an open atom of the program, or nothing.
 pub struct Decision {
@@ -47,6 +48,20 @@ pub struct Diagram<'a> {
 impl Diagram<'_> {
     pub fn head(&self, toss: &Toss) -> Option<(usize, usize)> {
         self.decisions.heads.get(&toss.event).copied()
+    }
+
+    pub fn evidence(&self) -> impl Iterator<Item = Signed> {
+        let value = |(goal, stake): (usize, &Stake)| {
+            if let Stake::Evidence(value) = *stake { Some((goal, value)) } else { None }
+        };
+        self.stakes.iter().enumerate().filter_map(value)
+    }
+
+    pub fn utilities(&self) -> impl Iterator<Item = (usize, f64)> {
+        let value = |(goal, stake): (usize, &Stake)| {
+            if let Stake::Utility(value) = *stake { Some((goal, value)) } else { None }
+        };
+        self.stakes.iter().enumerate().filter_map(value)
     }
 
     pub fn open(&self) -> Open {
@@ -89,8 +104,7 @@ impl Diagram<'_> {
         let by_decision = self.clusters(readers, &open.groups.iter().map(coins).collect_vec());
         let by_chance = self.clusters(readers, &self.chance_coins().map(|coin| vec![coin]).collect_vec());
         let goals = || 0..self.stakes.len();
-        let evidence = goals().filter(|&goal| matches!(self.stakes[goal], Stake::Evidence(_)));
-        let evidence = evidence.filter_map(|goal| Some((by_chance[goal]?, goal))).into_group_map();
+        let evidence = self.evidence().filter_map(|(goal, _)| Some((by_chance[goal]?, goal))).into_group_map();
         // Through evidence that depends on a decision, so does all that it says something about.
         let steered = |goals: &Vec<usize>| goals.iter().find_map(|&goal| by_decision[goal]);
         let steered: FxHashMap<_, _> = evidence.iter().map(|(&cluster, goals)| (cluster, steered(goals))).collect();
@@ -114,14 +128,13 @@ impl Diagram<'_> {
     pub fn terms(&self, readers: &Readers, open: &Open, is_random: &[bool]) -> (Vec<Term>, Vec<bool>) {
         let shapes = readers.shapes(|coin| self.head(&self.ground.tosses[coin]).is_some());
         let reached = open.heads.iter().map(|(coin, _)| self.goals_above(readers, [*coin])).collect_vec();
-        let evidence = || (0..self.stakes.len()).filter(|&goal| matches!(self.stakes[goal], Stake::Evidence(_)));
+        let evidence = || self.evidence().map(|(goal, _)| goal);
         let is_steered = evidence().any(|goal| is_random[goal] && reached.iter().any(|goals| goals[goal]));
-        let term = |(goal, stake): (usize, &Stake)| {
-            let &Stake::Utility(utility) = stake else { return None };
+        let term = |(goal, utility): (usize, f64)| {
             let heads = reached.iter().positions(|goals| goals[goal] || is_steered).collect();
-            Some(Term { utility, shape: if is_steered { Shape::UNKNOWN } else { shapes[goal] }, heads })
+            Term { utility, shape: if is_steered { Shape::UNKNOWN } else { shapes[goal] }, heads }
         };
         let is_observed = reached.iter().map(|goals| evidence().any(|goal| goals[goal])).collect();
-        (self.stakes.iter().enumerate().filter_map(term).collect(), is_observed)
+        (self.utilities().map(term).collect(), is_observed)
     }
 }

@@ -1,16 +1,25 @@
 //! A compiled form that is evaluated many times, each time with some coins fixed.
 
+use std::cell::LazyCell;
+
 use itertools::Itertools;
 
 use crate::base::diagnostic::Result;
 use crate::base::limits::Limits;
-use crate::base::number::{Fixed, Odds, Scaled, Semiring, certain};
+use crate::base::number::{Fixed, Lanes, Odds, Scaled, Semiring, certain};
 use crate::base::runtime;
 use crate::ground::propositional::Ground;
 use crate::inference::compiled::Compiled;
 use crate::inference::portfolio::{Demand, compile};
 use crate::inference::problem::Problem;
-use crate::inference::task::{Decline, Mass, Signed};
+use crate::inference::task::{Mass, Masses, Signed};
+
+/// So many settings share a pass, unless the form is so large that they would take too much memory.
+const LANES: usize = 8;
+const MOST_WORK_IN_LANES: f64 = 3e7;
+
+/// A side for some biases.
+pub type Setting = Vec<(usize, bool)>;
 
 /// It keeps the weights, for turning rationals into those costs more than a pass through a small circuit.
 pub struct Evaluator {
@@ -31,12 +40,24 @@ pub struct Values {
     pub wanted: Vec<f64>,
 }
 
-fn with<S: Semiring>(weights: &[Odds<S>], coins: &[(usize, bool)]) -> Vec<Odds<S>> {
-    let mut weights = weights.to_vec();
-    for &(bias, value) in coins {
-        weights[bias] = certain(value);
-    }
-    weights
+/// The masses for each setting in turn, from passes that `evaluate` several.
+fn in_lanes<S: Semiring + Copy, const N: usize>(
+    weights: &[Odds<S>],
+    settings: &[Setting],
+    evaluate: impl Fn(&[Odds<Lanes<S, N>>]) -> Masses<Lanes<S, N>>,
+) -> Vec<Masses<S>> {
+    let pass = |settings: &[Setting]| {
+        runtime::checkpoint();
+        let mut weights = weights.iter().map(|odds| odds.map(|weight| Lanes([weight; N]))).collect_vec();
+        for (lane, setting) in settings.iter().enumerate() {
+            for &(bias, value) in setting {
+                [weights[bias][0].0[lane], weights[bias][1].0[lane]] = certain(value);
+            }
+        }
+        let masses = evaluate(&weights);
+        (0..settings.len()).map(move |lane| masses.map(|weight| weight.0[lane]))
+    };
+    settings.chunks(N).flat_map(pass).collect()
 }
 
 fn shares<S>(masses: &[Mass<S>], ratio: impl Fn(&S, &S) -> f64) -> Vec<f64> {
@@ -61,27 +82,45 @@ impl Evaluator {
         }))
     }
 
-    /// With a side for some biases. `None` if the evidence is then impossible.
-    pub fn at(&self, coins: &[(usize, bool)]) -> Result<Option<Values>> {
-        runtime::checkpoint();
+    /// About how many multiplications an evaluation takes.
+    pub fn work(&self) -> f64 {
+        self.compiled.work()
+    }
+
+    /// The values for each setting, or `None` where the evidence is impossible.
+    pub fn at(&self, settings: impl IntoIterator<Item = Setting>) -> Result<Vec<Option<Values>>> {
+        let settings = Vec::from_iter(settings);
+        if settings.len() >= LANES / 2 && self.compiled.work() < MOST_WORK_IN_LANES {
+            self.in_lanes::<LANES>(&settings)
+        } else {
+            self.in_lanes::<1>(&settings)
+        }
+    }
+
+    fn in_lanes<const N: usize>(&self, settings: &[Setting]) -> Result<Vec<Option<Values>>> {
         let Self { compiled, weights, .. } = self;
+        let unsigned = |Masses { evidence, wanted }: Masses<Scaled>| {
+            (!evidence.iter().any(Scaled::is_zero)).then(|| Values {
+                evidence: evidence.iter().map(|part| part.ln()).sum(),
+                wanted: shares(&wanted, |part, whole| part.mul(&whole.divided_into(1.0)).double()),
+            })
+        };
+        let least = LazyCell::new(|| compiled.least_in_fixed_point());
+        let signed = |(Masses { evidence, wanted }, setting): (Masses<Fixed>, &Setting)| {
+            if evidence.iter().any(|part| part.double() < *least) {
+                return self.with_all_digits(setting);
+            }
+            let wanted = shares(&wanted, |part, whole| part.double() / whole.double());
+            Ok(Some(Values { evidence: evidence.iter().map(|part| libm::log(part.double())).sum(), wanted }))
+        };
         match weights {
             Weights::Unsigned(weights) => {
-                let masses = compiled.evaluate(&with(weights, coins)).expect("it has no signs");
-                let ratio = |part: &Scaled, whole: &Scaled| part.mul(&whole.divided_into(1.0)).double();
-                Ok((!masses.evidence.iter().any(Scaled::is_zero)).then(|| Values {
-                    evidence: masses.evidence.iter().map(|part| part.ln()).sum(),
-                    wanted: shares(&masses.wanted, ratio),
-                }))
+                let all = in_lanes::<_, N>(weights, settings, |own| compiled.evaluate(own).expect("it has no signs"));
+                Ok(all.into_iter().map(unsigned).collect())
             }
             Weights::Signed(weights) => {
-                let masses = compiled.evaluate_signed(&with(weights, coins));
-                let parts = masses.evidence.iter().map(|part| part.double()).collect_vec();
-                if parts.iter().any(|&part| part < compiled.least_in_fixed_point()) {
-                    return self.with_all_digits(coins);
-                }
-                let wanted = shares(&masses.wanted, |part, whole| part.double() / whole.double());
-                Ok(Some(Values { evidence: parts.into_iter().map(libm::log).sum(), wanted }))
+                let all = in_lanes::<_, N>(weights, settings, |own| compiled.evaluate_signed(own));
+                all.into_iter().zip(settings).map(signed).collect()
             }
         }
     }
@@ -97,8 +136,7 @@ impl Evaluator {
                 evidence: chances.evidence.log10() * std::f64::consts::LN_10,
                 wanted: chances.wanted.into_iter().flatten().map(|chance| chance.double()).collect(),
             })),
-            Err(Decline::TooLarge(error) | Decline::Refused(error)) => Err(error),
-            Err(_) => Ok(None),
+            Err(decline) => decline.unless_impossible().map(|()| None),
         }
     }
 }

@@ -6,6 +6,9 @@ use super::allowed::{Allowed, Plan};
 use super::shapes::Shape;
 use crate::base::diagnostic::Result;
 
+/// So many plans are evaluated at a time.
+pub const BATCH: usize = 64;
+
 /// A utility, how the probability of its goal varies, and the heads that this depends on.
 pub struct Term {
     pub utility: f64,
@@ -37,19 +40,15 @@ impl Term {
 }
 
 impl Gains {
-    /// `chances` gives the probability of the goal of each term. It is asked only if some term is monotone.
-    pub fn new(terms: &[Term], heads: usize, chances: impl Fn(&Plan) -> Result<Vec<f64>>) -> Result<Self> {
-        let values = |plan: &Plan| -> Result<Vec<f64>> {
-            Ok(chances(plan)?.iter().zip(terms).map(|(chance, term)| chance * term.utility).collect())
+    /// For some plans, `chances` gives the probability of the goal of each term. It is asked only if some term is monotone.
+    pub fn new(terms: &[Term], heads: usize, chances: impl Fn(&[Plan]) -> Result<Vec<Vec<f64>>>) -> Result<Self> {
+        let values = |plans: &[Plan]| -> Result<Vec<Vec<f64>>> {
+            let weighed = |own: Vec<f64>| own.iter().zip(terms).map(|(chance, term)| chance * term.utility).collect();
+            Ok(chances(plans)?.into_iter().map(weighed).collect())
         };
-        let corner = |is_taken| {
-            if terms.iter().any(Term::is_monotone) {
-                values(&vec![is_taken; heads])
-            } else {
-                Ok(vec![0.0; terms.len()])
-            }
-        };
-        let (none, all, zeros) = (corner(false)?, corner(true)?, || [vec![0.0; heads], vec![0.0; heads]]);
+        let corners = terms.iter().any(Term::is_monotone).then(|| values(&[vec![false; heads], vec![true; heads]]));
+        let corners = corners.transpose()?.unwrap_or_else(|| vec![vec![0.0; terms.len()]; 2]);
+        let (none, all, zeros) = (&corners[0], &corners[1], || [vec![0.0; heads], vec![0.0; heads]]);
         let mut own = Self { corners: [0.0; 2], curved: zeros(), ceiling: 0.0, loose: zeros() };
         let mut shared = vec![Vec::new(); heads];
         for (number, term) in terms.iter().enumerate() {
@@ -66,12 +65,15 @@ impl Gains {
                 own.corners = [own.corners[0] + none[number], own.corners[1] + all[number]];
             }
         }
-        for (head, shared) in shared.into_iter().enumerate().filter(|(_, terms)| !terms.is_empty()) {
-            let one_step = |is_taken| values(&(0..heads).map(|other| (other == head) != is_taken).collect());
-            let (alone, without) = (one_step(false)?, one_step(true)?);
-            for (number, diminishes) in shared {
-                own.curved[usize::from(diminishes)][head] += alone[number] - none[number];
-                own.curved[usize::from(!diminishes)][head] += all[number] - without[number];
+        let one_step =
+            |&head: &usize| [true, false].map(|is_alone| (0..heads).map(|other| (other == head) == is_alone).collect());
+        for batch in shared.iter().positions(|terms| !terms.is_empty()).collect_vec().chunks(BATCH / 2) {
+            let steps = values(&batch.iter().flat_map(one_step).collect_vec())?;
+            for (&head, [alone, without]) in batch.iter().zip(steps.as_chunks().0) {
+                for &(number, diminishes) in &shared[head] {
+                    own.curved[usize::from(diminishes)][head] += alone[number] - none[number];
+                    own.curved[usize::from(!diminishes)][head] += all[number] - without[number];
+                }
             }
         }
         Ok(own)

@@ -6,11 +6,7 @@ use itertools::Itertools;
 
 use super::allowed::Plan;
 use super::gains::{Gains, Term};
-use super::search::{Best, Picks};
-use crate::base::diagnostic::Result;
-
-/// How often the first plan is improved in each of its decisions.
-const CLIMBS: usize = 3;
+use super::search::Picks;
 
 /// The decisions that are open in a diagram.
 pub struct Open {
@@ -36,24 +32,13 @@ impl Open {
         spare.into_iter().chain(heads.map(|head| (self.heads[head].1, Some(head))))
     }
 
-    /// Changes one decision at a time, while that helps.
-    pub fn climb(&self, best: &mut Best, mut plan: Plan, value: impl Fn(&Plan) -> Result<f64>) -> Result<()> {
-        for _ in 0..CLIMBS {
-            let before = plan.clone();
-            for (group, (heads, _)) in self.groups.iter().enumerate() {
-                for (_, taken) in self.options(group) {
-                    let mut other = plan.clone();
-                    heads.clone().for_each(|head| other[head] = Some(head) == taken);
-                    if other != plan && best.offer(value(&other)?, || self.picks(&other)) {
-                        plan = other;
-                    }
-                }
-            }
-            if plan == before {
-                break;
-            }
-        }
-        Ok(())
+    /// The plans that differ from this one in just one decision.
+    pub fn changes(&self, plan: &Plan, group: usize) -> impl Iterator<Item = Plan> {
+        let heads = self.groups[group].0.clone();
+        let with = move |taken| {
+            (0..plan.len()).map(|own| if heads.contains(&own) { Some(own) == taken } else { plan[own] }).collect()
+        };
+        self.options(group).map(move |(_, taken)| with(taken)).filter(move |other| other != plan)
     }
 
     /// The decisions that are right whatever the others are. If there are none, the options of the one on which most

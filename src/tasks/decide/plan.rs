@@ -130,7 +130,7 @@ impl Decider<'_> {
         let evidence = questions.evidence.iter().map(|each| (each.goal, Stake::Evidence(each.positive)));
         let (goals, stakes): (Vec<_>, Vec<_>) = utilities.chain(evidence).unzip();
         let problem = problem.with_goals(&goals);
-        ground = ground.residual(goals.iter().map(|&goal| &ground.goals[goal]), |_| None)?;
+        ground = ground.excerpt(goals.iter().map(|&goal| &ground.goals[goal]));
         let all = self.model.instances_in(&ground);
         let decisions = all.iter().map(|each| self.model.decision(each)).collect_vec();
         let heads: FxHashSet<_> = decisions.iter().flat_map(|own| own.options.iter().flatten()).collect();

@@ -11,7 +11,7 @@ use crate::base::number::{Scaled, Semiring};
 use crate::base::runtime;
 use crate::ground::propositional::Ground;
 use crate::ground::structure::Event;
-use crate::inference::optimum::{Outcomes, likeliest, likeliest_of, weight_given};
+use crate::inference::optimum::{Observed, Outcomes, likeliest, likeliest_of};
 use crate::inference::{Goals, Inference, Options, Problem, Variables, is_sizeless};
 use crate::language::print::Decimal;
 use crate::language::program::{Dependencies, Program, Sizes, ground_tuple};
@@ -49,11 +49,11 @@ pub struct Pick {
 pub fn likeliest_world(written: &Program, sizes: Option<Sizes>, sources: &Sources, limits: Limits) -> Result<World> {
     runtime::doing("grounding");
     let (problem, sizes) = posed(written.clone(), sizes, limits)?;
-    let whole = problem.ground(limits)?.expect("a finite domain has an end");
-    let ground = &whole.residual(&whole.goals, |_| None)?;
-    problem.require_probabilities(ground.tosses.iter(), "the likeliest world")?;
+    let ground = problem.ground(limits)?.expect("a finite domain has an end");
     let Program { evidence, manuscript, .. } = &problem.program;
-    let observed = evidence.iter().map(|each| each.literal.positive).enumerate().collect_vec();
+    let evidence = evidence.iter().map(|each| each.literal.positive).enumerate().collect();
+    let whole @ Observed { ground, evidence: observed } = &Observed { ground: ground.excerpt(&ground.goals), evidence };
+    problem.require_probabilities(ground.tosses.iter(), "the likeliest world")?;
     let is_marked = |event: &Event| {
         let places = event.source.choice().into_iter().flat_map(|choice| &problem.program[choice].places);
         manuscript.map_queries.is_empty() || places.into_iter().any(|place| manuscript.map_queries.contains(place))
@@ -62,13 +62,9 @@ pub fn likeliest_world(written: &Program, sizes: Option<Sizes>, sources: &Source
 
     runtime::doing("searching for the likeliest world");
     let impossible = || contradiction(written, &sizes, limits);
-    let marked = match summed {
-        0 => None,
-        _ => Some(likeliest_of(&problem, ground, &observed, is_marked)?.ok_or_else(impossible)?),
-    };
-    let all = likeliest(&problem, ground, &observed, marked.as_ref().unwrap_or(&Outcomes::default()))?
-        .ok_or_else(impossible)?;
-    let rest = marked.as_ref().map(|own| weight_given(&problem, ground, &observed, own)).transpose()?;
+    let marginal = (summed > 0).then(|| likeliest_of(&problem, whole, is_marked)?.ok_or_else(impossible));
+    let (marked, rest) = marginal.transpose()?.unzip();
+    let all = likeliest(&problem, whole, marked.as_ref().unwrap_or(&Outcomes::default()))?.ok_or_else(impossible)?;
     let outcomes = marked.as_ref().unwrap_or(&all);
     let priors = priors(ground, outcomes).map(|(_, _, probability)| probability);
     let probability =
@@ -76,7 +72,7 @@ pub fn likeliest_world(written: &Program, sizes: Option<Sizes>, sources: &Source
 
     runtime::doing("deriving the evidence");
     let traced = Traced::new(&problem, &sizes);
-    let seen = problem.goals.iter().zip(&observed).filter(|(_, (_, value))| *value);
+    let seen = problem.goals.iter().zip(observed).filter(|(_, (_, value))| *value);
     let seen = seen.map(|(goal, _)| goal.clone()).unique().collect_vec();
     let (steps, observations) = derivations(&traced, &traced.prove(&all, &seen)?, &seen, sources);
     let (probability, picks) = (BigRational::from(probability).into(), picks(&traced, ground, outcomes)?);
