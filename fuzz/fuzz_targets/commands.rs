@@ -31,6 +31,12 @@ const COMMANDS: [&str; 26] = [
     "equiv",
     "learn",
     "learn --size 2",
+    "prob --do a --observed b",
+    "rewrite --do \\+p(_)",
+    "mpe",
+    "mpe --size 2",
+    "decide",
+    "decide --size 2",
 ];
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

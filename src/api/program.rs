@@ -38,7 +38,7 @@ struct Reading {
     warnings: Vec<Warning>,
 }
 
-/// The fitted program, with the options of the one that was fitted.
+/// The fitted program, with the options of the one that was fitted, but for its interventions.
 impl From<&Fit> for Program {
     fn from(Fit { filled, .. }: &Fit) -> Self {
         let (sources, declarations) = (filled.files.iter().cloned().collect(), filled.declarations.clone());

@@ -99,6 +99,31 @@ fn anonymous_individuals_need_a_size() {
 }
 
 #[test]
+fn a_tie_is_shown_the_way_round_that_its_clause_has_it() {
+    let text =
+        ":- population(p). p(zoe). p(ann). 0.3::tie(X,Y) :- p(X), p(Y), X @< Y. near(X,Y) :- tie(X,Y) ; tie(Y,X).";
+    assert_eq!(world("-e near(zoe,ann)", text)["true"], json!(["tie(ann,zoe)"]));
+    assert_eq!(world("-e near(ann,zoe)", &text.replace("@<", "@>"))["true"], json!(["tie(zoe,ann)"]));
+}
+
+#[test]
+fn a_path_through_a_large_grid_is_found() {
+    let text = "n(X) :- between(1,10,X). step(X,Y) :- n(X), n(Y), abs(X - Y) =:= 1. wet(1,1).
+        0.2::wet(X,Y) :- step(W,X), wet(W,Y).  0.2::wet(X,Y) :- step(W,Y), wet(X,W).";
+    let found = world(r"-e wet(10,10) -e \+wet(5,5)", text);
+    // Of 360 links, two lead to the corner that is wet anyway. A shortest path has 18.
+    let expected = 18.0 * 0.2f64.ln() + (358.0 - 18.0) * 0.8f64.ln();
+    assert!((found["log_probability"].as_f64().unwrap() - expected).abs() < 1e-9, "{found}");
+}
+
+#[test]
+fn an_example_of_cplint_gives_the_evidence() {
+    let text = "a:0.3. b:0.1. c :- a. c :- b.\n/** <examples>\n?- mpe(c,P,E).\n*/";
+    assert_eq!(world("", text)["true"], json!(["a"]));
+    assert_eq!(world("-e b", text)["true"], json!(["b"]));
+}
+
+#[test]
 fn negation_through_recursion_is_fine_where_every_world_is_total() {
     let game = "0.3::move(a,b); 0.6::move(b,a). wins(X) :- move(X,Y), \\+ wins(Y).";
     assert_eq!(world("-e wins(a)", game)["true"], json!(["move(a,b)"]));

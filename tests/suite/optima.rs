@@ -6,7 +6,7 @@ use itertools::Itertools;
 use quickcheck::{Arbitrary, Gen};
 use serde_json::Value;
 
-use asym::{Program, Report};
+use asym::{Control, Program, Report};
 
 use crate::random::{below, chance, check, pick};
 use crate::support::strings;
@@ -55,7 +55,7 @@ impl<const DECIDES: bool> Arbitrary for Layers<DECIDES> {
     fn arbitrary(g: &mut Gen) -> Self {
         let (mut own, marks, negations) = (Self::default(), pick(g, &[0, 0, 50, 80]), pick(g, &[0, 0, 30]));
         let random = |g: &mut Gen| if !DECIDES && chance(g, marks) { Kind::Marked } else { Kind::Random };
-        let (decisions, blocks) = (if DECIDES { 6 + below(g, 4) } else { 0 }, pick(g, &[0, 100, 40]));
+        let (decisions, blocks) = (if DECIDES { 8 + below(g, 6) } else { 0 }, pick(g, &[0, 100, 40]));
         let decision = |heads: &[usize]| Clause {
             kind: Kind::Decision,
             heads: heads.iter().map(|&own| (1.0, own)).collect(),
@@ -64,9 +64,9 @@ impl<const DECIDES: bool> Arbitrary for Layers<DECIDES> {
         let (exclusive, all) = (pick(g, &[1, 1, 2, 3]).min(decisions), (0..decisions).collect_vec());
         own.layers.push(all[..exclusive].chunks(3).chain(all[exclusive..].chunks(1)).map(decision).collect());
         own.atoms = decisions;
-        let mut coins = 0..if DECIDES { 6 } else { usize::MAX };
+        let mut coins = 0..if DECIDES { 4 } else { usize::MAX };
         for _ in 0..if DECIDES { 2 } else { 3 } {
-            let (first, count) = (own.atoms, 2 + below(g, if DECIDES { 3 } else { 1 }));
+            let (first, count) = (own.atoms, if DECIDES { 3 + below(g, 3) } else { 2 });
             let mut layer = Vec::new();
             for (number, head) in (first..first + count).cycle().take(count * (2 + below(g, 2))).enumerate() {
                 let goal = |g: &mut Gen| match decisions + below(g, first + count - decisions) {
@@ -227,7 +227,13 @@ fn the_likeliest_world_is_the_likeliest_of_all() {
         let (marked, summed): (Vec<_>, Vec<_>) =
             own.reached().into_iter().partition(|&number| !has_marks || clauses[number].kind == Kind::Marked);
         let table = own.table(&marked, &summed);
-        let world = match Program::parse(&format!("{own:?}")).unwrap().mpe(None) {
+        // Without room for a compiled form, the search by cores must do the work.
+        let control = if has_marks || own.evidence[0].0.is_multiple_of(2) {
+            Control::default()
+        } else {
+            Control::default().max_nodes(2)
+        };
+        let world = match Program::parse(&format!("{own:?}")).unwrap().with_control(control).mpe(None) {
             Ok(world) => serde_json::from_str::<Value>(&world.to_json()).unwrap(),
             Err(error) => return assert!(table.is_empty() && error.message().contains("probability 0"), "{error}"),
         };
@@ -250,7 +256,7 @@ fn the_likeliest_world_is_the_likeliest_of_all() {
             assert_eq!(strings(&world["true"]), heads.unique().collect_vec());
         }
     }
-    check(1, 400, property as fn(_));
+    check(1, 500, property as fn(_));
 }
 
 #[test]
@@ -273,5 +279,22 @@ fn the_best_plan_is_the_best_of_all() {
             "{plan} is not {most}"
         );
     }
-    check(2, 200, property as fn(_));
+    check(2, 120, property as fn(_));
+}
+
+#[test]
+fn cores_and_diagrams_find_worlds_that_are_as_likely() {
+    let g = &mut Gen::from_size_and_seed(100, 3);
+    for _ in 0..150 {
+        let link = |g: &mut Gen| format!("0.{}::e({},{}).", 10 + below(g, 65), below(g, 7), below(g, 7));
+        let seen =
+            |g: &mut Gen| format!("evidence({}({}), {}).", pick(g, &["p", "p", "q"]), below(g, 7), chance(g, 65));
+        let (links, evidence) = ((0..16).map(|_| link(g)).join(" "), (0..3).map(|_| seen(g)).join(" "));
+        let rules = "0.1::p(X); 0.3::r(X) :- between(0,6,X). p(Y) :- e(X,Y), p(X). q(X) :- r(X), \\+ p(X). q(X) :- e(X,Y), q(Y).";
+        let program = Program::parse(&format!("{links} {rules} {evidence}")).unwrap();
+        let [by_diagrams, by_cores] = [Control::default(), Control::default().max_nodes(2)].map(|control| {
+            program.clone().with_control(control).mpe(None).map_or(0.0, |world| world.log_probability())
+        });
+        assert!((by_diagrams - by_cores).abs() < 1e-9, "{by_diagrams} is not {by_cores}: {links} {evidence}");
+    }
 }

@@ -18,7 +18,7 @@ use crate::language::tabling::{Meaning, Signature, Vocabulary};
 /// The atoms that match a term, and meet some goals.
 #[derive(Clone)]
 pub struct Pattern {
-    pub atom: Term,
+    atom: Term,
     goals: Vec<Term>,
 }
 
@@ -39,7 +39,7 @@ impl Pattern {
     }
 
     /// The goals under which it has an instance of a head: none if it has all. `None` if it has no instance.
-    pub fn overlap(&self, head: &Term) -> Option<Vec<Term>> {
+    fn overlap(&self, head: &Term) -> Option<Vec<Term>> {
         (head.signature() == self.atom.signature()).then_some(())?;
         let (mut bound, mut equations) = (Vec::new(), Vec::new());
         unify(head, &self.atom, &mut bound, &mut equations).then_some(())?;
@@ -59,8 +59,14 @@ impl Pattern {
     }
 
     pub fn covers(&self, head: &Term) -> bool {
-        self.overlap(&without_blanks(head)).is_some_and(|goals| goals.is_empty())
+        overlaps(std::slice::from_ref(self), head).any(|goals| goals.is_empty())
     }
+}
+
+/// The overlap of a head with each pattern that has one.
+pub fn overlaps<'p>(patterns: &'p [Pattern], head: &Term) -> impl Iterator<Item = Vec<Term>> + use<'p> {
+    let head = patterns.iter().any(|own| own.atom.signature() == head.signature()).then(|| without_blanks(head));
+    head.into_iter().flat_map(move |head| patterns.iter().filter_map(move |pattern| pattern.overlap(&head)))
 }
 
 fn is_same(a: &Term, b: &Term) -> bool {
@@ -80,6 +86,7 @@ fn unify<'t>(
             return head.signature() == pattern.signature()
                 && own.iter().zip(other).all(|(own, other)| unify(own, other, bound, equations));
         }
+        (Kind::Number(own), Kind::Number(other)) => return own == other,
         _ => equations.push((head, pattern)),
     }
     true
@@ -123,27 +130,24 @@ impl Detour {
 
 /// The clause of one head, without the atoms of the patterns. `None` if it has no others.
 pub fn without(sentence: Sentence, patterns: &[Pattern]) -> Option<Sentence> {
-    let is_met = |head| patterns.iter().any(|pattern| pattern.overlap(&without_blanks(head)).is_some());
-    if !sentence.term.heads().any(is_met) {
+    if sentence.term.heads().all(|head| overlaps(patterns, head).next().is_none()) {
         return Some(sentence);
     }
     let clause = without_blanks(&sentence.term);
     let head = clause.heads().next()?;
-    let overlaps = patterns.iter().filter_map(|pattern| pattern.overlap(head));
     let guards: Vec<_> =
-        overlaps.map(|goals| (!goals.is_empty()).then(|| guard(goals, head))).collect::<Option<_>>()?;
+        overlaps(patterns, head).map(|goals| (!goals.is_empty()).then(|| guard(goals, head))).collect::<Option<_>>()?;
     Some(Sentence::made(rule(clause.neck().0.clone(), conjuncts(&clause).chain(guards), clause.span)))
 }
 
 /// Leaves no clause that derives or overrules an atom of the patterns, and returns the clauses that went.
 pub fn cut(reader: &mut Reader, sentences: &mut Vec<Sentence>, patterns: &[Pattern]) -> Vec<Term> {
-    let is_cut = |head: &Term| patterns.iter().any(|pattern| pattern.atom.signature() == head.signature());
-    let is_met = |head: &Term| patterns.iter().any(|pattern| pattern.overlap(&without_blanks(head)).is_some());
-    let is_covered = |head: &Term| patterns.iter().any(|pattern| pattern.covers(head));
+    let is_met = |head: &Term| overlaps(patterns, head).next().is_some();
+    let is_covered = |head: &Term| overlaps(patterns, head).any(|goals| goals.is_empty());
     let (mut names, mut detour, mut kept, mut gone) = (FreshNames::default(), Detour::default(), vec![], vec![]);
     for sentence in sentences.iter() {
         let heads = || sentence.term.heads();
-        if !heads().any(|head| is_cut(head) && is_met(head)) {
+        if !heads().any(is_met) {
             kept.push(sentence.clone());
         } else if heads().all(is_covered) {
             gone.push(sentence.term.clone());

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::build::{all, compound, general, renamed, rule};
 use super::calls::{all_goals, body_goals, is_called, signature};
-use super::cut::{Detour, Pattern, cut, without};
+use super::cut::{Detour, Pattern, cut, overlaps, without};
 use super::directive::random_relation;
 use super::lint::resembles;
 use super::questions::asking;
@@ -170,7 +170,7 @@ fn require_mention(sentences: &[Sentence], vocabulary: &Vocabulary, atom: &Term)
 fn other_heads(sentences: &[Sentence], action: &Action, all: &[Action]) -> Option<Diagnostic> {
     let clauses = sentences.iter().map(|sentence| &sentence.term).filter(|_| action.value);
     let shared = clauses.filter(|clause| clause.heads().count() > 1);
-    let is_met = |head: &Term, action: &Action| action.pattern.overlap(head).is_some();
+    let is_met = |head: &Term, action: &Action| overlaps(std::slice::from_ref(&action.pattern), head).next().is_some();
     let mut heads = shared.filter(|own| own.heads().any(|head| is_met(head, action))).flat_map(Term::heads);
     let other = heads.find(|head| !all.iter().any(|action| is_met(head, action)))?;
     let message = "the intervention leaves this head of the disjunction as it is, so both can hold";

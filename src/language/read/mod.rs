@@ -154,7 +154,7 @@ pub fn read_beside(
     let populations = terms("--population", &declarations.populations);
     let undirected = terms("--undirected", &declarations.undirected);
     let queries = terms("--query", &declarations.queries);
-    let evidence = terms("--evidence", &declarations.evidence);
+    let mut evidence = terms("--evidence", &declarations.evidence);
     let mut actions = terms("--do", &declarations.interventions);
     let observed = terms("--observed", &declarations.observed);
     let objective = terms("--minimize", declarations.objective.as_slice());
@@ -193,6 +193,10 @@ pub fn read_beside(
     let has_query = !queries.is_empty() || has_own_aim || sentences.iter().any(Sentence::is_query);
     let examples = Examples::read(if has_query { &[] } else { &files.examples }, sources, &operators);
     reader.diagnostics.extend(examples.note().filter(|_| context.need == Need::Answers));
+    let has_evidence = sentences.iter().any(|sentence| sentence.term.question().is_some() && !sentence.is_query());
+    if declarations.aim == Aim::Nothing && !has_evidence && evidence.is_empty() {
+        evidence.extend(Examples::read(&files.examples, sources, &operators).explained);
+    }
     let hints = examples.conditional.into_iter().map(|goal| asking("query", goal)).collect();
     let asked = queries.into_iter().chain(examples.queries).map(|goal| asking("query", goal));
     sentences.extend(asked.chain(evidence.into_iter().map(|goal| asking("evidence", goal))).map(Sentence::made));

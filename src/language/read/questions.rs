@@ -102,6 +102,8 @@ pub struct Examples {
     pub queries: Vec<Term>,
     /// Both goals of each `?- prob(Query, Evidence, P).`, which no list of queries can express.
     pub conditional: Vec<Term>,
+    /// The evidence of the first `?- mpe(Evidence, P, World).` or `?- map(Evidence, P, Choices).`
+    pub explained: Option<Term>,
 }
 
 impl Examples {
@@ -117,6 +119,7 @@ impl Examples {
                 let Some(Ok(goals)) = Parser::new(&source, operators.clone()).next_clause() else { continue };
                 match goals.operands(",")[0].functor() {
                     Some(("prob", [query, _])) => examples.queries.push(query.clone()),
+                    Some(("mpe" | "map", [evidence, _, _])) => _ = examples.explained.get_or_insert(evidence.clone()),
                     Some(("prob", [query, evidence, _])) => {
                         examples.conditional.extend([query.clone(), evidence.clone()]);
                     }

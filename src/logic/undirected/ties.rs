@@ -1,11 +1,14 @@
 //! Finds the predicates whose order cannot matter, and takes it out.
 
+use std::cmp::Ordering;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::mirror::{Mirror, is_symmetric};
 use crate::language::program::{
-    Arg, Atom, Clause, Comparison, Confined, Dependencies, Expression, Formula, Operation, Pred, Program, Symbol, Var,
+    Arg, Atom, Clause, Comparison, Confined, Constants, Dependencies, Expression, Formula, Individual, Operation, Pred,
+    Program, Symbol, Tuple, Var, ground_tuple,
 };
 use crate::language::syntax::Number;
 
@@ -117,6 +120,22 @@ impl Tie {
             && orders().map(|order| order.places).all_equal();
         let is_unseen = program.queries.iter().all(|query| mirror.is_blind(&query.condition));
         ((twins.is_empty() || is_one_way) && is_unseen).then(|| Self { pred, ends, clauses: clauses.clone(), twins })
+    }
+
+    /// Of an atom and its mirror image, the one that the clauses derive as they were written. Anonymous individuals come last.
+    pub fn as_written(&self, args: &Tuple, constants: &Constants) -> Tuple {
+        let mut mirrored = args.clone();
+        mirrored.swap(self.ends[0], self.ends[1]);
+        let is_fact = |args: &Tuple| self.clauses.iter().any(|(own, _)| ground_tuple(&own.head).as_ref() == Some(args));
+        let Some([low, high]) = self.clauses.iter().find_map(|(_, order)| Some(order.as_ref()?.places)) else {
+            return mirrored;
+        };
+        let is_ascending = match [args[low], args[high]].map(Individual::constant) {
+            [Some(a), Some(b)] => constants.compare(a, b).is_none_or(Ordering::is_le),
+            [None, None] => args[low] <= args[high],
+            [first, _] => first.is_some(),
+        };
+        if is_fact(args) || is_ascending && !is_fact(&mirrored) { args.clone() } else { mirrored }
     }
 
     fn is_among_named(&self, confined: &Confined) -> bool {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::plan::Plan;
-use crate::language::print::{Decimal, comment, general, short};
+use crate::language::print::{Decimal, general, short};
 use crate::tasks::table::{Align, aligned};
 
 /// A sum of many terms has no more certain digits than these.
@@ -24,21 +24,19 @@ pub fn text(plan: &Plan) -> String {
         (if plan.bound.is_some() { "The best plan so far" } else { "The best plan" }, plan.taken.len());
     let what = match (takes, plan.decisions) {
         (_, 0) => String::new(),
-        (0, _) => format!("{subject} is to do nothing. "),
-        (1, _) => format!("{subject} is to do this, and nothing else. "),
-        _ => format!("{subject} is to do these {takes} things, and nothing else. "),
+        (0, _) => format!("% {subject} is to do nothing.\n"),
+        (1, _) => format!("% {subject} is to do this, and nothing else.\n"),
+        _ => format!("% {subject} is to do these {takes} things, and nothing else.\n"),
     };
     let summary = match plan.bound {
         Some(bound) => {
-            format!("{what}The expected utility is {utility}, and no plan has more than {}.", upwards(bound))
+            format!("{what}% The expected utility is {utility}, and no plan has more than {}.\n", upwards(bound))
         }
-        None => format!("{what}The expected utility is {utility}{}", if plan.shares.len() > 1 { ":" } else { "." }),
+        None => format!("{what}% The expected utility is {utility}{}\n", if plan.shares.len() > 1 { ":" } else { "." }),
     };
     let shares = plan.shares.iter().filter(|_| plan.shares.len() > 1 && plan.bound.is_none());
     let shares = shares.map(|(heading, share)| vec![heading.clone(), short(rounded(*share))]).collect_vec();
-    plan.taken.iter().map(|head| format!("{head}\n")).join("")
-        + &comment(&summary)
-        + &aligned(&shares, Align::Left, "%   ")
+    plan.taken.iter().map(|head| format!("{head}\n")).join("") + &summary + &aligned(&shares, Align::Left, "%   ")
 }
 
 pub fn json(plan: &Plan) -> Value {

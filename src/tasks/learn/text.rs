@@ -92,6 +92,8 @@ impl Filled {
                 .map(|&(_, number)| (parameters[number].name.clone(), exact(&parameters[number])))
                 .sorted()
                 .collect(),
+            // Those describe the examples, not the model.
+            interventions: Vec::new(),
             ..declarations.clone()
         };
         Self { files: files.collect(), declarations }

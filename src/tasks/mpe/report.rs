@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::world::{Pick, World};
 use crate::base::diagnostic::Span;
-use crate::language::print::{Decimal, Rounding, comment, double, significant};
+use crate::language::print::{Decimal, Rounding, double, significant};
 use crate::language::syntax::Sources;
 use crate::tasks::prob::logarithm;
 use crate::tasks::table::{Align, aligned};
@@ -22,10 +22,13 @@ struct Places(FxHashMap<Span, (usize, Option<String>)>);
 impl Places {
     fn new(world: &World, sources: &Sources) -> Self {
         let rules = world.steps.iter().filter_map(|step| step.rule);
-        let spans = rules.chain(world.picks.iter().map(|pick| pick.clause)).sorted().dedup().collect_vec();
+        // A clause of the library, or one that stands for an option, has no line.
+        let is_written = |span: &Span| sources.name(*span).is_some_and(|name| !name.starts_with("--"));
+        let spans =
+            rules.chain(world.picks.iter().map(|pick| pick.clause)).filter(is_written).sorted().dedup().collect_vec();
         let (has_files, mut line) = (!spans.iter().map(|&span| sources.name(span)).all_equal(), sources.lines());
         let place = |span| (span, (line(span), sources.name(span).filter(|_| has_files).map(str::to_owned)));
-        Self(spans.into_iter().filter(|&span| sources.name(span).is_some()).map(place).collect())
+        Self(spans.into_iter().map(place).collect())
     }
 
     fn text(&self, span: Span) -> String {
@@ -50,8 +53,8 @@ impl Places {
 pub fn text(world: &World, sources: &Sources) -> String {
     let places = Places::new(world, sources);
     let row = |pick: &Pick| {
-        let idle = if pick.is_idle { ", but its body fails" } else { "" };
-        vec![pick.head.clone(), significant(&pick.probability, Decimal::PRINTED), places.text(pick.clause) + idle]
+        let idle = if pick.is_idle { "but its body fails" } else { "" };
+        vec![pick.head.clone(), significant(&pick.probability, Decimal::PRINTED), places.text(pick.clause), idle.into()]
     };
     let table = aligned(&world.picks.iter().map(row).collect_vec(), Align::Left, "");
     let trees = trees(world, &places);
@@ -60,7 +63,7 @@ pub fn text(world: &World, sources: &Sources) -> String {
         0 => "\n% Why the evidence holds:\n",
         _ => "\n% Why the evidence holds, in the likeliest world with those choices:\n",
     };
-    table + &comment(&summary(world)) + heading + &trees
+    table + &summary(world) + heading + &trees
 }
 
 fn summary(World { probability, picks, choices, summed, .. }: &World) -> String {
@@ -76,8 +79,10 @@ fn summary(World { probability, picks, choices, summed, .. }: &World) -> String 
         (some, all) => format!("Of the {all} choices {which}, these {some} come up."),
     };
     match summed {
-        0 => format!("{picked} That world has probability {probability}."),
-        _ => format!("{picked} With the others summed out, that and the evidence have probability {probability}."),
+        0 => format!("% {picked}\n% That world has probability {probability}.\n"),
+        _ => {
+            format!("% {picked}\n% With the others summed out, that and the evidence have probability {probability}.\n")
+        }
     }
 }
 

@@ -21,6 +21,7 @@ use crate::language::program::{
     Atom, Clause, Dependencies, Formula, Individual, Pred, Program, Quantifier, Sizes, Symbol, Tuple, Var,
 };
 use crate::logic::egraph::{Plan, Purpose};
+use crate::logic::undirected::Tie;
 
 pub type Fact = (Pred, Tuple);
 
@@ -28,6 +29,7 @@ pub type Fact = (Pred, Tuple);
 pub struct Traced<'p> {
     problem: &'p Problem,
     sizes: &'p Sizes,
+    ties: &'p [Tie],
     pub program: Program,
     plan: Plan,
     pub roles: Roles,
@@ -92,7 +94,7 @@ impl Roles {
 }
 
 impl<'p> Traced<'p> {
-    pub fn new(problem: &'p Problem, sizes: &'p Sizes) -> Self {
+    pub fn new(problem: &'p Problem, sizes: &'p Sizes, ties: &'p [Tie]) -> Self {
         let (mut program, mut roles) = (problem.program.clone(), Roles::default());
         let mut roots = problem.goals.iter().map(|(pred, _)| *pred).collect_vec();
         // The other heads of a disjunction may be what a choice picks.
@@ -112,7 +114,7 @@ impl<'p> Traced<'p> {
             }
         }
         let plan = Plan::new(&program, &Dependencies::new(&program), &roots, Purpose::Finite);
-        Self { problem, sizes, program, plan, roles }
+        Self { problem, sizes, ties, program, plan, roles }
     }
 
     /// For an outcome with these arguments: the atom that it derives, its clause, and the instance of that if it is a rule.
@@ -135,6 +137,8 @@ impl<'p> Traced<'p> {
     }
 
     pub fn text(&self, (pred, args): &Fact) -> String {
+        let tie = self.ties.iter().find(|tie| tie.pred == *pred);
+        let args = tie.map_or_else(|| args.clone(), |tie| tie.as_written(args, &self.program.constants));
         ground_atom(&self.program, *pred, &args.iter().map(|&arg| self.lettered(arg)).collect_vec())
     }
 }

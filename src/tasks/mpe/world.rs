@@ -48,7 +48,10 @@ pub struct Pick {
 
 pub fn likeliest_world(written: &Program, sizes: Option<Sizes>, sources: &Sources, limits: Limits) -> Result<World> {
     runtime::doing("grounding");
-    let (problem, sizes) = posed(written.clone(), sizes, limits)?;
+    let mut program = written.clone();
+    let ties = without_orders(&mut program, Among::Anonymous);
+    ask_as_written(&mut program, &ties);
+    let (problem, sizes) = posed(program, sizes, limits)?;
     let ground = problem.ground(limits)?.expect("a finite domain has an end");
     let Program { evidence, manuscript, .. } = &problem.program;
     let evidence = evidence.iter().map(|each| each.literal.positive).enumerate().collect();
@@ -71,7 +74,7 @@ pub fn likeliest_world(written: &Program, sizes: Option<Sizes>, sources: &Source
         priors.chain(rest.map(|own| own.fraction)).fold(Scaled::one(), |all, own| all.mul(&Scaled::of(&own)));
 
     runtime::doing("deriving the evidence");
-    let traced = Traced::new(&problem, &sizes);
+    let traced = Traced::new(&problem, &sizes, &ties);
     let seen = problem.goals.iter().zip(observed).filter(|(_, (_, value))| *value);
     let seen = seen.map(|(goal, _)| goal.clone()).unique().collect_vec();
     let (steps, observations) = derivations(&traced, &traced.prove(&all, &seen)?, &seen, sources);
@@ -80,9 +83,7 @@ pub fn likeliest_world(written: &Program, sizes: Option<Sizes>, sources: &Source
 }
 
 /// The problem whose goals are the evidence. Without a size, no anonymous individual may matter.
-fn posed(mut program: Program, sizes: Option<Sizes>, limits: Limits) -> Result<(Problem, Sizes)> {
-    let ties = without_orders(&mut program, Among::Anonymous);
-    ask_as_written(&mut program, &ties);
+fn posed(program: Program, sizes: Option<Sizes>, limits: Limits) -> Result<(Problem, Sizes)> {
     let roots = program.asked_about();
     let plan = || Plan::new(&program, &Dependencies::new(&program), &roots, Purpose::Finite);
     if sizes.is_none() && !is_sizeless(&program, &plan(), limits)? {
