@@ -5,8 +5,8 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::Declarations;
 use super::data::{Data, Example, Observation};
+use super::declarations::Declarations;
 use super::directive::judge_unknown_directives;
 use super::files::Files;
 use super::load::read_file;

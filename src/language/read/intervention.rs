@@ -2,14 +2,13 @@
 
 use itertools::Itertools;
 
-use super::build::{all, compound, general, renamed, rule};
+use super::build::{all, compound, general, rule};
 use super::calls::{all_goals, body_goals, is_called, signature};
-use super::cut::{Detour, Pattern, cut, overlaps, without};
-use super::directive::random_relation;
+use super::cut::{Pattern, cut, overlaps, without};
 use super::lint::resembles;
 use super::questions::asking;
 use super::reader::{Reader, Sentence};
-use super::sugar::FreshNames;
+use super::source::{detach_source, is_undirected};
 use super::twin::add_twin;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::{Term, quote};
@@ -75,8 +74,7 @@ pub fn intervene(reader: &mut Reader, sentences: &mut Vec<Sentence>, literals: &
     for predicate @ (name, arity) in &predicates {
         let whole = general(name, *arity, Span::default());
         let is_needed = !observed.is_empty() || !actions.iter().any(|action| action.pattern.covers(&whole));
-        let done = detach_source(reader, sentences, predicate, is_needed);
-        reader.report(done.map_err(|error| error.at(actions[0].atom.span)));
+        detach_source(reader, sentences, predicate, is_needed);
     }
     if !observed.is_empty() {
         let done = add_twin(reader, sentences, &predicates, &observed);
@@ -107,10 +105,6 @@ fn is_population(reader: &Reader, (name, arity): &Signature) -> bool {
     *arity == 1 && reader.setting.populations.contains(name)
 }
 
-fn is_undirected(reader: &Reader, (name, arity): &Signature) -> bool {
-    *arity == 2 && reader.undirected.iter().any(|(own, _)| own == name)
-}
-
 impl Action {
     /// With its mirror image, if the relation is undirected.
     fn new(reader: &Reader, sentences: &[Sentence], literal: &Term, earlier: &[Self]) -> Result<Vec<Self>> {
@@ -131,6 +125,11 @@ impl Action {
         if is_population(reader, &predicate) && atom.has_variable() {
             let help = "name the member to add or to remove; --size says how many others there are";
             return refused(format!("{} is a population, so a pattern cannot set it", quote(&predicate.0)), help);
+        }
+        if reader.is_theory && vocabulary.meaning(&predicate.0, predicate.1) == Meaning::Open {
+            let message =
+                format!("{}/{} has no rules that an intervention could cut", quote(&predicate.0), predicate.1);
+            return refused(message, "in a theory, fix such an atom with --evidence");
         }
         let action = |atom: Term| Self { pattern: Pattern::new(&atom), predicate: predicate.clone(), atom, value };
         let own = action(atom.clone());
@@ -156,7 +155,7 @@ fn require_mention(sentences: &[Sentence], vocabulary: &Vocabulary, atom: &Term)
     let axioms = terms.clone().filter(|term| term.signature() == Some(("axiom", 1))).flat_map(Term::subterms);
     let atoms = terms.flat_map(|term| term.heads().chain(body_goals(term))).chain(axioms);
     let known = atoms.filter_map(Term::signature).unique().collect_vec();
-    if known.contains(&(name, arity)) || !matches!(vocabulary.meaning(name, arity), Meaning::Open | Meaning::Defined) {
+    if known.contains(&(name, arity)) {
         return Ok(());
     }
     let nearest = known.into_iter().find(|&other| resembles(other, (name, arity)));
@@ -176,39 +175,4 @@ fn other_heads(sentences: &[Sentence], action: &Action, all: &[Action]) -> Optio
     let message = "the intervention leaves this head of the disjunction as it is, so both can hold";
     let help = format!("to rule it out, add --do '\\+ {}'", other.readable(&|_| "_".into()));
     Some(Diagnostic::note(message, help).at(other.span))
-}
-
-/// An open, random or undirected relation has no clauses that could be cut. So a helper becomes that relation, if any
-/// of its atoms `is_needed`, and one rule derives the predicate from it.
-fn detach_source(reader: &mut Reader, sentences: &mut Vec<Sentence>, own: &Signature, is_needed: bool) -> Result<()> {
-    let (name, arity) = own;
-    let vocabulary = Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), &reader.setting);
-    if vocabulary.meaning(name, *arity) != Meaning::Open && !is_undirected(reader, own) {
-        return Ok(());
-    }
-    if reader.is_theory {
-        let message = format!("{}/{arity} has no rules that an intervention could cut", quote(name));
-        return Err(Diagnostic::input(message, "in a theory, fix such an atom with --evidence"));
-    }
-    let helper = is_needed.then(|| FreshNames::default().take(&format!("{name}_natural"), sentences));
-    let setting = &mut reader.setting;
-    for declared in [&mut setting.random, &mut setting.open] {
-        declared.retain_mut(|each| each != own || helper.clone().map(|helper| each.0 = helper).is_some());
-    }
-    let follows = |each: &mut String| each != name || helper.clone().map(|helper| *each = helper).is_some();
-    reader.undirected.retain_mut(|(each, _)| *arity != 2 || follows(each));
-    reader.random.retain_mut(|option| {
-        let is_own = random_relation(option).is_ok_and(|(relation, _)| relation == *own);
-        let atom = option.subterms().find(|part| is_own && part.atom() == Some(name));
-        atom.zip(helper.as_deref()).map(|atom| renamed(option, [atom])).map(|new| *option = new).is_some() || !is_own
-    });
-    let Some(helper) = helper else { return Ok(()) };
-    let is_own = |head: &Term| head.signature() == Some((name, *arity));
-    let (mut detour, first) = (Detour::default(), Sentence::made(general(name, *arity, Span::default())));
-    for sentence in sentences.iter_mut().filter(|sentence| sentence.term.heads().any(is_own)) {
-        *sentence = detour.divert(sentence, is_own, |_| helper.clone());
-    }
-    detour.divert(&first, is_own, |_| helper.clone());
-    sentences.extend(detour.bridges());
-    Ok(())
 }

@@ -21,7 +21,7 @@ pub fn asking(kind: &str, literal: Term) -> Term {
 
 /// A note if a program that is to be fitted has evidence of its own.
 pub fn evidence_is_no_example(sentences: &[Sentence]) -> Option<Diagnostic> {
-    let evidence = sentences.iter().find(|each| each.term.question().is_some() && !each.is_query())?;
+    let evidence = sentences.iter().find(|each| each.is_evidence())?;
     let message = "the program's own evidence is for its queries, and plays no part in the fit";
     Some(Diagnostic::note(message, "if it holds in the examples, state it in each").at(evidence.term.span))
 }

@@ -73,6 +73,10 @@ impl Sentence {
     pub fn is_query(&self) -> bool {
         self.term.neck().0.signature() == Some(("query", 1))
     }
+
+    pub fn is_evidence(&self) -> bool {
+        self.term.question().is_some() && !self.is_query()
+    }
 }
 
 /// A predicate that was made for a comparison, by one of its atoms.

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::Declarations;
 use super::build::compound;
+use super::declarations::Declarations;
 use super::directive::random_relation;
 use super::questions::asking;
 use super::reader::{Read, Reader, Sentence};

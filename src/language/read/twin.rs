@@ -29,6 +29,10 @@ pub fn add_twin(
     intervened: &[Signature],
     observed: &[Term],
 ) -> Result<()> {
+    if reader.is_theory {
+        let message = "a theory has no choices that the two worlds of a counterfactual could share";
+        return Err(Diagnostic::input(message, "state what was seen with --evidence").at(observed[0].span));
+    }
     let vocabulary = Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), &reader.setting);
     let (calls, seen) = (Calls::new(sentences, &vocabulary), observed.iter().flat_map(all_goals).collect_vec());
     let affected = calls.above(intervened.iter().cloned());
