@@ -44,7 +44,7 @@ docs/embedding.md is the manual.
 %% asym_rewrite(+Clauses, -Determinate, +Options)
 %
 % Determinate is the list of clauses that the list Clauses tends to. The options are
-% `predicate(P)`, `population(P)`, `random(P/N)`, `random(P/N=Probability)`, `undirected(P/2)`,
+% `predicate(P)`, `population(P)`, `random(P/N)`, `random(P/N=Probability)`, `undirected(P/2)`, `do(Literal)`,
 % `form(flat)`, `form(layered)`, `undefined(true)`, `load_files(true)` and `timeout(Seconds)`.
 asym_rewrite(Clauses, Determinate, Options) :-
     must_be(list, Clauses),
@@ -62,9 +62,9 @@ asym_rewrite_file(File, Determinate, Options) :-
 %
 % Answers has a pair `Atom-Probability` for each instance of each query. Variables stand for distinct
 % anonymous individuals. The options are `size(N)`, `size(Population=N)`, `exact(true)`, `query(Goal)`,
-% `evidence(Literal)`, `population(P)`, `random(P/N=Probability)`, `undirected(P/2)`, `load_files(true)` and
-% `timeout(Seconds)`. With `method(sampling)`, and perhaps `samples(K)` and `seed(S)`, each pair is
-% `Atom-estimate(Value, Low, High)`, with a 95% interval.
+% `evidence(Literal)`, `do(Literal)`, `observed(Literal)`, `population(P)`, `random(P/N=Probability)`,
+% `undirected(P/2)`, `load_files(true)` and `timeout(Seconds)`. With `method(sampling)`, and perhaps
+% `samples(K)` and `seed(S)`, each pair is `Atom-estimate(Value, Low, High)`, with a 95% interval.
 asym_prob(Clauses, Answers, Options) :-
     must_be(list, Clauses),
     phrase(clauses(Clauses), Program),

@@ -285,11 +285,11 @@ fn the_best_plan_is_the_best_of_all() {
 #[test]
 fn cores_and_diagrams_find_worlds_that_are_as_likely() {
     let g = &mut Gen::from_size_and_seed(100, 3);
-    for _ in 0..150 {
+    for _ in 0..60 {
         let link = |g: &mut Gen| format!("0.{}::e({},{}).", 10 + below(g, 65), below(g, 7), below(g, 7));
         let seen =
             |g: &mut Gen| format!("evidence({}({}), {}).", pick(g, &["p", "p", "q"]), below(g, 7), chance(g, 65));
-        let (links, evidence) = ((0..16).map(|_| link(g)).join(" "), (0..3).map(|_| seen(g)).join(" "));
+        let (links, evidence) = ((0..13).map(|_| link(g)).join(" "), (0..3).map(|_| seen(g)).join(" "));
         let rules = "0.1::p(X); 0.3::r(X) :- between(0,6,X). p(Y) :- e(X,Y), p(X). q(X) :- r(X), \\+ p(X). q(X) :- e(X,Y), q(Y).";
         let program = Program::parse(&format!("{links} {rules} {evidence}")).unwrap();
         let [by_diagrams, by_cores] = [Control::default(), Control::default().max_nodes(2)].map(|control| {

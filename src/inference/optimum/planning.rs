@@ -40,7 +40,15 @@ pub fn best_plan(
         // An atom that is undefined is refused here, where the goals still have their names.
         Evaluator::new(problem, &ground, &[], &(0..stakes.len()).map(|goal| (goal, true)).collect_vec())?;
     }
-    maximise(Diagram { decisions, ground, stakes, is_first: true }.given(&Vec::new())?, shown)
+    let whole = Diagram { decisions, ground, stakes, is_first: true };
+    // Doing nothing is often easy to judge even where the whole takes long to compile, so there is soon a plan to show.
+    let picks = (0..all.len()).map(|number| (number, 0)).collect();
+    let value = maximise(whole.given(&picks)?, &|_| {})?.value;
+    let first = Best { picks, value, bound: whole.utilities().map(|(_, utility)| utility.max(0.0)).sum() };
+    shown(&first);
+    maximise(whole.given(&Vec::new())?, &|best| {
+        shown(&Best { bound: best.bound, ..if best.value < first.value { first.clone() } else { best.clone() } });
+    })
 }
 
 impl Part for Diagram<'_> {
