@@ -4,6 +4,8 @@
 //! outcome is paid for, each of the others gets as much cheaper, and what costs nothing is open from then on. For a
 //! path the cores are cuts, and for a cut they are paths. This is dual ascent, as Wong (1984) has it for Steiner trees.
 
+use std::collections::VecDeque;
+
 use itertools::Itertools;
 
 use super::observed::{Observed, Variable};
@@ -20,6 +22,13 @@ const STEPS_PER_LEAF: u64 = 32;
 /// A variable, by its place, and one of its outcomes.
 type Outcome = (usize, usize);
 
+struct Core<'a> {
+    outcomes: Vec<Outcome>,
+    /// The goal that has the wrong value without them.
+    goal: &'a Expr,
+    paid: f64,
+}
+
 struct Ascent<'a> {
     part: &'a Observed,
     valuation: Valuation,
@@ -30,8 +39,7 @@ struct Ascent<'a> {
     costs: Vec<Vec<f64>>,
     /// The unusual outcomes in the order in which they were opened.
     opened: Vec<Outcome>,
-    /// Each core with what was paid for it.
-    cores: Vec<(Vec<Outcome>, f64)>,
+    cores: Vec<Core<'a>>,
     size: u64,
     spend: &'a dyn Fn(u64) -> Result<()>,
 }
@@ -43,7 +51,7 @@ pub fn assess(part: &Observed, variables: &[Variable], spend: &dyn Fn(u64) -> Re
         return Ok(Best::NONE.into());
     }
     let (cores, reduced) = (std::mem::take(&mut ascent.cores), ascent.costs.clone());
-    let mut best = Best { bound: -cores.iter().map(|(_, paid)| paid).sum::<f64>(), ..Best::NONE };
+    let mut best = Best { bound: -cores.iter().map(|core| core.paid).sum::<f64>(), ..Best::NONE };
     let world = ascent.dive(variables)?;
     if let Some(world) = &world {
         let picks = variables.iter().zip(world).map(|(own, &outcome)| (own.number, outcome));
@@ -59,12 +67,15 @@ pub fn assess(part: &Observed, variables: &[Variable], spend: &dyn Fn(u64) -> Re
     let is_taken = |&&(place, outcome): &&Outcome| world.as_ref().is_none_or(|world| world[place] == outcome);
     let mut blame =
         (0..variables.len()).map(|own| world.as_ref().map_or(0.0, |all| reduced[own][all[own]])).collect_vec();
-    for (core, paid) in &cores {
+    for Core { outcomes: core, paid, .. } in &cores {
         let excess = core.iter().filter(is_taken).count().saturating_sub(usize::from(world.is_some())) as f64 * paid;
         core.iter().filter(is_taken).for_each(|&(place, _)| blame[place] += excess);
     }
-    let open = (0..variables.len()).filter(|&place| useful(place).count() > 1);
-    let branches = match open.max_by(|&a, &b| blame[a].total_cmp(&blame[b])) {
+    // A core that only the dive met is a clash between observations. What is settled next to its goal, the bound then sees.
+    let is_open = |&place: &usize| useful(place).count() > 1;
+    let clash = ascent.cores.first().and_then(|core| ascent.nearest(core).into_iter().find(is_open));
+    let most_blamed = || (0..variables.len()).filter(is_open).max_by(|&a, &b| blame[a].total_cmp(&blame[b]));
+    let branches = match clash.or_else(most_blamed) {
         Some(place) => useful(place).map(|pick| forced.iter().copied().chain([pick]).collect()).collect(),
         None => vec![forced],
     };
@@ -115,7 +126,7 @@ impl<'a> Ascent<'a> {
         outcomes.map(|(place, outcome)| self.costs[place][outcome]).fold(f64::INFINITY, f64::min)
     }
 
-    fn core(&self, violated: (&Expr, bool)) -> Vec<Outcome> {
+    fn core(&self, violated: (&'a Expr, bool)) -> Core<'a> {
         let (mut core, mut seen) = (Vec::new(), vec![false; self.part.ground.atoms.len()]);
         // A coin goes before an atom, which keeps a core near its goal and small.
         let merit = |part: &Expr, value| {
@@ -127,7 +138,24 @@ impl<'a> Ascent<'a> {
             }
             matches!(leaf, Expr::Atom(atom) if !std::mem::replace(&mut seen[*atom], true))
         });
-        core.into_iter().sorted_unstable().dedup().collect()
+        Core { outcomes: core.into_iter().sorted_unstable().dedup().collect(), goal: violated.0, paid: 0.0 }
+    }
+
+    /// The variables of a core, by their distance from its goal.
+    fn nearest(&self, core: &Core) -> Vec<usize> {
+        let atoms = &self.part.ground.atoms;
+        let (mut waiting, mut seen, mut places) = (VecDeque::from([core.goal]), vec![false; atoms.len()], Vec::new());
+        while let Some(expr) = waiting.pop_front() {
+            for (leaf, _) in expr.leaves() {
+                match *leaf {
+                    Expr::Coin(coin) => places.push(self.owners[coin]),
+                    Expr::Atom(atom) if !std::mem::replace(&mut seen[atom], true) => waiting.push_back(&atoms[atom].1),
+                    _ => {}
+                }
+            }
+        }
+        places.retain(|place| core.outcomes.binary_search_by_key(place, |own| own.0).is_ok());
+        places
     }
 
     /// Opens outcomes until no evidence is violated. `false` if some always is.
@@ -137,15 +165,17 @@ impl<'a> Ascent<'a> {
             if violated.is_empty() {
                 return Ok(true);
             }
-            let cores = violated.into_iter().map(|own| self.core(own)).sorted_by_key(Vec::len).collect_vec();
+            let cores = violated.into_iter().map(|own| self.core(own));
             // The bound is better if small cores are paid for first.
-            let most = cores[0].len() + cores[0].len() / 4;
-            for core in cores.into_iter().take_while(|core| core.len() <= most) {
-                let paid = self.cheapest(core.iter().copied());
+            let cores = cores.sorted_by_key(|core| core.outcomes.len()).collect_vec();
+            let most = cores[0].outcomes.len() * 5 / 4;
+            for core in cores.into_iter().take_while(|core| core.outcomes.len() <= most) {
+                let paid = self.cheapest(core.outcomes.iter().copied());
                 if paid.is_infinite() {
+                    self.cores.push(core);
                     return Ok(false);
                 }
-                for &(place, outcome) in core.iter().filter(|_| paid > 0.0) {
+                for &(place, outcome) in core.outcomes.iter().filter(|_| paid > 0.0) {
                     self.costs[place][outcome] -= paid;
                     if self.costs[place][outcome] < NEGLIGIBLE {
                         self.costs[place][outcome] = 0.0;
@@ -153,7 +183,7 @@ impl<'a> Ascent<'a> {
                         self.settle(place);
                     }
                 }
-                self.cores.push((core, paid));
+                self.cores.push(Core { paid, ..core });
             }
         }
     }
