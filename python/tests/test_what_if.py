@@ -13,7 +13,12 @@ def test_doing_is_not_seeing():
     program = asym.Program(WET)
     assert program.do("wet").prob() == {"rain": 0.2, "wet": 1.0}
     assert program.prob(evidence="wet")["rain"] == pytest.approx(0.11 / 0.19)
-    assert "0.5" not in program.do({"wet": False}).rewrite(predicate="wet").text
+
+
+def test_the_limit_follows_an_intervention():
+    town = asym.Program("0.1::meets(X,Y) :- person(X), person(Y).  seen :- meets(X,Y).  :- population(person).")
+    assert town.rewrite(predicate="seen").text.startswith("seen.")
+    assert "seen :- fail." in town.do({"meets(_,_)": False}).rewrite(predicate="seen").text
 
 
 def test_a_counterfactual_keeps_the_choices():
