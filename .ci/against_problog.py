@@ -199,7 +199,8 @@ def check_output(program: str) -> None:
 
 
 def main() -> None:
-    fixtures = [path for path in sorted(Path("fixtures").glob("[rw]*/*.pl")) if ".limit" not in path.name]
+    folders = [Path("fixtures", name) for name in ["rewrite", "well_founded"]]
+    fixtures = [path for folder in folders for path in sorted(folder.glob("*.pl")) if ".limit" not in path.name]
     for fixture in fixtures:
         check_rewritten(fixture)
     for seed in range(MODELS):
