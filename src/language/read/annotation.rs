@@ -155,10 +155,12 @@ pub fn one_choice_per_assignment(
     let in_head = |var| heads.iter().any(|head| head.atom.args.contains(&Arg::Var(var)));
     match vars.iter().find(|&&var| !in_head(var) && !on_every_branch(body, var)) {
         None => Ok(()),
-        Some(var) => Err(Diagnostic::input(
-            format!("{} occurs in only some branches of a `;` in a probabilistic clause", names[var.index()]),
-            "the number of independent choices is unclear; move the disjunction into a predicate of its own",
-        )
-        .at(span)),
+        Some(var) => Err(on_some_branches(&names[var.index()], span)),
     }
+}
+
+pub fn on_some_branches(variable: &str, clause: Span) -> Diagnostic {
+    let message = format!("{variable} occurs in only some branches of a `;` in a probabilistic clause");
+    let help = "the number of independent choices is unclear; move the disjunction into a predicate of its own";
+    Diagnostic::input(message, help).at(clause)
 }

@@ -9,11 +9,11 @@ use itertools::Itertools;
 
 use super::build::{all, compound, conjuncts, general, renamed, rule, variable, without_blanks};
 use super::calls::{body_goals, signature};
-use super::reader::{Reader, Sentence};
+use super::reader::{Reader, Sentence, vocabulary_of};
 use super::sugar::FreshNames;
 use crate::language::parameters::replace;
 use crate::language::syntax::{Kind, Term};
-use crate::language::tabling::{Meaning, Signature, Vocabulary};
+use crate::language::tabling::{Meaning, Signature};
 
 /// The atoms that match a term, and meet some goals.
 #[derive(Clone)]
@@ -166,7 +166,7 @@ pub fn cut(reader: &mut Reader, sentences: &mut Vec<Sentence>, patterns: &[Patte
 /// The individuals and the open predicates of sentences that go stay those of the program.
 pub fn keep_mentions(reader: &mut Reader, sentences: &[Sentence], gone: &[Term]) {
     let setting = reader.setting.clone();
-    let vocabulary = Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), &setting);
+    let vocabulary = vocabulary_of(sentences, &setting);
     for clause in gone {
         let asked = clause.question().map(|literal| literal.sign().0);
         for atom in clause.heads().chain(asked).chain(body_goals(clause)) {

@@ -14,7 +14,7 @@ use super::functions::flatten_calls;
 use super::ordering::misordered;
 use super::portable::disagreements;
 use super::questions::{adoption, asking, formula_of, name_formula, stem};
-use super::reader::{Context, Read, Reader, Sentence};
+use super::reader::{Context, Read, Reader, Sentence, vocabulary_of};
 use super::subquery::Subqueries;
 use super::sugar::{FreshNames, simplify, unmark, with_one_choice, without_head_aggregate};
 use super::threshold::{adopt_thresholds, name_measures};
@@ -23,7 +23,7 @@ use super::values::{inline_values, with_sizes_inline};
 use crate::base::diagnostic::Diagnostic;
 use crate::language::program::{Label, Program};
 use crate::language::syntax::Term;
-use crate::language::tabling::{Instantiation, Setting, Subquery, Vocabulary, instantiate};
+use crate::language::tabling::{Instantiation, Setting, Subquery, instantiate};
 
 /// The most calls and answers of a search that cannot succeed any more.
 const AFTER_AN_ERROR: usize = 2_000;
@@ -66,7 +66,7 @@ pub fn desugared(reader: &mut Reader, mut sentences: Vec<Sentence>) -> Vec<Sente
             sentences.splice(number..=number, rules.into_iter().map(Sentence::made));
         }
     }
-    let vocabulary = Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), &setting);
+    let vocabulary = vocabulary_of(&sentences, &setting);
     for sentence in &mut sentences {
         simplify(sentence, &vocabulary);
     }
@@ -75,7 +75,7 @@ pub fn desugared(reader: &mut Reader, mut sentences: Vec<Sentence>) -> Vec<Sente
 
 /// Gives each question about a formula a predicate, and returns the names with their formulas.
 fn name_formulas(reader: &Reader, sentences: &mut Vec<Sentence>) -> Vec<(String, Label)> {
-    let vocabulary = Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), &reader.setting);
+    let vocabulary = vocabulary_of(sentences, &reader.setting);
     let (mut names, mut labels, mut adopted) = (FreshNames::default(), Vec::new(), Vec::new());
     for number in 0..sentences.len() {
         let Some(formula) = formula_of(&sentences[number].term, &vocabulary).cloned() else { continue };

@@ -7,8 +7,8 @@ use super::calls::{all_goals, body_goals, is_called, signature};
 use super::cut::{Pattern, cut, overlaps, without};
 use super::lint::resembles;
 use super::questions::asking;
-use super::reader::{Reader, Sentence};
-use super::source::{detach_source, is_undirected};
+use super::reader::{Reader, Sentence, vocabulary_of};
+use super::source::{detach_source, is_population, is_undirected};
 use super::twin::add_twin;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::language::syntax::{Term, quote};
@@ -33,7 +33,7 @@ pub fn take_actions(reader: &mut Reader, sentences: &mut Vec<Sentence>) -> Vec<T
         return Vec::new();
     }
     let (setting, own) = (&reader.setting, (DO.0.to_owned(), DO.1));
-    if Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), setting).defines(DO.0, DO.1)
+    if vocabulary_of(sentences, setting).defines(DO.0, DO.1)
         || setting.open.contains(&own)
         || setting.random.contains(&own)
         || is_called(sentences, DO)
@@ -101,10 +101,6 @@ pub fn intervene(reader: &mut Reader, sentences: &mut Vec<Sentence>, literals: &
     }
 }
 
-fn is_population(reader: &Reader, (name, arity): &Signature) -> bool {
-    *arity == 1 && reader.setting.populations.contains(name)
-}
-
 impl Action {
     /// With its mirror image, if the relation is undirected.
     fn new(reader: &Reader, sentences: &[Sentence], literal: &Term, earlier: &[Self]) -> Result<Vec<Self>> {
@@ -114,7 +110,7 @@ impl Action {
             let help = "turn the program into rules first, with `asym normalize`";
             return refused("an intervention cannot cut the clauses of the thesis notation".into(), help);
         }
-        let vocabulary = Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), &reader.setting);
+        let vocabulary = vocabulary_of(sentences, &reader.setting);
         let is_relation =
             |(name, arity): &Signature| matches!(vocabulary.meaning(name, *arity), Meaning::Defined | Meaning::Open);
         let Some(predicate) = signature(atom).filter(is_relation) else {

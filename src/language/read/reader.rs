@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits::{self, Limits};
 use crate::language::program::{Arg, Atom, Manuscript, Pred, Program, Size, Threshold};
 use crate::language::syntax::Term;
-use crate::language::tabling::{Need, Setting, Signature};
+use crate::language::tabling::{Need, Setting, Signature, Vocabulary};
 
 /// What reading needs from the later steps.
 #[derive(Clone, Copy)]
@@ -77,6 +77,10 @@ impl Sentence {
     pub fn is_evidence(&self) -> bool {
         self.term.question().is_some() && !self.is_query()
     }
+}
+
+pub fn vocabulary_of<'s>(sentences: &[Sentence], setting: &'s Setting) -> Vocabulary<'s> {
+    Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), setting)
 }
 
 /// A predicate that was made for a comparison, by one of its atoms.

@@ -4,20 +4,24 @@
 use super::build::{general, renamed};
 use super::cut::Detour;
 use super::directive::random_relation;
-use super::reader::{Reader, Sentence};
+use super::reader::{Reader, Sentence, vocabulary_of};
 use super::sugar::FreshNames;
 use crate::base::diagnostic::Span;
 use crate::language::syntax::Term;
-use crate::language::tabling::{Meaning, Signature, Vocabulary};
+use crate::language::tabling::{Meaning, Signature};
 
 pub fn is_undirected(reader: &Reader, (name, arity): &Signature) -> bool {
     *arity == 2 && reader.undirected.iter().any(|(own, _)| own == name)
 }
 
+pub fn is_population(reader: &Reader, (name, arity): &Signature) -> bool {
+    *arity == 1 && reader.setting.populations.contains(name)
+}
+
 /// Gives the predicate a helper if it is such a relation. If none of its atoms `is_needed`, it just stops being one.
 pub fn detach_source(reader: &mut Reader, sentences: &mut Vec<Sentence>, own: &Signature, is_needed: bool) {
     let (name, arity) = (own.0.as_str(), own.1);
-    let vocabulary = Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), &reader.setting);
+    let vocabulary = vocabulary_of(sentences, &reader.setting);
     if vocabulary.meaning(name, arity) != Meaning::Open && !is_undirected(reader, own) {
         return;
     }

@@ -12,15 +12,17 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::annotation::on_some_branches;
 use super::build::{renamed, variable, without_blanks};
 use super::calls::{Calls, all_goals, body_goals, is_indirect, signature};
 use super::cut::Detour;
 use super::questions::{asking, visible};
-use super::reader::{Reader, Sentence};
+use super::reader::{Reader, Sentence, vocabulary_of};
+use super::source::is_population;
 use super::sugar::{FreshNames, with_choice_apart};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::syntax::{Kind, Term, quote};
-use crate::language::tabling::{Signature, Vocabulary};
+use crate::language::tabling::Signature;
 
 /// Adds a copy of what depends on the `intervened` predicates, with what was `observed` as evidence on that.
 pub fn add_twin(
@@ -33,14 +35,12 @@ pub fn add_twin(
         let message = "a theory has no choices that the two worlds of a counterfactual could share";
         return Err(Diagnostic::input(message, "state what was seen with --evidence").at(observed[0].span));
     }
-    let vocabulary = Vocabulary::new(sentences.iter().map(|sentence| &sentence.term), &reader.setting);
+    let vocabulary = vocabulary_of(sentences, &reader.setting);
     let (calls, seen) = (Calls::new(sentences, &vocabulary), observed.iter().flat_map(all_goals).collect_vec());
     let affected = calls.above(intervened.iter().cloned());
     let needed = calls.below(seen.iter().copied().filter_map(signature));
     let copied = affected.intersection(&needed).flatten().cloned().sorted().collect_vec();
-    if let Some((name, _)) =
-        copied.iter().find(|(name, arity)| *arity == 1 && reader.setting.populations.contains(name))
-    {
+    if let Some((name, _)) = copied.iter().find(|own| is_population(reader, own)) {
         let message = format!("the two worlds of a counterfactual must have one population {}", quote(name));
         let help = "intervene on a predicate that says who takes part";
         return Err(Diagnostic::input(message, help).at(observed[0].span));
@@ -92,9 +92,7 @@ fn apart(clause: &Term, fresh: impl FnMut(&str) -> String) -> Result<Vec<Term>> 
     if let Some(name) =
         in_body.iter().find(|name| !in_head.contains(*name) && !body.is_some_and(|own| binds(own, name)))
     {
-        let message = format!("{name} occurs in only some branches of a `;` in a probabilistic clause");
-        let help = "the number of independent choices is unclear; move the disjunction into a predicate of its own";
-        return Err(Diagnostic::input(message, help).at(clause.span));
+        return Err(on_some_branches(name, clause.span));
     }
     let variables = head.subterms().filter_map(Term::variable).chain(in_body).unique();
     Ok(with_choice_apart(&clause, &variables.map(|name| variable(name, clause.span)).collect_vec(), fresh))
