@@ -1,11 +1,13 @@
 """Compares `asym mpe` and `asym decide` with `problog mpe` and ProbLog's `dt`. The argument is the asym binary."""
 
+import contextlib
 import itertools
 import json
 import math
 import random
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +60,9 @@ def campaign(rng: random.Random) -> str:
 
 
 def check_world(text: str) -> None:
-    theirs, _ = mpe_maxsat(LogicDAG.create_from(PrologString(text), avoid_name_clash=True, label_all=True))
+    # ProbLog's solver leaves a log in the current folder.
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        theirs, _ = mpe_maxsat(LogicDAG.create_from(PrologString(text), avoid_name_clash=True, label_all=True))
     ours = asym("mpe", text)["probability"]
     # ProbLog's solver rounds its weights, so it may miss the top by a little.
     assert theirs * (1 - 1e-9) <= ours <= theirs * 1.001, f"{ours} is not {theirs} for\n{text}"

@@ -4,7 +4,7 @@
 
 use std::ffi::OsString;
 
-const COMMANDS: [&str; 26] = [
+const COMMANDS: &[&str] = &[
     "rewrite --diff",
     "rewrite --form flat",
     "explain",
