@@ -22,6 +22,7 @@
 //! command line prints it. A [`Control`] gives calls a deadline, cancels them, and hears their progress.
 
 #![deny(missing_docs, unsafe_code)]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "some of `api` serves only the command"))]
 
 // The pipeline. Each module imports only those before it.
 mod base;
@@ -42,16 +43,18 @@ mod tasks;
 
 mod api;
 
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(not(target_family = "wasm"))]
 #[expect(unsafe_code, reason = "the C interface takes and returns raw pointers")]
 mod ffi;
 
 pub use api::{
-    Answers, Bounds, Comparison, Control, ConvergeOptions, Curve, Dialect, Distribution, Error, ErrorKind, Estimate,
-    Estimates, ExpandOptions, ExplainOptions, Explanation, Fit, FittedParameter, Histogram, Input, LearnOptions, Limit,
-    Listing, Models, Plan, Point, Probability, ProbabilityOptions, Program, Propagation, ReadOptions, Report,
-    RewriteOptions, Sweep, SweepOptions, SweepPoint, Target, Theory, Warning, World, eliminate, eliminate_undirected,
-    eliminate_with,
+    Answers, Bounds, Comparison, Constant, Control, ConvergeOptions, Curve, Dialect, Distribution, Error, ErrorKind,
+    Estimate, Estimates, ExpandOptions, ExplainOptions, Explanation, Fit, FittedParameter, Histogram, Input,
+    LearnOptions, Limit, Listing, Models, Plan, Point, Probability, ProbabilityOptions, Program, Propagation,
+    ReadOptions, Report, RewriteOptions, Sweep, SweepOptions, SweepPoint, Target, Theory, Warning, World, eliminate,
+    eliminate_undirected, eliminate_with,
 };
 pub use inference::Method;
 pub use language::program::Size;
@@ -59,6 +62,7 @@ pub use limit::cover::Form;
 pub use tasks::explain::{Parameter, Section};
 
 /// What the `asym` command and the fuzz targets need. This is no part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command_line {
     pub use crate::cli::{out_of_memory, run, status_of};
@@ -67,7 +71,15 @@ pub mod command_line {
 /// What the Python package needs besides. This is no part of the library's interface.
 #[doc(hidden)]
 pub mod python {
-    pub use crate::language::syntax::{normal_form, visible};
+    pub use crate::api::data::{Argument, arguments, arities};
+    pub use crate::api::stored::Stored;
+    pub use crate::language::syntax::{Provenance, normal_form, visible};
+}
+
+/// What the playground needs besides. This is no part of the library's interface.
+#[doc(hidden)]
+pub mod playground {
+    pub use crate::api::editor::{Slider, causes, end, help, on_curve, sliders};
 }
 
 /// Runs the Rust example in the manual.

@@ -11,6 +11,7 @@
 from ._answers import Answers, Estimates
 from ._call import Limits
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
+from ._goals import atom
 from ._native import VERSION
 from ._program import Program, eliminate
 from ._results import (
@@ -64,6 +65,7 @@ __all__ = [
     "Sweep",
     "SweepPoint",
     "World",
+    "atom",
     "eliminate",
 ]
 

@@ -1,18 +1,21 @@
 """Probabilities by their atoms, and looking one up however it is written."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from html import escape
 from typing import Any, TypeVar
 
-from . import _native, _problog
-from ._results import Estimate, _pre
+from . import _goals, _native
+from ._results import Estimate
+from ._tables import Table, Tabular, html, pre
 
 P = TypeVar("P", float, Fraction)
 V = TypeVar("V")
+
+_CAPITALISED = re.compile(r"(?<=[(,])\s*([A-Z]\w+)\s*(?=[,)])")
 
 
 def keys(rows: Sequence[Sequence[Any]]) -> list[str]:
@@ -39,16 +42,20 @@ class _ByAtom(dict[str, V]):
         if super().__contains__(atom):
             return str(atom)
         try:
-            text = _problog.text(atom)
-        except TypeError:
+            text = _goals.text(atom)
+        except (TypeError, ValueError):
             return None
         if self._index[0] != len(self):
             self._index = (len(self), {})
             for key in self:
                 for rounded in (False, True):
                     self._index[1].setdefault((_native.normal_form(key, rounded), rounded), []).append(key)
+        # `ill(Ann)` is about anybody, and must not pass for the answer about 'Ann'.
+        quoted = _CAPITALISED.sub(r"'\1'", text)
+        if isinstance(atom, str) and quoted != text and (_native.normal_form(quoted, False), False) in self._index[1]:
+            return None
         # Only ProbLog's decimals are rounded.
-        for rounded in (False,) if isinstance(atom, str) else (False, True):
+        for rounded in (False,) if isinstance(atom, str | tuple) else (False, True):
             form = _native.normal_form(text, rounded)
             found = self._index[1].get((form, rounded), []) if form else []
             if len(found) == 1 and super().__contains__(found[0]):
@@ -69,14 +76,25 @@ class _ByAtom(dict[str, V]):
         return default if key is None else self[key]
 
     def _repr_html_(self) -> str:
-        return _pre(escape(self.text))
+        lines = self.text.removesuffix("\n").split("\n")
+        rows = [line.lstrip().split(":\t") for line in lines if not line.startswith("% ")]
+        if any(len(row) != 2 for row in rows):
+            return pre(self.text)
+        return html(("atom", "probability"), rows, [line[2:] for line in lines if line.startswith("% ")])
+
+    def _atoms(self) -> list[str]:
+        """The keys without the populations that tell some of them apart."""
+        return [
+            key if key.endswith(")") or not self.populations[key] else key[: key.rindex(") for ") + 1] for key in self
+        ]
 
 
-class Answers(_ByAtom[P]):
+class Answers(_ByAtom[P], Tabular):
     """The probability of each instance of each query. `A`, `B`, ... stand for distinct anonymous individuals.
 
-    A key is the text of an atom, and a term of ProbLog's finds it too. Where an atom has an answer for each of several
-    populations, its keys name them: `late(A) for pupil A`. `populations` has the population of each letter.
+    A key is the text of an atom. Its name and values find it too, as in `answers["ill", "Ann"]`, and so does a term of
+    ProbLog's. Where an atom has an answer for each of several populations, its keys name them: `late(A) for pupil A`.
+    `populations` has the population of each letter.
 
     `method` names the method that found them. `decimals` has each to 15 digits, also below the range of a float.
     `evidence_probability` and its natural logarithm `log_evidence` are `None` without evidence.
@@ -111,8 +129,16 @@ class Answers(_ByAtom[P]):
         answers.parameters = data.get("parameters", {})
         return answers
 
+    def _table(self) -> Table:
+        def more(key: str) -> dict[str, Any]:
+            slopes = {f"slope_{name}": slope for name, slope in self.gradients.get(key, {}).items()}
+            return {**slopes, "formula": self.formulas[key]} if self.formulas else slopes
 
-class Estimates(_ByAtom[Estimate]):
+        rows = [{"probability": value, **more(key)} for key, value in self.items()]
+        return Table.of_atoms(self._atoms(), ["probability"], rows, labels=list(self))
+
+
+class Estimates(_ByAtom[Estimate], Tabular):
     """An `Estimate` for each instance of each query, with the keys and the `populations` of `Answers`.
 
     `samples` worlds were drawn. Given the evidence, they count as `effective_samples`.
@@ -134,3 +160,7 @@ class Estimates(_ByAtom[Estimate]):
         )
         estimates.populations = {key: query.get("populations", {}) for key, query in queries.items()}
         return estimates
+
+    def _table(self) -> Table:
+        rows = [vars(each) for each in self.values()]
+        return Table.of_atoms(self._atoms(), ["estimate", "low", "high"], rows, labels=list(self))

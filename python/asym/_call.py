@@ -9,6 +9,7 @@ from typing import Any, TypedDict, TypeVar
 from . import _native
 from ._answers import Estimates, keys
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
+from ._flags import source_name, with_keywords
 from ._results import Curve, Fit, Histogram, Plan, Sweep
 
 T = TypeVar("T")
@@ -52,7 +53,8 @@ def call(work: Callable[[Settings], T], limits: Limits, said: set[str]) -> T:
     finally:
         for text, is_note in settings.heard:
             if text not in said:
-                warn(text.removeprefix("note: " if is_note else "warning: "), AsymNote if is_note else AsymWarning)
+                level, category = ("note: ", AsymNote) if is_note else ("warning: ", AsymWarning)
+                warn(with_keywords(text).removeprefix(level), category)
                 said.add(text)
 
 
@@ -65,8 +67,9 @@ def warn(text: str, category: type[AsymWarning]) -> None:
 
 
 def _error(description: dict[str, Any]) -> AsymError:
-    error = (InputError if description["is_input"] else LimitError)(description["report"].removeprefix("error: "))
-    error.message, error.file = description["message"], description["file"]
+    report, file = with_keywords(description["report"]).removeprefix("error: "), description["file"]
+    error = (InputError if description["is_input"] else LimitError)(report)
+    error.message, error.file = description["message"], file and source_name(file)
     error.line, error.column = description["position"] or (None, None)
     if isinstance(error, LimitError):
         rows = description["bounds"]

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import builtins
-import copy
 import json
-import operator
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
@@ -14,10 +12,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, overload
 
-from . import _native, _problog
+from . import _data, _native, _problog
 from ._answers import Answers, Estimates, fraction
 from ._call import Limits, Settings, call, warn
-from ._errors import AsymWarning
+from ._errors import AsymNote, AsymWarning
+from ._goals import Evidence, Goals, literals, texts
+from ._keywords import Ladder, Names, Size, Values, count_of, draws_of, ladder_of, sizes_of, values_of
+from ._recipe import Recipe, Text
 from ._results import (
     Comparison,
     Curve,
@@ -42,24 +43,21 @@ T = TypeVar("T")
 
 # Where a ProbLog object can stand, the type is `Any`: ProbLog has no annotations.
 Source: TypeAlias = str | PathLike[str] | Rewrite | Fit | Any
-Examples: TypeAlias = str | PathLike[str]
-Names: TypeAlias = str | Iterable[str]
-Goals: TypeAlias = str | Iterable[Any] | Any
-Evidence: TypeAlias = Mapping[Any, bool] | Goals
-Size: TypeAlias = int | Mapping[str, int] | None
-Ladder: TypeAlias = Iterable[int] | Mapping[str, int | Iterable[int]]
+Examples: TypeAlias = str | PathLike[str] | _data.Frame
 Method: TypeAlias = Literal["counting", "grounding", "tree", "search", "diagrams"] | None
-Values: TypeAlias = Mapping[str, float | Fraction | Decimal | str]
 Dialect: TypeAlias = Literal["problog", "asp"]
 
 
 class Program:
     """A ProbLog, LPAD or Prolog program, or a first-order theory.
 
-    Each source is a text, a `pathlib.Path`, a `Rewrite`, a `Fit`, or ProbLog's `PrologString`, `PrologFile` or
-    `SimpleProgram`. They are read as one. `population` names predicates that gain anonymous members, and `random`
-    replaces relations by random ones, as in `{"friend/2": 0.1}`. `undirected` gives such a relation, or an open one,
-    one coin for each pair. `set` gives parameters values, by their names. A text may load files only with `load_files`.
+    Each source is a text, a `pathlib.Path`, a `Program`, a `Rewrite`, a `Fit`, or ProbLog's `PrologString`,
+    `PrologFile` or `SimpleProgram`. They are read as one, and so is `program + source`. `facts` gives predicates their
+    rows, as in `{"tie": graph, "row": frame, "first": ["Ann"]}`, and each value in those is a constant.
+
+    `population` names predicates that gain anonymous members, and `random` replaces relations by random ones, as in
+    `{"friend/2": 0.1}`. `undirected` gives such a relation, or an open one, one coin for each pair. `set` gives
+    parameters values, by their names. A text may load files only with `load_files`.
 
     Every method also takes the keywords of `Limits`. Those given here are its defaults.
     """
@@ -69,6 +67,7 @@ class Program:
         source: Source,
         /,
         *more: Source,
+        facts: Mapping[str, _data.Rows] | None = None,
         population: Names = (),
         random: Names | Mapping[str, float | Fraction] = (),
         undirected: Names = (),
@@ -76,15 +75,23 @@ class Program:
         load_files: bool = False,
         **limits: Unpack[Limits],
     ) -> None:
-        sources = [_source(each, f"<text {n}>" if more else "<text>") for n, each in enumerate((source, *more), 1)]
-        relations = [f"{name}={p}" for name, p in random.items()] if isinstance(random, Mapping) else _texts(random)
-        self._limits, self._said = limits, builtins.set[str]()
-        symmetric, values = _texts(undirected), _values(set or {})
-        for fitted in (each.data["options"] for each in (source, *more) if isinstance(each, Fit)):
-            relations, symmetric = fitted["random"] + relations, fitted["undirected"] + symmetric
-            values = _values(fitted["set"]) + values
-        options = _texts(population), relations, symmetric, load_files
-        self._model = self._call(lambda s: _checked(_native.Model(sources, *options).with_values(values), s), {})
+        self._limits: Limits = {}
+        for each in (source, *more):
+            self._limits |= each._limits if isinstance(each, Program) else {}
+        self._limits |= limits
+        self._said = builtins.set[str]()
+        relations = [f"{name}={p}" for name, p in random.items()] if isinstance(random, Mapping) else random
+        own = Recipe((), texts(population), texts(relations), texts(undirected), values_of(set or {}))
+        rows = _data.rows_by_name(facts)
+
+        def whole(_: Settings) -> Recipe:
+            parts = [_recipe(each, load_files, rows) for each in (source, *more)]
+            recipe = sum([*parts, own], Recipe())
+            return recipe + Recipe(_data.facts(rows, lambda name: recipe.model().arities(name)))
+
+        self._read(self._call(whole, {}))
+        for note in _data.lost_nodes(facts or {}, rows):
+            warn(note, AsymNote)
 
     @classmethod
     def read(
@@ -92,6 +99,7 @@ class Program:
         path: str | PathLike[str],
         /,
         *more: str | PathLike[str],
+        facts: Mapping[str, _data.Rows] | None = None,
         population: Names = (),
         random: Names | Mapping[str, float | Fraction] = (),
         undirected: Names = (),
@@ -100,18 +108,35 @@ class Program:
     ) -> Program:
         """The program in some files, with those that they load."""
         paths = map(Path, (path, *more))
-        return cls(*paths, population=population, random=random, undirected=undirected, set=set, **limits)
+        return cls(*paths, facts=facts, population=population, random=random, undirected=undirected, set=set, **limits)
+
+    def __add__(self, other: Program | Source) -> Program:
+        return Program(self, other)
+
+    def __copy__(self) -> Program:
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its texts go along, but not the files that those load. `progress` belongs to this process."""
+        limits = {name: value for name, value in self._limits.items() if name != "progress"}
+        return {"recipe": self._recipe.stored(), "limits": limits, "said": self._said}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # It is not checked, for an error in unpickling would break a whole pool. Each call reads it.
+        self._recipe, self._limits, self._said = Recipe.restored(state["recipe"]), state["limits"], state["said"]
+        self._model = self._recipe.model()
 
     def set(self, values: Values | None = None, /, **more: float | Fraction | Decimal | str) -> Program:
         """The same program with other values for some parameters: `program.set(contact=0.02)`."""
-        return self._with(self._model.with_values(_values({**(values or {}), **more})))
+        return self._with(Recipe(values=values_of({**(values or {}), **more})))
 
     def do(self, interventions: Evidence, /, *, observed: Evidence = ()) -> Program:
         r"""The same program with some atoms cut from their clauses and set: `program.do(r"\+ contact(_,_)")`.
 
         What was `observed` without that makes each of its probabilities a counterfactual.
         """
-        return self._with(self._model.what_if(_literals(interventions), _literals(observed)))
+        done, seen = (literals(each, self._model.arities) for each in (interventions, observed))
+        return self._with(Recipe(interventions=done, observed=seen))
 
     @overload
     def prob(
@@ -180,13 +205,13 @@ class Program:
 
         `method="sampling"` gives `Estimates` from so many `samples`. So does a `LimitError`, beside its bounds.
         """
-        model, draws = self._asking(query, evidence), _draws(samples, seed)
+        model, draws = self._asking(query, evidence), draws_of(samples, seed)
         if method == "sampling":
             if exact or gradient or formula:
                 raise ValueError("an estimate is never exact; leave out exact, gradient and formula, or the method")
-            return Estimates._of(*self._call(lambda settings: model.estimates(settings, _sizes(size), draws), limits))
+            return Estimates._of(*self._call(lambda settings: model.estimates(settings, sizes_of(size), draws), limits))
         wanted = exact, gradient, formula
-        (text, document), rows = self._call(lambda s: model.prob(s, _sizes(size), wanted, method, draws), limits)
+        (text, document), rows = self._call(lambda s: model.prob(s, sizes_of(size), wanted, method, draws), limits)
         answers = Answers._of(text, document, rows)
         for key, (*_, decimal, _) in zip(answers, rows, strict=True):
             if not exact and decimal != "0" and answers[key] < sys.float_info.min:
@@ -203,7 +228,7 @@ class Program:
         **limits: Unpack[Limits],
     ) -> Rewrite:
         """The acyclic, determinate program that this one tends to. `thesis` asks for the notation of the thesis."""
-        names = _texts(predicate)
+        names = texts(predicate)
         return Rewrite(
             *self._call(lambda settings: self._model.rewrite(settings, names, form, undefined, thesis), limits)
         )
@@ -247,12 +272,12 @@ class Program:
 
         `method="sampling"` gives a `Histogram` from so many `samples`.
         """
-        model, draws = self._asking(query, evidence), _draws(samples, seed)
+        model, draws = self._asking(query, evidence), draws_of(samples, seed)
         if method == "sampling":
-            return Histogram._of(*self._call(lambda settings: model.histogram(settings, _sizes(size), draws), limits))
+            return Histogram._of(*self._call(lambda settings: model.histogram(settings, sizes_of(size), draws), limits))
         if (method, samples, seed) != (None, None, 0):
             raise ValueError('the only method to ask for is "sampling", and samples and seed are for that')
-        return Distribution._of(*self._call(lambda settings: model.distribution(settings, _sizes(size)), limits))
+        return Distribution._of(*self._call(lambda settings: model.distribution(settings, sizes_of(size)), limits))
 
     def converge(
         self,
@@ -272,7 +297,7 @@ class Program:
         `sizes={"person": [10, 100], "workshop": 20}` gives each population its own.
         """
         model = self._asking(query, evidence)
-        design = _ladder(sizes), sample, samples, seed, tolerance, check
+        design = ladder_of(sizes), sample, samples, seed, tolerance, check
         return Curve._of(*self._call(lambda settings: model.converge(settings, design), limits))
 
     def sweep(
@@ -293,7 +318,7 @@ class Program:
         Several sizes give a curve each, beside that of the limit.
         """
         model, numbers = self._asking(query, evidence), list(map(float, values))
-        design = _ladder(size if isinstance(size, Iterable) else [size]), sample, _draws(samples, seed)
+        design = ladder_of(size if isinstance(size, Iterable) else [size]), sample, draws_of(samples, seed)
         return Sweep._of(*self._call(lambda settings: model.sweep(settings, parameter, numbers, design), limits))
 
     def learn(
@@ -307,34 +332,36 @@ class Program:
     ) -> Fit:
         """The values of its `t(...)` under which the `data` are likeliest.
 
-        The data are texts or `pathlib.Path`s, each with evidence between lines of `---`, or a CSV table.
+        The data are data frames, texts or `pathlib.Path`s. A frame has an example in each row and an atom over each
+        column, or a member in each row and its population over one column. A text or a file is such a table as CSV, or
+        has evidence between lines of `---`.
         """
-        parts = [data] if isinstance(data, str | PathLike) else list(data)
-        if not all(isinstance(each, str | PathLike) for each in parts):
-            raise TypeError("data must be a text or a pathlib.Path, or several of those")
-        sources = [_source(each, f"<data {n}>" if len(parts) > 1 else "<data>") for n, each in enumerate(parts, 1)]
-        options = _texts(closed), _sizes(size), _count(seed)
-        return Fit._of(*self._call(lambda settings: self._model.learn(settings, sources, *options), limits))
+        options = texts(closed), sizes_of(size), count_of(seed)
+
+        def is_known(name: str) -> bool:
+            return name in self._recipe.populations or bool(self._model.arities(name))
+
+        return Fit._of(*self._call(lambda s: self._model.learn(s, _data.examples(data, is_known), *options), limits))
 
     def mpe(self, *, size: Size = None, evidence: Evidence = (), **limits: Unpack[Limits]) -> World:
         """The likeliest world given the evidence, and why the evidence holds in it."""
         model = self._asking((), evidence)
-        return World._of(*self._call(lambda settings: model.mpe(settings, _sizes(size)), limits))
+        return World._of(*self._call(lambda settings: model.mpe(settings, sizes_of(size)), limits))
 
     def decide(self, *, size: Size = None, evidence: Evidence = (), **limits: Unpack[Limits]) -> Plan:
         """The decisions (`?::`) with the greatest expected `utility/2`. A `LimitError` has the best `plan` so far."""
         model = self._asking((), evidence)
-        return Plan._of(*self._call(lambda settings: model.decide(settings, _sizes(size)), limits))
+        return Plan._of(*self._call(lambda settings: model.decide(settings, sizes_of(size)), limits))
 
     def explain(self, *, predicate: Names = (), show: Names = (), **limits: Unpack[Limits]) -> Explanation:
         """How the limit is reached. `show` names sections, and "parameters" has their names and slopes."""
-        text, data = self._ask(lambda settings: self._model.explain(settings, _texts(predicate), _texts(show)), limits)
+        text, data = self._ask(lambda settings: self._model.explain(settings, texts(predicate), texts(show)), limits)
         return Explanation(text, tuple(Parameter(**each) for each in data.get("parameters", ())), data)
 
     def equiv(self, other: Program | Source, /, *, size: Size = None, **limits: Unpack[Limits]) -> Comparison:
         """Whether two programs define the same relations, at a size or in the limit."""
         model = (other if isinstance(other, Program) else Program(other))._model
-        text, data = self._ask(lambda settings: self._model.equiv(settings, model, _sizes(size)), limits)
+        text, data = self._ask(lambda settings: self._model.equiv(settings, model, sizes_of(size)), limits)
         return Comparison(text, **data)
 
     def compile(
@@ -351,7 +378,7 @@ class Program:
         if theory and size is not None:
             raise ValueError("a theory has only its named individuals; leave out size")
         model = self._asking(query, evidence)
-        return Listing(self._call(lambda settings: model.compile(settings, _sizes(size), to, theory), limits))
+        return Listing(self._call(lambda settings: model.compile(settings, sizes_of(size), to, theory), limits))
 
     def normalize(self, *, format: Dialect = "problog", **limits: Unpack[Limits]) -> Listing:
         """A program with the same models on the named individuals, whose bodies are conjunctions of literals."""
@@ -371,7 +398,7 @@ class Program:
 
     def propagation_steps(self, rounds: int, **limits: Unpack[Limits]) -> Listing:
         """What so many rounds of propagation derive, as formulas that hold in every structure."""
-        return Listing(self._call(lambda settings: self._model.propagation_steps(settings, _count(rounds)), limits))
+        return Listing(self._call(lambda settings: self._model.propagation_steps(settings, count_of(rounds)), limits))
 
     def propagation_limit(self, **limits: Unpack[Limits]) -> Listing:
         """What propagation derives in the random structure."""
@@ -393,13 +420,17 @@ class Program:
         total, minimum = int(Decimal(number)) if number else None, fraction(least) if least else None
         return Models(text, data["consistent"], data["models"], total, minimum, data.get("conflict", []))
 
-    def _with(self, model: _native.Model) -> Program:
-        program = copy.copy(self)
-        program._model = self._call(lambda settings: _checked(model, settings), {})
+    def _read(self, recipe: Recipe) -> None:
+        self._recipe, self._model = recipe, self._call(lambda settings: _checked(recipe.model(), settings), {})
+
+    def _with(self, more: Recipe) -> Program:
+        program = object.__new__(type(self))
+        vars(program).update(vars(self))
+        program._read(self._recipe + more)
         return program
 
     def _asking(self, query: Goals, evidence: Evidence) -> _native.Model:
-        queries, observed = _texts(query), _literals(evidence)
+        queries, observed = texts(query), literals(evidence, self._model.arities)
         return self._model.asking(queries, observed) if queries or observed else self._model
 
     def _call(self, work: Callable[[Settings], T], limits: Limits) -> T:
@@ -412,7 +443,7 @@ class Program:
 
 def eliminate(formula: str, /, *, undirected: Names = (), **limits: Unpack[Limits]) -> str:
     """The quantifier-free limit of a first-order or LFP formula, in the notation of the thesis or in Prolog's."""
-    return call(lambda settings: _native.eliminate(settings, formula, _texts(undirected)), limits, set()).rstrip()
+    return call(lambda settings: _native.eliminate(settings, formula, texts(undirected)), limits, set()).rstrip()
 
 
 def _checked(model: _native.Model, settings: Settings) -> _native.Model:
@@ -429,53 +460,14 @@ def _checked(model: _native.Model, settings: Settings) -> _native.Model:
     return model
 
 
-def _source(source: Source, name: str) -> tuple[str, str] | PathLike[str]:
+def _recipe(source: Source, load_files: bool, facts: Iterable[str]) -> Recipe:
+    if isinstance(source, Program):
+        return source._recipe
+    if isinstance(source, Fit):
+        # Its facts are those of the sample. New ones are for a prediction, and must not mix with them.
+        return source._program().without(facts).loading(load_files)
     if isinstance(source, Listing):
         source = source.text
     elif not isinstance(source, str | PathLike):
         source = _problog.source(source)
-    return (name, source) if isinstance(source, str) else source
-
-
-def _texts(goals: Goals) -> list[str]:
-    is_one = isinstance(goals, str) or not isinstance(goals, Iterable)
-    return [_problog.text(goal) for goal in ([goals] if is_one else goals)]
-
-
-def _literals(evidence: Evidence) -> list[str]:
-    if not isinstance(evidence, Mapping):
-        return _texts(evidence)
-    for atom, value in evidence.items():
-        # Otherwise None, which ProbLog takes for unknown, and the string "false" would be misread.
-        if value not in (True, False):
-            raise ValueError(f"the evidence on {atom} must be True or False, not {value!r}")
-    return [_problog.text(atom) if holds else f"\\+ ({_problog.text(atom)})" for atom, holds in evidence.items()]
-
-
-def _count(number: int) -> int:
-    if not 0 <= operator.index(number) < 2**64:
-        raise ValueError(f"expected a whole number from 0 to 2**64 - 1, not {number}")
-    return operator.index(number)
-
-
-def _sizes(size: Size) -> tuple[int | None, list[tuple[str, int]]] | None:
-    if isinstance(size, Mapping):
-        return None, [(name, _count(each)) for name, each in size.items()]
-    return None if size is None else (_count(size), [])
-
-
-def _ladder(sizes: Ladder) -> tuple[list[int], list[tuple[str, list[int]]]]:
-    def counts(each: int | Iterable[int]) -> list[int]:
-        return list(map(_count, each if isinstance(each, Iterable) else [each]))
-
-    if isinstance(sizes, Mapping):
-        return [], [(name, counts(each)) for name, each in sizes.items()]
-    return counts(sizes), []
-
-
-def _draws(samples: int | None, seed: int) -> tuple[int | None, int]:
-    return None if samples is None else _count(samples), _count(seed)
-
-
-def _values(values: Values) -> list[tuple[str, str]]:
-    return [(name, str(value)) for name, value in values.items()]
+    return Recipe((Text.of(source),)).loading(load_files)

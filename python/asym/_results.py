@@ -1,20 +1,18 @@
 """What the calls return. Each result prints as its command does, and shows itself in a notebook."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from html import escape
 from typing import Any
 
 from . import _native
+from ._recipe import Recipe, Text
+from ._tables import Table, Tabular, html, pre
 
 # Tints, so that they suit a light theme and a dark one.
 _DIFF_STYLES = {"+": "background:#2ea04333", "-": "background:#f8514933", "@": "opacity:0.6"}
-
-
-def _pre(html: str) -> str:
-    """Jupyter's MathJax leaves `pre` alone, so a dollar sign stays one."""
-    return f'<pre style="margin:0">{html}</pre>'
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +28,7 @@ class Listing:
         return self.text
 
     def _repr_html_(self) -> str | None:
-        return _pre(escape(self.text))
+        return pre(self.text)
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,7 +45,7 @@ class Rewrite(Listing):
     def _repr_html_(self) -> str:
         lines = self.diff.removesuffix("\n").split("\n")
         spans = (f'<span style="{_DIFF_STYLES.get(line[:1], "")}">{escape(line)}</span>' for line in lines)
-        return _pre("\n".join(spans))
+        return pre("\n".join(spans), is_html=True)
 
 
 @dataclass(frozen=True)
@@ -79,7 +77,7 @@ class Point:
     sizes: dict[str, int] | None = field(default=None, hash=False)
 
 
-class _Plot:
+class _Plot(Tabular):
     """A result that a notebook shows as its plot."""
 
     svg: str
@@ -121,6 +119,13 @@ class Curve(_Plot, Listing):
         """The population of each letter in the query, if the program declares any."""
         return dict(self.data.get("populations", {}))
 
+    def _table(self) -> Table:
+        def row(point: Point) -> dict[str, Any]:
+            return {**vars(point), **{f"size_{name}": size for name, size in (point.sizes or {}).items()}}
+
+        sizes = [f"size_{name}" for point in self.points[:1] for name in point.sizes or ()]
+        return Table(["size", *sizes, "probability", "low", "high", "exact"], list(map(row, self.points)))
+
 
 @dataclass(frozen=True)
 class SweepPoint:
@@ -161,6 +166,9 @@ class Sweep(_Plot, Listing):
         points = tuple(SweepPoint._of(curve["size"], point) for curve in data["curves"] for point in curve["points"])
         return cls(text, data["query"], data["parameter"], points, svg, data)
 
+    def _table(self) -> Table:
+        return Table(["size", "value", "probability", "low", "high", "exact"], list(map(vars, self.points)))
+
 
 @dataclass(frozen=True)
 class FittedParameter:
@@ -176,7 +184,7 @@ class FittedParameter:
 
 
 @dataclass(frozen=True, repr=False)
-class Fit(Listing):
+class Fit(Listing, Tabular):
     """A program with its `t(...)` filled in, which `Program` accepts, and its `parameters` by their names.
 
     `data` is the JSON of `asym learn`.
@@ -186,19 +194,38 @@ class Fit(Listing):
     converged: bool
     parameters: dict[str, FittedParameter]
     data: dict[str, Any]
+    _filled: Recipe | None = field(default=None, compare=False)
 
     @classmethod
-    def _of(cls, text: str, document: str) -> "Fit":
+    def _of(cls, text: str, document: str, texts: Sequence[Any], populations: Sequence[str]) -> "Fit":
         data = json.loads(document)
         parameters = {
             each["name"]: FittedParameter(each["value"], each["error"], each["identified"], each.get("remark"))
             for each in data["parameters"]
         }
-        return cls(text, data["log_likelihood"], data["converged"], parameters, data)
+        filled = Recipe(tuple(map(Text._make, texts)), tuple(populations))
+        return cls(text, data["log_likelihood"], data["converged"], parameters, data, filled)
+
+    def _program(self) -> Recipe:
+        options = self.data["options"]
+        random, undirected, values = map(tuple, (options["random"], options["undirected"], options["set"].items()))
+        return (self._filled or Recipe((Text.of(self.text),))) + Recipe((), (), random, undirected, values)
+
+    def _table(self) -> Table:
+        rows = [{"parameter": name, **vars(each)} for name, each in self.parameters.items()]
+        return Table(["parameter", "value", "error", "identified", "remark"], rows, index="parameter")
+
+    def _repr_html_(self) -> str:
+        def row(name: str, own: FittedParameter) -> tuple[str, str, str]:
+            return name, "" if own.value is None else str(own.value), own.remark or f"{own.error or 0:.2g}"
+
+        summary = self.text[self.text.rindex("% Fitted to ") :].partition("\n%\n")[0]
+        rows = [row(*each) for each in self.parameters.items()]
+        return html(("parameter", "value", "standard error"), rows, [line[2:] for line in summary.split("\n")])
 
 
 @dataclass(frozen=True, repr=False)
-class World(Listing):
+class World(Listing, Tabular):
     """The likeliest world: its `probability` together with the evidence, and the atoms that its choices make `true`.
 
     `why` maps each observation that is true, and each step towards one, to the goals by which it holds. `data` is the
@@ -217,9 +244,12 @@ class World(Listing):
         why = {step["atom"]: step["body"] for step in data["derivations"]}
         return cls(text, data["probability"], data["log_probability"], data["true"], why, data)
 
+    def _table(self) -> Table:
+        return Table.of_atoms(self.true)
+
 
 @dataclass(frozen=True, repr=False)
-class Plan(Listing):
+class Plan(Listing, Tabular):
     """The decisions to make `true`, and their expected `utility`.
 
     No plan exceeds the `bound`, which is that utility unless the search was cut short. `data` is the JSON of
@@ -235,6 +265,9 @@ class Plan(Listing):
     def _of(cls, text: str, document: str) -> "Plan":
         data = json.loads(document)
         return cls(text, data["utility"], data["true"], data.get("bound", data["utility"]), data)
+
+    def _table(self) -> Table:
+        return Table.of_atoms(self.true)
 
 
 @dataclass(frozen=True, repr=False)
@@ -262,6 +295,10 @@ class Distribution(_Plot, Listing):
         quantiles = {int(level.removesuffix("%")) / 100: value for level, value in data["quantiles"].items()}
         return cls(text, data["query"], key == "share", values, data["mean"], data["variance"], quantiles, svg, data)
 
+    def _table(self) -> Table:
+        key = "share" if self.is_of_shares else "count"
+        return Table([key, "probability"], [{key: value, "probability": p} for value, p in self.probabilities.items()])
+
 
 @dataclass(frozen=True, repr=False)
 class Histogram(_Plot, Listing):
@@ -285,6 +322,10 @@ class Histogram(_Plot, Listing):
         mean = Estimate(data["mean"], data["mean_low"], data["mean_high"])
         return cls(text, data["query"], counts, mean, data["samples"], data["effective_samples"], svg, data)
 
+    def _table(self) -> Table:
+        rows = [{"count": count, **vars(each)} for count, each in self.estimates.items()]
+        return Table(["count", "estimate", "low", "high"], rows)
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -303,11 +344,21 @@ class Parameter:
 
 
 @dataclass(frozen=True, repr=False)
-class Explanation(Listing):
+class Explanation(Listing, Tabular):
     """How a limit is reached. `data` is the JSON of `asym explain`."""
 
     parameters: tuple[Parameter, ...]
     data: dict[str, Any]
+
+    def _table(self) -> Table:
+        if "parameters" not in self.data:
+            raise ValueError('only the parameters make a table; ask for them with explain(show="parameters")')
+        rows = [
+            {"parameter": name, "slope": slope, **vars(each)}
+            for each in self.parameters
+            for name, slope in (each.slopes or {each.head: None}).items()
+        ]
+        return Table(["parameter", "slope", "matters", "probability", "head", "file", "line"], rows, index="parameter")
 
 
 @dataclass(frozen=True, repr=False)
@@ -326,7 +377,7 @@ class Comparison(Listing):
 
 
 @dataclass(frozen=True, repr=False)
-class Propagation(Listing):
+class Propagation(Listing, Tabular):
     """The atoms that a theory forces to be `true` or `false`, and the certain and possible answers to its `queries`.
 
     If it is not `consistent`, `conflict` has premises that cannot all hold.
@@ -339,9 +390,13 @@ class Propagation(Listing):
     queries: list[dict[str, Any]]
     conflict: list[dict[str, Any]]
 
+    def _table(self) -> Table:
+        known = dict.fromkeys(self.true, True) | dict.fromkeys(self.false, False) | dict.fromkeys(self.unknown)
+        return Table.of_atoms(list(known), ["value"], [{"value": value} for value in known.values()])
+
 
 @dataclass(frozen=True, repr=False)
-class Models(Listing):
+class Models(Listing, Tabular):
     """The true atoms of some `models`, with their `count` and the `minimum` if those were asked for.
 
     If the theory is not `consistent`, `conflict` has premises that cannot all hold.
@@ -352,3 +407,7 @@ class Models(Listing):
     count: int | None
     minimum: Fraction | None
     conflict: list[dict[str, Any]]
+
+    def _table(self) -> Table:
+        rows = [{"model": number} for number, atoms in enumerate(self.models) for _ in atoms]
+        return Table.of_atoms([atom for atoms in self.models for atom in atoms], ["model"], rows)

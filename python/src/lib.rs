@@ -5,12 +5,15 @@
 
 mod model;
 mod settings;
+mod texts;
+mod values;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
     use std::ffi::OsString;
+    use std::path::PathBuf;
 
     use asym::Input;
     use pyo3::prelude::*;
@@ -19,7 +22,9 @@ mod _native {
     use super::model::Model;
     #[pymodule_export]
     use super::settings::Refusal;
-    use super::settings::Settings;
+    use super::settings::{Settings, refusal};
+    use super::texts::{Text, only};
+    use super::values::{Plain, Value};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -30,6 +35,33 @@ mod _native {
             Ok(asym::eliminate_undirected(&Input::default().text("<formula>", formula)?, &undirected, &control)?
                 .to_string())
         })
+    }
+
+    #[pyfunction]
+    fn file(py: Python, path: PathBuf) -> PyResult<Text> {
+        py.detach(|| Input::default().file(path).map(only)).map_err(refusal)
+    }
+
+    #[pyfunction]
+    fn facts(py: Python, predicate: &str, rows: Vec<Vec<Value>>) -> PyResult<Text> {
+        py.detach(|| Input::default().facts(predicate, rows).map(only)).map_err(refusal)
+    }
+
+    #[pyfunction]
+    fn table(py: Python, name: &str, heads: Vec<String>, rows: Vec<Vec<Option<Value>>>) -> PyResult<Text> {
+        py.detach(|| Input::default().table(name, heads, rows).map(only)).map_err(refusal)
+    }
+
+    /// A value as a program writes it.
+    #[pyfunction]
+    fn written(value: Value) -> String {
+        asym::Constant::from(value).to_string()
+    }
+
+    /// The name of an atom and its arguments, of which the anonymous are `None`.
+    #[pyfunction]
+    fn arguments(atom: &str) -> Option<(String, Vec<Option<Plain>>)> {
+        asym::python::arguments(atom).map(|(name, all)| (name, all.into_iter().map(Plain::of).collect()))
     }
 
     #[pyfunction]

@@ -1,7 +1,5 @@
 //! Texts, and what can be asked of them as a program or as a theory.
 
-use std::path::PathBuf;
-
 use asym::{
     Control, ConvergeOptions, Dialect, ExpandOptions, ExplainOptions, Form, Input, LearnOptions, Method,
     ProbabilityOptions, Program, ReadOptions, RewriteOptions, Section, Size, SweepOptions, Target, Theory,
@@ -9,7 +7,8 @@ use asym::{
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::settings::{Estimated, Settings, both, estimated, parts, refusal};
+use crate::settings::{Estimated, Fitted, Settings, both, estimated, fitted, parts, refusal};
+use crate::texts::{Text, input};
 
 const FORMS: [(&str, Form); 2] = [("flat", Form::Flat), ("layered", Form::Layered)];
 const DIALECTS: [(&str, Dialect); 2] = [("problog", Dialect::Problog), ("asp", Dialect::Asp)];
@@ -26,13 +25,6 @@ const SECTIONS: [(&str, Section); 7] = [
     ("parameters", Section::Parameters),
 ];
 
-#[derive(FromPyObject)]
-enum Source {
-    /// With its name.
-    Text(String, String),
-    File(PathBuf),
-}
-
 /// That of the populations which are not named, and of those which are.
 type Sizes = Option<(Option<usize>, Vec<(String, usize)>)>;
 
@@ -45,6 +37,17 @@ type Ladder = (Vec<usize>, Vec<(String, Vec<usize>)>);
 /// An atom and its label, the populations of its letters, and its probability as a decimal and perhaps as a fraction.
 type Row = (String, String, Vec<(String, String)>, String, Option<String>);
 
+/// The attributes of `asym._recipe.Recipe` besides its texts.
+#[derive(FromPyObject)]
+struct Recipe {
+    populations: Vec<String>,
+    random: Vec<String>,
+    undirected: Vec<String>,
+    values: Vec<(String, String)>,
+    interventions: Vec<String>,
+    observed: Vec<String>,
+}
+
 #[pyclass(frozen)]
 pub struct Model {
     input: Input,
@@ -56,13 +59,6 @@ fn one_of<T: Copy>(name: &str, choices: &[(&str, T)]) -> PyResult<T> {
     choices.iter().find(|(known, _)| *known == name).map(|&(_, value)| value).ok_or_else(|| {
         let known: Vec<_> = choices.iter().map(|(known, _)| format!("'{known}'")).collect();
         PyValueError::new_err(format!("'{name}' is not one of {}", known.join(", ")))
-    })
-}
-
-fn read(sources: Vec<Source>) -> Result<Input, asym::Error> {
-    sources.into_iter().try_fold(Input::default(), |input, source| match source {
-        Source::Text(name, text) => input.text(&name, text),
-        Source::File(path) => input.file(path),
     })
 }
 
@@ -92,36 +88,25 @@ impl Model {
 #[pymethods]
 impl Model {
     #[new]
-    fn new(
-        py: Python,
-        sources: Vec<Source>,
-        populations: Vec<String>,
-        random: Vec<String>,
-        undirected: Vec<String>,
-        load_files: bool,
-    ) -> PyResult<Self> {
-        let input = py.detach(|| read(sources)).map_err(refusal)?;
-        let options = populations.into_iter().fold(ReadOptions::default(), ReadOptions::population);
-        let options = undirected.into_iter().fold(options, ReadOptions::undirected);
-        Ok(Self::of(input, random.into_iter().fold(options, ReadOptions::random).load_files(load_files)))
+    fn new(py: Python, texts: Vec<Text>, recipe: Recipe) -> PyResult<Self> {
+        let options = recipe.populations.into_iter().fold(ReadOptions::default(), ReadOptions::population);
+        let options = recipe.random.into_iter().fold(options, ReadOptions::random);
+        let options = recipe.undirected.into_iter().fold(options, ReadOptions::undirected);
+        let options = recipe.values.into_iter().fold(options, |options, (name, value)| options.set(name, value));
+        let options = recipe.interventions.into_iter().fold(options, ReadOptions::intervene);
+        let options = recipe.observed.into_iter().fold(options, ReadOptions::observed);
+        Ok(Self::of(py.detach(|| input(texts)).map_err(refusal)?, options))
+    }
+
+    /// The numbers of arguments with which its texts mention a name.
+    fn arities(&self, py: Python, name: &str) -> Vec<usize> {
+        py.detach(|| asym::python::arities(&self.program, name))
     }
 
     /// The same with more evidence, and with these queries in place of those in the texts.
     fn asking(&self, queries: Vec<String>, evidence: Vec<String>) -> Self {
         let options = queries.into_iter().fold(self.options.clone().replace_queries(true), ReadOptions::query);
         Self::of(self.input.clone(), evidence.into_iter().fold(options, ReadOptions::evidence))
-    }
-
-    /// The same under these interventions, with what was observed without them.
-    fn what_if(&self, interventions: Vec<String>, observed: Vec<String>) -> Self {
-        let options = interventions.into_iter().fold(self.options.clone(), ReadOptions::intervene);
-        Self::of(self.input.clone(), observed.into_iter().fold(options, ReadOptions::observed))
-    }
-
-    /// The same with these values for some parameters.
-    fn with_values(&self, values: Vec<(String, String)>) -> Self {
-        let set = |options: ReadOptions, (name, value)| options.set(name, value);
-        Self::of(self.input.clone(), values.into_iter().fold(self.options.clone(), set))
     }
 
     /// The same, read as a program, and whether it has axioms.
@@ -238,14 +223,14 @@ impl Model {
         &self,
         py: Python,
         settings: Settings,
-        data: Vec<Source>,
+        data: Vec<Text>,
         closed: Vec<String>,
         sizes: Sizes,
         seed: u64,
-    ) -> PyResult<[String; 2]> {
+    ) -> PyResult<Fitted> {
         let options = closed.into_iter().fold(LearnOptions::default().seed(seed), LearnOptions::closed);
         let options = size(sizes).into_iter().fold(options, LearnOptions::size);
-        settings.run(py, |control| Ok(both(&self.program(control).learn(&read(data)?, &options)?)))
+        settings.run(py, |control| Ok(fitted(&self.program(control).learn(&input(data)?, &options)?)))
     }
 
     fn mpe(&self, py: Python, settings: Settings, sizes: Sizes) -> PyResult<[String; 2]> {

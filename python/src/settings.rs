@@ -3,9 +3,12 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use asym::{Control, Error, ErrorKind, Estimates, Report};
+use asym::python::Stored;
+use asym::{Control, Error, ErrorKind, Estimates, Fit, Report};
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
+
+use crate::texts::{Text, plain};
 
 pyo3::create_exception!(_native, Refusal, PyException, "Its one argument describes an error of the library.");
 
@@ -34,7 +37,7 @@ struct Description {
     curve: Option<[String; 3]>,
     histogram: Option<[String; 3]>,
     sweep: Option<[String; 3]>,
-    fit: Option<[String; 2]>,
+    fit: Option<Fitted>,
     plan: Option<[String; 2]>,
 }
 
@@ -44,6 +47,14 @@ pub type Estimated = (String, String, Vec<(String, String)>);
 pub fn estimated(estimates: &Estimates) -> Estimated {
     let labels = estimates.iter().map(|each| (each.atom().into(), each.label().into()));
     (estimates.to_string(), estimates.to_json(), labels.collect())
+}
+
+/// The text, the JSON, and the texts and populations from which to make the program.
+pub type Fitted = (String, String, Vec<Text>, Vec<String>);
+
+pub fn fitted(fit: &Fit) -> Fitted {
+    let (texts, populations) = Stored::of_fit(fit);
+    (fit.to_string(), fit.to_json(), texts.into_iter().map(plain).collect(), populations)
 }
 
 pub fn both(report: &dyn Report) -> [String; 2] {
@@ -68,7 +79,7 @@ pub fn refusal(error: Error) -> PyErr {
         curve: error.curve().map(|curve| parts(curve, curve.to_svg())),
         histogram: error.histogram().map(|law| parts(law, law.to_svg())),
         sweep: error.sweep().map(|sweep| parts(sweep, sweep.to_svg())),
-        fit: error.fit().map(|fit| both(fit)),
+        fit: error.fit().map(fitted),
         plan: error.plan().map(|plan| both(plan)),
     },))
 }

@@ -31,7 +31,7 @@ def test_text_stays_text():
     program = asym.Program(f"0.5::ill(_).\n{HOSTILE} :- ill(_).\nquery({HOSTILE}).\n")
     for result in program.rewrite(), program.prob(), program.explain(), program.normalize():
         page = Page(result._repr_html_())
-        assert page.tags <= {"pre", "span"} and HOSTILE in page.text
+        assert page.tags <= set("pre span table thead tbody tr th td code".split()) and HOSTILE in page.text
     plot = ElementTree.fromstring(program.converge()._repr_svg_())
     assert HOSTILE in "".join(plot.itertext())
 

@@ -1,7 +1,8 @@
 //! One call under way: its watch, its stack, and what it has to say.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+
+use web_time::Instant;
 
 use super::answers::Bounds;
 use super::control::Control;

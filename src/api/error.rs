@@ -40,7 +40,7 @@ pub enum ErrorKind {
 pub struct Error {
     pub(super) kind: ErrorKind,
     /// There is at least one.
-    causes: Vec<Warning>,
+    pub(super) causes: Vec<Warning>,
     pub(super) so_far: Option<Box<SoFar>>,
 }
 

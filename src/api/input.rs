@@ -5,7 +5,6 @@ use std::path::Path;
 
 use super::call::{Call, Done, Refusal};
 use super::error::Error;
-use super::options::ReadOptions;
 use crate::base::diagnostic;
 use crate::language::program::Program;
 use crate::language::read::{Context, Declarations, read_program};
@@ -50,12 +49,6 @@ impl Input {
             Ok(()) => Ok(self),
             Err(error) => Err(Error::new(&self.sources, vec![error])),
         }
-    }
-
-    /// Files may load others. A text may only if that is allowed.
-    pub(super) fn declarations(&self, options: &ReadOptions) -> Declarations {
-        let may_load = options.declarations.may_load || self.sources.iter().all(|source| source.path.is_some());
-        Declarations { may_load, ..options.declarations.clone() }
     }
 }
 

@@ -18,7 +18,9 @@ mod world;
 
 // What it takes, and how it runs.
 mod call;
+mod constant;
 mod control;
+pub mod data;
 mod input;
 mod options;
 
@@ -33,7 +35,12 @@ mod sampling;
 mod sweep;
 mod theory;
 
+// What one front end needs besides.
+pub mod editor;
+pub mod stored;
+
 pub use answers::{Answers, Bounds, Probability};
+pub use constant::Constant;
 pub use control::Control;
 pub use curve::{Curve, Point};
 pub use distribution::{Distribution, Histogram};

@@ -73,7 +73,7 @@ impl Program {
 
     /// A program that is not read yet. Until it is [`checked`](Self::checked), each call reads it.
     pub fn new(input: Input, options: &ReadOptions) -> Self {
-        let declarations = input.declarations(options);
+        let declarations = options.declarations.clone();
         Self { sources: input.sources, declarations, control: Control::default(), reading: None }
     }
 
@@ -112,6 +112,11 @@ impl Program {
     /// Whether it was read and has axioms, which only a [`Theory`](crate::Theory) gives a meaning.
     pub fn has_axioms(&self) -> bool {
         self.reading.as_ref().is_some_and(|reading| !reading.program.axioms.is_empty())
+    }
+
+    /// With the files that it loads, if it was read.
+    pub(super) fn all_sources(&self) -> &Sources {
+        self.reading.as_ref().map_or(&self.sources, |reading| &reading.sources)
     }
 
     pub(super) fn call<T>(&self, work: impl FnOnce(&mut Call) -> Done<T>) -> Result<T, Error> {

@@ -55,7 +55,7 @@ pub(super) use report;
 pub struct Warning {
     pub(super) diagnostic: Diagnostic,
     pub(super) text: String,
-    sources: Sources,
+    pub(super) sources: Sources,
 }
 
 impl Warning {

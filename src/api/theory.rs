@@ -43,7 +43,7 @@ pub struct Theory {
 impl Theory {
     /// The theory in `input`, with the queries and the evidence of the options.
     pub fn new(input: Input, options: &ReadOptions) -> Self {
-        let declarations = Declarations { is_theory: true, ..input.declarations(options) };
+        let declarations = Declarations { is_theory: true, ..options.declarations.clone() };
         Self { sources: input.sources, declarations, control: Control::default() }
     }
 

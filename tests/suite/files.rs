@@ -44,6 +44,14 @@ fn names_that_only_look_alike_draw_a_warning() {
 }
 
 #[test]
+fn a_rewrite_keeps_the_invisible_characters_in_a_name() {
+    for c in ['\u{a0}', '\u{200b}', '\u{feff}'] {
+        let limit = asym("rewrite -", format!("0.5::p('a{c}b').  0.5::p('a b').  query(p('a b')).")).ok();
+        assert_eq!(asym("prob -", limit).ok(), "p('a b'):\t0.5\n", "{c:?}");
+    }
+}
+
+#[test]
 fn an_empty_file_draws_a_warning() {
     for command in ["rewrite", "explain", "compile", "normalize", "propagate"] {
         assert!(asym(&format!("{command} -"), "% nothing\n").err.contains("no clauses"), "{command}");

@@ -17,6 +17,7 @@ mod converge;
 mod counting;
 mod coverage;
 mod crowds;
+mod data;
 mod decide;
 mod distribution;
 mod eliminate;

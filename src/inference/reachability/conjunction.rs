@@ -60,7 +60,8 @@ impl<'a> Searches<'a> {
 
     pub fn chances(&mut self, limits: Limits) -> Result<Chances, Decline> {
         let (wanted, is_exact) = (self.task.wanted, self.task.accuracy == Accuracy::Exact);
-        let (room, paid) = (limits.nodes / 2, (limits.steps / STEPS_PER_STATE[usize::from(is_exact)]) as usize);
+        let paid = usize::try_from(limits.steps / STEPS_PER_STATE[usize::from(is_exact)]).unwrap_or(usize::MAX);
+        let room = limits.nodes / 2;
         self.steps = room.min(paid);
         let mut chances = Vec::new();
         let outcome = self.with_evidence(None, is_exact).and_then(|whole| {

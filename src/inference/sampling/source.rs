@@ -71,13 +71,13 @@ pub fn tuples(ranges: &[Range<Element>], distinct: bool, most: usize, seed: u64)
         let all = ranges.iter().cloned().multi_cartesian_product();
         return all.filter(|tuple| !distinct || tuple.iter().all_unique()).collect();
     }
-    let mut draws = (0..).map(|count| mix(!seed, count) as usize);
+    let mut draws = (0..).map(|count| mix(!seed, count));
     let mut tuple = || {
         let mut tuple = Vec::new();
         for range in ranges {
             let next = draws
                 .by_ref()
-                .map(|draw| range.start + draw % range.len())
+                .map(|draw| range.start + (draw % range.len() as u64) as usize)
                 .find(|element| !distinct || !tuple.contains(element));
             tuple.extend(next);
         }

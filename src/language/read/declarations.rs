@@ -32,7 +32,7 @@ pub struct Declarations {
     pub aim: Aim,
     /// Whether those queries take the place of the ones in the files.
     pub replaces_queries: bool,
-    /// Whether a directive may load another file.
+    /// Whether a text that is no file may load one.
     pub may_load: bool,
     /// The files that the result will replace, and which the program must therefore not load.
     pub outputs: Vec<PathBuf>,

@@ -15,7 +15,7 @@ use super::reader::{Read, Reader};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits::{self, Limits};
 use crate::language::program::Program;
-use crate::language::syntax::{Operators, Source, Sources, Term};
+use crate::language::syntax::{Operators, Provenance, Source, Sources, Term};
 use crate::language::tabling::{Setting, instantiate};
 
 /// Reads some of the `sources` as the data for a program, and returns those with their warnings.
@@ -31,7 +31,7 @@ pub fn read_data(
     for source in numbers.map(|number| sources.shared(number)).collect_vec() {
         let (examples, remarks) = (data.examples.len(), reader.diagnostics.len());
         if is_table(&source) {
-            let done = read_table(&source, &reader.setting.populations, &mut data, &mut reader.diagnostics);
+            let done = read_table(&source, program, &mut data, &mut reader.diagnostics);
             reader.report(done);
         } else {
             read_examples(&mut reader, &source, declarations, &mut data, sources);
@@ -50,7 +50,8 @@ pub fn read_data(
 fn is_table(source: &Source) -> bool {
     let ending = Path::new(&source.name).extension().unwrap_or_default().to_ascii_lowercase();
     let states = |word| source.text.contains(word);
-    ending == "csv"
+    source.provenance == Provenance::Table
+        || ending == "csv"
         || ending == "tsv"
         || ending != "ev" && ending != "pl" && !states("evidence(") && !states("observe(")
 }
@@ -59,8 +60,7 @@ fn read_examples(reader: &mut Reader, source: &Source, options: &Declarations, d
     let (mut operators, mut number) = (Operators::standard(), 0);
     for stretch in stretches(&source.text) {
         let text = Source::unnamed(source.text[stretch.clone()].into(), source.offset + stretch.start);
-        let may_load = options.may_load && source.path.is_some();
-        let mut files = Files { may_load, outputs: options.outputs.clone(), ..Files::default() };
+        let mut files = Files { outputs: options.outputs.clone(), ..Files::default() };
         operators = read_file(reader, &Source { path: source.path.clone(), ..text }, &mut files, sources, operators);
         let sentences = files.sentences.into_iter().map(|sentence| as_evidence(sentence.term)).collect_vec();
         number += usize::from(!sentences.is_empty());

@@ -24,7 +24,7 @@ pub struct Files {
     pub loaded: FxHashSet<PathBuf>,
     /// The atoms in CSV files.
     pub cells: FxHashSet<String>,
-    /// Their predicates, each with the goal that loads it.
+    /// The predicates of those and of other rows, each with the goal that loads it or with its first row.
     pub tables: Vec<(Signature, Span)>,
     /// Each `:- module(...)`.
     pub modules: Vec<Span>,

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::numeral::Numeral;
 use crate::base::diagnostic::{Diagnostic, Result, Span};
-use crate::language::syntax::Source;
+use crate::language::syntax::{Provenance, Source};
 
 /// Of two that both make a table, the earlier is the less likely to stand inside the cells of every row.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
@@ -132,6 +132,9 @@ fn separator(source: &Source) -> (u8, usize) {
 impl<'s> Grid<'s> {
     /// `None` if the file is empty.
     pub fn of(source: &'s Source) -> Result<Option<Self>> {
+        if source.provenance == Provenance::Table {
+            return Ok(Self::of_constants(source));
+        }
         let (separator, start) = separator(source);
         let mut rows = rows(source, start, separator).collect_vec();
         for row in &rows {
@@ -155,6 +158,20 @@ impl<'s> Grid<'s> {
         }
         grid.rows.iter_mut().for_each(|row| row.cells.truncate(columns));
         Ok(Some(grid))
+    }
+
+    /// A table that asym wrote. Its rows are counted from 0 below the header, as their caller counts them.
+    fn of_constants(source: &'s Source) -> Option<Self> {
+        let mut at = source.offset;
+        let mut cell = |text: &'s str| {
+            let span = Span::new(at, at + text.len());
+            at = span.end + 1;
+            Cell { text: text.into(), span, is_unclosed: false }
+        };
+        let mut rows = source.text.lines().map(|line| line.split('\t').map(&mut cell).collect());
+        let header = Row { number: 0, cells: rows.next()? };
+        let rows = rows.enumerate().map(|(number, cells)| Row { number, cells }).collect();
+        Some(Self { separator: b'\t', titles: Vec::new(), header, rows })
     }
 
     pub fn skipped_title(&self) -> Option<Diagnostic> {

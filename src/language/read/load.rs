@@ -12,7 +12,7 @@ use super::{portable, spreadsheet};
 use crate::base::diagnostic::{Diagnostic, Result, Span};
 use crate::base::limits;
 use crate::language::program::Passage;
-use crate::language::syntax::{Operators, Parser, Source, Sources, Term};
+use crate::language::syntax::{Operators, Parser, Provenance, Source, Sources, Term};
 
 /// Follows the directives of a file, and collects its other sentences.
 pub fn read_file(
@@ -25,7 +25,7 @@ pub fn read_file(
     let whole = source.span();
     reader.manuscript.files.push(whole);
     let mut parser = Parser::new(source, operators);
-    let mut errors = 0;
+    let (mut errors, first) = (0, files.sentences.len());
     while errors < limits::ERRORS
         && let Some(term) = parser.next_clause()
     {
@@ -62,6 +62,8 @@ pub fn read_file(
         errors += usize::from(reader.report(done).is_none());
     }
     read_comments(reader, &parser.take_comments(), files, sources);
+    let row = files.sentences.get(first).map(|row| &row.term).filter(|_| source.provenance == Provenance::Facts);
+    files.tables.extend(row.and_then(|row| row.signature().map(|(name, arity)| ((name.into(), arity), row.span))));
     parser.operators
 }
 
@@ -91,7 +93,7 @@ fn load(
             "write its predicates in Prolog, or list their facts",
         );
     }
-    if !files.may_load {
+    if from.path.is_none() && !files.may_load {
         let help = "allow it with `ReadOptions::load_files` or the option `load_files(true)`, or read the program from its file";
         return refused(format!("a program that is given as text may not load {name}"), help);
     }

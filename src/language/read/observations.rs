@@ -1,4 +1,4 @@
-//! A CSV file as observations: an example in each row, or else in each row a member of a population.
+//! A table as observations: an example in each row, or else in each row a member of a population.
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -6,9 +6,10 @@ use rustc_hash::FxHashSet;
 use super::build::compound;
 use super::columns::Columns;
 use super::data::{Data, Example, Observation};
-use super::grid::{Grid, Row};
+use super::grid::{Cell, Grid, Row};
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::language::syntax::{Kind, Operators, Parser, Source, Term};
+use crate::language::program::{Pred, Program};
+use crate::language::syntax::{Kind, Number, Operators, Parser, Provenance, Source, Term};
 
 /// In any case of letters. Spreadsheets write truth in their user's language.
 const SPELLINGS: [(Option<bool>, &str); 3] = [
@@ -17,14 +18,12 @@ const SPELLINGS: [(Option<bool>, &str); 3] = [
     (None, "na n/a #n/a <na> nan none null ?"),
 ];
 
-pub fn read_table(source: &Source, populations: &[String], data: &mut Data, notes: &mut Vec<Diagnostic>) -> Result<()> {
+pub fn read_table(source: &Source, program: &Program, data: &mut Data, notes: &mut Vec<Diagnostic>) -> Result<()> {
     let Some(grid) = Grid::of(source)? else { return Ok(()) };
     notes.extend(grid.skipped_title());
     // pandas and R put the labels of the rows into a first column without a name.
     let columns = usize::from(grid.header.cells[0].text.is_empty())..grid.header.cells.len();
-    let population =
-        |column: usize| populations.iter().find(|name| name.eq_ignore_ascii_case(&grid.header.cells[column].text));
-    let names = columns.clone().find_map(|column| Some((column, population(column)?)));
+    let names = naming_column(&grid, program);
     let columns = columns.filter(|&column| names.is_none_or(|(own, _)| own != column));
     let heads: Vec<_> = columns.map(|column| Ok((column, head(&grid, column)?))).try_collect::<_, _, Diagnostic>()?;
     let examples = match names {
@@ -33,6 +32,18 @@ pub fn read_table(source: &Source, populations: &[String], data: &mut Data, note
     };
     data.examples.extend(examples.into_iter().filter(|example| !example.observations.is_empty()));
     Ok(())
+}
+
+/// The column that names individuals, and its predicate: a population, or else one that lists them.
+fn naming_column<'p>(grid: &Grid, program: &'p Program) -> Option<(usize, &'p String)> {
+    let column = |pred: Pred| {
+        let name = &program[pred].name;
+        Some((grid.header.cells.iter().position(|head| name.eq_ignore_ascii_case(&head.text))?, name))
+    };
+    let lists = program.preds().filter(|&pred| program[pred].arity == 1 && program.is_listed(pred));
+    let has_names = |&(column, _): &(usize, _)| grid.rows.iter().any(|row| truth(grid, row, column).is_err());
+    let population = program.populations.iter().copied().filter_map(column).min();
+    population.or_else(|| lists.filter_map(column).filter(has_names).min())
 }
 
 /// The one example of a table in which a column has the members of a population.
@@ -47,14 +58,8 @@ fn of_members(
         let message = format!("{}: this member has no name", grid.place(row, naming));
         return Err(Diagnostic::input(message, "give each row a name of its own").at(cell.span));
     }
-    let names = grid.only(naming);
-    let numbers = Columns::of(&names)?.numbers.swap_remove(0);
     let (mut observations, mut members, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
-    for (number, (row, cell)) in grid.column(naming).enumerate() {
-        let member = match &numbers {
-            Some(numbers) => Term { kind: Kind::Number(numbers[number].clone().into()), span: cell.span },
-            None => compound(&cell.text, [], cell.span),
-        };
+    for ((row, cell), member) in grid.column(naming).zip(constants(source, &grid.only(naming))?) {
         if !seen.insert(member.to_string()) {
             let message = format!("{}: an earlier row has this name too", grid.place(row, naming));
             return Err(Diagnostic::input(message, "give each member one row, with a name of its own").at(cell.span));
@@ -66,6 +71,23 @@ fn of_members(
         members.push(compound(population, [member], cell.span));
     }
     Ok(Example { name: source.name.clone(), span: grid.header.span(), observations, members })
+}
+
+/// What the cells of a table with one column stand for.
+fn constants(source: &Source, names: &Grid) -> Result<Vec<Term>> {
+    let cells = names.column(0).map(|(_, cell)| cell);
+    if source.provenance == Provenance::Table {
+        return cells.map(|cell| term(&cell.text, cell.span.start)).collect();
+    }
+    let number = |(cell, number): (&Cell, Number)| Term { kind: Kind::Number(number.into()), span: cell.span };
+    Ok(match Columns::of(names)?.numbers.swap_remove(0) {
+        Some(numbers) => cells.zip(numbers).map(number).collect(),
+        None => cells.map(|cell| compound(&cell.text, [], cell.span)).collect(),
+    })
+}
+
+fn term(text: &str, offset: usize) -> Result<Term> {
+    Parser::new(&Source::unnamed(text.into(), offset), Operators::standard()).only_term()
 }
 
 fn row_by_row(source: &Source, grid: &Grid, heads: &[(usize, Term)], data: &mut Data) -> Result<Vec<Example>> {
@@ -86,8 +108,7 @@ fn row_by_row(source: &Source, grid: &Grid, heads: &[(usize, Term)], data: &mut 
 fn head(grid: &Grid, column: usize) -> Result<Term> {
     let cell = &grid.header.cells[column];
     let is_quoted = cell.span.end - cell.span.start > cell.text.len();
-    let text = Source::unnamed(cell.text.to_string(), cell.span.start + usize::from(is_quoted));
-    let term = Parser::new(&text, Operators::standard()).only_term().ok();
+    let term = term(&cell.text, cell.span.start + usize::from(is_quoted)).ok();
     // People capitalise the heads of their columns, and a lone variable could mean nothing else.
     let term =
         term.map(|term| term.variable().map_or(term.clone(), |name| compound(&name.to_lowercase(), [], term.span)));
@@ -101,10 +122,11 @@ fn head(grid: &Grid, column: usize) -> Result<Term> {
 /// `None` if it was not observed.
 fn truth(grid: &Grid, row: &Row, column: usize) -> Result<Option<bool>> {
     let cell = &row.cells[column];
-    if cell.text.is_empty() {
+    let text = cell.text.trim_matches(['\'', ' ']);
+    if text.is_empty() {
         return Ok(None);
     }
-    let known = SPELLINGS.iter().find(|(_, words)| words.split(' ').any(|word| word.eq_ignore_ascii_case(&cell.text)));
+    let known = SPELLINGS.iter().find(|(_, words)| words.split(' ').any(|word| word.eq_ignore_ascii_case(text)));
     known.map(|(value, _)| *value).ok_or_else(|| {
         let help = "write true or false, yes or no, 1 or 0, or nothing if it was not observed; \
             a column that names individuals is called after their population, and any other must go";

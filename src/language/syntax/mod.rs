@@ -25,7 +25,7 @@ pub use number::{Number, decimal};
 pub use operators::Operators;
 pub use parser::Parser;
 pub use sentence::AGGREGATE;
-pub use source::{Source, Sources};
+pub use source::{Provenance, Source, Sources};
 pub use spelling::Spellings;
 pub use term::{Kind, Term};
 pub use terminal::{steers_a_terminal, visible};

@@ -24,12 +24,24 @@ pub struct Source {
     pub path: Option<PathBuf>,
     /// The bytes of that file, if they are not just the text.
     pub saved: Option<Arc<[u8]>>,
+    pub provenance: Provenance,
+}
+
+/// Who wrote a text. Where asym wrote a caller's values, each is a constant, and nothing about it has to be guessed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    /// A person, or some other program.
+    User,
+    /// The facts of one predicate.
+    Facts,
+    /// A line of heads and a line for each row, with tabs between the cells.
+    Table,
 }
 
 impl Source {
     /// A text that only the parser sees.
     pub fn unnamed(text: String, offset: usize) -> Self {
-        Self { name: String::new(), text, offset, path: None, saved: None }
+        Self { name: String::new(), text, offset, path: None, saved: None, provenance: Provenance::User }
     }
 
     /// All of it.
@@ -56,9 +68,9 @@ impl FromIterator<Source> for Sources {
 impl Sources {
     pub fn add_file(&mut self, path: &Path) -> Result<&Source> {
         self.add_stream(&path.display().to_string(), File::open(path))?;
-        let last = self.texts.len() - 1;
-        Arc::make_mut(&mut self.texts[last]).path = Some(path.into());
-        Ok(&self.texts[last])
+        let source = self.last_mut();
+        source.path = Some(path.into());
+        Ok(source)
     }
 
     /// Reads no further than one byte past the limit, so that an endless stream is refused too.
@@ -84,7 +96,7 @@ impl Sources {
             )
         })?;
         let is_plain = self.add(name, &text).text.as_bytes() == bytes;
-        let source = Arc::make_mut(self.texts.last_mut().expect("it was just added"));
+        let source = self.last_mut();
         source.saved = (!is_plain).then(|| bytes.into());
         Ok(source)
     }
@@ -93,6 +105,10 @@ impl Sources {
         let offset = self.end();
         self.texts.push(Source { name: name.to_owned(), ..Source::unnamed(normalised(text), offset) }.into());
         &self.texts[self.texts.len() - 1]
+    }
+
+    pub fn last_mut(&mut self) -> &mut Source {
+        Arc::make_mut(self.texts.last_mut().expect("one was just added"))
     }
 
     /// Adds the texts of `other`, and returns their numbers.
@@ -119,7 +135,8 @@ impl Sources {
     }
 
     pub fn containing(&self, span: Span) -> Option<&Source> {
-        self.texts.iter().rfind(|source| source.offset <= span.start).map(|source| &**source)
+        let begun = self.texts.partition_point(|source| source.offset <= span.start);
+        self.texts[..begun].last().map(|source| &**source)
     }
 
     pub fn name(&self, span: Span) -> Option<&str> {

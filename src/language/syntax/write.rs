@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use itertools::Itertools;
 
-use super::lexer::is_symbol;
+use super::lexer::{is_layout, is_symbol};
 use super::terminal::{escape, steers_a_terminal};
 use super::{Kind, Operators, Term};
 
@@ -26,7 +26,7 @@ fn delimited(content: &str, quote: char) -> String {
             '\n' => text.push_str("\\n"),
             '\t' => text.push_str("\\t"),
             _ if c == quote || c == '\\' => text.extend(['\\', c]),
-            _ if steers_a_terminal(c) || (c.is_whitespace() && c != ' ') || matches!(c, '\u{fffe}' | '\u{ffff}') => {
+            _ if steers_a_terminal(c) || (is_layout(c) && c != ' ') || matches!(c, '\u{fffe}' | '\u{ffff}') => {
                 text += &escape(c);
             }
             _ => text.push(c),

@@ -130,7 +130,8 @@ impl Forest {
             self.program.set_aggregate(count, x_and_y());
             Atom::new(pred, x.clone()).into()
         };
-        let most_members = if threshold.loss == 0 { listed.min(threshold.need as usize) } else { listed };
+        let need = usize::try_from(threshold.need).unwrap_or(usize::MAX);
+        let most_members = if threshold.loss == 0 { listed.min(need) } else { listed };
         let members = (0..=most_members).map(|least| at_least(aggregate.member(), least)).collect_vec();
         let at_most = |most: usize| {
             if threshold.loss == 0 { Formula::TRUE } else { at_least(aggregate.range(), most + 1).negated() }

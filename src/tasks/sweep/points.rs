@@ -1,9 +1,8 @@
 //! Computes a sweep: each point from one compiled form if that serves, or else afresh, or else from random worlds.
 
-use std::time::Instant;
-
 use itertools::Itertools;
 use num_rational::BigRational;
+use web_time::Instant;
 
 use super::curves::{Point, Series, Sweep};
 use super::reuse::Reuse;

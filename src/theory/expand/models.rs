@@ -41,7 +41,7 @@ pub fn take_objective(program: &mut Program) -> Result<Aggregate> {
     program.aggregates.values().find(|each| Some(each.holds) == holds && each.threshold.is_none()).cloned().ok_or_else(
         || {
             let help = "write one such as `card([X], p(X))`, or `sum([V], V = cost)` for the value of a function";
-            Diagnostic::input("--minimize needs arithmetic on aggregates and numbers", help).at(axiom.span)
+            Diagnostic::input("what is minimised must be arithmetic on aggregates and numbers", help).at(axiom.span)
         },
     )
 }
