@@ -80,6 +80,8 @@ pub mod python {
 #[doc(hidden)]
 pub mod playground {
     pub use crate::api::editor::{Slider, causes, end, help, on_curve, sliders};
+    #[cfg(target_family = "wasm")]
+    pub use crate::base::runtime::host_stack::set_stack_source;
 }
 
 /// Runs the Rust example in the manual.

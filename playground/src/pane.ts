@@ -27,6 +27,8 @@ export class Pane<T extends Task> {
   private readonly result: HTMLElement;
   private readonly errors = make("div", { className: "errors" });
   private request?: Request<T>;
+  /** What the work under way has had to show. */
+  private latest: Results[T] | null = null;
   private timer?: number;
 
   constructor(
@@ -39,7 +41,7 @@ export class Pane<T extends Task> {
   }
 
   ask(request: Request<T>, isPatient = false): void {
-    [this.request, this.problems] = [request, []];
+    [this.request, this.problems, this.latest] = [request, [], null];
     this.enter("working", "working");
     if (!isPatient) this.timer = window.setTimeout(() => this.stop(), PATIENCE_SECONDS * 1000);
     this.engine.ask(request, (news) => this.hear(news));
@@ -59,6 +61,7 @@ export class Pane<T extends Task> {
         return;
       case "so far":
         this.root.dataset.state = this.phase = "growing";
+        this.latest = news.result;
         this.display(news.result, []);
         return;
       case "problem":
@@ -72,7 +75,7 @@ export class Pane<T extends Task> {
         this.refuse(news.result, news.problems);
         break;
       case "crashed":
-        this.refuse(null, [crash(news.cause)]);
+        this.refuse(this.latest, [crash(news.cause)]);
     }
     this.owner.changed();
   }
@@ -95,7 +98,7 @@ export class Pane<T extends Task> {
 
   private stop(): void {
     this.engine.drop();
-    if (this.phase === "working") this.display(null, []);
+    this.display(this.latest, []);
     this.enter("stopped", "stopped");
     this.owner.changed();
   }

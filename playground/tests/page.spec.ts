@@ -10,6 +10,10 @@ import { Playground, example, test } from "./support";
 
 const COIN = "0.25::up.  query(up).";
 
+function chain(length: number): string {
+  return `0.5::p(0).  p(N) :- N > 0, M is N-1, p(M).  query(p(${length})).`;
+}
+
 test("a hard model can be stopped, estimated or typed over", async ({ page, playground }) => {
   await playground.open({ model: example("habit"), size: "30" });
   const pane = page.locator("#at-size");
@@ -26,12 +30,20 @@ test("a hard model can be stopped, estimated or typed over", async ({ page, play
   await expect.poll(() => page.workers().length).toBeLessThanOrEqual(5);
 });
 
-test("what the browser has no stack for is an error, and the next model runs", async ({ playground }) => {
-  const deep = "0.5::p(0).  p(N) :- between(1,100000,N), M is N-1, p(M).  query(p(100000)).";
-  await playground.open({ model: deep });
-  await expect(playground.page.locator("main")).toContainText(/could not finish|p\(100000\)0\.5/);
-  await playground.type(COIN);
-  expect(await playground.rows("in-limit")).toEqual(["up:\t0.25"]);
+test("a recursion may be far deeper than a worker's stack", async ({ playground }) => {
+  await playground.open({ model: chain(5000) });
+  expect(await playground.rows("in-limit")).toEqual(["p(5000):\t0.5"]);
+});
+
+test("where the browser gives no more stack, that is an error, and the next model runs", async ({ page, playground }) => {
+  await page.route("**/page.js", async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ body: (await response.text()).replaceAll(".promising", ".absent") });
+  });
+  await playground.open({ model: chain(5000) });
+  await expect(page.locator("#problems")).toContainText("the browser could not finish this");
+  await playground.type(chain(60));
+  expect(await playground.rows("in-limit")).toEqual(["p(60):\t0.5"]);
 });
 
 test("a reload loses nothing, and a link holds it all", async ({ browser, context, page, playground }) => {

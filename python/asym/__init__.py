@@ -13,25 +13,20 @@ from ._call import Limits
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
 from ._goals import atom
 from ._native import VERSION
+from ._plots import Curve, Distribution, Histogram, Point, Sweep, SweepPoint
 from ._program import Program, eliminate
 from ._results import (
     Comparison,
-    Curve,
-    Distribution,
     Estimate,
     Explanation,
     Fit,
     FittedParameter,
-    Histogram,
     Listing,
     Models,
     Parameter,
     Plan,
-    Point,
     Propagation,
     Rewrite,
-    Sweep,
-    SweepPoint,
     World,
 )
 

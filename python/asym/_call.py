@@ -10,7 +10,8 @@ from . import _native
 from ._answers import Estimates, keys
 from ._errors import AsymError, AsymNote, AsymWarning, InputError, LimitError
 from ._flags import source_name, with_keywords
-from ._results import Curve, Fit, Histogram, Plan, Sweep
+from ._plots import Curve, Histogram, Sweep
+from ._results import Fit, Plan
 
 T = TypeVar("T")
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from ._answers import Estimates
-from ._results import Curve, Fit, Histogram, Plan, Sweep
+from ._plots import Curve, Histogram, Sweep
+from ._results import Fit, Plan
 
 
 class AsymError(Exception):

@@ -37,5 +37,6 @@ def draws_of(samples: int | None, seed: int) -> tuple[int | None, int]:
     return None if samples is None else count_of(samples), count_of(seed)
 
 
-def values_of(values: Values) -> tuple[tuple[str, str], ...]:
-    return tuple((name, str(value)) for name, value in values.items())
+def values_of(values: Values | None) -> tuple[tuple[str, str], ...]:
+    """A Series serves as a mapping, though it has no truth value."""
+    return () if values is None else tuple((name, str(value)) for name, value in values.items())

@@ -18,23 +18,9 @@ from ._call import Limits, Settings, call, warn
 from ._errors import AsymNote, AsymWarning
 from ._goals import Evidence, Goals, literals, texts
 from ._keywords import Ladder, Names, Size, Values, count_of, draws_of, ladder_of, sizes_of, values_of
+from ._plots import Curve, Distribution, Histogram, Sweep
 from ._recipe import Recipe, Text
-from ._results import (
-    Comparison,
-    Curve,
-    Distribution,
-    Explanation,
-    Fit,
-    Histogram,
-    Listing,
-    Models,
-    Parameter,
-    Plan,
-    Propagation,
-    Rewrite,
-    Sweep,
-    World,
-)
+from ._results import Comparison, Explanation, Fit, Listing, Models, Parameter, Plan, Propagation, Rewrite, World
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -81,7 +67,7 @@ class Program:
         self._limits |= limits
         self._said = builtins.set[str]()
         relations = [f"{name}={p}" for name, p in random.items()] if isinstance(random, Mapping) else random
-        own = Recipe((), texts(population), texts(relations), texts(undirected), values_of(set or {}))
+        own = Recipe((), texts(population), texts(relations), texts(undirected), values_of(set))
         rows = _data.rows_by_name(facts)
 
         def whole(_: Settings) -> Recipe:
@@ -128,7 +114,7 @@ class Program:
 
     def set(self, values: Values | None = None, /, **more: float | Fraction | Decimal | str) -> Program:
         """The same program with other values for some parameters: `program.set(contact=0.02)`."""
-        return self._with(Recipe(values=values_of({**(values or {}), **more})))
+        return self._with(Recipe(values=values_of(values) + values_of(more)))
 
     def do(self, interventions: Evidence, /, *, observed: Evidence = ()) -> Program:
         r"""The same program with some atoms cut from their clauses and set: `program.do(r"\+ contact(_,_)")`.

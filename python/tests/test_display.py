@@ -36,13 +36,15 @@ def test_text_stays_text():
     assert HOSTILE in "".join(plot.itertext())
 
 
-def test_the_notebook_runs_and_shows_a_diff_and_a_plot():
+def test_the_notebook_runs_and_shows_a_diff_a_table_and_a_plot():
     notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
     nbclient.execute(notebook, cwd=ROOT / "examples")
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert all(output.get("name") != "stderr" for output in outputs)
     shown = [output.get("data", {}) for output in outputs]
-    assert any("+breach." in data.get("text/html", "") for data in shown)
+    assert any("+smokes(X) :- sociable(X)." in data.get("text/html", "") for data in shown)
+    # 11 of the 50 are stressed.
+    assert any("<code>0.22</code>" in data.get("text/html", "") for data in shown)
     assert any("image/svg+xml" in data and "text/html" not in data for data in shown)
 
 

@@ -126,6 +126,8 @@ pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
 #[inline]
 pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
     runtime::checkpoint();
+    #[cfg(target_family = "wasm")]
+    let step = || runtime::host_stack::nested(step);
     with_stack(4 << 20, 32 << 20, step)
 }
 

@@ -113,7 +113,7 @@ const _: fn() -> Result<(), Error> = || {
         (law.query(), law.is_of_shares(), law.iter().collect(), law.method());
     let _: [f64; 3] = [law.mean(), law.variance(), law.quantile(0.5)];
     let histogram: Histogram = program.histogram(&options)?;
-    let _: (Vec<(usize, f64, [f64; 2])>, &str) = (histogram.iter().collect(), histogram.query());
+    let _: ((usize, f64, [f64; 2]), &str) = (histogram.iter().next().unwrap(), histogram.query());
     let _: ((f64, [f64; 2]), usize, f64) = (histogram.mean(), histogram.samples(), histogram.effective_samples());
     let design = ConvergeOptions::default().sizes([1]).sizes_of("", [1]).sample(true).samples(2).seed(0);
     let curve: Curve = program.converge(&design.tolerance(0.1).check(true))?;

@@ -3,6 +3,9 @@
 #![deny(unsafe_code)]
 
 mod news;
+#[cfg(target_family = "wasm")]
+#[expect(unsafe_code, reason = "a borrowed closure passes through JavaScript as its address")]
+mod stack;
 
 use std::collections::BTreeMap;
 
@@ -55,8 +58,10 @@ fn tell(news: &Value) {
 #[wasm_bindgen]
 pub fn ask(request: &str) {
     std::panic::set_hook(Box::new(|panic| {
-        tell(&json!({ "kind": "crashed", "cause": panic.payload_as_str().unwrap_or("a panic") }))
+        tell(&json!({ "kind": "crashed", "cause": panic.payload_as_str().unwrap_or("a panic") }));
     }));
+    #[cfg(target_family = "wasm")]
+    asym::playground::set_stack_source(stack::on_new_stack);
     let request: Request = serde_json::from_str(request).expect("the page keeps to the protocol");
     tell(&match request.result() {
         Ok(result) => json!({ "kind": "done", "result": result }),

@@ -5,6 +5,8 @@
 //! An error would not do: many steps answer an error by trying another way, and one that is cut short must never
 //! pass for a result.
 
+#[cfg(target_family = "wasm")]
+pub mod host_stack;
 mod memory;
 mod threads;
 

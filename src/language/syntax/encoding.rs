@@ -2,23 +2,50 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices};
+use yore::code_pages::CP1252;
 
 const ORDER_MARK: char = '\u{feff}';
 /// DOS ended a file with it.
 const END_MARK: char = '\u{1a}';
 
+#[derive(Clone, Copy)]
+enum Unicode {
+    Utf8,
+    Utf16Le,
+    Utf16Be,
+}
+
+impl Unicode {
+    fn decode(self, bytes: &[u8]) -> Option<String> {
+        let unit = match self {
+            Self::Utf8 => return String::from_utf8(bytes.into()).ok(),
+            Self::Utf16Le => u16::from_le_bytes,
+            Self::Utf16Be => u16::from_be_bytes,
+        };
+        let (pairs, []) = bytes.as_chunks() else { return None };
+        char::decode_utf16(pairs.iter().copied().map(unit)).try_collect().ok()
+    }
+
+    fn encode(self, text: &str) -> Vec<u8> {
+        match self {
+            Self::Utf8 => text.into(),
+            Self::Utf16Le => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Self::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        }
+    }
+}
+
 /// The text in `bytes`, unless they are binary or damaged.
 pub fn decode(bytes: &[u8]) -> Option<String> {
     let text = match (marked(bytes), std::str::from_utf8(bytes)) {
-        (Some((encoding, mark)), _) => encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?,
+        (Some((encoding, mark)), _) => encoding.decode(&bytes[mark..])?,
         (None, Ok(text)) => text.into(),
-        (None, Err(_)) => bytes.split_inclusive(ends_a_line).map(legacy_line).collect::<String>().into(),
+        (None, Err(_)) => bytes.split_inclusive(ends_a_line).map(legacy_line).collect(),
     };
-    (!text.contains('\0')).then(|| text.into_owned())
+    (!text.contains('\0')).then_some(text)
 }
 
 /// The text with `\n` for each line end, and without the marks that editors put around it.
@@ -47,11 +74,10 @@ pub fn saved_like(saved: &[u8], new: &str) -> Vec<u8> {
     }
     text += &inner[inner.trim_end_matches(END_MARK).len()..];
 
-    let bytes = match marked.map(|(encoding, _)| encoding) {
-        Some(encoding) if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        Some(encoding) if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    let bytes = match marked {
+        Some((encoding, _)) => encoding.encode(&text),
         None if std::str::from_utf8(saved).is_err() => legacy_bytes(saved, &text),
-        _ => text.into_bytes(),
+        None => text.into_bytes(),
     };
     [&saved[..marked.map_or(0, |(_, mark)| mark)], &bytes].concat()
 }
@@ -73,7 +99,7 @@ fn lines(mut text: &str) -> Vec<&str> {
 fn legacy_bytes(saved: &[u8], text: &str) -> Vec<u8> {
     let old: FxHashMap<_, _> = saved.split_inclusive(ends_a_line).map(|line| (legacy_line(line), line)).collect();
     let bytes = |line: &str| {
-        let encoded = WINDOWS_1252.encode(line).0;
+        let encoded = CP1252.encode_lossy(line, b'?');
         old.get(line)
             .copied()
             .unwrap_or(if legacy_line(&encoded) == line { &encoded } else { line.as_bytes() })
@@ -87,19 +113,24 @@ fn ends_a_line(byte: &u8) -> bool {
 }
 
 /// The encoding that the bytes show, and the length of their byte order mark.
-fn marked(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
-    Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)))
+fn marked(bytes: &[u8]) -> Option<(Unicode, usize)> {
+    match bytes {
+        [0xef, 0xbb, 0xbf, ..] => Some((Unicode::Utf8, 3)),
+        [0xff, 0xfe, ..] => Some((Unicode::Utf16Le, 2)),
+        [0xfe, 0xff, ..] => Some((Unicode::Utf16Be, 2)),
+        _ => Some((unmarked_utf16(bytes)?, 0)),
+    }
 }
 
 /// A file that was joined from two can have lines in UTF-8 among those in Windows-1252, which
 /// agrees with Latin-1 on every printable character.
 fn legacy_line(line: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::Borrowed)
+    std::str::from_utf8(line).map_or_else(|_| CP1252.decode(line), Cow::Borrowed)
 }
 
 /// Prolog text is mostly ASCII, so in UTF-16 most bytes on one side are zero.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+fn unmarked_utf16(bytes: &[u8]) -> Option<Unicode> {
     let sample = &bytes[..bytes.len().min(4096)];
     let mostly_zero = |side| sample.iter().skip(side).step_by(2).filter(|&&b| b == 0).count() * 4 > sample.len();
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| mostly_zero(side)).map(|(_, e)| e)
+    [(1, Unicode::Utf16Le), (0, Unicode::Utf16Be)].into_iter().find(|&(side, _)| mostly_zero(side)).map(|(_, e)| e)
 }
