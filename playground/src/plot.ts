@@ -64,7 +64,8 @@ export function plot({ points: all, limit, provedFrom }: Curve, description: str
   ]);
   const joins = places.slice(1).map((place, before) => line(places[before] ?? place, place));
   parts.push(shape("g", { class: "points" }, ...joins, ...marks));
-  if (points.some(({ interval }) => interval)) parts.push(label("○ estimated, with 95% interval", [100, 0], "end", 0, -0.9));
+  if (points.some(({ interval }) => interval))
+    parts.push(label("○ estimated, with 95% interval", [100, 0], "end", 0, -0.9));
 
   const frame = Object.assign(document.createElement("div"), { className: "plot" });
   frame.append(shape("svg", { role: "img", "aria-label": description }, ...parts));

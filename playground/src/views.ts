@@ -27,7 +27,7 @@ function folded(title: string, ...children: Node[]): Node {
 }
 
 function listing(text: string, classOf: (line: string) => string = () => ""): Node[] {
-  const lines = text.trimEnd().split("\n");
+  const lines = text.replace(/\n$/, "").split("\n");
   const view = (line: string) => make("span", { className: classOf(line) }, line + "\n");
   return [make("pre", {}, ...some(lines, view)), ...cutNote(lines.length)];
 }

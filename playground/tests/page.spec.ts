@@ -35,10 +35,13 @@ test("a recursion may be far deeper than a worker's stack", async ({ playground 
   expect(await playground.rows("in-limit")).toEqual(["p(5000):\t0.5"]);
 });
 
-test("where the browser gives no more stack, that is an error, and the next model runs", async ({ page, playground }) => {
+test("where the browser gives no more stack, that is an error, and the next model runs", async ({
+  page,
+  playground,
+}) => {
   await page.route("**/page.js", async (route) => {
     const response = await route.fetch();
-    await route.fulfill({ body: (await response.text()).replaceAll(".promising", ".absent") });
+    await route.fulfill({ body: (await response.text()).replaceAll("promising", "absent") });
   });
   await playground.open({ model: chain(5000) });
   await expect(page.locator("#problems")).toContainText("the browser could not finish this");

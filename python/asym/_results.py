@@ -108,7 +108,7 @@ class Fit(Listing, Tabular):
 
     def _repr_html_(self) -> str:
         def row(name: str, own: FittedParameter) -> tuple[str, str, str]:
-            return name, "" if own.value is None else str(own.value), own.remark or f"{own.error or 0:.2g}"
+            return name, "" if own.value is None else f"{own.value:.6g}", own.remark or f"{own.error or 0:.2g}"
 
         summary = self.text[self.text.rindex("% Fitted to ") :].partition("\n%\n")[0]
         rows = [row(*each) for each in self.parameters.items()]

@@ -13,12 +13,12 @@ OUTBREAK = "0.5::ill(X) :- person(X).  outbreak :- ill(_)."
 
 
 def test_an_extension_has_the_facts_options_and_limits_of_its_parts():
-    base = asym.Program(OUTBREAK, facts={"person": "Ann"}, population="person", set={"ill": 0.75}, max_ground=1000)
+    base = asym.Program(OUTBREAK, facts={"person": "Ann"}, population="person", set={"ill": 0.75}, max_ground=100)
     more = asym.Program("0.5::news :- outbreak.  query(news).", facts={"person": "Bob"})
     for whole in base + more, asym.Program(base, more):
         assert whole.prob(size=1) == {"news": 0.5 * (1 - 0.25**3)}
         with pytest.raises(asym.LimitError, match="max_ground"):
-            whole.prob(size=5000, method="tree")
+            whole.prob(size=500, method="tree")
     assert (base.do("\\+ ill('Ann')") + "query(outbreak).").prob(size=1) == {"outbreak": 0.75}
     assert base.prob(size=0, query="outbreak") == {"outbreak": 0.75}
 

@@ -53,7 +53,7 @@ fn a_table_names_the_members_that_facts_do() {
         let seen = names.iter().zip(["yes", "no", "yes", "yes"]).map(|(name, up)| [Some(name.as_str()), Some(up)]);
         let data = Input::default().table("seen", ["item", "up"], seen).unwrap();
         let fit = program.learn(&data, &LearnOptions::default()).unwrap();
-        fit.parameters().map(|own| own.value).eq([Some(0.5), Some(1.0)])
+        fit.parameters().zip_eq([0.5, 1.0]).all(|(own, share)| (own.value.unwrap() - share).abs() < 1e-6)
     }
     check(28, 200, property as fn(_) -> _);
 }

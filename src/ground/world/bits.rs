@@ -13,6 +13,16 @@ impl Bits {
         Self(SmallVec::from_elem(0, size.div_ceil(64).max(1)))
     }
 
+    pub fn full(size: usize) -> Self {
+        let mut bits = Self::empty(size);
+        let (whole, rest) = bits.0.split_at_mut(size / 64);
+        whole.fill(u64::MAX);
+        if let Some(last) = rest.first_mut() {
+            *last = (1 << (size % 64)) - 1;
+        }
+        bits
+    }
+
     pub fn of(size: usize, members: impl IntoIterator<Item = Element>) -> Self {
         let mut bits = Self::empty(size);
         for member in members {

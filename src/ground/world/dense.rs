@@ -32,7 +32,7 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     /// Call `solve` before reading it.
     pub fn new(schedule: &'a Schedule, domain: &'a Domain, draws: Draws) -> Self {
-        let everyone = Bits::of(domain.size(), 0..domain.size());
+        let everyone = Bits::full(domain.size());
         let relations = vec![Default::default(); schedule.plan.preds().len()];
         let mut world = Self {
             schedule,
