@@ -11,6 +11,8 @@ import { curveView, limitView, problemView, tableView } from "./views";
 
 /** The pause in typing after which the work starts. */
 const TYPING_MS = 150;
+/** The curve takes longest. It lets the rest go first, and starts no work that a moving slider would end at once. */
+const CURVE_MS = 200;
 const MOST_PROBLEMS = 30;
 
 const menu = find("#examples", HTMLSelectElement);
@@ -21,7 +23,8 @@ const share = find("#share", HTMLButtonElement);
 let state = load();
 /** The value in the text of each parameter, when that was last read. */
 let written = new Map<string, number | null>();
-let typing: number | undefined;
+/** The work that is about to start. */
+let timer: number | undefined;
 
 const editor = new Editor(find("#editor", HTMLElement), state.text, (text) => change({ text }, TYPING_MS));
 const sliders = new Sliders(find("#sliders", HTMLElement), (name, value) => {
@@ -59,8 +62,8 @@ function change(part: Partial<State>, delay = 0): void {
 function restart(delay = 0): void {
   menu.selectedIndex = 1 + EXAMPLES.findIndex(({ text }) => text === state.text);
   for (const each of [check, ...results]) each.wait();
-  clearTimeout(typing);
-  typing = window.setTimeout(() => check.ask(request("check", state.size)), delay);
+  clearTimeout(timer);
+  timer = window.setTimeout(() => check.ask(request("check", state.size)), delay);
 }
 
 /** A slider gives way to a number that was typed, and goes with its parameter. */
@@ -78,11 +81,12 @@ function compute(): void {
   limit.ask(request("rewrite"));
   inLimit.ask(request("answers"));
   computeAtSize();
-  curve.ask(request("curve"));
+  timer = window.setTimeout(() => curve.ask(request("curve")), CURVE_MS);
 }
 
 function computeAtSize(): void {
-  if (check.phase === "done") atSize.ask(request(state.sample ? "estimates" : "answers", state.size));
+  if (check.phase !== "done" || !isSize(size.valueAsNumber)) return;
+  atSize.ask(request(state.sample ? "estimates" : "answers", state.size));
 }
 
 /** Each task reads the text, and so most problems are found several times. */

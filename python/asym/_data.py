@@ -57,6 +57,7 @@ def lost_nodes(given: Mapping[str, Rows], relations: Mapping[str, Relation]) -> 
 
 def examples(data: Any, is_known: Callable[[str], bool]) -> list[Text]:
     """The index of a frame names its members if the program knows the name of that. Otherwise it only labels rows."""
+    data = data.to_frame() if is_pandas(data, "Series") else data
     parts = [data] if isinstance(data, str | PathLike) or _is_frame(data) or not isinstance(data, Iterable) else [*data]
     if not all(isinstance(each, str | PathLike) or _is_frame(each) for each in parts):
         raise TypeError("data must be a data frame, a text or a pathlib.Path, or several of those")

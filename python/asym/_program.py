@@ -99,6 +99,9 @@ class Program:
     def __add__(self, other: Program | Source) -> Program:
         return Program(self, other)
 
+    def __radd__(self, other: Source) -> Program:
+        return Program(other, self)
+
     def __copy__(self) -> Program:
         return self
 

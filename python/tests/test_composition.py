@@ -25,7 +25,7 @@ def test_an_extension_has_the_facts_options_and_limits_of_its_parts():
 
 def test_a_shared_ancestor_counts_once_and_two_equal_texts_twice():
     base = asym.Program("0.5::a.")
-    assert ((base + "b :- a.") + (base + "query(a).")).prob() == {"a": 0.5}
+    assert ((base + "b :- a.") + ("query(a)." + base)).prob() == {"a": 0.5}
     assert (base + asym.Program("0.5::a.")).prob(query="a") == {"a": 0.75}
 
 

@@ -127,6 +127,8 @@ def test_evidence_from_a_column_a_row_or_a_frame():
         assert [answers.get(("up", name), 0) for name in column.index] == [1, 0, 0.5]
     with pytest.raises(ValueError, match=r"up\('Ann'\) must be True or False, not 'no'"):
         program.prob(evidence=pd.Series({"Ann": "no"}, name="up"))
+    with pytest.warns(asym.AsymWarning, match="no clause mentions ann/0"):
+        asym.Program(COINS, facts={"item": "ann"}).prob(evidence=pd.Series({"ann": True}, name="upp"))
     pairs = asym.Program(RUMOUR, facts={"tie": [("A", "B")], "first": "A"})
     assert pairs.prob(evidence=pd.Series({("A", "B"): True}, name="tells"))["heard", "B"] == 1
 
@@ -143,7 +145,7 @@ def test_a_frame_of_examples():
 @pytest.mark.filterwarnings("ignore:ProbLog's `=` takes 7")
 def test_a_frame_of_members_keeps_each_name():
     frame = pd.DataFrame({"person": AWKWARD, "smokes": [number < 10 for number in range(len(AWKWARD))]})
-    for data in frame, frame.set_index("person"):
+    for data in frame, frame.set_index("person"), frame.set_index("person")["smokes"]:
         fitted = asym.Program(asym.Program(TOWN).learn(data=data))
         assert fitted.prob() == {"smokes(A)": pytest.approx(10 / len(AWKWARD), abs=1e-6)}
 

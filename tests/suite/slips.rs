@@ -26,6 +26,7 @@ fn a_question_about_a_stranger() {
     says(&format!("{towns} t(P) :- subquery(wet(hull), P). query(t(_))."), "no clause mentions hull");
     says(&format!(":- population(town). {towns} query(wet(hull))."), "no member of town");
     says(&format!("{towns} evidence(dry(york)). query(wet(york))."), "no clause mentions dry/1");
+    says(&format!("{towns} evidence(york). query(wet(york))."), "no clause mentions york/0");
     says(&format!("{towns} t(P) :- subquery(wet(york), P, [cold]). query(t(_))."), "no clause mentions cold/0");
     says(&format!("{towns} 0.5::heads(_). query(heads(penny)). query(wet(york))."), "");
     says("0.5::on(0). on(T) :- T > 0, S is T - 1, on(S). query(on(5)).", "");

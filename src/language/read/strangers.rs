@@ -61,8 +61,13 @@ impl<'t> Text<'t> {
         let mut unknown: FxHashSet<_> =
             self.asked.iter().filter_map(|atom| atom.signature()).filter(|own| !is_declared(own)).collect();
         let clauses = self.sentences.iter().filter(|sentence| !unknown.is_empty() && sentence.question().is_none());
-        for known in clauses.flat_map(|clause| self.stated_in(clause)).filter_map(Term::signature).dedup().collect_vec()
-        {
+        // A constant in a head, such as ann in `person(ann)`, is no predicate.
+        let as_goals = |clause: &&'t Term| {
+            let individuals =
+                clause.heads().flat_map(Term::children).filter(|each| each.atom().is_some()).collect_vec();
+            self.stated_in(clause).filter(move |&term| !individuals.iter().any(|&own| std::ptr::eq(own, term)))
+        };
+        for known in clauses.flat_map(as_goals).filter_map(Term::signature).dedup().collect_vec() {
             unknown.remove(&known);
         }
         let warning = |atom: &&'t Term| {
