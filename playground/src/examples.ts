@@ -8,7 +8,7 @@ import phishing from "../../examples/phishing.pl";
 import rareCause from "../../examples/rare_cause.pl";
 import screening from "../../examples/screening.pl";
 import smokers from "../../examples/smokers.pl";
-import town from "../../examples/town.pl";
+import town from "../../examples/town_fitted.pl";
 
 export const EXAMPLES = [
   { title: "An epidemic", text: epidemic, size: 100, sample: false },
@@ -17,7 +17,7 @@ export const EXAMPLES = [
   { title: "A rare cause", text: rareCause, size: 100, sample: false },
   { title: "An epidemic with few contacts", text: sparse, size: 100, sample: false },
   { title: "A habit that needs two friends", text: habit, size: 20, sample: true },
-  { title: "A town with open parameters", text: town, size: 50, sample: false },
+  { title: "A town, fitted to a survey", text: town, size: 50, sample: false },
   { title: "A screening test", text: screening, size: 0, sample: false },
-  { title: "Transitive closure", text: closure, size: 10, sample: false },
+  { title: "Transitive closure", text: `${closure}0.1::e(_,_).\nquery(t(X,Y)).\n`, size: 5, sample: false },
 ] as const;

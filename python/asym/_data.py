@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from . import _native
 from ._constants import Constant, constant, is_missing
-from ._recipe import Text
+from ._recipe import Text, text_of
 
 # A graph, a frame, a Series, a mapping, some rows or values, or one value.
 Rows: TypeAlias = Any
@@ -64,7 +64,7 @@ def examples(data: Any, is_known: Callable[[str], bool]) -> list[Text]:
 
     def text(part: Any, name: str) -> Text:
         if not _is_frame(part):
-            return Text.of(part, name)
+            return text_of(part, name)
         heads, rows = _of_frame(part, lambda level: is_known(str(level)) or is_known(str(level).lower()))
         cells = _converted(heads, rows, lambda value: None if is_missing(value) else constant(value), name)
         return Text._make(_native.table(name, list(map(str, heads)), cells))

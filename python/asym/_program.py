@@ -19,7 +19,7 @@ from ._errors import AsymNote, AsymWarning
 from ._goals import Evidence, Goals, literals, texts
 from ._keywords import Ladder, Names, Size, Values, count_of, draws_of, ladder_of, sizes_of, values_of
 from ._plots import Curve, Distribution, Histogram, Sweep
-from ._recipe import Recipe, Text
+from ._recipe import Recipe, text_of
 from ._results import Comparison, Explanation, Fit, Listing, Models, Parameter, Plan, Propagation, Rewrite, World
 
 if TYPE_CHECKING:
@@ -67,13 +67,13 @@ class Program:
         self._limits |= limits
         self._said = builtins.set[str]()
         relations = [f"{name}={p}" for name, p in random.items()] if isinstance(random, Mapping) else random
-        own = Recipe((), texts(population), texts(relations), texts(undirected), values_of(set))
+        own = Recipe({}, texts(population), texts(relations), texts(undirected), values_of(set))
         rows = _data.rows_by_name(facts)
 
         def whole(_: Settings) -> Recipe:
             parts = [_recipe(each, load_files, rows) for each in (source, *more)]
             recipe = sum([*parts, own], Recipe())
-            return recipe + Recipe(_data.facts(rows, lambda name: recipe.model().arities(name)))
+            return recipe + Recipe.of(_data.facts(rows, lambda name: recipe.model().arities(name)))
 
         self._read(self._call(whole, {}))
         for note in _data.lost_nodes(facts or {}, rows):
@@ -459,4 +459,4 @@ def _recipe(source: Source, load_files: bool, facts: Iterable[str]) -> Recipe:
         source = source.text
     elif not isinstance(source, str | PathLike):
         source = _problog.source(source)
-    return Recipe((Text.of(source),)).loading(load_files)
+    return Recipe.of([text_of(source)]).loading(load_files)

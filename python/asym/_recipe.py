@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 from . import _native
 
@@ -18,17 +19,20 @@ class Text(NamedTuple):
     path: str | None = None
     kind: str = "user"
 
-    @classmethod
-    def of(cls, source: str | os.PathLike[str], name: str = "") -> Text:
-        """A string without a name gets one from its place in the program."""
-        return cls(name, source.encode()) if isinstance(source, str) else cls._make(_native.file(source))
+
+def text_of(source: str | os.PathLike[str], name: str = "") -> Text:
+    """A string without a name gets one from its place in the program."""
+    return Text(name, source.encode()) if isinstance(source, str) else Text(*_native.file(source))
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """The texts of a program, and the options with which they are read."""
+    """The texts of a program, and the options with which they are read.
 
-    texts: tuple[Text, ...] = ()
+    Each text gets a key of its own when it is given, and keeps that in all programs and processes that it comes to.
+    """
+
+    texts: Mapping[str, Text] = field(default_factory=dict)
     populations: tuple[str, ...] = ()
     random: tuple[str, ...] = ()
     undirected: tuple[str, ...] = ()
@@ -36,10 +40,14 @@ class Recipe:
     interventions: tuple[str, ...] = ()
     observed: tuple[str, ...] = ()
 
+    @classmethod
+    def of(cls, texts: Iterable[Sequence[Any]]) -> Recipe:
+        return cls({uuid4().hex: Text(*text) for text in texts})
+
     def __add__(self, other: Recipe) -> Recipe:
         """What two programs have from one ancestor counts once. A clause that stood twice would be two causes."""
         return Recipe(
-            tuple({id(text): text for text in self.texts + other.texts}.values()),
+            {**self.texts, **other.texts},
             _joined(self.populations, other.populations),
             _joined(self.random, other.random),
             _joined(self.undirected, other.undirected),
@@ -51,29 +59,33 @@ class Recipe:
     def without(self, predicates: Iterable[str]) -> Recipe:
         """The same without the rows that were given for these."""
         names = {f"<facts {name.partition('/')[0]}>" for name in predicates}
-        return replace(self, texts=tuple(text for text in self.texts if text.kind != "facts" or text.name not in names))
+        kept = {key: text for key, text in self.texts.items() if text.kind != "facts" or text.name not in names}
+        return replace(self, texts=kept)
 
     def loading(self, allowed: bool) -> Recipe:
         """Lets its strings load files, as if they were files in the current folder."""
-        texts = tuple(text._replace(path=text.path or "<text>") for text in self.texts)
+        texts = {key: text._replace(path=text.path or "<text>") for key, text in self.texts.items()}
         return replace(self, texts=texts) if allowed else self
 
     def model(self) -> _native.Model:
-        is_alone = sum(text.kind == "user" for text in self.texts) == 1
+        is_alone = sum(text.kind == "user" for text in self.texts.values()) == 1
         named = [
             text._replace(name=text.name or ("<text>" if is_alone else f"<text {number}>"))
-            for number, text in enumerate(self.texts, 1)
+            for number, text in enumerate(self.texts.values(), 1)
         ]
         return _native.Model(named, self)
 
     def stored(self) -> dict[str, Any]:
         """In Python's own types, so that any later release can read it, in any folder."""
-        texts = [tuple(text._replace(path=text.path and os.path.abspath(text.path))) for text in self.texts]
+        texts = {
+            key: (name, content, path and os.path.abspath(path), kind)
+            for key, (name, content, path, kind) in self.texts.items()
+        }
         return {**vars(self), "texts": texts}
 
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> Recipe:
-        return cls(**{**stored, "texts": tuple(map(Text._make, stored["texts"]))})
+        return cls(**{**stored, "texts": {key: Text(*text) for key, text in stored["texts"].items()}})
 
 
 def _joined(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from html import escape
 from typing import Any
 
 from . import _native
-from ._recipe import Recipe, Text
+from ._recipe import Recipe, text_of
 from ._tables import Table, Tabular, html, pre
 
 # Tints, so that they suit a light theme and a dark one.
@@ -94,13 +94,13 @@ class Fit(Listing, Tabular):
             each["name"]: FittedParameter(each["value"], each["error"], each["identified"], each.get("remark"))
             for each in data["parameters"]
         }
-        filled = Recipe(tuple(map(Text._make, texts)), tuple(populations))
+        filled = Recipe.of(texts) + Recipe(populations=tuple(populations))
         return cls(text, data["log_likelihood"], data["converged"], parameters, data, filled)
 
     def _program(self) -> Recipe:
         options = self.data["options"]
         random, undirected, values = map(tuple, (options["random"], options["undirected"], options["set"].items()))
-        return (self._filled or Recipe((Text.of(self.text),))) + Recipe((), (), random, undirected, values)
+        return (self._filled or Recipe.of([text_of(self.text)])) + Recipe({}, (), random, undirected, values)
 
     def _table(self) -> Table:
         rows = [{"parameter": name, **vars(each)} for name, each in self.parameters.items()]

@@ -26,6 +26,7 @@ def test_an_extension_has_the_facts_options_and_limits_of_its_parts():
 def test_a_shared_ancestor_counts_once_and_two_equal_texts_twice():
     base = asym.Program("0.5::a.")
     assert ((base + "b :- a.") + ("query(a)." + base)).prob() == {"a": 0.5}
+    assert (pickle.loads(pickle.dumps(base)) + base).prob(query="a") == {"a": 0.5}
     assert (base + asym.Program("0.5::a.")).prob(query="a") == {"a": 0.75}
 
 
@@ -52,7 +53,7 @@ def test_a_pickle_has_the_text_as_it_was_read(tmp_path, monkeypatch):
 
 
 def test_a_stored_program_still_opens():
-    texts = [("", OUTBREAK.encode(), None, "user"), ("<facts person>", b"person('Ann').\n", None, "facts")]
+    texts = {"1": ("", OUTBREAK.encode(), None, "user"), "2": ("<facts person>", b"person('Ann').\n", None, "facts")}
     recipe = {"texts": texts, "populations": ("person",), "random": (), "undirected": (), "values": (("ill", "1/4"),)}
     state = {"recipe": {**recipe, "interventions": (), "observed": ()}, "limits": {"timeout": 60}, "said": set()}
     stored = b"ccopyreg\n__newobj__\n(casym\nProgram\ntR" + pickle.dumps(state, 0)[:-1] + b"b."
