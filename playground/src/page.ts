@@ -19,6 +19,7 @@ const menu = find("#examples", HTMLSelectElement);
 const size = find("#size", HTMLInputElement);
 const sample = find("#sample", HTMLInputElement);
 const share = find("#share", HTMLButtonElement);
+const problems = find("#problems", HTMLElement);
 
 let state = load();
 /** The value in the text of each parameter, when that was last read. */
@@ -26,11 +27,16 @@ let written = new Map<string, number | null>();
 /** The work that is about to start. */
 let timer: number | undefined;
 
-const editor = new Editor(find("#editor", HTMLElement), state.text, (text) => change({ text }, TYPING_MS));
+const editor = new Editor(find("#editor", HTMLElement), state.text, (text) => {
+  problems.style.minHeight = "";
+  change({ text }, TYPING_MS);
+});
 const sliders = new Sliders(find("#sliders", HTMLElement), (name, value) => {
   const set = new Map(state.set);
   if (value === undefined) set.delete(name);
   else set.set(name, value);
+  // The list empties while the work runs, which would move the slider away from the hand.
+  problems.style.minHeight = `${problems.offsetHeight}px`;
   change({ set });
 });
 
@@ -97,13 +103,14 @@ function listProblems(): void {
   const isListed = (each: Problem) => each.severity !== "error" || each.place !== null || check.phase === "refused";
   const views = all.filter(isListed).slice(0, MOST_PROBLEMS);
   editor.mark(all);
-  find("#problems", HTMLElement).replaceChildren(...views.map((each) => problemView(each, (at) => editor.goTo(at))));
+  problems.replaceChildren(...views.map((each) => problemView(each, (at) => editor.goTo(at))));
 }
 
 /** Shows a state that the user did not type. */
 function enter(next: State): void {
   [state, written] = [next, new Map<string, number | null>()];
   [size.value, sample.checked] = [String(state.size), state.sample];
+  problems.style.minHeight = "";
   editor.replace(state.text);
   restart();
 }
