@@ -84,6 +84,12 @@ fn a_policy_for_all_is_decided_at_any_size_and_in_the_limit() {
 }
 
 #[test]
+fn a_utility_counts_for_more_pairs_than_an_integer_holds() {
+    let text = ":- population(p).  ?::a.  0.5::m(_,_) :- a.  utility(m(X,Y), 1e-20) :- p(X), p(Y).";
+    assert_plan("--size 10000000000", text, 0.5, &["a"]);
+}
+
+#[test]
 fn many_decisions_on_named_individuals_are_made_among_anonymous_ones() {
     let staff = (1..=20).map(|one| format!("staff({one}). person({one}). ")).join("");
     let text = &(staff

@@ -168,7 +168,7 @@ impl Sampler<'_> {
         let most = match self.wanted {
             Wanted::Each(literals) => (ALL_TUPLES / literals.len().max(1)).clamp(64, TUPLES),
             Wanted::Count(literals) => {
-                let all = literals.iter().map(|&(goal, _)| sizes.tuples(&goals[goal].1)).fold(0, usize::saturating_add);
+                let all = literals.iter().map(|&(goal, _)| sizes.tuples(&goals[goal].1)).sum::<f64>() as usize;
                 self.design.limits.check_ground(all, "ground atoms").map(|()| usize::MAX)?
             }
         };

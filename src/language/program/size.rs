@@ -45,11 +45,11 @@ impl Sizes {
         Self(self.iter().map(|size| size.min(most)).collect())
     }
 
-    /// How many tuples have a pattern.
-    pub fn tuples(&self, pattern: &[Individual]) -> usize {
+    /// How many tuples have a pattern. Ten billion make more pairs than an integer holds.
+    pub fn tuples(&self, pattern: &[Individual]) -> f64 {
         let populations = pattern.iter().unique().filter_map(|each| each.population()).counts();
         let choices = |(population, taken): (usize, usize)| (0..taken).map(move |at| self.of(population) - at);
-        populations.into_iter().flat_map(choices).fold(1, usize::saturating_mul)
+        populations.into_iter().flat_map(choices).map(|count| count as f64).product()
     }
 
     pub fn largest(&self) -> usize {

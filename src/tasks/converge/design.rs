@@ -97,7 +97,10 @@ fn round_sizes(proved_from: Option<f64>) -> Vec<usize> {
         ..=1e10 => &[1, 3],
         _ => &[1],
     };
-    round_numbers(steps).take_while_inclusive(|&size| (size as f64) < end).map(|size| size as usize).collect()
+    round_numbers(steps)
+        .take_while_inclusive(|&size| (size as f64) < end)
+        .map_while(|size| size.try_into().ok())
+        .collect()
 }
 
 impl FromIterator<Self> for Ladder {

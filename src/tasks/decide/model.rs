@@ -174,7 +174,7 @@ pub fn terms(problem: &Problem, queries: &[Question], tell: &dyn Fn(Diagnostic))
             return Err(Diagnostic::input(message, "bind it to one in the body").at(query.span));
         };
         let count = match &problem.sizes {
-            Some(sizes) => sizes.tuples(args) as f64,
+            Some(sizes) => sizes.tuples(args),
             None if anonymous_count(args) == 0 => 1.0,
             None => {
                 let message = format!("{subject} has a utility for each anonymous individual, and the sum has no end");

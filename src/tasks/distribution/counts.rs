@@ -61,8 +61,8 @@ impl Tallied {
         let (frequencies, method) = if let Some(frequencies) = inference.tally(self.pred, tell)? {
             (frequencies, Method::Counting)
         } else {
-            let tuples = |pattern| sizes.as_ref().map_or(1, |sizes| sizes.tuples(pattern));
-            let most = self.patterns().map(tuples).fold(0, usize::saturating_add);
+            let tuples = |pattern| sizes.as_ref().map_or(1.0, |sizes| sizes.tuples(pattern));
+            let most = self.patterns().map(tuples).sum::<f64>() as usize;
             limits.check_ground(most.saturating_mul(most) / 2, "ground atoms")?;
             by_thresholds(self.program.clone(), (self.pred, most), sizes.clone(), *limits)?
         };
