@@ -37,15 +37,14 @@ export function limitView({ diff, program, isChanged }: Results["rewrite"]): Nod
   const hunks = diff.split("\n").slice(2).join("\n");
   const change = isChanged
     ? listing(hunks, (line) => DIFF_CLASSES[line.charAt(0)] ?? "")
-    : [make("p", {}, "This program is its own limit.")];
+    : [make("p", {}, "The rewrite changes nothing.")];
   return [make("div", { className: "diff" }, ...change), folded("The whole limit program", ...listing(program))];
 }
 
 export function tableView({ rows, remark }: Table): Node[] {
   const row = ([atom, probability]: Table["rows"][number]) =>
     make("tr", {}, make("th", { scope: "row" }, atom), make("td", {}, probability));
-  const below = remark || (rows.length ? "" : "No instance of the queries can hold.");
-  return [make("table", {}, ...some(rows, row)), ...cutNote(rows.length), make("p", { className: "remark" }, below)];
+  return [make("table", {}, ...some(rows, row)), ...cutNote(rows.length), make("p", { className: "remark" }, remark)];
 }
 
 /** The command prints a headline, a table, and what it has proved. */

@@ -27,7 +27,7 @@ def text(goal: Any) -> str:
 
 def texts(goals: Goals) -> tuple[str, ...]:
     is_one = isinstance(goals, str) or not isinstance(goals, Iterable)
-    return tuple(map(text, [goals] if is_one else goals))
+    return tuple(map(_problog.text, [goals] if is_one else goals))
 
 
 def literals(evidence: Any, arities: Callable[[str], list[int]]) -> tuple[str, ...]:

@@ -129,6 +129,8 @@ def test_evidence_from_a_column_a_row_or_a_frame():
         program.prob(evidence=pd.Series({"Ann": "no"}, name="up"))
     with pytest.warns(asym.AsymWarning, match="no clause mentions ann/0"):
         asym.Program(COINS, facts={"item": "ann"}).prob(evidence=pd.Series({"ann": True}, name="upp"))
+    with pytest.raises(TypeError, match="not tuple"):
+        program.prob(evidence=[("up('Ann')", False)])
     pairs = asym.Program(RUMOUR, facts={"tie": [("A", "B")], "first": "A"})
     assert pairs.prob(evidence=pd.Series({("A", "B"): True}, name="tells"))["heard", "B"] == 1
 

@@ -66,6 +66,12 @@ fn a_file_names_listed_individuals_too() {
 }
 
 #[test]
+fn a_stray_apostrophe_in_a_file_is_no_empty_cell() {
+    let files = folder(&[("model.pl", b"t(_)::up."), ("seen.csv", b"up\nyes\n'\n")]);
+    inside(&files, "learn model.pl --data seen.csv").refuses(1, &["row 3", "neither true nor false"]);
+}
+
+#[test]
 fn numbers_keep_their_kind() {
     let written = |text: &str| Constant::number(text).map(|number| number.to_string());
     for (text, number) in [("-12", "-12"), ("3.0", "3.0"), ("1E+2", "100.0"), ("-25e-3", "-0.025"), ("007", "7")] {

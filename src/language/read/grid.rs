@@ -31,6 +31,8 @@ pub struct Row<'s> {
 
 pub struct Grid<'s> {
     pub separator: u8,
+    /// Whether asym wrote it, with each cell as a program writes a constant.
+    pub has_constants: bool,
     titles: Vec<Row<'s>>,
     /// Each has one cell for each column.
     pub header: Row<'s>,
@@ -148,7 +150,7 @@ impl<'s> Grid<'s> {
         let Some(mut header) = rows.next() else { return Ok(None) };
         let columns = header.width();
         header.cells.truncate(columns);
-        let mut grid = Self { separator, titles, header, rows: rows.collect() };
+        let mut grid = Self { separator, has_constants: false, titles, header, rows: rows.collect() };
         if let Some(row) = grid.rows.iter().find(|row| !row.fits(columns)) {
             let cells = if row.cells.len() < columns { row.cells.len() } else { row.width() };
             let place = grid.place(row, cells.min(columns));
@@ -171,7 +173,7 @@ impl<'s> Grid<'s> {
         let mut rows = source.text.lines().map(|line| line.split('\t').map(&mut cell).collect());
         let header = Row { number: 0, cells: rows.next()? };
         let rows = rows.enumerate().map(|(number, cells)| Row { number, cells }).collect();
-        Some(Self { separator: b'\t', titles: Vec::new(), header, rows })
+        Some(Self { separator: b'\t', has_constants: true, titles: Vec::new(), header, rows })
     }
 
     pub fn skipped_title(&self) -> Option<Diagnostic> {
@@ -194,6 +196,7 @@ impl<'s> Grid<'s> {
         let narrow = |row: &Row<'s>| Row { number: row.number, cells: vec![row.cells[column].clone()] };
         Self {
             separator: self.separator,
+            has_constants: self.has_constants,
             titles: Vec::new(),
             header: narrow(&self.header),
             rows: self.rows.iter().map(narrow).collect(),

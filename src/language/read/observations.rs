@@ -9,7 +9,7 @@ use super::data::{Data, Example, Observation};
 use super::grid::{Cell, Grid, Row};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::program::{Pred, Program};
-use crate::language::syntax::{Kind, Number, Operators, Parser, Provenance, Source, Term};
+use crate::language::syntax::{Kind, Number, Operators, Parser, Source, Term};
 
 /// In any case of letters. Spreadsheets write truth in their user's language.
 const SPELLINGS: [(Option<bool>, &str); 3] = [
@@ -59,7 +59,7 @@ fn of_members(
         return Err(Diagnostic::input(message, "give each row a name of its own").at(cell.span));
     }
     let (mut observations, mut members, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
-    for ((row, cell), member) in grid.column(naming).zip(constants(source, &grid.only(naming))?) {
+    for ((row, cell), member) in grid.column(naming).zip(constants(&grid.only(naming))?) {
         if !seen.insert(member.to_string()) {
             let message = format!("{}: an earlier row has this name too", grid.place(row, naming));
             return Err(Diagnostic::input(message, "give each member one row, with a name of its own").at(cell.span));
@@ -74,9 +74,9 @@ fn of_members(
 }
 
 /// What the cells of a table with one column stand for.
-fn constants(source: &Source, names: &Grid) -> Result<Vec<Term>> {
+fn constants(names: &Grid) -> Result<Vec<Term>> {
     let cells = names.column(0).map(|(_, cell)| cell);
-    if source.provenance == Provenance::Table {
+    if names.has_constants {
         return cells.map(|cell| term(&cell.text, cell.span.start)).collect();
     }
     let number = |(cell, number): (&Cell, Number)| Term { kind: Kind::Number(number.into()), span: cell.span };
@@ -122,7 +122,7 @@ fn head(grid: &Grid, column: usize) -> Result<Term> {
 /// `None` if it was not observed.
 fn truth(grid: &Grid, row: &Row, column: usize) -> Result<Option<bool>> {
     let cell = &row.cells[column];
-    let text = cell.text.trim_matches(['\'', ' ']);
+    let text = if grid.has_constants { cell.text.trim_matches(['\'', ' ']) } else { &cell.text };
     if text.is_empty() {
         return Ok(None);
     }
