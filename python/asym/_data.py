@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from . import _native
 from ._constants import Constant, constant, is_missing
+from ._foreign import is_from, is_pandas
 from ._recipe import Text, text_of
 
 # A graph, a frame, a Series, a mapping, some rows or values, or one value.
@@ -18,16 +19,8 @@ Relation: TypeAlias = list[list[Constant]]
 _NAMED = 3
 
 
-def _is(value: object, package: str, kind: str) -> bool:
-    return any(each.__name__ == kind and each.__module__.split(".")[0] == package for each in type(value).__mro__)
-
-
-def is_pandas(value: object, kind: str) -> bool:
-    return _is(value, "pandas", kind)
-
-
 def _is_frame(value: object) -> bool:
-    return is_pandas(value, "DataFrame") or _is(value, "polars", "DataFrame")
+    return is_pandas(value, "DataFrame") or is_from(value, "polars", "DataFrame")
 
 
 def rows_by_name(facts: Mapping[str, Rows] | None) -> dict[str, Relation]:
@@ -42,13 +35,13 @@ def facts(relations: Mapping[str, Relation], arities: Callable[[str], list[int]]
     def predicates(name: str) -> list[str]:
         return [name] if relations[name] or "/" in name else [f"{name}/{n}" for n in arities(name) if n] or [name]
 
-    return tuple(Text._make(_native.facts(each, relations[name])) for name in relations for each in predicates(name))
+    return tuple(Text(*_native.facts(each, relations[name])) for name in relations for each in predicates(name))
 
 
 def lost_nodes(given: Mapping[str, Rows], relations: Mapping[str, Relation]) -> Iterator[str]:
     """A note for each graph with nodes that no fact names."""
     for name, graph in given.items():
-        lone = [node for node, degree in graph.degree if degree == 0] if _is(graph, "networkx", "Graph") else []
+        lone = [node for node, degree in graph.degree if degree == 0] if is_from(graph, "networkx", "Graph") else []
         named = {value for rows in relations.values() for row in rows for value in row} if lone else set()
         if lost := [node for node in lone if constant(node) not in named]:
             some = ", ".join(map(repr, lost[:_NAMED])) + (f" and {len(lost) - _NAMED} more" if lost[_NAMED:] else "")
@@ -67,7 +60,7 @@ def examples(data: Any, is_known: Callable[[str], bool]) -> list[Text]:
             return text_of(part, name)
         heads, rows = _of_frame(part, lambda level: is_known(str(level)) or is_known(str(level).lower()))
         cells = _converted(heads, rows, lambda value: None if is_missing(value) else constant(value), name)
-        return Text._make(_native.table(name, list(map(str, heads)), cells))
+        return Text(*_native.table(name, list(map(str, heads)), cells))
 
     return [text(each, f"<data {n}>" if len(parts) > 1 else "<data>") for n, each in enumerate(parts, 1)]
 
@@ -84,10 +77,10 @@ def _converted(heads: Sequence[Any], rows: Iterable[Any], convert: Callable[[Any
 
 def _table(rows: Rows) -> tuple[Sequence[Any], Iterable[Any]]:
     """The heads of the columns, if there are any, and the rows."""
-    if _is(rows, "networkx", "Graph"):
+    if is_from(rows, "networkx", "Graph"):
         # Adjacency has each direction of an undirected edge, and parallel edges once.
         return (), ((node, other) for node, others in rows.adjacency() for other in others)
-    if _is(rows, "networkx", "NodeView"):
+    if is_from(rows, "networkx", "NodeView"):
         return (), ([node] for node in rows)
     if _is_frame(rows) or is_pandas(rows, "Series"):
         return _of_frame(rows if _is_frame(rows) else rows.to_frame(), lambda level: True)

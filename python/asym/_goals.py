@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from . import _native, _problog
 from ._constants import constant, is_missing
-from ._data import is_pandas
+from ._foreign import is_pandas
 
 # Where an object of ProbLog's or of pandas' can stand, the type is `Any`.
 Goals: TypeAlias = str | Iterable[Any] | Any

@@ -4,13 +4,16 @@ import re
 from pathlib import Path
 from typing import Any
 
+from . import _native
+from ._foreign import is_from
+
 _ATOM = re.compile(r"[a-z]\w*|\[\]|!|'.*'|\".*\"", re.ASCII | re.DOTALL)
 _VARIABLE = re.compile(r"[A-Z_]\w*", re.ASCII)
 _INFIX = frozenset(r"= \= == \== < > =< >= =:= =\= is + - * / // ** mod -> :".split())
 
 
 def _is(value: object, kind: str) -> bool:
-    return any(each.__name__ == kind and each.__module__.startswith("problog.") for each in type(value).__mro__)
+    return is_from(value, "problog", kind)
 
 
 def source(program: Any) -> str | Path:
@@ -106,6 +109,5 @@ def _term(term: Any) -> str:
         return f" {name} ".join(map(_operand, term.args))
     if _is(term, "Not"):
         return f"\\+ {_operand(term.args[0])}"
-    quoted = "'" + term.functor.replace("\\", "\\\\").replace("'", "\\'").replace("\n", "\\n") + "'"
-    functor = term.functor if _ATOM.fullmatch(term.functor) else quoted
+    functor = term.functor if _ATOM.fullmatch(term.functor) else _native.written(term.functor)
     return f"{functor}({','.join(map(_goal, term.args))})" if term.args else str(functor)

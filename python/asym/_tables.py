@@ -61,11 +61,10 @@ class Tabular:
         def column(name: str) -> pandas.Series:
             values = [row.get(name) for row in table.rows]
             # pandas would make floats of whole numbers beside a gap or a decimal, and long ones would lose digits.
-            kinds = set(map(type, values))
-            return pandas.Series(values, dtype=object if int in kinds and len(kinds) > 1 and name in keys else None)
+            kinds = set(map(type, values)) if name.startswith(("arg", "size")) else set()
+            return pandas.Series(values, dtype=object if int in kinds and len(kinds) > 1 else None)
 
         table = self._table()
-        keys = [name for name in table.columns if name.startswith(("arg", "size"))]
         frame = pandas.DataFrame({name: column(name) for name in table.columns})
         return frame.set_index(table.index) if table.index else frame
 

@@ -15,11 +15,10 @@ pub enum Plain {
 }
 
 impl Plain {
-    /// A term is only its text.
     pub fn of(argument: Argument) -> Option<Self> {
         match argument {
             Argument::Anonymous => None,
-            Argument::Atom(text) | Argument::Term(text) => Some(Self::Atom(text)),
+            Argument::Text(text) => Some(Self::Atom(text)),
             Argument::Number(text) => Some(Self::Number((text,))),
         }
     }

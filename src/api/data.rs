@@ -8,7 +8,7 @@ use super::input::Input;
 use super::program::Program;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::limits;
-use crate::language::syntax::{Kind, Operators, Parser, Provenance, Source, Term, quote, visible};
+use crate::language::syntax::{Kind, Operators, Parser, Provenance, Term, parse_term, quote, visible};
 
 impl Input {
     /// Adds a fact of `name` or `name/arity` for each row. Without any row, the predicate is false, and needs its arity.
@@ -119,12 +119,10 @@ fn lines<T>(
 pub enum Argument {
     /// A letter, such as `A`.
     Anonymous,
-    /// Without its quotes.
-    Atom(String),
+    /// An atom without its quotes, or another term as a program writes it.
+    Text(String),
     /// An integer, or a decimal with its point.
     Number(String),
-    /// As a program writes it.
-    Term(String),
 }
 
 /// The name and the arguments of an atom. A negated one has its sign in the name.
@@ -132,11 +130,11 @@ pub fn arguments(literal: &str) -> Option<(String, Vec<Argument>)> {
     let argument = |term: &Term| match (&term.kind, term.atom()) {
         (Kind::Variable(_), _) => Argument::Anonymous,
         (Kind::Number(number), _) => Argument::Number(number.to_string()),
-        (_, Some(name)) => Argument::Atom(name.into()),
-        _ => Argument::Term(term.readable(&str::to_owned)),
+        (_, Some(name)) => Argument::Text(name.into()),
+        _ => Argument::Text(term.readable(&str::to_owned)),
     };
     limits::on_large_stack(|| {
-        let term = Parser::new(&Source::unnamed(literal.into(), 1), Operators::standard()).only_term().ok()?;
+        let term = parse_term(literal, 1).ok()?;
         let (atom, positive) = term.sign();
         let (name, arguments) = atom.functor()?;
         Some((format!("{}{name}", if positive { "" } else { "\\+" }), arguments.iter().map(argument).collect()))

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::api::{Answers, Estimates, Probability};
-use crate::language::syntax::{Operators, Parser, Sources, quote};
+use crate::language::syntax::{parse_term, quote};
 
 /// An atom, the population of each of its letters, and what is said of it.
 type Pair<'a> = (&'a str, &'a [(String, String)], String);
@@ -53,7 +53,7 @@ fn list(pairs: &[Pair]) -> String {
         let members = populations.iter().filter(|_| counts[atom] > 1);
         let members = members.map(|(letter, name)| format!(", {}({letter})", quote(name))).join("");
         let text = format!("{atom}{members}");
-        let term = Parser::new(Sources::default().add("", &text), Operators::standard()).only_term();
+        let term = parse_term(&text, 1);
         format!("-({},{value})", term.map_or_else(|_| quote(atom), |term| term.to_string()))
     });
     format!("[{}]", pairs.format(","))

@@ -74,14 +74,14 @@ pub fn ask(request: &str) {
 
 impl Request {
     fn result(&self) -> Result<Value, Error> {
-        let program = self.program(|_| true)?;
+        let program = || self.program(|_| true);
         let at_size = ProbabilityOptions::default().at(self.size.map(Size::from));
         Ok(match self.task {
             Task::Check => self.checked()?,
-            Task::Rewrite => news::limit(&program.rewrite(&RewriteOptions::default())?),
-            Task::Answers => news::table(&program.answers(&at_size)?),
-            Task::Estimates => news::table(&program.estimates(&at_size)?),
-            Task::Curve => news::curve(&program.converge(&ConvergeOptions::default())?),
+            Task::Rewrite => news::limit(&program()?.rewrite(&RewriteOptions::default())?),
+            Task::Answers => news::table(&program()?.answers(&at_size)?),
+            Task::Estimates => news::table(&program()?.estimates(&at_size)?),
+            Task::Curve => news::curve(&program()?.converge(&ConvergeOptions::default())?),
         })
     }
 

@@ -5,7 +5,7 @@ use super::flags::indicator;
 use super::reader::Reader;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::language::program::{PARTIAL, Passage, UNDIRECTED};
-use crate::language::syntax::{Operators, Parser, Source, Sources, Term};
+use crate::language::syntax::{Sources, Term, parse_term};
 
 /// Reads `% Populations: person/1.` and `% Open predicates: u/1, e/2.` among the comments between
 /// two sentences. A list goes on in the next line after a comma.
@@ -64,7 +64,6 @@ pub fn beyond_the_instances<'t>(reader: &Reader, mut asked: impl Iterator<Item =
 }
 
 fn indicators(list: String) -> Option<Vec<(String, usize)>> {
-    let source = Source::unnamed(list, 1);
-    let term = Parser::new(&source, Operators::standard()).only_term().ok()?;
+    let term = parse_term(&list, 1).ok()?;
     term.operands(",").iter().map(|item| indicator(item).ok()).collect()
 }

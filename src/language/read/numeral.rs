@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use crate::language::syntax::{Number, Operators, Parser, Source};
+use crate::language::syntax::{Number, parse_term};
 
 /// What stands between thousands, besides the mark that is not the decimal one.
 const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
@@ -84,8 +84,8 @@ impl<'s> Numeral<'s> {
     pub fn value(&self, mark: Mark) -> Option<Number> {
         let digits = Some(self.digits).filter(|_| self.needs != Some(mark.other()))?.chars();
         let digits = digits.filter(|c| *c != mark.other().sign() && !SPACERS.contains(c));
-        let source = Source::unnamed(digits.map(|c| if c == ',' { '.' } else { c }).collect(), 1);
-        let number = Parser::new(&source, Operators::standard()).only_term().ok()?.number()?.clone();
+        let text: String = digits.map(|c| if c == ',' { '.' } else { c }).collect();
+        let number = parse_term(&text, 1).ok()?.number()?.clone();
         let number = if self.is_percentage { Number::Real(number.value() / BigInt::from(100)) } else { number };
         Some(if self.is_negative { number.negated() } else { number })
     }

@@ -9,7 +9,7 @@ use super::data::{Data, Example, Observation};
 use super::grid::{Cell, Grid, Row};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::language::program::{Pred, Program};
-use crate::language::syntax::{Kind, Number, Operators, Parser, Source, Term};
+use crate::language::syntax::{Kind, Number, Source, Term, parse_term};
 
 /// In any case of letters. Spreadsheets write truth in their user's language.
 const SPELLINGS: [(Option<bool>, &str); 3] = [
@@ -77,17 +77,13 @@ fn of_members(
 fn constants(names: &Grid) -> Result<Vec<Term>> {
     let cells = names.column(0).map(|(_, cell)| cell);
     if names.has_constants {
-        return cells.map(|cell| term(&cell.text, cell.span.start)).collect();
+        return cells.map(|cell| parse_term(&cell.text, cell.span.start)).collect();
     }
     let number = |(cell, number): (&Cell, Number)| Term { kind: Kind::Number(number.into()), span: cell.span };
     Ok(match Columns::of(names)?.numbers.swap_remove(0) {
         Some(numbers) => cells.zip(numbers).map(number).collect(),
         None => cells.map(|cell| compound(&cell.text, [], cell.span)).collect(),
     })
-}
-
-fn term(text: &str, offset: usize) -> Result<Term> {
-    Parser::new(&Source::unnamed(text.into(), offset), Operators::standard()).only_term()
 }
 
 fn row_by_row(source: &Source, grid: &Grid, heads: &[(usize, Term)], data: &mut Data) -> Result<Vec<Example>> {
@@ -108,7 +104,7 @@ fn row_by_row(source: &Source, grid: &Grid, heads: &[(usize, Term)], data: &mut 
 fn head(grid: &Grid, column: usize) -> Result<Term> {
     let cell = &grid.header.cells[column];
     let is_quoted = cell.span.end - cell.span.start > cell.text.len();
-    let term = term(&cell.text, cell.span.start + usize::from(is_quoted)).ok();
+    let term = parse_term(&cell.text, cell.span.start + usize::from(is_quoted)).ok();
     // People capitalise the heads of their columns, and a lone variable could mean nothing else.
     let term =
         term.map(|term| term.variable().map_or(term.clone(), |name| compound(&name.to_lowercase(), [], term.span)));

@@ -23,7 +23,7 @@ pub use lookalike::lookalikes;
 pub use normal_form::normal_form;
 pub use number::{Number, decimal};
 pub use operators::Operators;
-pub use parser::Parser;
+pub use parser::{Parser, parse_term};
 pub use sentence::AGGREGATE;
 pub use source::{Provenance, Source, Sources};
 pub use spelling::Spellings;

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use num_traits::ToPrimitive;
 
-use super::{Kind, Number, Operators, Parser, Source, Term};
+use super::{Kind, Number, Term, parse_term};
 use crate::base::limits;
 
 /// The text of a term without its layout, its needless quotes and the names of its variables. `None` if it is no term.
@@ -12,7 +12,7 @@ use crate::base::limits;
 /// 15 places.
 pub fn normal_form(text: &str, is_rounded: bool) -> Option<String> {
     limits::on_large_stack(|| {
-        let mut term = Parser::new(&Source::unnamed(text.into(), 1), Operators::standard()).only_term().ok()?;
+        let mut term = parse_term(text, 1).ok()?;
         normalise(&mut term, is_rounded, &mut IndexSet::new());
         Some(term.to_string())
     })

@@ -25,6 +25,11 @@ enum Comma {
     Separator,
 }
 
+/// The one term in a text that stands at `offset`, under the standard operators.
+pub fn parse_term(text: &str, offset: usize) -> Result<Term> {
+    Parser::new(&Source::unnamed(text.into(), offset), Operators::standard()).only_term()
+}
+
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source, operators: Operators) -> Self {
         Self { lexer: Lexer::new(source), operators, peeked: None, last: Span::default(), depth: 0 }

@@ -9,7 +9,7 @@ use crate::base::diagnostic::Span;
 use crate::ground::propositional::Proofs;
 use crate::language::print::{Prolog, individual};
 use crate::language::program::{Arg, Clause, Formula, Individual, Pred, Var};
-use crate::language::syntax::{Operators, Parser, Source, Sources};
+use crate::language::syntax::{Sources, parse_term};
 
 /// Why something holds. Without a rule, it is a fact, a choice that came up, or a goal such as `\+ wet(e)`.
 #[derive(Clone)]
@@ -104,8 +104,7 @@ impl Deriver<'_> {
                 vars.iter().find(|var| name != "_" && clause.names[var.index()] == name).map(|var| env[var.index()]);
             own.map_or_else(|| name.into(), |own| individual(&self.traced.program, self.traced.lettered(own)))
         };
-        let source = Source::unnamed(self.sources.text(place).into(), 1);
-        let term = Parser::new(&source, Operators::standard()).only_term();
+        let term = parse_term(self.sources.text(place), 1);
         term.map_or_else(|_| self.sources.text(place).split_whitespace().join(" "), |term| term.readable(&value))
     }
 
